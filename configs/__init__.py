@@ -1,0 +1,1 @@
+"""Ready settings for strategies, comparisons and campaigns."""

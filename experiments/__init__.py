@@ -1,0 +1,1 @@
+"""What a person does with slotopt: commands, reports, comparisons and the planner."""

@@ -1,0 +1,1 @@
+"""How a permutation changes: moves, genetic operators and compiled search loops."""

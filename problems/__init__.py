@@ -1,0 +1,1 @@
+"""What is solved: orders, items, floors, rules, objectives and their readers."""

@@ -1,0 +1,1 @@
+"""Slots, and the distances between them."""

@@ -1,0 +1,86 @@
+"""From what is known of each slot to a floor that can be walked."""
+
+import numpy as np
+
+from slotopt.problems.arrays import Array
+from slotopt.problems.errors import InputError
+from slotopt.problems.floors.floor import Floor, Slots
+from slotopt.problems.floors.geometry import Geometry, tabulated, without_aisles
+from slotopt.problems.floors.layout import Spacing
+from slotopt.problems.names import natural_sorted
+
+
+def place_by_bays(slots: Slots, spacing: Spacing) -> None:
+    """Give coordinates to slots that have only an aisle and a bay."""
+    if np.isnan(slots.x).any():
+        labels = natural_sorted(set(slots.aisle))
+        position = {label: index for index, label in enumerate(labels)}
+        slots.x = np.array([position[label] for label in slots.aisle]) * spacing.aisle_pitch
+    if np.isnan(slots.y).any():
+        slots.y = spacing.bay_y(slots.bay + (slots.bay.min() == 0))
+
+
+def _centre_lines(slots: Slots) -> Array:
+    """Pickers walk midway between an aisle's racks."""
+    if (slots.aisle == "").any():
+        return slots.x
+    aisle = np.unique(slots.aisle.astype(str), return_inverse=True)[1]
+    low, high = np.full(aisle.max() + 1, np.inf), np.full(aisle.max() + 1, -np.inf)
+    np.minimum.at(low, aisle, slots.x)
+    np.maximum.at(high, aisle, slots.x)
+    return np.asarray((low + high)[aisle] / 2)
+
+
+def _on_cross_aisle(name: str, point: tuple[float, float], cross_y: Array, source: object) -> Array:
+    nearest = cross_y[np.abs(cross_y - point[1]).argmin()]
+    if abs(nearest - point[1]) > 1e-6:
+        lines = ", ".join(f"{y:g}" for y in cross_y)
+        raise InputError(
+            f"{source}: {name} = {list(point)} is not on a cross aisle. Set its y to one of {lines}."
+        )
+    return np.array([point[0], nearest])
+
+
+def aisle_floor(
+    slots: Slots, spacing: Spacing, cross_aisles: tuple[float, ...], source: object
+) -> Floor:
+    if not cross_aisles:
+        margin = spacing.bay_y(1)
+        front = slots.y.min() - margin
+        # Aisles that start at a later bay, or a depot just ahead of the racks, set the front.
+        stated = spacing.depot[1] if spacing.depot else 0.0
+        by_bays = not np.isnan(slots.bay).any() and abs(stated) < 1e-9 and front >= 0
+        front = stated if by_bays or (spacing.depot and stated <= slots.y.min()) else front
+        cross_aisles = (front, slots.y.max() + margin)
+    cross_y = np.unique(np.array(cross_aisles, float))
+    outside = (slots.y < cross_y[0]) | (slots.y > cross_y[-1])
+    if len(cross_y) < 2 or outside.any():
+        slot = int(outside.argmax())
+        raise InputError(
+            f"{source}: slot {slots.names[slot]!r} at y = {slots.y[slot]:g} is not between two "
+            f"cross aisles of {cross_y.tolist()}. List the front and the rear in cross_aisles."
+        )
+    depot = _on_cross_aisle("depot", spacing.depot or (0.0, cross_y[0]), cross_y, source)
+    end = _on_cross_aisle("end", spacing.end, cross_y, source) if spacing.end else depot
+    places = np.column_stack((_centre_lines(slots), slots.y))
+    points, point = np.unique(places, axis=0, return_inverse=True)
+    aisle_x, aisle = np.unique(points[:, 0], return_inverse=True)
+    block = np.clip(np.searchsorted(cross_y, points[:, 1]) - 1, 0, len(cross_y) - 2)
+    x, y = np.vstack((points, depot, end)).T.copy()
+    aisle, block = np.append(aisle, [-1, -1]), np.append(block, [-1, -1])
+    geometry = Geometry(x, y, aisle, block, aisle_x, cross_y, np.empty((0, 0)))
+    return Floor(slots, point.ravel(), tabulated(geometry))
+
+
+def open_floor(slots: Slots, spacing: Spacing) -> Floor:
+    points, point = np.unique(np.column_stack((slots.x, slots.y)), axis=0, return_inverse=True)
+    depot = spacing.depot or (0.0, 0.0)
+    x, y = np.vstack((points, depot, spacing.end or depot)).T
+    return Floor(slots, point.ravel(), tabulated(without_aisles(x, y)))
+
+
+def matrix_floor(slots: Slots, point: Array, matrix: Array) -> Floor:
+    """The matrix's last two rows and columns are the depot and the end."""
+    x, y = np.full(len(matrix), np.nan), np.full(len(matrix), np.nan)
+    x[point], y[point] = slots.x, slots.y
+    return Floor(slots, point, without_aisles(x, y, matrix))

@@ -1,0 +1,115 @@
+"""The slots of a warehouse."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from slotopt.problems.arrays import Array, inverse
+from slotopt.problems.floors.geometry import Geometry, distances
+from slotopt.problems.names import natural_key
+
+
+@dataclass(eq=False)
+class Slots:
+    """What is said about each slot. Unknown numbers are NaN, and unknown text is empty."""
+
+    names: Array
+    aisle: Array
+    bay: Array
+    level: Array
+    side: Array
+    x: Array
+    y: Array
+    node: Array
+    zone: Array
+    blocked: Array
+    max_weight: Array
+    capacity: Array
+    sequence: Array
+    depot_distance: Array
+
+    @classmethod
+    def plain(cls, names: Sequence[str]) -> "Slots":
+        count = len(names)
+        text = {name: np.full(count, "", object) for name in ("aisle", "side", "node", "zone")}
+        numbers = ("bay", "x", "y", "max_weight", "capacity", "sequence", "depot_distance")
+        return cls(
+            names=np.array(names, object),
+            level=np.ones(count, np.int64),
+            blocked=np.zeros(count, bool),
+            **text,
+            **{name: np.full(count, np.nan) for name in numbers},
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Floor:
+    slots: Slots
+    point: Array  # where each slot is picked from
+    geometry: Geometry
+
+    def __len__(self) -> int:
+        return len(self.point)
+
+    @property
+    def names(self) -> Array:
+        return self.slots.names
+
+    @property
+    def has_aisles(self) -> bool:
+        return len(self.geometry.cross_y) > 0
+
+    @property
+    def depot(self) -> int:
+        return len(self.geometry.x) - 2
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.names)}
+
+    @cached_property
+    def depot_distance(self) -> Array:
+        """Liu's r. Where tours end elsewhere, it is the mean of the way there and the way on."""
+        there = distances(self.geometry, self.depot, self.point)
+        onward = distances(self.geometry, self.point, self.depot + 1)
+        stated = self.slots.depot_distance
+        return np.where(np.isnan(stated), (there + onward) / 2, stated)
+
+    @cached_property
+    def aisle_number(self) -> Array:
+        if self.has_aisles:
+            return np.asarray(self.geometry.aisle[self.point])
+        return np.unique(self.slots.aisle.astype(str), return_inverse=True)[1]
+
+    @cached_property
+    def nearest_first(self) -> Array:
+        return np.argsort(self.depot_distance.round(9), kind="stable")
+
+    @cached_property
+    def aisle_by_aisle(self) -> Array:
+        """The nearest aisle first, and each aisle from its nearest slot."""
+        reach = self.depot_distance.round(9)
+        nearest = np.full(self.aisle_number.max() + 1, np.inf)
+        np.minimum.at(nearest, self.aisle_number, reach)
+        return np.lexsort((reach, self.aisle_number, nearest[self.aisle_number]))
+
+    @cached_property
+    def in_sequence(self) -> Array:
+        """The warehouse system's order: by the sequence column, and then by name."""
+        by_name = np.array(sorted(range(len(self)), key=lambda s: natural_key(self.names[s])))
+        return np.lexsort((inverse(by_name), np.nan_to_num(self.slots.sequence, nan=np.inf)))
+
+    @cached_property
+    def along_path(self) -> Array:
+        """The slots as a picker who walks the whole floor passes them."""
+        if not np.isnan(self.slots.sequence).all():
+            return self.in_sequence
+        if not self.has_aisles:
+            return self.nearest_first
+        y = self.geometry.y[self.point]
+        return np.lexsort((np.where(self.aisle_number % 2, -y, y), self.aisle_number))
+
+    def slot_distances(self, first: Array | int, second: Array | int) -> Array:
+        return distances(self.geometry, self.point[first], self.point[second])

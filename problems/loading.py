@@ -1,0 +1,63 @@
+"""From a name, a file or flags to a problem."""
+
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from slotopt.problems.arrays import Plan
+from slotopt.problems.errors import InputError
+from slotopt.problems.problem import Problem
+from slotopt.problems.readers.assignments import Stock, read_assignment
+from slotopt.problems.readers.qaplib import best_known_cost, read_instance, read_solution
+from slotopt.problems.readers.warehouse import check_problem, read_warehouse, with_stock
+from slotopt.problems.settings import ProblemSettings
+from slotopt.problems.sources import has_suffix, resolve
+from slotopt.problems.tables.table import TableReader
+
+
+def load_problem(source: str | PathLike[str] | None = None, **settings: Any) -> Problem:
+    """A built-in case, a QAPLIB file or a problem file, with settings that override it.
+
+    Settings are named as the flags are. With no source, they state the problem themselves,
+    and if they state no demand or floor, the source is ``liu2004``.
+    """
+    name, instance, resolved = resolve(source, settings)
+    return load_resolved(name, instance, resolved)
+
+
+def load_resolved(name: str, instance: Path | None, settings: ProblemSettings) -> Problem:
+    reader = TableReader(settings)
+    problem = _load_qap(instance, reader) if instance else read_warehouse(name, reader)
+    reader.refuse_unused_columns()
+    check_problem(problem)
+    return problem
+
+
+def _load_qap(path: Path, reader: TableReader) -> Problem:
+    settings = reader.settings
+    usable = {"current", "max_moves", "move_cost", "holdout", "column", "sheet", "objective"}
+    for name in sorted(settings.model_fields_set - usable):
+        flag = name.replace("_", "-")
+        raise InputError(f"{path} states a whole problem, so --{flag} does not apply. Leave it out.")
+    problem = replace(read_instance(path), intake=reader.intake)
+    problem = replace(problem, settings=settings, best_known=best_known_cost(path, problem))
+    if settings.current:
+        problem = with_stock(problem, Stock(problem.assignment(read_plan(problem, settings.current))))
+    return problem
+
+
+def read_plan(problem: Problem, path: str | PathLike[str]) -> Plan:
+    """The plan in an assignment table, a result folder or a QAPLIB solution."""
+    path = Path(path, "assignment.csv") if Path(path).is_dir() else Path(path)
+    if not has_suffix(path, ".sln"):
+        assignment = read_assignment(TableReader(problem.settings), path, problem.floor)
+        reserve = set(problem.reserve)
+        return problem.plan_of({s: sku for s, sku in assignment.items() if sku not in reserve}, path)
+    plan, stated = read_solution(path, problem)
+    if stated is not None and abs(stated - problem.cost(plan)) > 0.5:
+        problem.intake.warnings.append(
+            f"{path.name} states a cost of {stated:,.0f}, but its plan costs "
+            f"{problem.cost(plan):,.0f}."
+        )
+    return plan

@@ -1,0 +1,61 @@
+"""Which SKU is in which slot: from a plain list, or from the locations in a pick history."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from slotopt.problems.errors import counted, some
+from slotopt.problems.floors.floor import Floor
+from slotopt.problems.names import near_hint
+from slotopt.problems.tables.columns import Kind
+from slotopt.problems.tables.table import Table, TableReader
+
+ASSIGNMENT = Kind("current", ("slot", "sku"))
+PICK_HISTORY = Kind("current", ("slot", "sku"), ("order", "date"))
+
+
+@dataclass(frozen=True)
+class Stock:
+    sku_in: dict[str, str]  # by slot
+    displaced: dict[str, str] = field(default_factory=dict)  # SKU: a slot since taken over
+
+
+def _on_floor(table: Table, floor: Floor) -> None:
+    table.leave_out(table.text("sku") == "", "empty slot")
+    table.leave_out(table.text("slot") == "", "blank slot")
+    for row in np.flatnonzero(~table.text("slot").is_in(list(floor.index)).to_numpy())[:1].tolist():
+        hint = near_hint(table.text("slot")[row], floor.index)
+        raise table.error(row, "slot", f"is not on the floor{hint}. Correct it, or add the slot")
+
+
+def _as_list(table: Table) -> dict[str, str]:
+    table.frame = table.frame.select("row", "slot", "sku")
+    return dict(zip(table.key_by("slot"), table.text("sku"), strict=True))
+
+
+def read_assignment(reader: TableReader, path: Path, floor: Floor) -> dict[str, str]:
+    table = reader.read(path, ASSIGNMENT)
+    _on_floor(table, floor)
+    return _as_list(table)
+
+
+def read_current(reader: TableReader, path: Path, floor: Floor) -> Stock:
+    """In a table with an order column, a SKU is where it was last picked."""
+    table = reader.read(path, PICK_HISTORY)
+    _on_floor(table, floor)
+    if not table.has("order") or table.intake.columns["order"].casefold() in ("name", "reference"):
+        return Stock(_as_list(table))
+    if table.has("date"):
+        time = table.frame.select(time=table.dates("date").astype("M8[ms]")).to_series()
+        table.frame = table.frame.with_columns(time.forward_fill()).sort("time", maintain_order=True)
+    latest = table.frame.unique("sku", keep="last", maintain_order=True)
+    sku_in = dict(latest.select("slot", "sku").iter_rows())
+    displaced = {s: slot for slot, s in latest.select("slot", "sku").iter_rows() if sku_in[slot] != s}
+    if displaced:
+        reader.intake.warnings.append(
+            f"{path.name}: {counted(len(displaced), 'SKU')} were last picked from a slot that "
+            f"another SKU used later ({some(list(displaced))}). Today's metres take them from "
+            "there, and the move list brings them from RESERVE."
+        )
+    return Stock(sku_in, displaced)

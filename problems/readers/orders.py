@@ -1,0 +1,153 @@
+"""Order lines, cleaned by stated rules."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from slotopt.problems.arrays import Array, starts
+from slotopt.problems.errors import InputError
+from slotopt.problems.names import natural_sorted
+from slotopt.problems.orders import Orders
+from slotopt.problems.tables.columns import Kind, plain
+from slotopt.problems.tables.table import Table, TableReader
+
+ORDERS = Kind("orders", ("order", "sku"), ("quantity", "date", "batch", "status", "cancelled"))
+_CANCELLED = r"(?i)^(cancel+ed|cancel|void|voided|storniert|annul)"
+_NOT_CANCELLED = ["", "0", "false", "no", "n", "nein", "falsch", "null", "-"]
+
+
+@dataclass(frozen=True)
+class History:
+    skus: list[str]
+    orders: Orders  # its items are positions in ``skus``
+
+
+def filter_skus(table: Table) -> None:
+    settings = table.settings
+    for flag, pattern, wanted in (
+        ("--include-sku", settings.include_sku, True),
+        ("--exclude-sku", settings.exclude_sku, False),
+    ):
+        if pattern is None:
+            continue
+        try:
+            matches = re.compile(pattern).search
+        except re.error as error:
+            raise InputError(f"{flag} {pattern!r} is not a regular expression: {error}.") from None
+        unwanted = [sku for sku in table.text("sku").unique() if bool(matches(sku)) != wanted]
+        table.leave_out(table.text("sku").is_in(unwanted), f"SKU filtered by {flag}")
+
+
+def _continue_orders(table: Table) -> None:
+    """Shops and ERPs write an order's own fields on its first row only."""
+    order = pl.col("order")
+    shopify = plain(table.intake.columns["sku"]) == "lineitemsku"
+    if shopify or table.has("date"):
+        continues = (order == "") & (shopify or pl.col("date") == "")
+        filled = pl.when(~continues).then(order).forward_fill().fill_null("")
+        table.frame = table.frame.with_columns(filled.alias("order"))
+    own_fields = ["date", "batch"] + ["status", "cancelled"] * shopify
+    for role in filter(table.has, own_fields):
+        if (table.text(role) == "").any():
+            stated = pl.when(pl.col(role) != "").then(pl.col(role))
+            of_order = stated.fill_null(stated.drop_nulls().first().over("order"))
+            table.frame = table.frame.with_columns(of_order.fill_null("").alias(role))
+
+
+def _day(flag: str, text: str) -> np.datetime64:
+    try:
+        return np.datetime64(date.fromisoformat(text))
+    except ValueError:
+        raise InputError(f"{flag} {text!r} is not a day. Write it as 2024-03-31.") from None
+
+
+def _add_times(table: Table) -> None:
+    settings = table.settings
+    if not table.has("date") or (table.text("date") == "").all():
+        if settings.since or settings.until:
+            raise InputError(f"{table.path}: --since and --until need a date column. Add one.")
+        return
+    table.refuse(table.text("date") == "", "date", "is blank for a whole order. Fill it in")
+    table.frame = table.frame.with_columns(time=table.dates("date").astype(np.int64))
+    for flag, text, outside in (
+        ("--since", settings.since, np.less),
+        ("--until", settings.until, np.greater),
+    ):
+        if text:
+            days = table.frame["time"].to_numpy().astype("M8[s]").astype("M8[D]")
+            table.leave_out(outside(days, _day(flag, text)), f"outside {flag}")
+
+
+def _clean(table: Table) -> None:
+    _continue_orders(table)
+    table.leave_out(table.text("sku") == "", "blank SKU")
+    table.leave_out(table.text("order") == "", "blank order")
+    if table.has("status"):
+        table.leave_out(table.text("status").str.contains(_CANCELLED), "cancelled")
+    if table.has("cancelled"):
+        marks = table.text("cancelled").str.to_lowercase()
+        table.leave_out(~marks.is_in(_NOT_CANCELLED), "cancelled")
+    filter_skus(table)
+    quantity = table.numbers("quantity", least=None) if table.has("quantity") else None
+    if quantity is None or np.isnan(quantity).all():
+        quantity = np.ones(len(table))
+    table.frame = table.frame.with_columns(amount=quantity)
+    table.leave_out(table.frame["amount"].is_nan(), "blank quantity")
+    table.leave_out(table.frame["amount"] < 0, "return (negative quantity)")
+    table.leave_out(table.frame["amount"] == 0, "zero quantity")
+    _add_times(table)
+    if not len(table):
+        reasons = ", ".join(f"{count:,} {why}" for why, count in table.intake.left_out.items())
+        raise InputError(f"{table.path}: no order lines are left ({reasons}). Check the filters.")
+
+
+def _codes(cells: pl.Series, names: list[str] | pl.Series) -> Array:
+    return cells.cast(pl.Enum(names)).to_physical().to_numpy().astype(np.int64)
+
+
+def _batches(table: Table, order: Array, first_line: Array) -> Array | None:
+    if not table.has("batch") or (table.text("batch") == "").all():
+        return None
+    cells = table.text("batch")
+    batch = _codes(cells, cells.unique(maintain_order=True))
+    table.refuse(
+        batch != batch[first_line][order],
+        "batch",
+        "differs from the order's first line. If it is a lot number, use --column batch=",
+    )
+    alone = (cells == "").to_numpy()[first_line]
+    return np.where(alone, -1 - np.arange(len(first_line)), batch[first_line])
+
+
+def read_orders(reader: TableReader, path: Path) -> History:
+    table = reader.read(path, ORDERS)
+    _clean(table)
+    skus = natural_sorted(table.text("sku").unique())
+    names = table.text("order").unique(maintain_order=True)
+    item, order = _codes(table.text("sku"), skus), _codes(table.text("order"), names)
+    lines = (
+        pl.DataFrame({"order": order, "item": item, "amount": table.frame["amount"]})
+        .group_by("order", "item", maintain_order=True)
+        .sum()
+        .sort("order", maintain_order=True)
+    )
+    if repeats := len(table) - lines.height:
+        table.intake.left_out["repeated line (quantity added to the first)"] += repeats
+    time = None
+    if table.has("time"):
+        seconds = np.full(len(names), np.iinfo(np.int64).max)
+        np.minimum.at(seconds, order, table.frame["time"].to_numpy())
+        time = seconds.astype("M8[s]")
+    orders = Orders(
+        names.to_numpy(),
+        starts(np.bincount(lines["order"].to_numpy())),
+        lines["item"].to_numpy().copy(),
+        lines["amount"].to_numpy().copy(),
+        time,
+        _batches(table, order, np.unique(order, return_index=True)[1]),
+    )
+    return History(skus, orders if time is None else orders.take(np.argsort(time, kind="stable")))

@@ -1,0 +1,1 @@
+"""The walk that a picker takes through a pick list."""

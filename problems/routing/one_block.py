@@ -1,0 +1,48 @@
+"""The shortest tour of one block (Ratliff and Rosenthal, 1983), written out for speed."""
+
+from math import inf
+
+from slotopt.problems.compiled import inner
+from slotopt.problems.routing.walker import Walker
+
+
+@inner
+def shortest_in_one_block(w: Walker, count: int) -> float:
+    """For a closed tour from the head of an aisle.
+
+    Between two aisles, a tour runs once along each cross aisle (``once``), twice along the
+    depot's (``near``) or the other (``far``), or twice along both, in one piece or ``apart``.
+    """
+    floor, stops = w.geometry, w.stops
+    depot = len(floor.x) - 2
+    front, back = floor.cross_y[0], floor.cross_y[1]
+    length, home = back - front, 0
+    while floor.aisle_x[home] != floor.x[depot]:
+        home += 1
+    once, near, far, joined, apart = inf, 0.0, 0.0, inf, inf
+    first, last = min(home, floor.aisle[stops[0]]), max(home, floor.aisle[stops[count - 1]])
+    index, closed = 0, 0.0
+    for aisle in range(first, last + 1):
+        from_near = from_far = cheapest = 0.0
+        if index < count and floor.aisle[stops[index]] == aisle:
+            low = high = floor.y[stops[index]]
+            gap = 0.0
+            while index < count and floor.aisle[stops[index]] == aisle:
+                gap = max(gap, floor.y[stops[index]] - high)
+                high = floor.y[stops[index]]
+                index += 1
+            from_near, from_far = 2 * (high - front), 2 * (back - low)
+            if floor.y[depot] != front:
+                from_near, from_far = from_far, from_near
+            cheapest = min(from_near, from_far, 2 * (length - gap))
+        if aisle == home:
+            from_far = 2 * length
+        linked = min(once + length, joined + cheapest, min(near, far, apart) + 2 * length)
+        crossed = min(once + cheapest, min(near, far, joined, apart) + length)
+        apart = min(near, far, apart) + cheapest
+        near, far = min(linked, near + from_near), min(linked, far + from_far)
+        closed = min(near, far)
+        step = 2 * (floor.aisle_x[min(aisle + 1, last)] - floor.aisle_x[aisle])
+        once, near, far = crossed + step, near + step, far + step
+        joined, apart = linked + 2 * step, apart + 2 * step
+    return closed

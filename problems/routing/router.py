@@ -1,0 +1,134 @@
+"""One routing on one floor: tour lengths, and the walks themselves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slotopt.problems.arrays import Array, inverse
+from slotopt.problems.errors import InputError
+from slotopt.problems.floors.floor import Floor
+from slotopt.problems.floors.geometry import distances
+from slotopt.problems.routing import walker as methods
+from slotopt.problems.routing.frontier import MOST_BLOCKS, corners, transitions
+from slotopt.problems.routing.lengths import join_by_shortest_ways, record_shortest, tour_lengths
+from slotopt.problems.routing.salesman import EXACT_UP_TO
+from slotopt.problems.routing.walker import Walker
+
+_RULES = {
+    "s-shape": methods.S_SHAPE,
+    "return": methods.RETURN,
+    "midpoint": methods.MIDPOINT,
+    "largest-gap": methods.LARGEST_GAP,
+}
+
+
+@dataclass(frozen=True)
+class Walk:
+    order: Array  # positions in the pick list, in walking order
+    reached: Array  # metres walked on reaching each of them
+    metres: float
+    corners: Array  # x and y, from the depot to the end; NaN where the floor has no coordinates
+
+
+class Router:
+    def __init__(self, floor: Floor, routing: str | None) -> None:
+        self.floor = floor
+        self.name = routing or ("s-shape" if floor.has_aisles else "optimal")
+        self.method = self._method()
+        in_sequence = self.method == methods.SEQUENCE
+        self.stop_of_slot: Array = inverse(floor.in_sequence) if in_sequence else floor.point
+        self._stop_point = floor.point[floor.in_sequence] if in_sequence else np.arange(floor.depot)
+
+    def _method(self) -> int:
+        geometry = self.floor.geometry
+        if self.name == "sequence":
+            return methods.SEQUENCE
+        if self.name != "optimal":
+            if not self.floor.has_aisles:
+                raise InputError(
+                    f"--routing {self.name} needs parallel aisles, and this floor has none. "
+                    "Use optimal or sequence."
+                )
+            return _RULES[self.name]
+        blocks = len(geometry.cross_y) - 1
+        closed = geometry.x[-2] == geometry.x[-1] and geometry.y[-2] == geometry.y[-1]
+        if blocks == 1 and closed and geometry.x[-2] in geometry.aisle_x:
+            return methods.ONE_BLOCK
+        return methods.FRONTIER if 1 <= blocks <= MOST_BLOCKS else methods.SALESMAN
+
+    @property
+    def caveat(self) -> str | None:
+        if self.method != methods.SALESMAN:
+            return None
+        return (
+            f"On this floor, optimal routing is exact up to {EXACT_UP_TO} stops, "
+            "and a heuristic (2-opt and Or-opt) for longer pick lists."
+        )
+
+    def walker(self) -> Walker:
+        geometry, stops = self.floor.geometry, len(self._stop_point)
+        by_frontier = self.method in (methods.ONE_BLOCK, methods.FRONTIER)
+        along, across = transitions(len(geometry.cross_y) - 1 if by_frontier else 1)
+        sub_aisles = len(geometry.aisle_x) * len(geometry.cross_y)
+        return Walker(
+            method=self.method,
+            geometry=geometry,
+            stop_point=self._stop_point,
+            marks=np.zeros(stops // 64 + 1, np.int64),
+            stops=np.zeros(stops, np.int64),
+            runs=np.zeros((sub_aisles + 1, 2), np.int64),
+            chosen=np.zeros(stops + 2, np.int64),
+            path=np.zeros((6 * sub_aisles + 16, 2)),
+            cursor=np.zeros(3, np.int64),
+            table=np.zeros((EXACT_UP_TO + 1, max(1 << EXACT_UP_TO, len(along)) + 8)),
+            along=along,
+            across=across,
+        )
+
+    def lengths(self, start: Array, slots: Array, walker: Walker | None = None) -> Array:
+        """Metres of each tour t, which picks from ``slots[start[t] : start[t + 1]]``."""
+        out = np.empty(len(start) - 1)
+        tour_lengths(walker or self.walker(), start, slots, self.stop_of_slot, out)
+        return out
+
+    def walk(self, slots: Array, walker: Walker | None = None) -> Walk:
+        w = walker or self.walker()
+        slots, geometry = np.asarray(slots, np.int64), self.floor.geometry
+        points = self.floor.point[slots]
+        if self.method == methods.SEQUENCE:
+            return self.walk_in_order(slots, np.argsort(self.stop_of_slot[slots]), w)
+        self.lengths(np.array([0, len(slots)]), slots, w)
+        if self.method == methods.SALESMAN:
+            turn = {point: n for n, point in enumerate(w.stops[: len(set(points))].tolist())}
+            return self.walk_in_order(slots, np.argsort([turn[p] for p in points], stable=True), w)
+        path = w.path[: w.cursor[0]].copy()
+        if self.method > methods.SEQUENCE:
+            steps = (len(geometry.aisle_x) + 2) * 2 * len(geometry.cross_y)
+            came, log = np.zeros((steps, len(w.along)), np.int64), np.zeros((steps, 8))
+            steps = record_shortest(w, slots, self.stop_of_slot, came, log)
+            path = corners(came, log[:steps], (geometry.x[-2], geometry.y[-2]))
+        return _picks_along(path, geometry.x[points], geometry.y[points])
+
+    def walk_in_order(self, slots: Array, order: Array, walker: Walker | None = None) -> Walk:
+        """From pick to pick in a given order, by the shortest ways."""
+        floor, geometry = self.floor, self.floor.geometry
+        points = np.concatenate(([floor.depot], floor.point[slots[order]], [floor.depot + 1]))
+        reached = np.cumsum(distances(geometry, points[:-1], points[1:]))
+        path = np.column_stack((geometry.x[points], geometry.y[points]))
+        if floor.has_aisles:
+            path = np.repeat(path[:1], 3 * len(points) - 2, axis=0)
+            join_by_shortest_ways(walker or self.walker(), points, path[1:])
+        return Walk(order, reached[:-1], float(reached[-1]), path)
+
+
+def _picks_along(path: Array, x: Array, y: Array) -> Walk:
+    """Each line is picked when the walk first passes it."""
+    path = np.vstack((path, path[-1]))
+    a, b = path[:-1], path[1:]
+    walked = np.concatenate(([0], np.cumsum(np.abs(b - a).sum(axis=1))))
+    low, high, picks = np.minimum(a, b), np.maximum(a, b), np.column_stack((x, y))
+    passes = ((low <= picks[:, None]) & (picks[:, None] <= high)).all(axis=2)
+    leg = passes.argmax(axis=1)
+    reached = walked[leg] + np.abs(picks - a[leg]).sum(axis=1)
+    order = np.argsort(reached, kind="stable")
+    return Walk(order, reached[order], float(walked[-1]), path[:-1])

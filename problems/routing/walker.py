@@ -1,0 +1,37 @@
+"""What the routing kernels share: the floor, one pick list, and room to work."""
+
+from typing import NamedTuple
+
+from slotopt.problems.arrays import Array
+from slotopt.problems.compiled import inline
+from slotopt.problems.floors.geometry import Geometry
+
+S_SHAPE, RETURN, MIDPOINT, LARGEST_GAP, SEQUENCE, ONE_BLOCK, FRONTIER, SALESMAN = range(8)
+
+
+class Walker(NamedTuple):
+    """One thread's routing state. A stop is a pick point, or a slot's turn under ``sequence``."""
+
+    method: int
+    geometry: Geometry
+    stop_point: Array
+    marks: Array  # one bit a stop, all clear between tours
+    stops: Array  # the pick list, as points
+    runs: Array  # the sub-aisles with picks: first stop, stop after the last
+    chosen: Array  # the runs of the block that is being served
+    path: Array  # the corners of the walk
+    cursor: Array  # corners so far; corners up to the last pick; that pick's point
+    table: Array  # dynamic programming
+    along: Array  # see frontier.py
+    across: Array
+
+
+@inline
+def largest_gap(y: Array, stops: Array, first: int, stop: int) -> tuple[float, int]:
+    """The widest gap between two picks of a sub-aisle, and the stop just after it."""
+    widest, after = -1.0, stop
+    for index in range(first + 1, stop):
+        gap = y[stops[index]] - y[stops[index - 1]]
+        if gap > widest:
+            widest, after = gap, index
+    return widest, after

@@ -1,0 +1,1 @@
+"""Which plans the floor may carry out."""

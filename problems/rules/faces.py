@@ -1,0 +1,80 @@
+"""How many pick faces an item gets, and which items get any."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from slotopt.problems.arrays import Array
+from slotopt.problems.errors import InputError
+from slotopt.problems.problem import Problem
+from slotopt.problems.rules.building import Apart, rule_classes
+from slotopt.problems.rules.placing import ShortageError, place
+from slotopt.problems.rules.units import BLANK
+
+
+def faces_for_supply(problem: Problem, days: float) -> Array:
+    """Faces that hold so many days of mean demand, in slots of the median size open to the item."""
+    items, slots, settings = problem.items, problem.floor.slots, problem.settings
+    orders = problem.history("--days-of-supply")
+    if orders.days is None or np.isnan(items.volume).all() or np.isnan(slots.capacity).all():
+        raise InputError(
+            "--days-of-supply needs dated orders, 'volume' in --items and 'capacity' in --slots. "
+            "Add what is missing."
+        )
+    litres = np.bincount(orders.item, orders.quantity, len(items)) * items.volume
+    item_class, slot_class, allowed = rule_classes(items, problem.floor, settings.exclusive_zones)
+    open_to = (slots.capacity[row[slot_class] & (slots.capacity > 0)] for row in allowed)
+    capacity = np.array([np.median(sizes) if len(sizes) else np.inf for sizes in open_to])
+    needed = np.nan_to_num(litres / orders.days * days / capacity[item_class])
+    return np.asarray(np.ceil(needed - 1e-9).clip(1, settings.max_faces), np.int64)
+
+
+def _keeping(problem: Problem, kept: Array) -> Problem:
+    number = np.append(np.where(kept, np.cumsum(kept) - 1, BLANK), BLANK)
+    today, skus = problem.today, problem.items.skus
+    gone = [] if today is None else np.flatnonzero((today != BLANK) & ~kept[today]).tolist()
+    return replace(
+        problem,
+        items=problem.items.take(kept),
+        orders=problem.orders and problem.orders.renumbered(number),
+        today=None if today is None else number[today],
+        last_picked={int(number[i]): slot for i, slot in problem.last_picked.items() if kept[i]},
+        leaving={} if today is None else {slot: skus[today[slot]] for slot in gone},
+        reserve=tuple(skus[~kept]),
+        apart=[
+            Apart(int(number[pair.item]), int(number[pair.other]), pair.metres)
+            for pair in problem.apart
+            if kept[pair.item] and kept[pair.other]
+        ],
+    )
+
+
+def choose_skus(problem: Problem) -> Problem:
+    """Pinned items, then the most picks a face, for as long as the rules leave them a slot."""
+    items, floor = problem.items, problem.floor
+    if problem.stated_similarity is not None:
+        raise InputError("--choose-skus works from orders. Leave out --similarity.")
+    pinned = items.pins.astype(bool)
+    ranked = np.lexsort((-problem.ratio, ~pinned))
+    item_class = rule_classes(items, floor, problem.settings.exclusive_zones)[0]
+    barred = np.zeros(len(items), bool)
+    while True:
+        kept, room = np.zeros(len(items), bool), int((~floor.slots.blocked).sum())
+        for item in ranked[~barred[ranked]].tolist():
+            if items.faces[item] <= room:
+                kept[item], room = True, room - items.faces[item]
+        if not kept.any() or (pinned & ~kept).any():
+            raise InputError("Too few slots are open to these items, even with --choose-skus.")
+        chosen = _keeping(problem, kept)
+        try:
+            place(chosen, chosen.busiest_first, floor.nearest_first)
+        except ShortageError as shortage:
+            stuck = np.isin(ranked, np.flatnonzero(kept)[shortage.items]) & ~pinned[ranked]
+            if not stuck.any():
+                raise
+            slowest = ranked[stuck][::-1]
+            enough = np.searchsorted(np.cumsum(items.faces[slowest]), shortage.excess) + 1
+            barred[slowest[:enough]] = True
+            barred |= ~kept & np.isin(item_class, item_class[slowest])
+        else:
+            return chosen

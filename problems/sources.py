@@ -1,0 +1,51 @@
+"""What PROBLEM names, and the settings that follow from it and the flags."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from slotopt.problems.errors import InputError
+from slotopt.problems.settings import ProblemSettings, read_toml, relative_to, validated
+
+CASES = Path(__file__).parent / "cases"
+DEFAULT_CASE = "liu2004"
+
+
+def has_suffix(path: Path, suffix: str) -> bool:
+    return path.name.lower().removesuffix(".gz").endswith(suffix)
+
+
+def _problem_file(source: str | PathLike[str]) -> Path:
+    cases = [folder.name for folder in CASES.iterdir() if (folder / "problem.toml").exists()]
+    path = CASES / source if source in cases else Path(source)
+    if path.is_dir():
+        path /= "problem.toml"
+    if not (has_suffix(path, ".toml") or has_suffix(path, ".dat")):
+        raise InputError(
+            f"Unknown problem {str(source)!r}. Name a built-in case ({', '.join(cases)}), a .toml "
+            "problem file or a QAPLIB .dat file. Order lines go after --orders."
+        )
+    return path
+
+
+def resolve(
+    source: str | PathLike[str] | None, flags: Mapping[str, Any]
+) -> tuple[str, Path | None, ProblemSettings]:
+    """The problem's name, its QAPLIB file if it has one, and its settings."""
+    given = validated(ProblemSettings, {k: v for k, v in flags.items() if v is not None}, "Flags")
+    if source is None and (given.orders or given.layout or given.distances or given.graph):
+        named = given.orders or given.items or Path("warehouse")
+        return named.name.partition(".")[0], None, given
+    if source is None and given.items and given.slots:
+        return given.items.name.partition(".")[0], None, given
+    path = _problem_file(source or DEFAULT_CASE)
+    name = Path(path.name.removesuffix(".gz")).stem
+    if has_suffix(path, ".dat"):
+        return name, path, given
+    stored = validated(ProblemSettings, relative_to(path.parent, read_toml(path)), path)
+    values = stored.model_dump(exclude_unset=True) | given.model_dump(exclude_unset=True)
+    if stored.column:
+        values["column"] = stored.column | given.column
+    name = path.resolve().parent.name if name == "problem" else name
+    return name, None, validated(ProblemSettings, values, path)
