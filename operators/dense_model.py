@@ -45,11 +45,15 @@ def allowed_slots(objective: Objective, plan: Array) -> Array:
     return allowed
 
 
+def _is_whole(values: Array) -> bool:
+    return bool(np.abs(values - values.round()).max() < 1e-6)
+
+
 def _whole_unit(values: Array) -> float | None:
     """The largest step of which all values are whole multiples, if a plain one exists."""
     for scale in (1, 2, 1200, 120_000):
         scaled = values * scale
-        if np.abs(scaled).max() < 2**52 and np.abs(scaled - scaled.round()).max() < 1e-6:
+        if np.abs(scaled).max() < 2**52 and _is_whole(scaled):
             return (int(np.gcd.reduce(scaled.round().astype(np.int64).ravel())) or 1) / scale
     return None
 
@@ -75,6 +79,8 @@ class DenseModel:
     kind: Array
     penalty: int
     unit: float  # the cost of one integer step
+    offset: float
+    exact: bool  # whether nothing was rounded
 
     @staticmethod
     def suits(objective: Objective) -> bool:
@@ -90,6 +96,7 @@ class DenseModel:
     def build(cls, objective: Objective, plan: Array) -> "DenseModel":
         flow, distance, linear = quadratic_matrices(objective)
         barred = ~allowed_slots(objective, plan)
+        offset = float(linear.min(axis=1).sum())
         linear -= linear.min(axis=1, keepdims=True)
         bound = _delta_bound(flow, distance, linear) or 1.0
         # A delta carries one penalty if tabu or idle, and one for each unit that is barred.
@@ -114,6 +121,8 @@ class DenseModel:
             objective.rules.kind.astype(dtype),
             penalty,
             unit,
+            offset,
+            exact=all(map(_is_whole, (flow / flow_unit, distance / distance_unit, linear / unit))),
         )
 
     def new_search(self, rng: np.random.Generator) -> DenseTabu:
@@ -141,10 +150,10 @@ def _scale(flow: Array, distance: Array, linear: Array, reach: float) -> tuple[A
     flow_unit, distance_unit = _whole_unit(flow), _whole_unit(distance)
     for dtype in (np.int32, np.int64):
         finest = reach / (0.98 * min(np.iinfo(dtype).max, 2**60))
-        if flow_unit and distance_unit and not linear.any():
+        if flow_unit and distance_unit and _is_whole(linear / (flow_unit * distance_unit)):
             if flow_unit * distance_unit >= finest:
                 return dtype, flow_unit, distance_unit
-            if dtype is np.int32:
+            if dtype is np.int32 and not linear.any():
                 continue
         longest = np.abs(distance).max() or 1.0
         step = max(distance_unit or 0, longest / (4096 if dtype is np.int32 else 2**24))

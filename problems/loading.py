@@ -40,7 +40,7 @@ def _load_qap(path: Path, reader: TableReader) -> Problem:
     for name in sorted(settings.model_fields_set - usable):
         flag = name.replace("_", "-")
         raise InputError(f"{path} states a whole problem, so --{flag} does not apply. Leave it out.")
-    problem = replace(read_instance(path), intake=reader.intake)
+    problem = replace(read_instance(path), intake=reader.intake, qap_file=path)
     problem = replace(problem, settings=settings, best_known=best_known_cost(path, problem))
     if settings.current:
         problem = with_stock(problem, Stock(problem.assignment(read_plan(problem, settings.current))))
@@ -57,7 +57,6 @@ def read_plan(problem: Problem, path: str | PathLike[str]) -> Plan:
     plan, stated = read_solution(path, problem)
     if stated is not None and abs(stated - problem.cost(plan)) > 0.5:
         problem.intake.warnings.append(
-            f"{path.name} states a cost of {stated:,.0f}, but its plan costs "
-            f"{problem.cost(plan):,.0f}."
+            f"{path.name} states a cost of {stated:,.0f}, but its plan costs {problem.cost(plan):,.0f}."
         )
     return plan

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,7 @@ class Problem:
     orders: Orders | None = None
     stated_similarity: Similarity | None = None
     qap: tuple[Array, Array] | None = None  # flows, and the diagonal of the distances
+    qap_file: Path | None = None
     best_known: float | None = None
     today: Array | None = None  # the item in each slot, or -1
     last_picked: Mapping[int, int] = field(default_factory=dict)  # item: a slot since taken over
@@ -87,6 +89,11 @@ class Problem:
         if self.orders is None:
             raise InputError(f"{purpose} needs an order history. Give one with --orders.")
         return self.orders
+
+    def todays_layout(self, purpose: str = "This") -> Array:
+        if self.today is None:
+            raise InputError(f"{purpose} needs today's assignment. Give it with --current.")
+        return self.today
 
     @cached_property
     def pick_lists(self) -> Orders:

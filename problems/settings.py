@@ -113,9 +113,7 @@ FILE_SETTINGS = tuple(
 )
 
 
-def validated(
-    model: type[Model], values: Mapping[str, Any], source: object, noun: str = "setting"
-) -> Model:
+def validated(model: type[Model], values: Mapping[str, Any], source: object, noun: str = "setting") -> Model:
     """Build a settings model, or say in one message what is wrong."""
     try:
         return model.model_validate(dict(values))
@@ -138,8 +136,7 @@ def check_format(values: dict[str, Any], source: object) -> None:
     version = values.pop("format", FORMAT)
     if version != FORMAT:
         raise InputError(
-            f"{source}: format = {version!r}, but this slotopt reads format {FORMAT}. "
-            "Upgrade slotopt."
+            f"{source}: format = {version!r}, but this slotopt reads format {FORMAT}. Upgrade slotopt."
         )
 
 
@@ -156,8 +153,6 @@ def read_toml(path: Path) -> dict[str, Any]:
 def relative_to(folder: Path, values: Mapping[str, Any]) -> dict[str, Any]:
     """Settings from a file, with their paths taken from that file's folder."""
     return {
-        name: folder / value.replace("\\", "/")
-        if name in FILE_SETTINGS and isinstance(value, str)
-        else value
+        name: folder / value.replace("\\", "/") if name in FILE_SETTINGS and isinstance(value, str) else value
         for name, value in values.items()
     }

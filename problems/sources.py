@@ -10,17 +10,22 @@ from slotopt.problems.settings import ProblemSettings, read_toml, relative_to, v
 
 CASES = Path(__file__).parent / "cases"
 DEFAULT_CASE = "liu2004"
+RUN_SETTINGS = "run.toml"  # in a result folder: the problem that was solved
 
 
 def has_suffix(path: Path, suffix: str) -> bool:
     return path.name.lower().removesuffix(".gz").endswith(suffix)
 
 
+def case_names() -> list[str]:
+    return [folder.name for folder in CASES.iterdir() if (folder / "problem.toml").exists()]
+
+
 def _problem_file(source: str | PathLike[str]) -> Path:
-    cases = [folder.name for folder in CASES.iterdir() if (folder / "problem.toml").exists()]
+    cases = case_names()
     path = CASES / source if source in cases else Path(source)
     if path.is_dir():
-        path /= "problem.toml"
+        path /= RUN_SETTINGS if (path / RUN_SETTINGS).exists() else "problem.toml"
     if not (has_suffix(path, ".toml") or has_suffix(path, ".dat")):
         raise InputError(
             f"Unknown problem {str(source)!r}. Name a built-in case ({', '.join(cases)}), a .toml "
@@ -43,9 +48,11 @@ def resolve(
     name = Path(path.name.removesuffix(".gz")).stem
     if has_suffix(path, ".dat"):
         return name, path, given
-    stored = validated(ProblemSettings, relative_to(path.parent, read_toml(path)), path)
+    values = relative_to(path.parent, read_toml(path))
+    name = str(values.pop("name", path.resolve().parent.name if name == "problem" else name))
+    instance = path.parent / str(values.pop("qaplib")) if "qaplib" in values else None
+    stored = validated(ProblemSettings, values, path)
     values = stored.model_dump(exclude_unset=True) | given.model_dump(exclude_unset=True)
     if stored.column:
         values["column"] = stored.column | given.column
-    name = path.resolve().parent.name if name == "problem" else name
-    return name, None, validated(ProblemSettings, values, path)
+    return name, instance, validated(ProblemSettings, values, path)

@@ -1,0 +1,95 @@
+"""Warehouse slotting. These names are the public API; each loads when it is first used."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from slotopt.experiments.campaigns.comparing import compare
+    from slotopt.experiments.campaigns.tuning import tune
+    from slotopt.experiments.folders import write_results
+    from slotopt.experiments.profiling import check
+    from slotopt.experiments.reports.run_report import write_report
+    from slotopt.experiments.reslotting.review import review
+    from slotopt.experiments.reslotting.tradeoff import tradeoff, write_tradeoff
+    from slotopt.experiments.running import Outcome, evaluate, lower_bound, pick_list, run
+    from slotopt.experiments.simulation.study import simulate
+    from slotopt.framework.budget import Budget
+    from slotopt.framework.registry import make_strategy, strategy_names
+    from slotopt.framework.result import Progress, Result
+    from slotopt.framework.search import Search
+    from slotopt.framework.solve import solve
+    from slotopt.framework.strategy import Strategy, param
+    from slotopt.operators.swaps import Swaps
+    from slotopt.problems.arrays import Plan
+    from slotopt.problems.errors import InputError
+    from slotopt.problems.generate import write_example
+    from slotopt.problems.loading import load_problem, read_plan
+    from slotopt.problems.problem import Problem
+
+__all__ = [
+    "Budget",
+    "InputError",
+    "Outcome",
+    "Plan",
+    "Problem",
+    "Progress",
+    "Result",
+    "Search",
+    "Strategy",
+    "Swaps",
+    "check",
+    "compare",
+    "evaluate",
+    "load_problem",
+    "lower_bound",
+    "make_strategy",
+    "param",
+    "pick_list",
+    "read_plan",
+    "review",
+    "run",
+    "simulate",
+    "solve",
+    "strategy_names",
+    "tradeoff",
+    "tune",
+    "write_example",
+    "write_report",
+    "write_results",
+    "write_tradeoff",
+]
+
+_HOMES = {
+    "experiments.campaigns.comparing": ('compare',),
+    "experiments.campaigns.tuning": ('tune',),
+    "experiments.folders": ('write_results',),
+    "experiments.profiling": ('check',),
+    "experiments.reports.run_report": ('write_report',),
+    "experiments.reslotting.review": ('review',),
+    "experiments.reslotting.tradeoff": ('tradeoff', 'write_tradeoff'),
+    "experiments.running": ('Outcome', 'evaluate', 'lower_bound', 'pick_list', 'run'),
+    "experiments.simulation.study": ('simulate',),
+    "framework.budget": ('Budget',),
+    "framework.registry": ('make_strategy', 'strategy_names'),
+    "framework.result": ('Progress', 'Result'),
+    "framework.search": ('Search',),
+    "framework.solve": ('solve',),
+    "framework.strategy": ('Strategy', 'param'),
+    "operators.swaps": ('Swaps',),
+    "problems.arrays": ('Plan',),
+    "problems.errors": ('InputError',),
+    "problems.generate": ('write_example',),
+    "problems.loading": ('load_problem', 'read_plan'),
+    "problems.problem": ('Problem',),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"slotopt.{module}"), name)
+        raise AttributeError(f"module 'slotopt' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -41,9 +41,7 @@ def _on_cross_aisle(name: str, point: tuple[float, float], cross_y: Array, sourc
     return np.array([point[0], nearest])
 
 
-def aisle_floor(
-    slots: Slots, spacing: Spacing, cross_aisles: tuple[float, ...], source: object
-) -> Floor:
+def aisle_floor(slots: Slots, spacing: Spacing, cross_aisles: tuple[float, ...], source: object) -> Floor:
     if not cross_aisles:
         margin = spacing.bay_y(1)
         front = slots.y.min() - margin

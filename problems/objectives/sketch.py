@@ -12,11 +12,13 @@ import numpy as np
 from slotopt.problems.arrays import Array
 from slotopt.problems.compiled import inline, inner, kernel
 
+STEPS = 2048  # depths are whole numbers below this
+
 
 class Sketch(NamedTuple):
     start: Array
-    line_unit: Array
     unit_start: Array
+    unit_line: Array
     unit_tour: Array
     unit_weight: Array  # the weight of each of those tours
     weight: Array
@@ -24,6 +26,7 @@ class Sketch(NamedTuple):
     depth: Array  # likewise, in whole steps
     step: float  # metres
     deepest: Array  # by branch and tour: the largest depth, and the next
+    place: Array  # by layer and line: its branch and depth in one number, for fast rescans
     member: Array  # by tour: marks, while a swap is priced. The final entry counts swaps.
 
 
@@ -31,6 +34,7 @@ def sketch_for_search(sketch: Sketch) -> Sketch:
     tours = len(sketch.weight)
     return sketch._replace(
         deepest=np.zeros((sketch.branch.max() + 1, tours, 2), np.int16),
+        place=np.zeros((2, len(sketch.unit_line)), np.int32),
         member=np.zeros(tours + 1, np.uint32),
     )
 
@@ -53,6 +57,7 @@ def sketch_reset(sketch: Sketch, plan: Array) -> float:
             branch, depth = sketch.branch[layer, plan[unit]], sketch.depth[layer, plan[unit]]
             for index in range(sketch.unit_start[unit], sketch.unit_start[unit + 1]):
                 _enter(deepest, branch, sketch.unit_tour[index], depth)
+                sketch.place[layer, sketch.unit_line[index]] = branch * STEPS + depth
     for branch in range(len(deepest)):
         for tour in range(len(sketch.weight)):
             total += sketch.weight[tour] * deepest[branch, tour, 0]
@@ -95,13 +100,36 @@ def _mark_shared(sketch: Sketch, u: int, v: int) -> int:
 
 
 @inline
+def _same_place(sketch: Sketch, a: int, b: int) -> bool:
+    branch, depth = sketch.branch, sketch.depth
+    same_aisle = branch[1, a] == branch[1, b] and depth[0, a] == depth[0, b]
+    return bool(same_aisle and depth[1, a] == depth[1, b])
+
+
+@inline
 def sketch_delta(sketch: Sketch, plan: Array, u: int, v: int) -> float:
+    if _same_place(sketch, plan[u], plan[v]):
+        return 0.0
     both = _mark_shared(sketch, u, v)
     delta = 0.0
     for layer in range(2):
         delta += _change(sketch, u, layer, plan[u], plan[v], both)
         delta += _change(sketch, v, layer, plan[v], plan[u], both)
     return delta * sketch.step
+
+
+@inline
+def _two_deepest(places: Array, branch_base: int) -> tuple[int, int]:
+    """Two plain passes, which the compiler vectorises."""
+    base, top = np.int32(branch_base), np.int32(branch_base + STEPS)
+    first = second = base
+    ties = np.int32(0)
+    for index in range(len(places)):
+        first = max(first, places[index] if places[index] < top else base)
+    for index in range(len(places)):
+        second = max(second, places[index] if places[index] < first else base)
+        ties = np.int32(ties + np.int32(places[index] == first))
+    return int(first - base), int((first if ties > 1 else second) - base)
 
 
 @inline
@@ -112,22 +140,24 @@ def _move(sketch: Sketch, plan: Array, unit: int, other: int, layer: int) -> Non
     entered, new = branches[plan[unit]], depths[plan[unit]]
     if left == entered and old == new:
         return
-    for tour in sketch.unit_tour[sketch.unit_start[unit] : sketch.unit_start[unit + 1]]:
+    place = sketch.place[layer]
+    for index in range(sketch.unit_start[unit], sketch.unit_start[unit + 1]):
+        tour = sketch.unit_tour[index]
+        place[sketch.unit_line[index]] = entered * STEPS + new
         if sketch.member[tour] == sketch.member[-1]:
             continue
         rescan = old >= deepest[left, tour, 1] and old > 0
         if rescan:
-            first = second = 0
-            for line in sketch.line_unit[sketch.start[tour] : sketch.start[tour + 1]]:
-                depth = depths[plan[line]] * (branches[plan[line]] == left)
-                first, second = max(first, depth), max(second, min(first, depth))
-            deepest[left, tour, 0], deepest[left, tour, 1] = first, second
+            lines = place[sketch.start[tour] : sketch.start[tour + 1]]
+            deepest[left, tour, 0], deepest[left, tour, 1] = _two_deepest(lines, left * STEPS)
         if not rescan or left != entered:
             _enter(deepest, entered, tour, new)
 
 
 @inner
 def sketch_swapped(sketch: Sketch, plan: Array, u: int, v: int) -> None:
+    if _same_place(sketch, plan[u], plan[v]):
+        return
     _mark_shared(sketch, u, v)
     for layer in range(2):
         _move(sketch, plan, u, v, layer)

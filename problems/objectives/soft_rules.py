@@ -41,7 +41,9 @@ def _shared_tours(problem: "Problem", heavy: Array, fragile: Array) -> tuple[Arr
     both = (holds[:, heavy].T @ holds[:, fragile]).tocoo()
     # Spread evenly over an item's faces, so that the cost ignores which face is which.
     item = units.item
-    by_item = csr_array((both.data, (item[heavy[both.row]], item[fragile[both.col]])), shape=(len(units.faces),) * 2)
+    by_item = csr_array(
+        (both.data, (item[heavy[both.row]], item[fragile[both.col]])), shape=(len(units.faces),) * 2
+    )
     filled = np.arange(units.filled)
     spread = csr_array((1 / units.faces[item[filled]], (filled, item[filled])))
     even = (spread @ by_item @ spread.T).tocoo()

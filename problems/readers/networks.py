@@ -103,9 +103,7 @@ def floor_from_graph(reader: TableReader, slots: Slots, path: Path) -> Floor:
     # Nobody walks from the end, or to the depot.
     matrix[-1], matrix[:, -2] = matrix[:, -1].copy(), matrix[-2].copy()
     for a, b in np.argwhere(np.isinf(matrix[:-1, :]))[-1:]:
-        raise InputError(
-            f"{path}: no walkway leads from {nodes[rows[a]]!r} to {nodes[rows[b]]!r}. Add one."
-        )
+        raise InputError(f"{path}: no walkway leads from {nodes[rows[a]]!r} to {nodes[rows[b]]!r}. Add one.")
     return matrix_floor(slots, point, np.nan_to_num(matrix, posinf=0))
 
 

@@ -167,9 +167,7 @@ def walk_by_rule(w: Walker, count: int) -> float:
     for index in range(count):
         point = w.stops[index]
         w.runs[runs, 0] = index
-        runs += (floor.aisle[point] != floor.aisle[previous]) | (
-            floor.block[point] != floor.block[previous]
-        )
+        runs += (floor.aisle[point] != floor.aisle[previous]) | (floor.block[point] != floor.block[previous])
         w.runs[runs - 1, 1] = index + 1
         previous = point
     base = 0

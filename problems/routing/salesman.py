@@ -91,11 +91,13 @@ def order_for_salesman(w: Walker, count: int) -> None:
     for position in range(count):
         nearest, least = position, inf
         for other in range(position, count):
-            if (metres := distance(floor, tour[position], stops[other])) < least:
+            metres = distance(floor, tour[position], stops[other])
+            if metres < least:
                 nearest, least = other, metres
         stops[position], stops[nearest] = stops[nearest], stops[position]
         tour[position + 1] = stops[position]
-    while _improve(floor, tour, count):
-        pass
+    improved = True
+    while improved:
+        improved = _improve(floor, tour, count)
     for position in range(count):
         stops[position] = tour[position + 1]

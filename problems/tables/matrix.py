@@ -34,9 +34,7 @@ def read_matrix(reader: TableReader, path: Path, name: str) -> tuple[list[str], 
     down = cells.select(unescaped(pl.col(str(corner)))).to_series().to_list()
     repeated = [n for side in (labels, down) for n, count in Counter(side).items() if count > 1]
     if odd := repeated or sorted(set(labels) ^ set(down)):
-        raise InputError(
-            f"{path}: {some(odd)} must label exactly one row and one column. Make it square."
-        )
+        raise InputError(f"{path}: {some(odd)} must label exactly one row and one column. Make it square.")
     flat = pl.concat([cells[str(index)] for index in columns])
     try:
         values = parse_numbers(flat, reader.settings.decimal, grid.separator in (",", None))
@@ -44,8 +42,7 @@ def read_matrix(reader: TableReader, path: Path, name: str) -> tuple[list[str], 
     except CellError as error:
         column, row = divmod(error.index, len(down))
         raise InputError(
-            f"{path}, row {cells['row'][row]}, column {labels[column]!r}: "
-            f"{flat[error.index]!r} {error}."
+            f"{path}, row {cells['row'][row]}, column {labels[column]!r}: {flat[error.index]!r} {error}."
         ) from None
     row_of = {label: index for index, label in enumerate(down)}
     matrix = values.reshape(len(labels), -1).T[[row_of[label] for label in labels]]

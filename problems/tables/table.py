@@ -49,8 +49,7 @@ class Table:
     def error(self, index: int, role: str, reason: str) -> InputError:
         header = self.intake.columns.get(role, role)
         return InputError(
-            f"{self.path}, row {self.frame['row'][index]}: "
-            f"{header} {self.text(role)[index][:80]!r} {reason}."
+            f"{self.path}, row {self.frame['row'][index]}: {header} {self.text(role)[index][:80]!r} {reason}."
         )
 
     @contextmanager

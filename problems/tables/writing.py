@@ -12,7 +12,8 @@ from typing import Any
 import tomli_w
 
 from slotopt.problems.errors import InputError
-from slotopt.problems.settings import FORMAT
+from slotopt.problems.settings import FORMAT, check_format
+from slotopt.problems.tables.decoding import read_bytes
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -70,6 +71,17 @@ def json_text(values: Mapping[str, Any]) -> str:
 
 def write_json(path: Path, values: Mapping[str, Any]) -> None:
     write_atomically(path, json_text(values))
+
+
+def read_stored(path: Path) -> dict[str, Any]:
+    try:
+        values = dict(json.loads(read_bytes(path)))
+    except InputError:
+        raise
+    except (ValueError, TypeError):
+        raise InputError(f"{path} is damaged. Run the command that wrote it again.") from None
+    check_format(values, path)
+    return values
 
 
 def write_toml(path: Path, values: Mapping[str, Any]) -> None:

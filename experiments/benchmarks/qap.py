@@ -1,0 +1,83 @@
+"""Speed and quality on QAPLIB."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from statistics import mean, median
+from typing import Any
+
+from slotopt.experiments.benchmarks.peers import Baseline, compiled_baseline, scipy_faq, stock_ga
+from slotopt.framework.budget import Budget
+from slotopt.framework.solve import solve
+from slotopt.problems.errors import InputError, unknown
+from slotopt.problems.loading import load_problem
+from slotopt.problems.problem import Problem
+
+Row = dict[str, Any]
+FOR_SPEED = ("tai50a", "tai100a", "tai150b")
+TWELVE = (
+    "nug30",
+    "kra30a",
+    "ste36a",
+    "tai50a",
+    "tai50b",
+    "sko64",
+    "lipa70a",
+    "tai80a",
+    "sko100a",
+    "tai100b",
+    "wil100",
+    "tho150",
+)
+SOLVERS = ("auto", "baseline", "scipy", "ga", "stock-ga")
+
+
+def rate(problem: Problem, strategy: str, seconds: float, seed: int, threads: int = 1) -> float:
+    result = solve(problem, strategy, Budget(seconds), seed, threads=threads)
+    return result.iterations / result.search_seconds
+
+
+def speed(folder: Path, names: Sequence[str], seconds: float, rounds: int) -> Iterator[Row]:
+    """The baseline, one thread and two threads take turns. Each figure is the median of the rounds."""
+    with compiled_baseline() as baseline:
+        for name in names or FOR_SPEED:
+            problem, turns = load_problem(folder / f"{name}.dat"), []
+            for seed in range(rounds):
+                peer = baseline.run(problem, seconds, seed)
+                own = [rate(problem, "tabu", seconds, seed, threads) for threads in (1, 2)]
+                turns.append((peer["iterations"] / peer["seconds"], *own))
+            yield {
+                "instance": name,
+                "baseline_a_second": round(median(peer for peer, _, _ in turns)),
+                "tabu_a_second": round(median(one for _, one, _ in turns)),
+                "ratio": median(one / peer for peer, one, _ in turns),
+                "two_threads_over_one": median(two / one for _, one, two in turns),
+            }
+
+
+def _cost(baseline: Baseline, solver: str, problem: Problem, seconds: float, seed: int) -> float:
+    if solver == "baseline":
+        return baseline.run(problem, seconds, seed)["cost"]
+    if solver in ("scipy", "stock-ga"):
+        return (scipy_faq if solver == "scipy" else stock_ga)(problem, seconds, seed)
+    return solve(problem, solver, Budget(seconds), seed, threads=1).cost
+
+
+def quality(
+    folder: Path, names: Sequence[str], solvers: Sequence[str], seconds: float, seeds: int
+) -> Iterator[Row]:
+    """The mean gap to the best known cost, in percent."""
+    from slotopt.framework.registry import strategy_names
+
+    rows, solvers = [], solvers or SOLVERS
+    for solver in set(solvers) - {*SOLVERS, *strategy_names()}:
+        raise unknown("solver", solver, dict.fromkeys((*SOLVERS, *strategy_names())))
+    with compiled_baseline() as baseline:
+        for name in names or TWELVE:
+            problem = load_problem(folder / f"{name}.dat")
+            if not (best := problem.best_known):
+                raise InputError(f"{name} has no best known cost above 0. Put {name}.sln beside it.")
+            costs = {s: map(partial(_cost, baseline, s, problem, seconds), range(seeds)) for s in solvers}
+            rows.append({solver: 100 * (mean(each) / best - 1) for solver, each in costs.items()})
+            yield {"instance": name} | rows[-1]
+    yield {"instance": "mean"} | {solver: mean(row[solver] for row in rows) for solver in solvers}

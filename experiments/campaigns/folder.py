@@ -1,0 +1,83 @@
+"""An experiment's folder belongs to one experiment, and to one command at a time."""
+
+import json
+import platform
+import tempfile
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from slotopt.problems.errors import InputError
+from slotopt.problems.tables.writing import prepare_folder, read_stored, write_json
+
+MANIFEST = "experiment.json"
+_FOREIGN = ("result.json", "runs.csv", "trials.csv", "report.html", "best.toml", "study.db")
+
+
+def versions() -> dict[str, str]:
+    packages = ("slotopt", "numpy", "numba", "scipy", "pymoo", "optuna")
+    return {"python": platform.python_version()} | {name: version(name) for name in packages}
+
+
+def _stored(folder: Path, identity: dict[str, Any]) -> dict[str, Any] | None:
+    if not (folder / MANIFEST).exists():
+        for name in _FOREIGN:
+            if (folder / name).exists():
+                raise InputError(f"{folder} already holds other results ({name}). Give --out a new folder.")
+        return None
+    manifest = read_stored(folder / MANIFEST)
+    stored, wanted = manifest.get("experiment", {}), json.loads(json.dumps(identity))
+    if differing := [name for name in wanted if stored.get(name) != wanted[name]]:
+        raise InputError(
+            f"{folder} holds a different experiment: it differs in {', '.join(differing)}. "
+            "Repeat the first command to go on with it, or give --out a new folder."
+        )
+    return manifest
+
+
+@contextmanager
+def claim(folder: Path | None, identity: dict[str, Any]) -> Iterator[tuple[Path, dict[str, Any]]]:
+    """The folder, a temporary one for None, and its manifest. A dead process's lock lapses."""
+    if folder is None:
+        with (
+            tempfile.TemporaryDirectory(prefix="slotopt-") as scratch,
+            claim(Path(scratch), identity) as claimed,
+        ):
+            yield claimed
+        return
+    if _stored(folder, identity) is None:
+        prepare_folder(folder)
+    lock = FileLock(folder / ".lock", timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"{folder} is in use by an experiment that is still running. Wait, or stop it."
+        ) from None
+    try:
+        manifest = _stored(folder, identity)
+        if manifest is None:
+            manifest = {"id": uuid.uuid4().hex[:8], "versions": versions(), "experiment": identity}
+            write_json(folder / MANIFEST, manifest)
+        yield folder, manifest
+    finally:
+        lock.release()
+
+
+def provenance(manifest: dict[str, Any]) -> list[str]:
+    experiment = manifest["experiment"]
+    budget = ", ".join(f"{k} = {v:g}" for k, v in experiment["budget"].items() if v is not None)
+    return [
+        f"Each run has one thread and the same budget: {budget or 'the time that suits its problem'}. Compiling is not counted.",
+        "Versions: " + ", ".join(f"{name} {number}" for name, number in manifest["versions"].items()) + ".",
+        *(
+            f"{problem['name']}, {role}: SHA-256 {sha}"
+            for problem in experiment["problems"]
+            for role, sha in problem["sha256"].items()
+        ),
+    ]

@@ -1,0 +1,59 @@
+"""The problems and strategies that an experiment names."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from slotopt.experiments.campaigns.tasks import Entrant, Instance
+from slotopt.problems.errors import InputError
+from slotopt.problems.generate import generated_qap
+from slotopt.problems.loading import load_problem
+from slotopt.problems.problem import Problem
+from slotopt.problems.sources import has_suffix
+
+ProblemSource: TypeAlias = Problem | str | PathLike[str]
+_GENERATED = re.compile(r"generated:(uniform|grid|clustered):([1-9][0-9]{0,2}):([0-9]{1,9})")
+
+
+def _problems(source: ProblemSource | None, flags: Mapping[str, Any]) -> list[Problem]:
+    if isinstance(source, Problem):
+        return [source]
+    if match := _GENERATED.fullmatch(str(source)):
+        return [generated_qap(match[1], int(match[2]), int(match[3]))]
+    if source and Path(source).is_dir():
+        files = [path for path in sorted(Path(source).iterdir()) if has_suffix(path, ".dat")]
+        if files:
+            return [load_problem(path, **flags) for path in files]
+    return [load_problem(source, **flags)]
+
+
+def instances(sources: Sequence[ProblemSource], flags: Mapping[str, Any] | None = None) -> list[Instance]:
+    named: list[ProblemSource | None] = [*sources] or [None]
+    problems = [problem for source in named for problem in _problems(source, flags or {})]
+    seen: Counter[str] = Counter()
+    result = []
+    for problem in problems:
+        seen[problem.name] += 1
+        again = f" ({seen[problem.name]})" if seen[problem.name] > 1 else ""
+        result.append(Instance(problem.name + again, problem))
+    return result
+
+
+def split_spec(text: str) -> tuple[str, dict[str, str]]:
+    """``tabu:tenure=2,aspiration=9`` as a strategy and its parameters."""
+    match = re.fullmatch(r"(.*?)[:,]([\w-]+=[^/\\]*)", text)
+    if not match:
+        return text, {}
+    entries = re.split(r"[,:](?=[\w-]+=)", match[2])
+    return match[1], {key.replace("-", "_"): value for key, value in (e.split("=", 1) for e in entries)}
+
+
+def entrants(strategies: Sequence[str | Entrant]) -> list[Entrant]:
+    made = [s if isinstance(s, Entrant) else Entrant.of(*split_spec(s), label=s) for s in strategies]
+    for label, count in Counter(entrant.label for entrant in made).items():
+        if count > 1:
+            raise InputError(f"The strategy {label!r} is named twice. Leave one out, or label them.")
+    return made

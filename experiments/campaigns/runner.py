@@ -1,0 +1,119 @@
+"""Many runs at once, here or on a Dask cluster. Each is stored as it ends, and never done twice."""
+
+import queue
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from slotopt.experiments.campaigns.supervisor import run_task
+from slotopt.experiments.campaigns.tasks import Instance, Task, failure
+from slotopt.framework.solve import cores
+from slotopt.problems.errors import InputError
+from slotopt.problems.tables.writing import read_stored, write_json
+
+Run = dict[str, Any]
+_MOST_WORKERS = 512
+
+
+class Runner:
+    def __init__(
+        self, start: Callable[[Task, Instance], Any], workers: int, folder: Path, stop: threading.Event
+    ) -> None:
+        self.workers, self.stop = workers, stop
+        self._start, self._folder = start, folder / "runs"
+        self._waiting: dict[str, tuple[Any, list[Callable[[Run], None]]]] = {}
+        self._ended: queue.Queue[str] = queue.Queue()
+
+    @property
+    def replaying(self) -> bool:
+        """Whether more ended runs are about to be handed over."""
+        return not self._ended.empty()
+
+    def _path(self, key: str) -> Path:
+        return self._folder / f"{key}.json"
+
+    def submit(self, task: Task, instance: Instance, then: Callable[[Run], None]) -> None:
+        """``then`` is called from ``wait``, in this thread."""
+        key = task.key
+        if key in self._waiting:
+            self._waiting[key][1].append(then)
+        elif self._path(key).exists():
+            self._waiting[key] = (None, [then])
+            self._ended.put(key)
+        else:
+            self._waiting[key] = (future := self._start(task, instance), [then])
+            future.add_done_callback(lambda _: self._ended.put(key))
+
+    def wait(self) -> None:
+        """Until all is done, or until ``stop`` is set."""
+        while self._waiting and not (self.stop.is_set() and self._ended.empty()):
+            try:
+                key = self._ended.get(timeout=0.1)
+            except queue.Empty:
+                continue
+            future, callbacks = self._waiting.pop(key)
+            run = read_stored(self._path(key)) if future is None else _outcome(future)
+            if self.stop.is_set() and run["status"] != "done":
+                continue
+            if future is not None:
+                write_json(self._path(key), run)
+            for callback in callbacks:
+                callback(run)
+
+
+def _outcome(future: Any) -> Run:
+    try:
+        return dict(future.result())
+    except Exception as error:
+        if type(error).__name__ == "KilledWorker":
+            return failure("The run's worker died each time that it was tried")
+        raise InputError(
+            f"The workers were lost ({type(error).__name__}: {error}). Check that they run this "
+            "version of slotopt, and give the same command again to go on."
+        ) from None
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[tuple[Callable[[Task, Instance], Any], int]]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install it: pip install 'slotopt[dask]'") from None
+    connect: Any = distributed.Client
+    try:
+        client = connect(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None
+    sent: dict[str, Any] = {}
+
+    def start(task: Task, instance: Instance) -> Any:
+        # A task rather than a scatter, so that the scheduler can resend it when a worker dies.
+        if task.problem_key not in sent:
+            sent[task.problem_key] = client.submit(bytes, instance.packed, pure=False)
+        return client.submit(run_task, task, sent[task.problem_key], pure=False)
+
+    with client:
+        yield start, max(1, sum(client.nthreads().values()))
+
+
+@contextmanager
+def open_runner(
+    folder: Path, workers: int | None, scheduler: str | None, stop: threading.Event
+) -> Iterator[Runner]:
+    if workers is not None and not 1 <= workers <= _MOST_WORKERS:
+        raise InputError(f"--workers {workers} is out of range. Give 1 to {_MOST_WORKERS}.")
+    if scheduler:
+        with _cluster(scheduler) as (start, threads):
+            yield Runner(start, workers or threads, folder, stop)
+        return
+    pool, closing = ThreadPoolExecutor(workers or cores()), threading.Event()
+    try:
+        yield Runner(
+            lambda task, on: pool.submit(run_task, task, on.packed, closing), workers or cores(), folder, stop
+        )
+    finally:
+        closing.set()
+        pool.shutdown(cancel_futures=True)

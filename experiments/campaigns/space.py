@@ -1,0 +1,98 @@
+"""Optuna's search space, from a strategy's declared parameters."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import optuna
+
+from slotopt.experiments.campaigns.tasks import Entrant
+from slotopt.framework.registry import make_strategy
+from slotopt.framework.strategy import Parameter
+from slotopt.problems.errors import InputError, unknown
+from slotopt.problems.settings import Strict, validated
+
+
+class _Range(Strict):
+    low: float | None = None
+    high: float | None = None
+    log: bool | None = None
+
+
+def _narrowed(entrant: Entrant, parameter: Parameter, wanted: Any) -> Parameter:
+    name = parameter.name
+
+    def checked(value: Any) -> Any:
+        return getattr(make_strategy(entrant.spec, entrant.params | {name: value}), name)
+
+    if isinstance(wanted, dict) and "choices" in wanted:
+        wanted = wanted["choices"]
+    if not isinstance(wanted, dict):
+        choices = tuple(map(checked, wanted if isinstance(wanted, list) else [wanted]))
+        narrow = replace(parameter, choices=choices, low=None, high=None)
+    else:
+        stated = validated(_Range, wanted, f"space.{name}").model_dump(exclude_none=True)
+        narrow = replace(parameter, **{k: v if k == "log" else checked(v) for k, v in stated.items()})
+    ranged = narrow.low is not None and narrow.high is not None and narrow.low <= narrow.high
+    if not narrow.choices and (not ranged or (narrow.log and (narrow.low or 0) <= 0)):
+        raise InputError(
+            f"space.{name} = {wanted} is empty. Give choices, or low up to high (above 0 with log)."
+        )
+    return narrow
+
+
+class Space:
+    """Parameters that the entrant sets stay fixed. Conditional ones are drawn only when they matter."""
+
+    def __init__(self, entrant: Entrant, narrowing: Mapping[str, Any]) -> None:
+        strategy = entrant.strategy()
+        declared = {parameter.name: parameter for parameter in strategy.parameters()}
+        self._fixed = strategy.model_dump()
+        for name in narrowing.keys() - declared.keys():
+            raise unknown("parameter in [space]:", name, declared)
+        self.parameters = [
+            _narrowed(entrant, p, narrowing[name]) if name in narrowing else p
+            for name, p in declared.items()
+            if name not in entrant.params
+            if name in narrowing or (p.tune and (p.choices or None not in (p.low, p.high)))
+        ]
+        self.parameters.sort(key=lambda parameter: _depth(parameter, declared))
+        if not self.parameters:
+            raise InputError(
+                f"The strategy {entrant.label} has nothing to tune. Choose another, or give its "
+                "parameters a low and a high."
+            )
+
+    def defaults(self) -> dict[str, Any]:
+        """The defaults, or the nearest values that a narrowed space allows."""
+        values = {}
+        for p in self.parameters:
+            if p.choices:
+                values[p.name] = p.default if p.default in p.choices else p.choices[0]
+            else:
+                values[p.name] = p.kind(min(max(p.default, p.low), p.high))
+        return values
+
+    def suggest(self, trial: optuna.Trial) -> dict[str, Any]:
+        values: dict[str, Any] = {}
+        for p in self.parameters:
+            if not all((self._fixed | values)[other] in wanted for other, wanted in p.when.items()):
+                continue
+            if p.choices or p.low is None or p.high is None:
+                values[p.name] = trial.suggest_categorical(p.name, p.choices)
+            elif p.kind is int:
+                values[p.name] = trial.suggest_int(p.name, int(p.low), int(p.high), log=p.log)
+            else:
+                values[p.name] = trial.suggest_float(p.name, p.low, p.high, log=p.log)
+        return values
+
+
+def _depth(parameter: Parameter, declared: Mapping[str, Parameter], seen: tuple[str, ...] = ()) -> int:
+    for other in parameter.when:
+        if other not in declared or other in seen:
+            raise InputError(
+                f"The parameter {parameter.name} cannot depend on {other!r}. Correct its 'when'."
+            )
+    return max(
+        (1 + _depth(declared[o], declared, (*seen, parameter.name)) for o in parameter.when), default=0
+    )

@@ -1,0 +1,93 @@
+"""From the runs of a comparison to its figures."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.stats import rankdata
+
+from slotopt.experiments.campaigns.runner import Run
+from slotopt.experiments.campaigns.statistics import friedman, pairwise
+from slotopt.experiments.running import gap_percent
+from slotopt.problems.arrays import Array
+
+ALL_PROBLEMS = "all problems"
+
+
+def _row(runs: list[Run], reference: float, target_gap: float) -> dict[str, Any]:
+    done = [run for run in runs if run["status"] == "done"]
+    row: dict[str, Any] = {"runs": len(done), "not_done": len(runs) - len(done)}
+    row["error"] = next((run["error"] for run in runs if run["status"] != "done"), None)
+    if not done:
+        return row
+    costs, target = (
+        np.array([run["cost"] for run in done]),
+        reference + abs(reference) * (target_gap / 100 + 1e-12),
+    )
+    times = [next((seconds for seconds, cost in run["trace"] if cost <= target), np.inf) for run in done]
+    held_out = [run["holdout_mean_tour"] for run in done]
+    return row | {
+        "best": float(costs.min()),
+        "mean": float(costs.mean()),
+        "spread": float(costs.std(ddof=1)) if len(done) > 1 else None,
+        "gap_percent": gap_percent(float(costs.mean()), reference),
+        "reached_target": int(np.isfinite(times).sum()),
+        "seconds_to_target": float(np.median(times)) if np.isfinite(np.median(times)) else None,
+        "holdout_mean_tour": None if None in held_out else float(np.mean(held_out)),
+    }
+
+
+def _add_ranks(rows: list[dict[str, Any]], measure: str, name: str) -> None:
+    ranked = [row for row in rows if row.get(measure) is not None]
+    ranks = rankdata([float(f"{row[measure]:.11g}") for row in ranked], "min")
+    for row, rank in zip(ranked, ranks, strict=True):
+        row[name] = int(rank)
+
+
+def score(run: Run) -> float:
+    """Held-out walking where there is any, since that is what a plan is for."""
+    if run["status"] != "done":
+        return float("nan")
+    return float(run["cost"] if run["holdout_mean_tour"] is None else run["holdout_mean_tour"])
+
+
+def standings(
+    runs: Sequence[Run], best_known: Mapping[str, float | None], labels: Sequence[str], target_gap: float
+) -> dict[str, Any]:
+    rows, tests, references = [], [], {}
+    relative: dict[str, list[float]] = defaultdict(list)
+    for problem, known in best_known.items():
+        own = [run for run in runs if run["problem"] == problem]
+        found = min((run["cost"] for run in own if run["status"] == "done"), default=0.0)
+        references[problem] = reference = found if known is None else known
+        by_label = {label: [run for run in own if run["strategy"] == label] for label in labels}
+        table = [
+            {"problem": problem, "strategy": label, **_row(each, reference, target_gap)}
+            for label, each in by_label.items()
+        ]
+        _add_ranks(table, "mean", "rank")
+        _add_ranks(table, "holdout_mean_tour", "holdout_rank")
+        rows += sorted(table, key=lambda row: row.get("rank", len(labels) + 1))
+        seeds = sorted({run["seed"] for run in own})
+        scores: dict[str, Array] = {}
+        for label, each in by_label.items():
+            by_seed = {run["seed"]: score(run) for run in each}
+            if not np.isnan(sample := np.array([by_seed.get(seed, np.nan) for seed in seeds])).all():
+                scores[label] = sample
+        tests += [{"problem": problem, **test} for test in pairwise(scores)]
+        means = {label: float(np.nanmean(sample)) for label, sample in scores.items()}
+        least = min(means.values(), default=0.0)
+        for label in labels:
+            relative[label].append(round((means.get(label, np.nan) - least) / (abs(least) or 1), 11))
+    over_problems = {k: np.array(each) for k, each in relative.items() if not np.isnan(each).all()}
+    if len(best_known) > 1:
+        tests += [{"problem": ALL_PROBLEMS, **test} for test in pairwise(over_problems)]
+    return {
+        "standings": rows,
+        "tests": tests,
+        "friedman": friedman(over_problems),
+        "references": references,
+        "best_known": dict(best_known),
+        "target_gap": target_gap,
+    }

@@ -1,0 +1,95 @@
+"""One run, packed with all that a worker needs: it may share no disk with us."""
+
+import hashlib
+import json
+import pickle
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from slotopt.framework.budget import Budget
+from slotopt.framework.registry import make_strategy, split_file_spec
+from slotopt.framework.strategy import Strategy
+from slotopt.problems.problem import Problem
+from slotopt.problems.settings import FILE_SETTINGS
+
+
+def digest(content: Any) -> str:
+    data = content if isinstance(content, bytes) else json.dumps(content, sort_keys=True).encode()
+    return hashlib.sha256(data).hexdigest()
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    name: str
+    problem: Problem
+
+    @cached_property
+    def packed(self) -> bytes:
+        return pickle.dumps(self.problem)
+
+    @cached_property
+    def identity(self) -> dict[str, Any]:
+        """Its settings and the SHA-256 of each input, but not where the inputs are."""
+        settings = self.problem.settings
+        paths = {name: getattr(settings, name) for name in FILE_SETTINGS}
+        paths["qaplib"] = self.problem.qap_file
+        return {
+            "name": self.name,
+            "sha256": {name: digest(path.read_bytes()) for name, path in paths.items() if path},
+            "settings": settings.model_dump(mode="json", exclude=set(FILE_SETTINGS), exclude_defaults=True),
+        }
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A strategy with its parameters. ``source`` is the text of a user's file."""
+
+    label: str
+    spec: str
+    params: dict[str, Any] = field(default_factory=dict)
+    source: bytes | None = None
+
+    @classmethod
+    def of(cls, spec: str, params: dict[str, Any], label: str | None = None) -> "Entrant":
+        checked = make_strategy(spec, params).model_dump(mode="json", include=set(params))
+        in_file = split_file_spec(spec)
+        return cls(label or spec, spec, checked, in_file[0].read_bytes() if in_file else None)
+
+    def strategy(self) -> Strategy:
+        return make_strategy(self.spec, self.params)
+
+    def with_params(self, params: dict[str, Any]) -> "Entrant":
+        return replace(self, params=self.params | params)
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        in_file = split_file_spec(self.spec)
+        return {
+            "strategy": f"{in_file[0].name}:{in_file[1]}" if in_file else self.spec,
+            "params": self.strategy().model_dump(mode="json"),
+            "sha256": self.source and digest(self.source),
+        }
+
+
+@dataclass(frozen=True)
+class Task:
+    problem_key: str
+    entrant: Entrant
+    budget: Budget
+    seed: int
+    timeout: float  # seconds of search after which the run counts as hung
+
+    @property
+    def key(self) -> str:
+        return digest([self.problem_key, self.entrant.identity, asdict(self.budget), self.seed])[:24]
+
+
+def task_for(instance: Instance, entrant: Entrant, budget: Budget, seed: int, timeout: float | None) -> Task:
+    budget = budget.bounded(instance.problem.size)
+    usual = 3_600.0 if budget.seconds is None else 3 * budget.seconds + 10
+    return Task(digest(instance.identity), entrant, budget, seed, timeout or usual)
+
+
+def failure(reason: str) -> dict[str, Any]:
+    return {"status": "failed", "error": reason}

@@ -1,0 +1,105 @@
+"""A tuning campaign: trials scored by relative gap, and then a fair test of the winner."""
+
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from slotopt.experiments.campaigns import inputs
+from slotopt.experiments.campaigns.campaign import Campaign
+from slotopt.experiments.campaigns.folder import claim
+from slotopt.experiments.campaigns.runner import open_runner
+from slotopt.experiments.campaigns.space import Space
+from slotopt.experiments.campaigns.study_store import (
+    StudyStore,
+    check_choices,
+    open_storage,
+    without_password,
+)
+from slotopt.experiments.campaigns.tasks import Entrant
+from slotopt.experiments.campaigns.tuning_report import importances, write_best, write_campaign
+from slotopt.framework.budget import Budget
+from slotopt.problems.errors import InputError
+
+
+def tune(
+    problems: Sequence[inputs.ProblemSource],
+    strategy: str,
+    budget: Budget | None = None,
+    trials: int = 50,
+    *,
+    seed: int = 0,
+    seeds: int | None = None,
+    params: Mapping[str, Any] | None = None,
+    space: Mapping[str, Any] | None = None,
+    sampler: str = "tpe",
+    pruner: str = "wilcoxon",
+    storage: str | None = None,
+    out: str | PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    timeout: float | None = None,
+    on_progress: Callable[[float, str], None] | None = None,
+    stop: threading.Event | None = None,
+) -> dict[str, Any]:
+    """Go on until ``out`` holds so many finished trials. ``params`` stay fixed, and ``space`` narrows.
+
+    Of several problems, every third is kept out of the trials, and the winner is tested on those.
+    """
+    defaults = Entrant.of(strategy, dict(params or {}))
+    search_space, budget = Space(defaults, space or {}), budget or Budget()
+    check_choices(sampler, pruner)
+    instances = inputs.instances(problems)
+    kept_out = instances[2::3] or instances[1:]
+    tuned_on = [instance for instance in instances if instance not in kept_out]
+    seeds = max(2, -(-5 // len(tuned_on))) if seeds is None else seeds
+    if trials < 1 or not 1 <= seeds <= 10_000 or not 0 <= seed < 2**32:
+        raise InputError("Give 1 or more --trials and --seeds, and a --seed of 0 or more.")
+    for instance in instances:
+        defaults.strategy().check(instance.problem)
+    cells = [(instance, number) for number in range(seed, seed + seeds) for instance in tuned_on]
+    identity = {
+        "command": "tune",
+        "problems": [instance.identity for instance in instances],
+        "strategy": defaults.identity,
+        "space": [[p.name, p.choices, p.low, p.high, p.log] for p in search_space.parameters],
+        "budget": asdict(budget),
+        "storage": storage and without_password(storage),
+    } | {"seed": seed, "seeds": seeds, "sampler": sampler, "pruner": pruner}
+    stop, report = stop or threading.Event(), on_progress or (lambda *_: None)
+    if storage:
+        with open_storage(storage):
+            pass  # a wrong URL must not leave a folder that is tied to it
+    with (
+        claim(None if out is None else Path(out), identity) as (folder, manifest),
+        open_runner(folder, workers, scheduler, stop) as runner,
+        open_storage(storage or f"sqlite:///{(folder / 'study.db').resolve()}") as database,
+    ):
+        name = f"{Path(strategy).name}-{manifest['id']}"
+        store = StudyStore(database, name, search_space, (sampler, pruner, seed))
+        campaign = Campaign(runner, defaults, budget, timeout, report)
+        report(0, "running the defaults")
+        campaign.set_references(cells, campaign.scores([defaults], cells)[0].tolist())
+        campaign.run_trials(store, search_space, cells, trials, folder / "trials.csv")
+        states = [trial.state.name for trial in store.finished()]
+        summary: dict[str, Any] = {"strategy": strategy, "study": name, "best": None, "tests": {}, **manifest}
+        summary["trials"] = {state: states.count(state) for state in ("COMPLETE", "PRUNED", "FAIL")}
+        if "COMPLETE" in states:
+            winner = store.study.best_trial
+            best = defaults.with_params(winner.params)
+            summary["best"] = {"number": winner.number, "gap": winner.value, "params": best.params}
+            summary["importances"] = importances(store.study)
+            write_best(folder / "best.toml", best)
+            report(0.9, "the best setting against the defaults")
+            for label, on in (("fresh_seeds", tuned_on), ("kept_out", kept_out)):
+                if on and not stop.is_set():
+                    summary["tests"][label] = campaign.final_test(best, on, seed + seeds)
+        elif not stop.is_set():
+            raise InputError(f"Every trial failed. The first: {store.finished()[0].user_attrs.get('error')}")
+        summary["finished"] = not stop.is_set()
+        summary["tests"] = summary["tests"] if summary["finished"] else {}
+        if out is not None:
+            write_campaign(folder, summary, store.finished(), search_space)
+    return summary

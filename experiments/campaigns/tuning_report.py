@@ -1,0 +1,117 @@
+"""The files and the words that a campaign ends with."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import optuna
+
+from slotopt.experiments.campaigns.comparison_tables import Table
+from slotopt.experiments.campaigns.folder import provenance
+from slotopt.experiments.campaigns.space import Space
+from slotopt.experiments.campaigns.study_store import mean_gap
+from slotopt.experiments.campaigns.tasks import Entrant
+from slotopt.experiments.wording import Values
+from slotopt.framework.registry import split_file_spec
+from slotopt.problems.tables.writing import write_json, write_toml
+
+_TESTS = {"fresh_seeds": "Fresh seeds", "kept_out": "Problems kept out"}
+
+
+def importances(study: optuna.Study) -> dict[str, float]:
+    """By PED-ANOVA. Empty where too few trials are complete, or all tie."""
+    values = {trial.value for trial in study.get_trials(False, [optuna.trial.TrialState.COMPLETE])}
+    if len(values) < 3:
+        return {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        evaluator = optuna.importance.PedAnovaImportanceEvaluator(target_quantile=0.3)
+        shares = optuna.importance.get_param_importances(study, evaluator=evaluator)
+    return {name: float(share) for name, share in shares.items() if np.isfinite(share)}
+
+
+def write_best(path: Path, best: Entrant) -> None:
+    in_file = split_file_spec(best.spec)
+    spec = f"{in_file[0].resolve().as_posix()}:{in_file[1]}" if in_file else best.spec
+    write_toml(path, {"strategy": spec, "params": {k: v for k, v in best.params.items() if v is not None}})
+
+
+def verdict(summary: Values) -> str:
+    if not summary["finished"]:
+        return "The campaign is not finished. The same command goes on with it."
+    label, test = list(summary["tests"].items())[-1]
+    return f"On {_TESTS[label].lower()}, the best setting is {test['verdict']}."
+
+
+def _number(value: Any, form: str = "{:.4g}") -> str:
+    return "" if value is None else form.format(value) if isinstance(value, float) else str(value)
+
+
+def tables(summary: Values) -> list[Table]:
+    if not summary["best"]:
+        return []
+    counts, defaults = summary["trials"], summary["experiment"]["strategy"]["params"]
+    title = (
+        f"Trial {summary['best']['number']} is the best of {counts['COMPLETE']} complete, "
+        f"{counts['PRUNED']} pruned and {counts['FAIL']} failed"
+    )
+    settings = [
+        [name, _number(value), _number(defaults[name]), _number(summary["importances"].get(name), "{:.0%}")]
+        for name, value in summary["best"]["params"].items()
+    ]
+    tests = [
+        [_TESTS[label], str(t["pairs"]), *(_number(t[n], "{:.3f}%") for n in ("tuned_gap", "default_gap"))]
+        + [f"{t['p']:.3g}", f"{t['effect']:+.2f}"]
+        for label, t in summary["tests"].items()
+    ]
+    header = ["Test", "Pairs", "Its gap", "The defaults' gap", "Wilcoxon p", "Effect"]
+    shown = [(title, ["Parameter", "Best", "Default", "Importance"], settings)]
+    return shown + [("The best setting against the defaults", header, tests)] * bool(tests)
+
+
+def write_campaign(
+    folder: Path, summary: dict[str, Any], trials: Sequence[optuna.trial.FrozenTrial], space: Space
+) -> None:
+    from slotopt.experiments.reports import charts
+    from slotopt.experiments.reports.pages import write_page
+
+    write_json(folder / "summary.json", summary)
+    drawn: list[tuple[str, Any]] = []
+    if complete := [trial for trial in trials if trial.state.name == "COMPLETE"]:
+        numbers, gaps = [t.number for t in complete], np.array([t.value for t in complete])
+        history = {"Complete trials": (numbers, gaps), "Best so far": (numbers, np.minimum.accumulate(gaps))}
+        drawn.append(("The trials", charts.lines(history, "Trial", "Mean gap (%)")))
+        if summary["importances"]:
+            drawn.append(
+                ("Parameter importances", charts.bars(summary["importances"], "Share", form="{:.0%}"))
+            )
+        slices = []
+        for p in space.parameters:
+            scored = [
+                (t.params[p.name], mean_gap(t, summary["experiment"]["pruner"]))
+                for t in trials
+                if p.name in t.params
+            ]
+            points = [(str(x) if p.choices else x, y) for x, y in scored if y is not None]
+            if points:
+                x, y = zip(*points, strict=True)
+                slices.append(charts.scatter(x, y, p.name, "Mean gap (%)", p.log and not p.choices))
+        drawn.append(("Each parameter, pruned trials too", slices))
+    write_page(
+        folder / "report.html",
+        "study.html",
+        title=f"Tuning {Path(summary['strategy']).name}",
+        lead=verdict(summary),
+        tables=tables(summary),
+        charts=drawn,
+        notes=[
+            "Gaps are to the best known cost, or else to the defaults' mean. With a holdout, they are in held-out walking.",
+            *(
+                f"{_TESTS[k]}: {', '.join(t['problems'])}, seeds {t['seeds']}."
+                for k, t in summary["tests"].items()
+            ),
+            *provenance(summary),
+        ],
+    )

@@ -1,0 +1,92 @@
+"""The child process that does the runs. It reads tasks on its input and answers on its output."""
+
+import os
+import pickle
+import queue
+import sys
+import tempfile
+import threading
+import time
+import traceback
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from slotopt.experiments.campaigns.tasks import Task, digest, failure
+from slotopt.experiments.running import run
+from slotopt.framework.clock import now, off_the_clock
+from slotopt.framework.registry import make_strategy, split_file_spec
+from slotopt.problems.problem import Problem
+
+_MOST_TRACE_POINTS = 200
+
+
+def _perform(task: Task, problem: Problem, scratch: Path) -> dict[str, Any]:
+    spec, source = task.entrant.spec, task.entrant.source
+    with off_the_clock():
+        if source is not None and (in_file := split_file_spec(spec)):
+            path = scratch / digest(source)[:16] / in_file[0].name
+            if not path.exists():
+                path.parent.mkdir()
+                path.write_bytes(source)
+            spec = f"{path}:{in_file[1]}"
+        strategy = make_strategy(spec, task.entrant.params)
+        problem.cost(problem.start())
+    outcome = run(problem, strategy, task.budget, task.seed, threads=1)
+    result, judgement = outcome.result, outcome.judgement
+    trace = [[point.seconds, point.cost] for point in result.trace]
+    return {
+        "status": "done",
+        "cost": result.cost,
+        "holdout_mean_tour": judgement.mean_tour["plan"] if judgement and not judgement.in_sample else None,
+        "iterations": result.iterations,
+        "search_seconds": result.search_seconds,
+        "trace": trace[:: -(1 + len(trace) // _MOST_TRACE_POINTS)][::-1],
+    }
+
+
+def _listen(requests: BinaryIO, inbox: queue.Queue[Any], scratch: tempfile.TemporaryDirectory[str]) -> None:
+    """A closed input means that the parent has gone, however that happened."""
+    try:
+        while True:
+            inbox.put(pickle.load(requests))
+    except EOFError:
+        scratch.cleanup()
+    finally:
+        os._exit(0)
+
+
+def main() -> None:
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a strategy prints must not reach the parent as an answer
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    inbox: queue.Queue[Any] = queue.Queue()
+    scratch, sending = tempfile.TemporaryDirectory(prefix="slotopt-"), threading.Lock()
+
+    def send(message: object) -> None:
+        with sending:
+            pickle.dump(message, answers)
+            answers.flush()
+
+    def tick() -> None:
+        while True:
+            send(now())
+            time.sleep(0.25)
+
+    threading.Thread(target=_listen, args=(requests, inbox, scratch), daemon=True).start()
+    threading.Thread(target=tick, daemon=True).start()
+    while True:
+        task, packed = inbox.get()
+        if packed is not None:
+            problem = pickle.loads(packed)
+        try:
+            send(_perform(task, problem, Path(scratch.name)))
+        except Exception as error:
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            send(
+                failure(f"{type(error).__name__}: {error} ({Path(place.filename).name}, line {place.lineno})")
+            )
+        sys.stdout.flush()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The commands. They import heavy libraries only when they run, so that --help is quick."""

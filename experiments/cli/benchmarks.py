@@ -1,0 +1,128 @@
+"""slotopt benchmark ..."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from slotopt.experiments.cli import console
+from slotopt.experiments.cli import options as flag
+
+benchmarks = typer.Typer(
+    no_args_is_help=True, help="Repeat the measurements in the docs, and the paper's tables."
+)
+Qaplib = Annotated[Path, typer.Argument(metavar="DIR", help="A folder of QAPLIB files.")]
+History = Annotated[Path, typer.Argument(metavar="DIR", help="A folder with orders.* and layout.toml.")]
+Instances = Annotated[list[str] | None, typer.Option("--instance", help="Repeat it for several.")]
+Seconds = Annotated[float, typer.Option("--time", min=0.01, help="Seconds a run.")]
+Count = Annotated[int, typer.Option(min=1)]
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.3f}" if abs(value) < 10 else f"{value:,.1f}"
+    return f"{value:,}" if isinstance(value, int) else "" if value is None else str(value)
+
+
+def _show(title: str, measured: Iterable[dict[str, Any]], as_json: bool) -> None:
+    rows = []
+    with console.compile_notice(), console.err.status("measuring") as status:
+        for row in measured:
+            rows.append(row)
+            status.update(f"measuring: {len(rows)} rows done")
+    if as_json:
+        console.print_json({"rows": rows})
+    else:
+        header = [name.replace("_", " ") for name in rows[0]]
+        console.show_table(title, header, ([*map(_cell, row.values())] for row in rows))
+
+
+@benchmarks.command()
+def speed(
+    folder: Qaplib, names: Instances = None, time: Seconds = 2, rounds: Count = 3, json: flag.Json = False
+) -> None:
+    """Tabu iterations a second, in turn with the C baseline."""
+    from slotopt.experiments.benchmarks import qap
+
+    _show("Iterations a second", qap.speed(folder, names or [], time, rounds), json)
+
+
+@benchmarks.command()
+def quality(
+    folder: Qaplib,
+    names: Instances = None,
+    solver: Annotated[list[str] | None, typer.Option(help="A strategy, baseline, scipy or stock-ga.")] = None,
+    time: Seconds = 2,
+    seeds: Count = 3,
+    json: flag.Json = False,
+) -> None:
+    """Gaps to the best known costs, beside the C baseline, SciPy and pymoo's stock GA."""
+    from slotopt.experiments.benchmarks import qap
+
+    _show("Mean gap (%)", qap.quality(folder, names or [], solver or [], time, seeds), json)
+
+
+@benchmarks.command()
+def walking(
+    folder: History,
+    routing: str = "s-shape",
+    time: Seconds = 60,
+    seed: flag.Seed = 0,
+    json: flag.Json = False,
+) -> None:
+    """Metres a tour on the last 20% of the orders, against ABC."""
+    from slotopt.experiments.benchmarks import warehouses
+
+    _show("Metres a tour, held out", warehouses.walking(folder, routing, time, seed), json)
+
+
+@benchmarks.command()
+def moves(
+    folder: History, max_moves: Count = 200, time: Seconds = 30, seed: flag.Seed = 0, json: flag.Json = False
+) -> None:
+    """What a few moves save on a stale layout."""
+    from slotopt.experiments.benchmarks import warehouses
+
+    _show("Metres a tour, held out", warehouses.few_moves(folder, max_moves, time, seed), json)
+
+
+@benchmarks.command()
+def rules(folder: History, time: Seconds = 4, json: flag.Json = False) -> None:
+    """How much of its speed a search keeps under zones and pins."""
+    from slotopt.experiments.benchmarks import warehouses
+
+    _show("Moves a second", warehouses.rules(folder, time), json)
+
+
+@benchmarks.command()
+def scaling(skus: Count = 10_000, orders: Count = 220_000, json: flag.Json = False) -> None:
+    """Set-up time and memory on generated data, then with ten times the lines, and the SKUs."""
+    from slotopt.experiments.benchmarks import warehouses
+
+    _show("Reading and set-up", warehouses.scaling(skus, orders), json)
+
+
+@benchmarks.command()
+def workers(time: Seconds = 2, runs: Count = 20, json: flag.Json = False) -> None:
+    """A comparison on one worker and on two."""
+    from slotopt.experiments.benchmarks import warehouses
+
+    _show("Wall time", warehouses.workers(time, runs), json)
+
+
+@benchmarks.command()
+def table5(replications: Count = 20, seed: flag.Seed = 0, json: flag.Json = False) -> None:
+    """The paper's Table 5: two layouts under two picking rules, simulated."""
+    from slotopt.experiments.benchmarks import paper
+
+    title = "Minutes an order, with 95% intervals. The floor is a reconstruction: compare only the pattern."
+    _show(title, paper.table_5(replications, seed), json)
+
+
+@benchmarks.command()
+def table6(time: Seconds = 1, exact_time: float = 30, seed: flag.Seed = 0, json: flag.Json = False) -> None:
+    """The paper's Table 6: liu, auto and exact on generated instances of its ten sizes."""
+    from slotopt.experiments.benchmarks import paper
+
+    _show("Cost and seconds (for auto, until its best plan)", paper.table_6(time, exact_time, seed), json)

@@ -1,0 +1,131 @@
+"""compare and tune."""
+
+from typing import Annotated, Any
+
+import typer
+
+from slotopt.experiments.cli import console
+from slotopt.experiments.cli import options as flag
+from slotopt.experiments.cli.options import with_problem_flags
+
+Timeout = Annotated[
+    float | None, typer.Option(min=0.001, help="Seconds after which a run counts as hung: 3 x time + 10.")
+]
+FirstSeed = Annotated[int | None, typer.Option("--seed", help="The first seed; 0 by default.")]
+_MOST_TEST_ROWS = 30
+_KEEP = "Add --out DIR to keep the results, and to be able to resume."
+
+
+@with_problem_flags
+def compare(
+    problems: flag.Sources = None,
+    *,
+    strategy: Annotated[
+        list[str] | None, typer.Option(help="Repeat it: tabu, tabu:tenure=2, mine.py:Name, best.toml.")
+    ] = None,
+    seeds: Annotated[int | None, typer.Option(help="Runs of each; 10 by default.")] = None,
+    time: flag.Time = None,
+    iterations: flag.Iterations = None,
+    seed: FirstSeed = None,
+    param: flag.Params = None,
+    config: Annotated[
+        list[str] | None, typer.Option(metavar="FILE", help="A comparison, or one more strategy.")
+    ] = None,
+    target_gap: Annotated[float | None, typer.Option(help="Percent, for time to target; 1.")] = None,
+    workers: flag.Workers = None,
+    scheduler: flag.Scheduler = None,
+    timeout: Timeout = None,
+    out: flag.Out = None,
+    json: flag.Json = False,
+    flags: dict[str, Any],
+) -> None:
+    """Compare strategies on equal budgets and paired seeds. The same command resumes."""
+    from slotopt.experiments.campaigns import comparing, comparison_tables, files
+
+    with console.progress_bar() as show:
+        path, singles = files.split_configs(config or [])
+        given = {"seeds": seeds, "time": time, "iterations": iterations, "seed": seed}
+        file = files.read_experiment(
+            files.ComparisonFile, path, given | {"timeout": timeout, "target_gap": target_gap}
+        )
+        entrants = files.entrants_of(file, path, strategy or [], singles, flag.key_values(param))
+        loaded = files.problems_of(file, path, problems or [], flags)
+        with console.stop_on_interrupt() as stop:
+            summary = comparing.compare(
+                *(loaded, entrants, file.budget, file.seeds),
+                first_seed=file.seed,
+                target_gap=file.target_gap,
+                out=out,
+                workers=workers,
+                scheduler=scheduler,
+                timeout=file.timeout,
+                on_progress=show,
+                stop=stop,
+            )
+    if json:
+        console.print_json(summary)
+    else:
+        tests = comparison_tables.tests_tables(summary)
+        tests = tests[-1:] if out and len(summary["tests"]) > _MOST_TEST_ROWS else tests
+        for table in comparison_tables.standings_tables(summary) + tests:
+            console.show_table(*table)
+        console.say()
+        for remark in comparison_tables.remarks(summary):
+            console.say(remark)
+        console.say(f"Wrote runs.csv, tables and report.html to {out}" if out else _KEEP, "dim")
+    console.exit_if_stopped(stop)
+
+
+@with_problem_flags
+def tune(
+    problems: flag.Sources = None,
+    *,
+    strategy: Annotated[str | None, typer.Option(help="A name, or file.py:Name; tabu by default.")] = None,
+    trials: Annotated[int | None, typer.Option(help="Finished trials in all; 50 by default.")] = None,
+    time: flag.Time = None,
+    iterations: flag.Iterations = None,
+    seed: FirstSeed = None,
+    seeds: Annotated[int | None, typer.Option(help="Runs on each problem in a trial.")] = None,
+    param: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="Keep this fixed.")] = None,
+    config: flag.Config = None,
+    sampler: Annotated[str | None, typer.Option(help="tpe (the default), random or qmc.")] = None,
+    pruner: Annotated[str | None, typer.Option(help="wilcoxon (the default), median or none.")] = None,
+    storage: Annotated[str | None, typer.Option(metavar="URL", help="Instead of DIR/study.db.")] = None,
+    workers: flag.Workers = None,
+    scheduler: flag.Scheduler = None,
+    timeout: Timeout = None,
+    out: flag.Out = None,
+    json: flag.Json = False,
+    flags: dict[str, Any],
+) -> None:
+    """Tune a strategy with Optuna, and test the winner. The same command resumes."""
+    given = locals().copy()
+    from slotopt.experiments.campaigns import files, tuning, tuning_report
+    from slotopt.experiments.configs import config_path
+
+    with console.progress_bar() as show:
+        path = config_path(config) if config else None
+        stated = {k: given[k] for k in files.CampaignFile.model_fields.keys() - {"problems"} if k in given}
+        file = files.read_experiment(files.CampaignFile, path, stated)
+        loaded = files.problems_of(file, path, problems or [], flags)
+        with console.stop_on_interrupt() as stop:
+            summary = tuning.tune(
+                *(loaded, file.strategy, file.budget, file.trials),
+                **file.model_dump(
+                    include={"seed", "seeds", "space", "sampler", "pruner", "storage", "timeout"}
+                ),
+                params=file.params | flag.key_values(param),
+                out=out,
+                workers=workers,
+                scheduler=scheduler,
+                on_progress=show,
+                stop=stop,
+            )
+    if json:
+        console.print_json(summary)
+    else:
+        for table in tuning_report.tables(summary):
+            console.show_table(*table)
+        console.say(f"\n{tuning_report.verdict(summary)}", "bold")
+        console.say(f"Wrote best.toml, trials.csv and report.html to {out}" if out else _KEEP, "dim")
+    console.exit_if_stopped(stop)

@@ -1,0 +1,109 @@
+"""Terminal output. Markup is off, so users' text stays text."""
+
+import os
+import re
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stdout
+from typing import Any
+
+import typer
+from rich import box, progress
+from rich.console import Console
+from rich.table import Column, Table
+
+INTERRUPTED = 130
+out = Console(markup=False, highlight=False, emoji=False)
+err = Console(markup=False, highlight=False, emoji=False, stderr=True)
+
+
+def printable(text: object) -> str:
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "\ufffd", str(text))
+
+
+def say(text: str = "", style: str | None = None) -> None:
+    out.print(printable(text), style=style)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        err.print(f"Note: {printable(warning)}", style="yellow")
+
+
+def show_table(
+    title: str, header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1
+) -> None:
+    columns = [
+        Column(printable(name), justify="left" if index < text_columns else "right", overflow="fold")
+        for index, name in enumerate(header)
+    ]
+    table = Table(*columns, box=box.SIMPLE_HEAD, show_header=any(header), show_edge=False)
+    for row in rows:
+        table.add_row(*map(printable, row))
+    say()
+    say(title, "bold")
+    out.print(table)
+
+
+def print_json(values: Mapping[str, Any]) -> None:
+    from slotopt.problems.tables.writing import json_text
+
+    sys.stdout.write(json_text(values))
+
+
+@contextmanager
+def compile_notice() -> Iterator[None]:
+    from slotopt.framework.clock import on_compile
+
+    said = threading.Event()
+
+    def notify() -> None:
+        if not said.is_set():
+            said.set()
+            err.print("First run: compiling for this machine. Later runs start at once.", style="dim")
+
+    with on_compile(notify):
+        yield
+
+
+@contextmanager
+def stop_on_interrupt() -> Iterator[threading.Event]:
+    """The first Ctrl-C asks the work to stop and keep what it has. The second insists."""
+    stop = threading.Event()
+
+    def interrupt(*_: object) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    previous = {number: signal.signal(number, interrupt) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield stop
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+def exit_if_stopped(stop: threading.Event) -> None:
+    if stop.is_set():
+        raise typer.Exit(INTERRUPTED)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float, str], None]]:
+    """A bar on standard error. Whatever a user's strategy prints meanwhile goes there too."""
+    bar = progress.Progress(
+        progress.BarColumn(bar_width=24),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+        console=err,
+        transient=True,
+        disable=not err.is_terminal or os.environ.get("TERM") == "dumb",
+        refresh_per_second=5,
+    )
+    task = bar.add_task("", total=1.0)
+    with bar, redirect_stdout(sys.stderr):
+        yield lambda fraction, text: bar.update(task, completed=fraction, description=printable(text))

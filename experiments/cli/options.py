@@ -1,0 +1,83 @@
+"""Flags that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any, get_args, get_origin
+
+import typer
+
+from slotopt.problems.errors import InputError
+from slotopt.problems.settings import FILE_SETTINGS, ProblemSettings
+
+Source = Annotated[
+    str | None,
+    typer.Argument(metavar="[PROBLEM]", help="liu2004 (the default), a QAPLIB .dat file, or a .toml file."),
+]
+Sources = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="[PROBLEM]...", help="Problems, or folders of QAPLIB files."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Seed = Annotated[int, typer.Option(help="Seed of the random numbers.")]
+Time = Annotated[float | None, typer.Option("--time", metavar="SECONDS", help="Search time.")]
+Iterations = Annotated[int | None, typer.Option(help="Search steps: repeatable, unlike --time.")]
+Threads = Annotated[int | None, typer.Option(help="All cores by default; 2 with --iterations.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the results.")]
+Params = Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="A strategy parameter.")]
+Config = Annotated[str | None, typer.Option(metavar="FILE", help="A TOML file, or a ready one by name.")]
+Workers = Annotated[int | None, typer.Option(help="Worker processes; one a core by default.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+
+
+def key_values(entries: list[str] | None) -> dict[str, str]:
+    for entry in entries or ():
+        if "=" not in entry:
+            raise InputError(f"--param {entry!r} has no value. Write it as KEY=VALUE.")
+    pairs = (entry.split("=", 1) for entry in entries or ())
+    return {key.strip().replace("-", "_"): value.strip() for key, value in pairs}
+
+
+def _choices(annotation: Any) -> list[str]:
+    parts = get_args(annotation)
+    return [c for part in parts for c in ([part] if isinstance(part, str) else _choices(part))]
+
+
+def _flag(name: str) -> inspect.Parameter:
+    field: Any = ProblemSettings.model_fields[name]
+    kind: Any = list[str] if get_origin(field.annotation) is dict else str
+    kind = bool if field.annotation is bool else kind
+    text, choices = field.description, _choices(field.annotation)
+    text += f" One of {', '.join(choices)}." if choices else ""
+    text += f" Default {field.default:g}." if field.default and field.annotation in (int, float) else ""
+    option = typer.Option(
+        f"--{name.replace('_', '-')}",
+        help=text,
+        metavar="FILE" if name in FILE_SETTINGS else None if kind is bool else "VALUE",
+        rich_help_panel=f"Problem: {field.json_schema_extra['group'].lower()}",
+    )
+    annotation: Any = Annotated[kind | None, option]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+_FLAGS = [_flag(name) for name in ProblemSettings.model_fields]
+
+
+def with_problem_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command a flag for each problem setting. It gets those that were set as ``flags``."""
+
+    @wraps(command)
+    def gather(**values: Any) -> None:
+        stated = {flag.name: values.pop(flag.name) for flag in _FLAGS}
+        flags = {name: value for name, value in stated.items() if value not in (None, [], ())}
+        from slotopt.experiments.cli.console import compile_notice
+
+        with compile_notice():
+            command(flags=flags, **values)
+
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "flags"]
+    wrapper: Any = gather
+    wrapper.__signature__ = inspect.Signature([*own, *_FLAGS])
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *_FLAGS)}
+    return gather

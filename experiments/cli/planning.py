@@ -1,0 +1,141 @@
+"""run, evaluate, report and serve."""
+
+import time as clock
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from slotopt.experiments.cli import console
+from slotopt.experiments.cli import options as flag
+from slotopt.experiments.cli.options import with_problem_flags
+
+
+@with_problem_flags
+def run(
+    problem: flag.Source = None,
+    *,
+    strategy: Annotated[
+        str | None, typer.Option(help="A name, or path/to/file.py:Name. The default is auto.")
+    ] = None,
+    time: flag.Time = None,
+    iterations: flag.Iterations = None,
+    stagnation: Annotated[int | None, typer.Option(help="Stop after so many idle steps.")] = None,
+    target: Annotated[float | None, typer.Option(help="Stop on reaching this cost.")] = None,
+    seed: flag.Seed = 0,
+    threads: flag.Threads = None,
+    param: flag.Params = None,
+    config: flag.Config = None,
+    out: flag.Out = None,
+    explain: Annotated[bool, typer.Option("--explain", help="Show the strategy's steps.")] = False,
+    bound: Annotated[bool, typer.Option("--bound", help="Report a Gilmore-Lawler bound.")] = False,
+    json: flag.Json = False,
+    flags: dict[str, Any],
+) -> None:
+    """Make a plan, and show what it saves."""
+    from slotopt.experiments import running
+    from slotopt.experiments.cli import summaries
+    from slotopt.experiments.configs import strategy_from
+    from slotopt.experiments.folders import check_folder, write_results
+    from slotopt.framework.budget import Budget
+    from slotopt.framework.registry import make_strategy
+    from slotopt.problems.loading import load_problem
+
+    began, budget = clock.perf_counter(), Budget(time, iterations, stagnation, target)
+    with console.progress_bar() as show:
+        name, params = strategy_from(config, strategy, flag.key_values(param))
+        method = make_strategy(name, params)
+        show(0, "reading")
+        loaded = load_problem(problem, **flags)
+        method.check(loaded)
+        details = {"bound": running.lower_bound(loaded)} if bound else {}
+        if out:
+            check_folder(out, loaded)
+        with console.stop_on_interrupt() as stop:
+            outcome = running.run(
+                *(loaded, method, budget, seed),
+                threads=threads,
+                on_progress=lambda p: show(p.fraction, f"{p.stage}, cost {p.cost:,.2f}"),
+                stop=stop,
+            )
+            result = outcome.result
+            setup = clock.perf_counter() - began - result.search_seconds
+            details |= result.details
+            result = replace(result, strategy=name, setup_seconds=setup, details=details)
+            outcome = replace(outcome, result=result)
+            show(1, "writing")
+            written = write_results(outcome, out) if out else []
+    console.warn(loaded.intake.warnings)
+    if json:
+        console.print_json(outcome.as_dict())
+    else:
+        summaries.show_outcome(outcome, explain)
+        names = ", ".join(path.name for path in written)
+        console.say(f"\nWrote {names} to {out}" if out else "\nAdd --out DIR to keep the plan.", "dim")
+    console.exit_if_stopped(stop)
+
+
+@with_problem_flags
+def evaluate(
+    problem: flag.Source = None,
+    *,
+    assignment: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="slot, sku; or a QAPLIB .sln. The default is --current."),
+    ] = None,
+    json: flag.Json = False,
+    flags: dict[str, Any],
+) -> None:
+    """Price an assignment, and check it against the rules."""
+    from slotopt.experiments import running
+    from slotopt.experiments.cli import summaries
+    from slotopt.experiments.folders import problem_and_plans
+
+    loaded, plans = problem_and_plans(problem, flags, [assignment] if assignment else [])
+    plan = list(plans.values())[-1]
+    figures = running.evaluate(loaded, plan)
+    console.warn(loaded.intake.warnings)
+    if json:
+        console.print_json({"problem": loaded.name, **figures, "warnings": loaded.intake.warnings})
+    else:
+        summaries.show_evaluation(loaded, plan, figures)
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that run wrote.")],
+    map_file: Annotated[
+        Path | None, typer.Option("--map", metavar="FILE", help="Also export the floor: .svg or .png.")
+    ] = None,
+    json: flag.Json = False,
+) -> None:
+    """Write a result's report again, with any simulation and trade-off in its folder."""
+    from slotopt.experiments.reports.run_report import write_report
+
+    written = write_report(folder, map_file)
+    if json:
+        console.print_json({"files": [str(path) for path in written]})
+    else:
+        console.say(f"Wrote {', '.join(map(str, written))}")
+
+
+@with_problem_flags
+def serve(
+    problem: flag.Source = None,
+    *,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="On 127.0.0.1; 0 takes any.")] = 8765,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="For scenarios; slotopt-planner by default.")
+    ] = None,
+    browser: Annotated[bool, typer.Option(help="Open the page, when run in a terminal.")] = True,
+    flags: dict[str, Any],
+) -> None:
+    """Open the interactive planner."""
+    from slotopt.experiments.planner.server import serve_planner
+
+    def announce(address: str) -> None:
+        console.out.print(f"The planner is at {address} (Ctrl-C stops it)", soft_wrap=True)
+        if browser and console.out.is_terminal:
+            typer.launch(address)
+
+    serve_planner(problem, flags, out or Path("slotopt-planner"), port, announce)

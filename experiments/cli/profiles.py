@@ -1,0 +1,68 @@
+"""How check and strategies look in the terminal."""
+
+from typing import Any
+
+from slotopt.experiments.cli.console import say, show_table
+
+
+def show_files(files: list[dict[str, Any]]) -> None:
+    for file in files:
+        say(f"{file['file']}: {file['kind']}, {file['rows']:,} rows of {file['form']}", "bold")
+        if file["columns"]:
+            say("  " + ", ".join(f"{role} = {header!r}" for role, header in file["columns"].items()))
+        for reason, rows in file["left_out"].items():
+            say(f"  left out {rows:,}: {reason}")
+
+
+def show_profile(profile: dict[str, Any]) -> None:
+    show_files(profile["files"])
+    names = ("orders", "lines", "skus", "quantity", "items", "faces", "slots", "aisles", "blocks")
+    rows = [(name, f"{profile[name]:,}") for name in names if profile.get(name)]
+    if profile.get("first_date"):
+        rows.append(("dates", f"{profile['first_date']} to {profile['last_date']}"))
+    if profile.get("reserve"):
+        rows.append(("SKUs in reserve", f"{len(profile['reserve']):,}"))
+    show_table("After cleaning", ("", ""), rows)
+    if "abc_curve" in profile:
+        show_table(
+            "ABC curve",
+            ("Busiest SKUs", "", "Share of picks"),
+            (
+                (f"{skus}%", "█" * round(picks / 2.5), f"{picks:.0f}%")
+                for skus, picks in profile["abc_curve"].items()
+            ),
+            text_columns=2,
+        )
+        sizes = profile["lines_an_order"]
+        say(
+            f"\nLines an order: mean {sizes['mean']:.1f}, median {sizes['median']:g}, most "
+            f"{sizes['most']:,}. {sizes['single_line_percent']:.0f}% of orders have one line."
+        )
+        pairs = profile["strongest_pairs"]
+        show_table(
+            "Most often ordered together",
+            ("SKU", "SKU", "Orders", "Of those with either"),
+            ((p["sku"], p["other"], f"{p['orders']:,}", f"{p['jaccard']:.0%}") for p in pairs),
+            text_columns=2,
+        )
+    say("\nWorth a look" if profile["warnings"] else "\nNothing looks wrong.", "bold")
+    for warning in profile["warnings"]:
+        say(f"- {warning}", "yellow")
+
+
+def _range(parameter: dict[str, Any]) -> str:
+    if parameter["choices"]:
+        return ", ".join(map(str, parameter["choices"]))
+    low, high = parameter["low"], parameter["high"]
+    return "" if low is None or high is None else f"{low:g} to {high:g}"
+
+
+def show_strategies(described: dict[str, dict[str, Any]]) -> None:
+    for name, strategy in described.items():
+        title = f"{name}: {strategy['summary']}"
+        title += f" Needs {' and '.join(strategy['needs'])}." if strategy["needs"] else ""
+        rows = [(p["name"], p["default"], _range(p), p["help"]) for p in strategy["parameters"]]
+        if rows:
+            show_table(title, ("Parameter", "Default", "Range", "Meaning"), rows, text_columns=4)
+        else:
+            say(f"\n{title}", "bold")

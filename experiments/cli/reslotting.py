@@ -1,0 +1,103 @@
+"""tradeoff and review."""
+
+from typing import Annotated, Any
+
+import typer
+
+from slotopt.experiments.cli import console
+from slotopt.experiments.cli import options as flag
+from slotopt.experiments.cli.options import with_problem_flags
+
+
+@with_problem_flags
+def tradeoff(
+    problem: flag.Source = None,
+    *,
+    time: flag.Time = None,
+    iterations: flag.Iterations = None,
+    horizon_days: Annotated[float, typer.Option(help="Days over which savings count.")] = 90,
+    seed: flag.Seed = 0,
+    threads: flag.Threads = None,
+    out: flag.Out = None,
+    json: flag.Json = False,
+    flags: dict[str, Any],
+) -> None:
+    """Set the saving against the number of moves, with hours, money and payback time."""
+    from slotopt.experiments.reslotting import front_tables
+    from slotopt.experiments.reslotting import tradeoff as study
+    from slotopt.framework.budget import Budget
+    from slotopt.problems.loading import load_problem
+    from slotopt.problems.tables.writing import prepare_folder
+
+    with console.progress_bar() as show:
+        loaded = load_problem(problem, **flags)
+        if out:
+            prepare_folder(out)
+        with console.stop_on_interrupt() as stop:
+            front = study.tradeoff(
+                *(loaded, Budget(time, iterations), seed),
+                horizon_days=horizon_days,
+                threads=threads,
+                on_progress=lambda p: show(p.fraction, p.stage),
+                stop=stop,
+            )
+            if out:
+                study.write_tradeoff(front, out)
+    console.warn(loaded.intake.warnings)
+    if json:
+        console.print_json(front.as_dict())
+    else:
+        console.show_table(front_tables.caption(front.as_dict()), *front_tables.table(front.as_dict()))
+        console.say(f"\n{front_tables.advice(front.as_dict())}")
+    console.exit_if_stopped(stop)
+
+
+@with_problem_flags
+def review(
+    problem: flag.Source = None,
+    *,
+    period_days: Annotated[int, typer.Option(min=1, help="Days between reviews.")] = 30,
+    strategy: Annotated[str, typer.Option(help="How each plan is made.")] = "auto",
+    time: Annotated[
+        float | None, typer.Option("--time", metavar="SECONDS", help="For all searches together.")
+    ] = None,
+    iterations: Annotated[int | None, typer.Option(help="For each search.")] = None,
+    seed: flag.Seed = 0,
+    threads: flag.Threads = None,
+    out: flag.Out = None,
+    json: flag.Json = False,
+    flags: dict[str, Any],
+) -> None:
+    """Replay a dated history: never re-slotting, re-slotting fully, and with --max-moves."""
+    from slotopt.experiments.reslotting import review as study
+    from slotopt.experiments.reslotting import review_tables
+    from slotopt.framework.budget import Budget
+    from slotopt.problems.loading import load_resolved
+    from slotopt.problems.sources import resolve
+    from slotopt.problems.tables.writing import prepare_folder
+
+    name, instance, settings = resolve(problem, flags)
+    with console.progress_bar() as show:
+        # The limit applies between reviews, so it needs no --current.
+        loaded = load_resolved(name, instance, settings.model_copy(update={"max_moves": None}))
+        if out:
+            prepare_folder(out)
+        with console.stop_on_interrupt() as stop:
+            results = study.review(
+                *(loaded, strategy, Budget(time, iterations), seed),
+                period_days=period_days,
+                max_moves=settings.max_moves,
+                threads=threads,
+                on_progress=show,
+                stop=stop,
+            )
+            if out:
+                review_tables.write_review(results, out)
+    console.warn(loaded.intake.warnings)
+    if json:
+        console.print_json(results)
+    else:
+        for title, header, rows in review_tables.tables(results):
+            console.show_table(title, header, rows)
+        console.say(f"\n{review_tables.advice(results)}")
+    console.exit_if_stopped(stop)

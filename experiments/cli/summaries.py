@@ -1,0 +1,76 @@
+"""How a plan looks in the terminal."""
+
+from typing import Any
+
+from slotopt.experiments import wording
+from slotopt.experiments.cli.console import say, show_table
+from slotopt.experiments.cli.picture import show_picture
+from slotopt.experiments.running import Outcome
+from slotopt.problems.arrays import Plan
+from slotopt.problems.problem import Problem
+
+_MOST_ROWS = 60
+
+
+def show_evaluation(problem: Problem, plan: Plan, figures: dict[str, Any]) -> None:
+    show_picture(problem, plan)
+    show_table(
+        wording.heading(problem.name, len(problem.items), problem.size), ("", ""), wording.figures(figures)
+    )
+    for breach in figures["breaches"][:_MOST_ROWS]:
+        say(f"Breaks a rule. {breach}", "red")
+    if note := wording.CASE_NOTES.get(problem.name):
+        say(note, "dim")
+
+
+def show_outcome(outcome: Outcome, explain: bool) -> None:
+    values = outcome.as_dict()
+    if explain:
+        _explain(outcome.problem, values["details"])
+    show_evaluation(outcome.problem, outcome.result.plan, values)
+    say(wording.search(values), "dim")
+    if "judgement" in values:
+        show_table(wording.judged_on(values), wording.BASELINE_HEADER, wording.baselines(values["judgement"]))
+        say(f"\n{wording.headline(values)}", "bold")
+        for sentence in filter(None, (wording.payback(values), wording.provenance(values))):
+            say(sentence)
+    for sentence in wording.left_out(values):
+        say(sentence, "dim")
+
+
+def _braces(skus: list[str]) -> str:
+    more = f", and {len(skus) - 20:,} more" if len(skus) > 20 else ""
+    return "{" + ",".join(skus[:20]) + more + "}"
+
+
+def _explain(problem: Problem, details: dict[str, Any]) -> None:
+    if "ranking" not in details:
+        show_table("What the strategy noted", ("", ""), details.items(), text_columns=2)
+        return
+    rows, first = [], 1
+    for sku in details["ranking"][:_MOST_ROWS]:
+        item = problem.items.index[sku]
+        last = first + problem.items.faces[item] - 1
+        ranks = f"{first}-{last}" if last > first else first
+        rows.append((sku, f"{problem.throughput[item]:,.0f}", f"{problem.ratio[item]:,.1f}", ranks))
+        first = last + 1
+    title = f"Ranking phase (Table 2): cost {details['ranking_cost']:,.2f}"
+    show_table(title, ("Item", "Throughput", "Ratio", "Slots by rank"), rows)
+
+    merges = []
+    groups: dict[str, list[str]] = {}
+    for level, (sku, other, similarity) in enumerate(details["merges"][:_MOST_ROWS], 1):
+        a, b = sorted((groups.get(name, [name]) for name in (sku, other)), key=len, reverse=True)
+        merges.append((level, f"Merge {_braces(a)} and {_braces(b)}", f"{similarity:.2f}"))
+        groups |= dict.fromkeys(a + b, a + b)
+    show_table("Clustering phase (Table 3)", ("Level", "Groups", "Similarity"), merges, 2)
+
+    tries = [
+        (t["level"], f"Move {t['candidate']} next to the run of {t['target']}", f"{t['cost']:,.2f}")
+        + ("Yes" if t["kept"] else "No",)
+        for t in details["interchanges"][:_MOST_ROWS]
+    ]
+    show_table("Interchanging phase (Table 4)", ("Level", "Move", "Cost", "Improves?"), tries, 2)
+    if len(details["ranking"]) > _MOST_ROWS:
+        say(f"Each table shows its first {_MOST_ROWS} rows. result.json has them all.", "dim")
+    say()

@@ -1,0 +1,1 @@
+"""The interactive planner behind ``slotopt serve``."""

@@ -1,0 +1,186 @@
+"""Charts as SVG text. Series differ by marker and dash as well as by colour (Okabe and Ito)."""
+
+import io
+import threading
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import cycle
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+GREY = "#9aa5b1"
+_STYLE: Any = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "slotopt",
+    "text.parse_math": False,  # a SKU may hold dollar signs
+    "font.size": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#e4e7eb",
+    "legend.frameon": False,
+}
+_DRAWING = threading.RLock()  # matplotlib's settings are global
+
+
+@contextmanager
+def drawing(width: float = 7.5, height: float = 3.2) -> Iterator[Figure]:
+    with _DRAWING, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        # The browser draws the text, with its own fonts.
+        warnings.filterwarnings("ignore", "Glyph|constrained_layout")
+        yield Figure((width, height), layout="constrained")
+
+
+def _svg(figure: Figure) -> str:
+    text = io.StringIO()
+    figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return text.getvalue()[text.getvalue().index("<svg") :]
+
+
+def _axes(figure: Figure, x_label: str, y_label: str) -> Any:
+    axes = figure.subplots()
+    axes.set(xlabel=x_label, ylabel=y_label)
+    return axes
+
+
+def _plain_numbers(axis: Any) -> None:
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axis.set_minor_formatter(FuncFormatter(lambda *_: ""))
+
+
+def _short(label: str, most: int = 32) -> str:
+    label = "".join(letter if letter.isprintable() else " " for letter in label)
+    return label if len(label) <= most else f"{label[: most - 1]}…"
+
+
+def lines(
+    series: Mapping[str, tuple[Any, Any]],
+    x_label: str,
+    y_label: str,
+    steps: bool = False,
+    log_x: bool = False,
+    star: tuple[float, float] | None = None,
+    log_y_above: float | None = None,
+) -> str:
+    with drawing() as figure:
+        axes, drawn = _axes(figure, x_label, y_label), []
+        looks = zip(cycle(COLOURS), cycle("os^Dv"), cycle(("-", "--", "-.", ":")))
+        for (x, y), (colour, marker, dash) in zip(series.values(), looks, strict=False):
+            style = {"color": colour, "marker": marker, "linestyle": dash, "markersize": 4}
+            style |= {"drawstyle": "steps-post" if steps else "default", "markevery": 1 + len(x) // 25}
+            drawn += axes.plot(x, y, **style)
+        if star:
+            axes.plot(*star, marker="*", markersize=16, color=COLOURS[1])
+            axes.annotate("best", star, xytext=(8, -14), textcoords="offset points")
+        if log_x:
+            axes.set_xscale("log")
+        elif all(float(value).is_integer() for x, _ in series.values() for value in x):
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        if log_y_above:
+            axes.set_yscale("symlog", linthresh=log_y_above)
+        _plain_numbers(axes.xaxis)
+        _plain_numbers(axes.yaxis)
+        axes.grid(axis="y")
+        if len(series) > 1:
+            figure.legend(drawn, [_short(name) for name in series], loc="outside right upper")
+        return _svg(figure)
+
+
+def bars(values: Mapping[str, float], x_label: str, marked: str | None = None, form: str = "{:,.1f}") -> str:
+    with drawing(height=0.8 + 0.36 * len(values)) as figure:
+        axes = _axes(figure, x_label, "")
+        colours = [COLOURS[0] if marked in (None, name) else GREY for name in values]
+        drawn = axes.barh(range(len(values)), list(values.values()), color=colours)
+        axes.bar_label(drawn, fmt=form, padding=3)
+        axes.set_yticks(range(len(values)), [_short(name) for name in values])
+        axes.invert_yaxis()
+        axes.margins(x=0.1)
+        return _svg(figure)
+
+
+def paired_bars(
+    labels: Sequence[str], series: Mapping[str, Sequence[float]], x_label: str, y_label: str
+) -> str:
+    with drawing() as figure:
+        axes, x, width = _axes(figure, x_label, y_label), np.arange(len(labels)), 0.8 / len(series)
+        for number, (name, values) in enumerate(series.items()):
+            last = number == len(series) - 1
+            look = (
+                {"color": COLOURS[0]} if last else {"color": "white", "edgecolor": "#52606d", "hatch": "////"}
+            )
+            axes.bar(x + (number + 0.5) * width - 0.4, values, width, label=name, **look)
+        every = 1 + len(labels) // 21
+        axes.set_xticks(x[::every], [_short(label, 8) for label in labels[::every]], fontsize=8)
+        axes.grid(axis="y")
+        axes.legend()
+        return _svg(figure)
+
+
+def boxes(samples: Mapping[str, Sequence[float]], x_label: str) -> str:
+    with drawing(height=0.9 + 0.4 * len(samples)) as figure:
+        axes = _axes(figure, x_label, "")
+        names = [_short(name) for name in samples]
+        median = {"color": COLOURS[1], "linewidth": 2}
+        axes.boxplot(
+            list(samples.values()),
+            orientation="horizontal",
+            tick_labels=names,
+            showfliers=False,
+            widths=0.6,
+            medianprops=median,
+        )
+        for row, values in enumerate(samples.values(), 1):
+            axes.plot(values, row + np.linspace(-0.15, 0.15, len(values)), ".", color=COLOURS[0])
+        axes.invert_yaxis()
+        axes.grid(axis="x")
+        return _svg(figure)
+
+
+def scatter(x: Sequence[Any], y: Sequence[float], x_label: str, y_label: str, log_x: bool) -> str:
+    with drawing(4.2, 2.8) as figure:
+        axes = _axes(figure, x_label, y_label)
+        axes.plot(x, y, "o", color=COLOURS[0], alpha=0.7, markersize=4)
+        if log_x:
+            axes.set_xscale("log")
+            _plain_numbers(axes.xaxis)
+        axes.grid(axis="y")
+        return _svg(figure)
+
+
+def dendrogram(merges: Sequence[Sequence[Any]], most: int = 40) -> str:
+    """``merges`` are (SKU, SKU, similarity), in order."""
+    from scipy.cluster import hierarchy
+
+    skus = list(dict.fromkeys(sku for merge in merges for sku in merge[:2]))
+    parent, size = {sku: n for n, sku in enumerate(skus)}, [1] * len(skus)
+    merged_into: dict[int, int] = {}
+    top, rows = max(1.0, merges[0][2]), []
+    for sku, other, similarity in merges:
+        for name in (sku, other):
+            while parent[name] in merged_into:
+                parent[name] = merged_into[parent[name]]
+        a, b = parent[sku], parent[other]
+        merged_into[a] = merged_into[b] = len(size)
+        size.append(size[a] + size[b])
+        rows.append((a, b, max(top - similarity, 0), size[-1]))
+    with drawing(height=3.8) as figure:
+        axes = _axes(figure, "Item, or the number of items in a group", "Similarity")
+        draw: Any = hierarchy.dendrogram
+        draw(
+            np.array(rows, float),
+            p=most,
+            truncate_mode="lastp",
+            ax=axes,
+            leaf_label_func=lambda leaf: _short(skus[leaf], 12) if leaf < len(skus) else f"({size[leaf]})",
+            leaf_rotation=90 if max(map(len, skus)) > 2 else 0,
+            leaf_font_size=8,
+            link_color_func=lambda _: COLOURS[0],
+        )
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{top - value:.2f}"))
+        return _svg(figure)

@@ -1,0 +1,46 @@
+"""The floor before and after, as an SVG or PNG file."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import PowerNorm
+
+from slotopt.experiments.reports.charts import drawing
+from slotopt.experiments.reports.floor_plan import FloorPlan
+from slotopt.problems.errors import InputError
+from slotopt.problems.tables.writing import write_atomically
+
+
+def export_map(data: dict[str, Any], path: Path) -> None:
+    form = path.suffix.lower().lstrip(".")
+    if form not in ("svg", "png"):
+        raise InputError(f"--map {path} is neither .svg nor .png. Change its ending.")
+    floor = data["floor"]
+    plan = FloorPlan(
+        np.array(floor["x"]), np.array(floor["y"]), floor["width"], floor["height"], floor["to_scale"]
+    )
+    left, width = plan.cells(np.array(floor["level"]))
+    right, top = left + width, plan.y + plan.height
+    corners = np.array([(left, plan.y), (right, plan.y), (right, top), (left, top)]).transpose(2, 0, 1)
+    picks = np.append(data["picks"], np.nan)
+    scale, content = PowerNorm(0.5, 0, np.nanmax(picks) or 1), io.BytesIO()
+    tall = np.clip((top.max() - plan.y.min()) / (right.max() - left.min()), 0.2, 1.2)
+    with drawing(11, 2 * (9.5 * tall + 0.8)) as figure:
+        panels = figure.subplots(2)
+        for axes, title, contents in zip(panels, data["titles"], data["layouts"], strict=True):
+            cells = PolyCollection(
+                list(corners), array=picks[contents], cmap="viridis_r", norm=scale, linewidths=0
+            )
+            axes.add_collection(cells)
+            if floor["depot"]:
+                axes.plot(*floor["depot"], "k^")
+            axes.autoscale_view()
+            axes.set(title=title, aspect="equal", xlabel="Metres")
+            if not plan.to_scale:
+                axes.set_axis_off()
+        figure.colorbar(cells, ax=panels, label="Picks a slot", shrink=0.5)
+        figure.savefig(content, format=form, dpi=160)
+    write_atomically(path, content.getvalue())

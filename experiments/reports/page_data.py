@@ -1,0 +1,90 @@
+"""What the report draws. It is stored, so that a report can be written again without the inputs."""
+
+from typing import Any
+
+import numpy as np
+
+from slotopt.experiments.reports.floor_plan import floor_data
+from slotopt.experiments.reslotting.moves import move_rows
+from slotopt.experiments.running import Outcome
+from slotopt.problems.arrays import Array
+from slotopt.problems.problem import Problem
+from slotopt.problems.walking import slots_of_lines, todays_line_slots
+
+
+def picks_a_face(problem: Problem) -> Array:
+    """By item. For a QAPLIB problem, its flows stand in."""
+    return problem.ratio if problem.qap is None else problem.objective.popularity
+
+
+def _typical_route(problem: Problem, line_slots: list[Array]) -> dict[str, Any] | None:
+    """Of the recent tours of middling size, the one whose saving is the median."""
+    lists, router = problem.pick_lists, problem.router
+    recent = np.arange(len(lists))[-max(1, len(lists) // 5) :]
+    off_middle = np.abs(lists.sizes[recent] - max(np.median(lists.sizes), 3))
+    chosen = recent[np.argsort(off_middle, kind="stable")[:51]]
+    tours = [[slots[lists.start[t] : lists.start[t + 1]] for slots in line_slots] for t in chosen]
+    saved = [router.walk(before).metres - router.walk(after).metres for before, after in tours]
+    middle = int(np.argsort(saved)[len(saved) // 2])
+    walks = [(slots, router.walk(slots)) for slots in tours[middle]]
+    if any(np.isnan(walk.corners).any() for _, walk in walks):
+        return None
+    return {
+        "order": lists.names[chosen[middle]],
+        "walks": [{"slots": s.tolist(), "metres": w.metres, "corners": w.corners.tolist()} for s, w in walks],
+    }
+
+
+def _aisle_loads(problem: Problem, layouts: list[Array]) -> dict[str, Any] | None:
+    floor, picks = problem.floor, np.append(picks_a_face(problem), 0)
+    first = np.unique(floor.aisle_number, return_index=True)[1]
+    if len(first) < 2:
+        return None
+    loads = [np.bincount(floor.aisle_number, picks[contents]) for contents in layouts]
+    return {
+        "labels": [floor.slots.aisle[slot] or str(number) for number, slot in enumerate(first, 1)],
+        "percent": [(100 * load / (load.sum() or 1)).round(2).tolist() for load in loads],
+    }
+
+
+def _assumptions(problem: Problem) -> list[str]:
+    settings, notes = problem.settings, []
+    if problem.orders is not None:
+        batched = "by their batch" if problem.orders.batch is not None else f"{settings.cart_size} to a tour"
+        notes.append(f"Pickers walk by {problem.router.name} routing, and take orders {batched}.")
+        notes.append("Later demand is taken to follow from past demand. Replenishment is not counted.")
+    if problem.today is not None:
+        notes.append(
+            f"Walking speed is {settings.walking_speed:g} m/s, a move takes "
+            f"{settings.move_minutes:g} minutes, and an hour costs {settings.wage:g}."
+        )
+    stated = settings.model_dump(mode="json", exclude_defaults=True)
+    shown = (f"{k} = {getattr(getattr(settings, k), 'name', v)}" for k, v in stated.items())
+    return notes + [f"Settings: {', '.join(shown)}."] * bool(stated)
+
+
+def page_data(outcome: Outcome) -> dict[str, Any]:
+    problem = outcome.problem
+    after = problem.units.contents(outcome.result.plan)
+    before = problem.units.contents(problem.start()) if problem.today is None else problem.today
+    route = None
+    if problem.orders is not None:
+        lists = problem.pick_lists
+        old = (
+            slots_of_lines(problem, before, lists)
+            if problem.today is None
+            else todays_line_slots(problem, lists)
+        )
+        route = _typical_route(problem, [old, slots_of_lines(problem, after, lists)])
+    ranking = "Numbered order" if problem.qap is not None else "ABC by distance"
+    return {
+        "floor": floor_data(problem.floor),
+        "skus": problem.items.skus.tolist(),
+        "picks": picks_a_face(problem).round(2).tolist(),
+        "titles": [ranking if problem.today is None else "Today", "The plan"],
+        "layouts": [each.tolist() for each in (before, after)],
+        "route": route,
+        "aisles": _aisle_loads(problem, [before, after]),
+        "moves": move_rows(outcome.moves),
+        "assumptions": _assumptions(problem),
+    }

@@ -1,0 +1,1 @@
+"""Changing a working warehouse: move lists, their pay-off, and periodic review."""

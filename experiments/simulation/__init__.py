@@ -1,0 +1,1 @@
+"""Pickers at work, on SimPy."""

@@ -1,0 +1,100 @@
+"""Assignments compared over replications, on common random numbers."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
+
+from slotopt.experiments.simulation.demand import orders_to_simulate, replays_history
+from slotopt.experiments.simulation.settings import SimulationSettings
+from slotopt.experiments.simulation.shift import Draws, work_shift
+from slotopt.experiments.simulation.trips import Trips, plan_trips
+from slotopt.problems.arrays import Array, Plan
+from slotopt.problems.errors import InputError
+from slotopt.problems.problem import Problem
+from slotopt.problems.settings import validated
+
+MEASURES = {
+    "minutes_per_order": "Minutes an order",
+    "lines_per_hour": "Lines an hour",
+    "waiting_minutes": "Minutes in the queue",
+    "blocking_minutes": "Minutes blocked",
+    "utilisation": "Utilisation",
+    "metres_per_tour": "Metres a tour",
+}
+
+
+def interval(values: Sequence[float] | Array) -> dict[str, float | None]:
+    """The mean and its 95% interval by Student's t. One replication gives no interval."""
+    mean, count = float(np.mean(values)), len(values)
+    if count < 2:
+        return {"mean": mean, "low": None, "high": None}
+    margin = float(stdtrit(count - 1, 0.975) * np.std(values, ddof=1) / count**0.5)
+    return {"mean": mean, "low": mean - margin, "high": mean + margin}
+
+
+def interval_text(figure: Mapping[str, Any]) -> str:
+    margin = "" if figure["low"] is None else f" ± {figure['high'] - figure['mean']:,.2f}"
+    return f"{figure['mean']:,.2f}{margin}"
+
+
+def simulate(
+    problem: Problem,
+    plans: Mapping[str, Plan],
+    seed: int = 0,
+    on_progress: Callable[[float], None] | None = None,
+    **settings: Any,
+) -> dict[str, Any]:
+    """Simulate each named plan. Settings are named as the flags of ``slotopt simulate`` are."""
+    stated = {name: value for name, value in settings.items() if value is not None}
+    how, cart = validated(SimulationSettings, stated, "Simulation"), problem.settings.cart_size
+    if seed < 0 or not plans:
+        raise InputError("A simulation needs an assignment, and a --seed of 0 or more.")
+    if how.aisle_capacity and not problem.floor.has_aisles:
+        raise InputError("--aisle-capacity needs a floor with aisles. Leave it out.")
+    by_aisle = 0 < how.aisle_capacity < how.pickers
+    runs: dict[str, list[dict[str, float]]] = {name: [] for name in plans}
+    trips: dict[str, Trips] = {}
+    for number, rng in enumerate(np.random.default_rng(seed).spawn(how.replications)):
+        if not (trips and replays_history(problem, how)):
+            orders = orders_to_simulate(problem, how, rng)
+            lists = orders.tours(cart)
+            trips = {
+                n: plan_trips(problem, p, lists, how.rule == "route", by_aisle) for n, p in plans.items()
+            }
+        draws = Draws.of(orders, lists, cart, how, rng)
+        for name in plans:
+            runs[name].append(work_shift(problem, lists, trips[name], draws, how))
+        if on_progress:
+            on_progress((number + 1) / how.replications)
+    minutes = {name: np.array([r["minutes_per_order"] for r in each]) for name, each in runs.items()}
+    return {
+        "problem": problem.name,
+        "orders": len(orders),
+        "replayed": replays_history(problem, how),
+        "seed": seed,
+        "settings": how.model_dump(),
+        "results": [
+            {"assignment": name}
+            | {measure: interval([run[measure] for run in each]) for measure in MEASURES}
+            | {"minutes_saved": interval(next(iter(minutes.values())) - minutes[name])}
+            for name, each in runs.items()
+        ],
+    }
+
+
+def results_table(study: Mapping[str, Any]) -> tuple[list[str], list[list[str]]]:
+    results = study["results"]
+    labels = MEASURES | ({"minutes_saved": "Minutes saved against the first"} if results[1:] else {})
+    rows = [[label, *(interval_text(r[measure]) for r in results)] for measure, label in labels.items()]
+    return ["", *(result["assignment"] for result in results)], rows
+
+
+def caption(study: Mapping[str, Any]) -> str:
+    settings = study["settings"]
+    source = "replayed (in-sample for a plan made from them)" if study["replayed"] else "generated"
+    return (
+        f"{study['orders']:,} orders, {source}. Pickers: {settings['pickers']}. "
+        f"Replications: {settings['replications']}, with 95% intervals."
+    )

@@ -1,0 +1,69 @@
+"""Each tour as legs: stretches inside one aisle, and stretches outside any."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slotopt.problems.arrays import Array, Plan, starts
+from slotopt.problems.floors.geometry import Geometry
+from slotopt.problems.orders import Orders
+from slotopt.problems.problem import Problem
+from slotopt.problems.routing.router import Walk
+from slotopt.problems.walking import slots_of_lines
+
+OUTSIDE = -1
+
+
+@dataclass(frozen=True)
+class Trips:
+    """Tour t has the legs ``start[t] : start[t + 1]``."""
+
+    start: Array
+    aisle: Array  # by leg: the sub-aisle that it occupies, or OUTSIDE
+    metres: Array
+    leg_of_line: Array
+    slot_of_line: Array
+
+
+def _legs(walk: Walk, geometry: Geometry) -> tuple[list[int], list[float], list[int]]:
+    """A picker leaves a sub-aisle at each cross aisle, and so never waits while holding one."""
+    cross, blocks = geometry.cross_y.tolist(), len(geometry.cross_y) - 1
+    aisle_at = {x: number for number, x in enumerate(geometry.aisle_x.tolist())}
+    aisles, metres, corners = [OUTSIDE], [0.0], walk.corners.tolist()
+    for (x, y), (next_x, next_y) in zip(corners, corners[1:], strict=False):
+        if x != next_x:
+            if aisles[-1] != OUTSIDE:
+                aisles.append(OUTSIDE)
+                metres.append(0.0)
+            metres[-1] += abs(next_x - x)
+        passed = [level for level in cross if min(y, next_y) < level < max(y, next_y)]
+        for stop in [*(passed if next_y > y else passed[::-1]), next_y] * (y != next_y):
+            if y in cross:
+                aisles.append(aisle_at[x] * blocks + cross.index(y) - (stop < y))
+                metres.append(0.0)
+            metres[-1] += abs(stop - y)
+            y = stop
+    leg = np.searchsorted(np.cumsum(metres), walk.reached - 1e-9).clip(max=len(metres) - 1)
+    return aisles, metres, leg.tolist()
+
+
+def plan_trips(problem: Problem, plan: Plan, lists: Orders, in_route_order: bool, by_aisle: bool) -> Trips:
+    router, geometry = problem.router, problem.floor.geometry
+    slots = slots_of_lines(problem, problem.units.contents(plan), lists)
+    whole = np.full(len(lists), OUTSIDE)
+    if in_route_order and not by_aisle:
+        lengths = router.lengths(lists.start, slots)
+        return Trips(np.arange(len(lists) + 1), whole, lengths, lists.order_of_line, slots)
+    walker, leg_of_line = router.walker(), np.empty(len(slots), np.int64)
+    sizes, aisles, metres = [], list[int](), list[float]()
+    for first, stop in zip(lists.start, lists.start[1:], strict=False):
+        if in_route_order:
+            walk = router.walk(slots[first:stop], walker)
+        else:
+            walk = router.walk_in_order(slots[first:stop], np.arange(stop - first), walker)
+        aisle, length, leg = _legs(walk, geometry) if by_aisle else ([OUTSIDE], [walk.metres], [0])
+        leg_of_line[first + walk.order] = len(aisles) + np.array(leg)
+        sizes.append(len(aisle))
+        aisles += aisle
+        metres += length
+    return Trips(starts(np.array(sizes)), np.array(aisles), np.array(metres), leg_of_line, slots)

@@ -1,0 +1,66 @@
+"""Search time: a clock that stands still while code is compiled or loaded."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from numba.core import event
+
+_events: Any = event
+
+
+class _Clock:
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+        self._pauses, self._paused_at, self._lost = 0, 0.0, 0.0
+
+    def now(self) -> float:
+        with self._lock:
+            return (self._paused_at if self._pauses else time.perf_counter()) - self._lost
+
+    def pause(self) -> None:
+        with self._lock:
+            if not self._pauses:
+                self._paused_at = time.perf_counter()
+            self._pauses += 1
+
+    def resume(self) -> None:
+        with self._lock:
+            self._pauses -= 1
+            if not self._pauses:
+                self._lost += time.perf_counter() - self._paused_at
+
+
+class _Listener(event.Listener):
+    def __init__(self, started: Callable[[], None], ended: Callable[[], None]) -> None:
+        self._started, self._ended = started, ended
+
+    def on_start(self, _: object) -> None:
+        self._started()
+
+    def on_end(self, _: object) -> None:
+        self._ended()
+
+
+_CLOCK = _Clock()
+now = _CLOCK.now
+_events.register("numba:compiler_lock", _Listener(_CLOCK.pause, _CLOCK.resume))
+
+
+@contextmanager
+def off_the_clock() -> Iterator[None]:
+    """For importing a library in the middle of a search."""
+    _CLOCK.pause()
+    try:
+        yield
+    finally:
+        _CLOCK.resume()
+
+
+@contextmanager
+def on_compile(notify: Callable[[], None]) -> Iterator[None]:
+    """Call ``notify`` whenever a kernel that is not in the cache starts to compile."""
+    with _events.install_listener("numba:compile", _Listener(notify, lambda: None)):
+        yield

@@ -1,0 +1,72 @@
+"""The base of the strategies that search: under ``route`` they aim at later orders."""
+
+from abc import abstractmethod
+from typing import Literal
+
+from slotopt.framework.clock import off_the_clock
+from slotopt.framework.search import Search
+from slotopt.framework.strategy import Strategy, param
+from slotopt.operators.swaps import undo_idle_moves
+from slotopt.problems.arrays import Plan, group_by
+from slotopt.problems.problem import Problem
+from slotopt.problems.ranked import ENOUGH_ORDERS
+
+
+def has_long_history(problem: Problem) -> bool:
+    return problem.objective_name == "route" and len(problem.history()) >= ENOUGH_ORDERS
+
+
+class Guided(Strategy):
+    half_life: float = param(
+        0.2, "Route: share of the history in which weights halve; 0 is never.", low=0, high=5, tune=False
+    )
+    shrinkage: float = param(
+        0.1, "Route: share of each item's lines taken as typical.", low=0, high=0.95, tune=False
+    )
+    model: Literal["auto", "sketch", "pairs", "tours", "cost"] = param(
+        "auto", "Route: what stands for the tours; 'cost' is the plain cost.", tune=False
+    )
+
+    @abstractmethod
+    def improve(self, search: Search) -> None:
+        """Minimise ``search.objective``, starting from ``search.start()``."""
+
+    def run(self, search: Search) -> None:
+        problem = search.problem
+        asked = self.model != "auto" or bool({"half_life", "shrinkage"} & self.changed())
+        if (
+            problem.objective_name == "route"
+            and self.model != "cost"
+            and (asked or has_long_history(problem))
+        ):
+            self.aim(search)
+        self.improve(search)
+        if problem.today is not None:
+            keep_what_need_not_move(search)
+        if search.objective is not problem.objective:
+            search.note(measure=search.objective.name, measured=search.best_cost)
+
+    def changed(self) -> set[str]:
+        return {p.name for p in self.parameters() if getattr(self, p.name) != p.default}
+
+    def aim(self, search: Search, start: Plan | None = None) -> None:
+        with off_the_clock():
+            from slotopt.problems.objectives.guide import Guide, Model
+
+        problem = search.problem
+        model: Model = "sketch" if problem.floor.has_aisles else "pairs"
+        if self.model == "pairs" or self.model == "tours":
+            model = self.model
+        guide = Guide(problem, self.half_life, self.shrinkage, model)
+        if start is None:
+            usable = problem.today is None and not (problem.apart and problem.breaches(guide.ranked))
+            start = guide.ranked if usable else problem.start()
+        search.steer_by(guide.objective(start), start, renew=guide.objective)
+
+
+def keep_what_need_not_move(search: Search) -> None:
+    """A search shuffles the slots of one bay freely, as that costs no metres. It does cost moves."""
+    floor, state = search.problem.floor, search.objective.state(search.best)
+    if floor.depot < len(floor):
+        undo_idle_moves(state, group_by(floor.point, floor.depot))
+        search.deliver(state.plan)

@@ -1,0 +1,161 @@
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from slotopt.framework.clock import now
+from slotopt.framework.guided import Guided
+from slotopt.framework.search import Search
+from slotopt.framework.strategy import param
+from slotopt.operators.annealing import metropolis
+from slotopt.operators.blocks import LONGEST, block_moves
+from slotopt.operators.chance import new_stream
+from slotopt.operators.dense_model import DENSE_UP_TO
+from slotopt.operators.proposals import build_proposals
+from slotopt.problems.arrays import Array, Plan, inverse
+from slotopt.problems.objectives.objective import Objective
+from slotopt.problems.rules.checks import NO_LIMIT
+
+_QUENCH_FROM = 0.97
+_SWEEPS_FOR_FULL_HEAT = 1_500
+Watcher = Callable[[float, Plan], None]
+
+
+@dataclass
+class _Schedule:
+    """Geometric cooling. With a limit on moves, a price on each move keeps the limit just in reach.
+
+    Without the price, moves that gain nothing would use up the limit while the search is warm.
+    """
+
+    hot: float
+    cold: float
+    price: float
+
+    def heat(self, progress: float) -> tuple[float, float]:
+        if progress >= _QUENCH_FROM:
+            return 0.0, self.price * (progress < 0.99) + self.cold * 1e-6 * bool(self.price)
+        return self.hot * (self.cold / self.hot) ** (progress / _QUENCH_FROM), self.price
+
+    def adjust_price(self, moved: int, limit: int) -> None:
+        if limit != NO_LIMIT:
+            crowded = moved > 0.96 * limit - 2
+            self.price = min(max(self.price * (1.04 if crowded else 0.96), self.cold), 100 * self.hot)
+
+
+class Anneal(Guided):
+    """Simulated annealing, with temperatures fitted to the swaps on offer and to the budget."""
+
+    hot: float = param(0.5, "First temperature, over the mean uphill swap.", low=0.01, high=5, log=True)
+    cold: float = param(0.03, "Last temperature, over the median uphill swap.", low=0.001, high=0.5, log=True)
+
+    def improve(self, search: Search) -> None:
+        self.cool(search)
+
+    def cool(self, search: Search, until: float = 1.0, watch: Watcher | None = None) -> None:
+        """Run the schedule up to the share ``until``, showing ``watch`` the plan now and then."""
+        objective, rules = search.objective, search.objective.rules
+        separable = rules.max_moves == NO_LIMIT and not len(rules.apart_unit)
+        if (
+            search.threads > 1
+            and objective.size > DENSE_UP_TO
+            and separable
+            and not objective.extras.has_soft
+        ):
+            self._in_rounds(search, until, watch)
+        else:
+            search.parallel(lambda lane: self._in_rounds(lane, until, watch))
+
+    def _fit(self, search: Search) -> tuple[_Schedule, float]:
+        """The temperatures, and how many sweeps over the units the budget allows."""
+        swaps, deltas, began = search.swaps(search.start()), list[float](), now()
+        sample = min(2_000, max(200, search.iterations_left / 10))
+        while len(deltas) < sample and (
+            not deltas or search.progress < 0.05 or math.isinf(search.seconds_left)
+        ):
+            deltas.extend(swaps.deltas(swaps.propose(50)))
+        affordable = search.seconds_left * search.threads * len(deltas) / max(now() - began, 1e-6)
+        steps = affordable if math.isinf(search.iterations_left) else search.iterations_left
+        sweeps = steps / search.problem.units.filled
+        sizes = np.abs(deltas)
+        sizes = sizes[np.isfinite(sizes) & (sizes > 1e-12 * abs(swaps.cost))]
+        mean, median = (float(f(sizes)) if len(sizes) else 1e-9 for f in (np.mean, np.median))
+        cold = self.cold * median
+        # A short budget cannot rebuild what heat destroys.
+        hot = max(self.hot * mean * min(1, sweeps / _SWEEPS_FOR_FULL_HEAT), cold)
+        limited = search.objective.rules.max_moves != NO_LIMIT
+        return _Schedule(hot, cold, 3 * hot * limited), sweeps
+
+    def _in_rounds(self, search: Search, until: float, watch: Watcher | None) -> None:
+        """Each round renews the measure. Several threads each take a part of the floor."""
+        if not search.running:
+            return
+        schedule, sweeps = self._fit(search)
+        in_parts = search.threads > 1
+        rounds = int(np.clip(sweeps / 20, 4, 80 if in_parts else 12))
+        plan, objective, origin = search.start(), search.objective, search.progress
+
+        def progress() -> float:
+            return until * (search.progress - origin) / (1 - origin or 1)
+
+        for number in range(rounds):
+            if not search.running:
+                break
+            if search.renew and number:
+                objective = search.renew(plan)
+            stage, span = search.stage(1 / (rounds - number)), (progress(), until * (number + 1) / rounds)
+            walk = partial(_walk, objective=objective, plan=plan, schedule=schedule, span=span)
+            if in_parts:
+                regions = _regions(search)
+                parts = stage.each([partial(walk, region=region) for region in regions], shared=False)
+                plan = np.select([region[plan] for region in regions], parts)
+            else:
+                plan = walk(stage, region=None)
+            search.offer(plan)
+            if watch:
+                watch(span[1], plan)
+
+
+def _regions(search: Search) -> list[Array]:
+    """Random sets of whole aisles with about equal shares of the slots."""
+    floor = search.problem.floor
+    group = floor.aisle_number if floor.aisle_number.max() >= 3 * search.threads else floor.point
+    part = inverse(search.rng.permutation(group.max() + 1))[group] % search.threads
+    return [part == thread for thread in range(search.threads)]
+
+
+def _walk(
+    search: Search,
+    objective: Objective,
+    plan: Plan,
+    schedule: _Schedule,
+    span: tuple[float, float],
+    region: Array | None,
+) -> Plan:
+    path, state, stream = search.problem.floor.along_path, objective.state(plan), new_stream(search.rng)
+    proposals = build_proposals(objective, plan, path, region)
+    own_measure = region is None and objective is search.objective
+    small = own_measure and objective.size <= DENSE_UP_TO
+    best = (plan.copy() if small else np.zeros(0, np.int64), state.cost.copy())
+    blocks = (
+        small
+        and objective.name != "route"
+        and search.renew is None
+        and (search.problem.items.faces > 1).any()
+    )
+    tally, room = np.zeros(1, np.int64), np.zeros((3, LONGEST), np.int64)
+    stride = max(1, search.iterations_left // 40) if math.isfinite(search.iterations_left) else 0
+    while search.running:
+        heat = schedule.heat(span[0] + (span[1] - span[0]) * search.progress)
+        step = partial(metropolis, state, proposals, stream, heat, best, tally)
+        search.advance(step, stride or search.piece)
+        schedule.adjust_price(int(state.moved[0]), objective.rules.max_moves)
+        if blocks:
+            block_moves(state, path, stream, min(len(search.problem.items), 50), False, room)
+            search.offer(state.plan, state.cost[0])
+        if small:
+            search.offer(best[0], best[1][0])
+    search.tally(swaps_priced=int(tally[0]))
+    return state.plan

@@ -1,0 +1,95 @@
+import math
+
+import numpy as np
+
+from slotopt.framework.clock import off_the_clock
+from slotopt.framework.guided import has_long_history, keep_what_need_not_move
+from slotopt.framework.search import Search
+from slotopt.framework.strategies.anneal import Anneal
+from slotopt.framework.strategies.tabu import Tabu
+from slotopt.framework.strategy import Strategy, param
+from slotopt.framework.validation import search_with_validation
+from slotopt.operators.dense_model import DenseModel, quadratic_matrices
+from slotopt.operators.local_search import WHOLE_NEIGHBOURHOOD_UP_TO
+from slotopt.problems.arrays import Array
+
+_STRUCTURED = 0.75  # uniform noise has a coefficient of variation of 0.58
+
+
+class Auto(Strategy):
+    """Chooses and chains methods for the problem and the time given."""
+
+    validation: float = param(
+        0.2, "Route: share of latest orders to choose settings on.", low=0, high=0.5, tune=False
+    )
+
+    def run(self, search: Search) -> None:
+        if has_long_history(search.problem):
+            search_with_validation(search, self.validation)
+        elif DenseModel.suits(search.objective):
+            _quadratic(search)
+        else:
+            _general(search)
+        if search.problem.today is not None:
+            keep_what_need_not_move(search)
+
+
+def _spread(matrix: Array) -> float:
+    """The coefficient of variation off the diagonal, known for flows as their dominance."""
+    values = matrix[~np.eye(len(matrix), dtype=bool)]
+    return float(values.std() / (np.abs(values).mean() or 1))
+
+
+def _quadratic(search: Search) -> None:
+    problem = search.problem
+    flow, distance, _ = quadratic_matrices(search.objective)
+    if (problem.items.faces > 1).any() or problem.size < 16:
+        search.note(method="tabu")
+        Tabu(tenure=8, aspiration=5).improve(search)
+        return
+    if max(_spread(flow), _spread(distance)) < _STRUCTURED:
+        # Good plans of a noise-like problem share little, so there is nothing to recombine.
+        search.note(method="tabu")
+        Tabu(tenure=0.4, aspiration=20).improve(search)
+        return
+    with off_the_clock():
+        from slotopt.framework.strategies.memetic import Memetic
+    steps = search.iterations_left
+    if math.isinf(steps):
+        probe, before = search.stage(0.02, threads=1), search.seconds_left
+        Tabu(tenure=2).improve(probe)
+        steps = (
+            search.threads * probe.iterations * search.seconds_left / max(before - search.seconds_left, 1e-6)
+        )
+    room = steps / search.threads / (10_000 * problem.size)  # 1 suits 24 plans of depth 3
+    if room < 0.02:
+        search.note(method="anneal, tabu")
+        Anneal().improve(search.stage(0.85))
+        Tabu(tenure=1).improve(search.stage())
+        return
+    search.note(method="memetic")
+    population, depth = np.clip(24 * room**0.35, 8, 80), np.clip(3 * room**0.4, 2, 200)
+    Memetic(population=round(population), depth=depth).improve(search.stage())
+
+
+def _general(search: Search) -> None:
+    problem = search.problem
+    if problem.size > WHOLE_NEIGHBOURHOOD_UP_TO:
+        search.note(method="anneal")
+        if problem.objective_name == "route" and problem.floor.has_aisles:
+            rough = search.stage(0.3, problem)
+            Anneal(half_life=0, shrinkage=0, model="sketch").run(rough)
+            search.offer(rough.best)
+            Anneal(hot=0.05).improve(search.stage())
+        else:
+            Anneal().improve(search)
+        return
+    search.note(method="anneal, tabu")
+    restarts = 4 if problem.size <= 64 else 1
+    for number in range(restarts):
+        Anneal().improve(search.stage(0.85 / (restarts - 0.85 * number)))
+    # A tabu step prices every swap, so it is worth that many of annealing's iterations.
+    left = search.iterations_left
+    steps = left if math.isinf(left) else math.ceil(left / problem.size**2)
+    Tabu().improve(search.stage(counted=math.isinf(left), iterations=steps))
+    search.count(0 if math.isinf(left) or search.halted else int(left))

@@ -1,0 +1,32 @@
+import numpy as np
+
+from slotopt.framework.ranking import ranked_within_rules
+from slotopt.framework.search import Search
+from slotopt.framework.strategy import Strategy, param
+from slotopt.problems.problem import Problem
+from slotopt.problems.ranked import SlotOrder, slots_in_order
+
+
+class Coi(Strategy):
+    """Cube per order (Heskett 1963): the least space for each pick goes nearest."""
+
+    needs = ("throughputs", "sizes")
+
+    order: SlotOrder = param("distance", "Slots by distance, aisle by aisle, or along the path.")
+
+    def check(self, problem: Problem) -> None:
+        # Where volumes are unknown, the number of faces is the measure of size.
+        if problem.qap is not None or not _sized_by_faces(problem):
+            super().check(problem)
+
+    def run(self, search: Search) -> None:
+        problem = search.problem
+        volume = problem.items.volume
+        typical = 1.0 if np.isnan(volume).all() else float(np.nanmedian(volume))
+        cube = np.nan_to_num(volume, nan=typical).clip(1e-9) * problem.items.faces
+        slots = slots_in_order(problem, self.order)
+        search.deliver(ranked_within_rules(search, problem.throughput / cube, slots))
+
+
+def _sized_by_faces(problem: Problem) -> bool:
+    return any("slots" in file.columns for file in problem.intake.files if file.kind == "items")

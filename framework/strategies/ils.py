@@ -1,0 +1,42 @@
+import math
+
+from slotopt.framework.guided import Guided
+from slotopt.framework.search import Search
+from slotopt.framework.strategy import param
+from slotopt.framework.tabu_driver import TabuDriver
+from slotopt.operators.local_search import TabuSearch
+from slotopt.operators.repair import kicked
+
+
+class Ils(Guided):
+    """Iterated tabu search, with a kick that grows for as long as it finds nothing better."""
+
+    depth: float = param(
+        30.0, "Tabu steps after each kick, in multiples of the slots.", low=1, high=1_000, log=True
+    )
+    tenure: float = param(1.0, "Longest ban, in multiples of the slots.", low=0.1, high=30, log=True)
+    least_kick: float = param(0.15, "Smallest share of the slots that is shuffled.", low=0.01, high=0.5)
+    most_kick: float = param(0.5, "Largest share of the slots that is shuffled.", low=0.05, high=1)
+    tolerance: float = param(
+        0.001, "Go on from plans this much worse than the best.", low=1e-5, high=0.05, log=True
+    )
+
+    def improve(self, search: Search) -> None:
+        path = search.problem.floor.along_path
+        tabu = TabuSearch(search.objective, search.start(), path, self.tenure)
+        search.parallel(lambda lane: self._iterate(TabuDriver(lane, tabu)))
+
+    def _iterate(self, driver: TabuDriver) -> None:
+        search, size = driver.search, driver.search.problem.size
+        steps, kick = math.ceil(self.depth * size), self.least_kick
+        plan, cost = driver.improve(search.start(), steps)
+        lowest = cost
+        while search.running:
+            trial = kicked(search.objective.rules, plan, math.ceil(kick * size), search.rng)
+            if driver.has_blocks and search.rng.random() < 0.5:
+                trial, _ = driver.shift_blocks(plan, kicks=math.ceil(kick * 10))
+            trial, trial_cost = driver.improve(trial, steps)
+            kick = self.least_kick if trial_cost < cost or kick > self.most_kick else kick * 1.15
+            lowest = min(lowest, trial_cost)
+            if trial_cost <= lowest + self.tolerance * abs(lowest):
+                plan, cost = trial, trial_cost

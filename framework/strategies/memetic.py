@@ -1,0 +1,61 @@
+import math
+
+from slotopt.framework.guided import Guided
+from slotopt.framework.search import Search
+from slotopt.framework.strategies.ga import CrossoverName
+from slotopt.framework.strategy import param
+from slotopt.framework.tabu_driver import TabuDriver
+from slotopt.operators.crossovers import CROSSOVERS
+from slotopt.operators.local_search import TabuSearch
+from slotopt.operators.mutations import swap
+from slotopt.operators.pymoo_adapter import Evolution, PlanCrossover, PlanMutation
+from slotopt.operators.repair import kicked
+from slotopt.problems.arrays import Plan
+
+
+class Memetic(Guided):
+    """A genetic algorithm on pymoo whose children are each improved by tabu search.
+
+    Survivors must differ from one another, by a margin that shrinks to nothing as the budget runs
+    out, so the population spreads first and converges last. An iteration is a tabu step.
+    """
+
+    population: int = param(12, "Plans that survive each generation.", low=2, high=100, log=True)
+    depth: float = param(
+        10.0, "Tabu steps for each child, in multiples of the slots.", low=1, high=1_000, log=True
+    )
+    tenure: float = param(2.0, "Longest ban, in multiples of the slots.", low=0.1, high=30, log=True)
+    crossover: CrossoverName = param("cohesive", "How two plans make a child.")
+    diversity: float = param(0.5, "Share of slots in which survivors first differ.", low=0, high=1)
+
+    def improve(self, search: Search) -> None:
+        path = search.problem.floor.along_path
+        tabu = TabuSearch(search.objective, search.start(), path, self.tenure)
+        search.parallel(lambda lane: self._evolve(TabuDriver(lane, tabu), tabu.model is not None))
+
+    def _evolve(self, driver: TabuDriver, fast: bool) -> None:
+        search, size = driver.search, driver.search.problem.size
+        rules, rng = search.objective.rules, search.rng
+
+        def educated(plan: Plan) -> tuple[Plan, float]:
+            plan, cost = driver.improve(plan, math.ceil(self.depth * size))
+            return driver.shift_blocks(plan) if driver.has_blocks else (plan, cost)
+
+        def newcomer() -> Plan:
+            # Only the fast kernel can bring a random plan up to standard.
+            return search.random_plan() if fast else kicked(rules, search.best, size // 10, rng)
+
+        evolution = Evolution.genetic(
+            rules,
+            rng,
+            (self.population, self.population),
+            (PlanCrossover(rules, CROSSOVERS[self.crossover]), PlanMutation(rules, swap, 0.5)),
+            least_difference=lambda: self.diversity * (1 - search.progress),
+            pressure=False,
+        )
+        children = [search.start(), *(newcomer() for _ in range(self.population - 1))]
+        while search.running:
+            adults = [educated(child) for child in children if search.running]
+            if search.running:
+                evolution.tell([plan for plan, _ in adults], [cost for _, cost in adults])
+                children = list(evolution.ask()) or [newcomer()]

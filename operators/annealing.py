@@ -1,0 +1,43 @@
+"""The Metropolis loop of simulated annealing. At temperature 0 it is a random descent."""
+
+from math import log
+
+from slotopt.operators.chance import uniform
+from slotopt.operators.proposals import Proposals, propose
+from slotopt.problems.arrays import Array
+from slotopt.problems.compiled import kernel
+from slotopt.problems.objectives.state import State, apply_swap, may_swap, swap_delta
+from slotopt.problems.rules.checks import extra_moves
+
+
+@kernel
+def metropolis(
+    state: State,
+    proposals: Proposals,
+    stream: Array,
+    heat: tuple[float, float],
+    best: tuple[Array, Array],
+    tally: Array,
+    steps: int,
+) -> None:
+    """``heat`` is the temperature and a price on each move from today's layout.
+
+    ``best`` is a plan and its cost, kept current unless the plan is empty.
+    ``tally`` counts the swaps that were priced.
+    """
+    temperature, price = heat
+    best_plan, best_cost = best
+    for _ in range(steps):
+        u, v = propose(state, proposals, stream)
+        if not may_swap(state, u, v):
+            continue
+        delta = priced = swap_delta(state, u, v)
+        if price:
+            priced += price * extra_moves(state.rules, state.plan, u, v)
+        tally[0] += 1
+        if priced < 0 or priced < -temperature * log(1 - uniform(stream)):
+            apply_swap(state, u, v, delta)
+            if len(best_plan) and state.cost[0] < best_cost[0]:
+                best_cost[0] = state.cost[0]
+                for unit in range(len(best_plan)):
+                    best_plan[unit] = state.plan[unit]

@@ -1,0 +1,78 @@
+"""Which swaps are worth trying when there are too many to try them all."""
+
+from math import exp, log
+from typing import NamedTuple
+
+import numpy as np
+
+from slotopt.operators.chance import below, uniform
+from slotopt.problems.arrays import Array, inverse
+from slotopt.problems.compiled import inline
+from slotopt.problems.objectives.objective import Objective
+from slotopt.problems.objectives.state import State
+from slotopt.problems.rules.checks import NO_LIMIT, is_away
+
+
+class Proposals(NamedTuple):
+    """Units and slots are listed class by class, so that most proposals keep the rules."""
+
+    pool: Array  # units to draw from, the more important ones several times
+    peers: Array  # units by popularity
+    peer_rank: Array
+    slots: Array  # slots along the pick path
+    slot_rank: Array
+    home: Array  # by unit: a slot that it has today, or -1. Empty if moves are free.
+
+
+def build_proposals(objective: Objective, plan: Array, path: Array, region: Array | None = None) -> Proposals:
+    """Swaps among the slots of ``region`` only, if one is given."""
+    rules, size = objective.rules, objective.size
+    usable = rules.allowed[:-2].any(axis=0)[rules.slot_class] & (True if region is None else region)
+    slots = path[usable[path]]
+    slots = slots[np.argsort(rules.slot_class[slots], kind="stable")]
+    peers = inverse(plan)[slots]
+    peers = peers[np.lexsort((objective.popularity[peers], rules.slot_class[slots]))]
+    pool = peers[rules.unit_class[peers] != len(rules.allowed) - 2]
+    home = np.zeros(0, np.int64)
+    if len(pool) and (rules.max_moves != NO_LIMIT or objective.extras.move_cost):
+        # Few units may move, and it is the busy ones that pay.
+        busy = objective.popularity[pool] / (objective.popularity[pool].mean() or 1)
+        pool = np.repeat(pool, np.clip(np.ceil(2 * busy), 1, 8).astype(int))
+        slot_of_item = np.full(size + 2, -1)
+        slot_of_item[rules.today] = np.arange(size)
+        home = slot_of_item[rules.homed]
+    peer_rank, slot_rank = np.zeros((2, size), np.int64)
+    peer_rank[peers], slot_rank[slots] = np.arange(len(peers)), np.arange(len(slots))
+    return Proposals(pool, peers, peer_rank, slots, slot_rank, home)
+
+
+@inline
+def _near(stream: Array, rank: int, count: int) -> int:
+    """Another rank, with every scale of distance equally likely."""
+    step = int(exp(uniform(stream) * log(count)))
+    other = rank + step if uniform(stream) < 0.5 else rank - step
+    return other if 0 <= other < count else below(stream, count)
+
+
+@inline
+def propose(state: State, proposals: Proposals, stream: Array) -> tuple[int, int]:
+    """Two units. The swap may still be idle or break a rule: ask ``may_swap``."""
+    if len(proposals.pool) == 0:
+        return 0, 0
+    u, count = proposals.pool[below(stream, len(proposals.pool))], len(proposals.slots)
+    choice = uniform(stream)
+    if len(proposals.home):
+        if choice < 0.3:
+            for _ in range(20):
+                if is_away(state.rules, u, state.plan[u]):
+                    if choice < 0.1:
+                        return u, state.unit_at[proposals.home[u]]
+                    break
+                u = proposals.pool[below(stream, len(proposals.pool))]
+        choice = uniform(stream) * 2
+    if choice < 0.55:
+        return u, proposals.peers[_near(stream, proposals.peer_rank[u], count)]
+    if choice < 0.9:
+        rank = _near(stream, proposals.slot_rank[state.plan[u]], count)
+        return u, state.unit_at[proposals.slots[rank]]
+    return u, proposals.peers[below(stream, count)]

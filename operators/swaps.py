@@ -1,0 +1,96 @@
+"""Fast swaps for strategies that are written in plain Python."""
+
+import numpy as np
+
+from slotopt.operators.chance import new_stream
+from slotopt.operators.proposals import Proposals, propose
+from slotopt.problems.arrays import Array, Plan
+from slotopt.problems.compiled import kernel
+from slotopt.problems.objectives.state import State, apply_swap, may_swap, swap_delta
+from slotopt.problems.rules.checks import extra_moves
+
+
+@kernel
+def _deltas(state: State, pairs: Array, out: Array) -> None:
+    for index in range(len(out)):
+        u, v = pairs[index, 0], pairs[index, 1]
+        out[index] = swap_delta(state, u, v) if may_swap(state, u, v) else np.inf
+
+
+@kernel
+def _apply(state: State, u: int, v: int) -> bool:
+    if not may_swap(state, u, v):
+        return bool(state.rules.kind[u] == state.rules.kind[v])
+    apply_swap(state, u, v, swap_delta(state, u, v))
+    return True
+
+
+@kernel
+def _propose(state: State, proposals: Proposals, stream: Array, out: Array) -> None:
+    for index in range(len(out)):
+        out[index, 0], out[index, 1] = propose(state, proposals, stream)
+
+
+class Swaps:
+    """A plan that prices a swap of two units from only the terms or tours that it touches."""
+
+    def __init__(self, state: State, proposals: Proposals, rng: np.random.Generator) -> None:
+        self.state = state
+        self._proposals, self._stream = proposals, new_stream(rng)
+
+    @property
+    def plan(self) -> Plan:
+        return self.state.plan.copy()
+
+    @property
+    def cost(self) -> float:
+        return float(self.state.cost[0])
+
+    def _checked(self, pairs: Array | list[tuple[int, int]]) -> Array:
+        units = np.array(pairs, np.int64, order="C").reshape(-1, 2)
+        if units.size and not 0 <= units.min() <= units.max() < len(self.state.plan):
+            raise IndexError(f"Units are numbered from 0 to {len(self.state.plan) - 1}.")
+        return units
+
+    def propose(self, count: int) -> Array:
+        """``count`` rows of two units, drawn where good swaps are most likely."""
+        pairs = np.empty((count, 2), np.int64)
+        _propose(self.state, self._proposals, self._stream, pairs)
+        return pairs
+
+    def deltas(self, pairs: Array | list[tuple[int, int]]) -> Array:
+        """The change in cost of each swap: infinite if it breaks a rule or changes nothing."""
+        units = self._checked(pairs)
+        out = np.empty(len(units))
+        _deltas(self.state, units, out)
+        return out
+
+    def delta(self, u: int, v: int) -> float:
+        return float(self.deltas([(u, v)])[0])
+
+    def apply(self, u: int, v: int) -> None:
+        if not _apply(self.state, *self._checked([(u, v)])[0]):
+            raise ValueError(f"Swapping units {u} and {v} breaks a rule: its delta is infinite.")
+
+
+@kernel
+def go_to(state: State, target: Array, units: Array) -> None:
+    """Put these units in their ``target`` slots, whatever the rules say."""
+    for u in units:
+        v = state.unit_at[target[u]]
+        if u != v:
+            apply_swap(state, u, v, swap_delta(state, u, v))
+
+
+@kernel
+def undo_idle_moves(state: State, slots_at: tuple[Array, Array]) -> None:
+    """Send units back to today's slot at the same pick point, where that costs nothing."""
+    rules, plan = state.rules, state.plan
+    for u in range(len(plan)):
+        point = rules.point[plan[u]]
+        for slot in slots_at[1][slots_at[0][point] : slots_at[0][point + 1]]:
+            v = state.unit_at[slot]
+            if extra_moves(rules, plan, u, v) < 0 and may_swap(state, u, v):
+                delta = swap_delta(state, u, v)
+                if delta <= 1e-12 * abs(state.cost[0]):
+                    apply_swap(state, u, v, delta)

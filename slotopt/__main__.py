@@ -1,0 +1,3 @@
+from slotopt.experiments.cli.app import main
+
+main()
