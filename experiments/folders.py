@@ -88,7 +88,7 @@ def write_results(outcome: Outcome, folder: str | os.PathLike[str]) -> list[Path
     for name in _SOMETIMES if held_a_result else ():
         if folder / name not in written:
             (folder / name).unlink(missing_ok=True)  # it describes the plan that was replaced
-    write_json(folder / "report.json", page_data(outcome))
+    write_json(folder / "report.json", page_data(outcome), indent=None)
     return [*written, folder / "report.json", *write_report(folder)]
 
 

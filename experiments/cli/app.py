@@ -1,6 +1,9 @@
 """The ``slotopt`` command."""
 
+import gc
+import inspect
 import sys
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
@@ -8,15 +11,10 @@ import typer
 from slotopt.experiments.cli import campaigns, inspecting, planning, reslotting, simulating
 from slotopt.experiments.cli.benchmarks import benchmarks
 from slotopt.experiments.cli.console import INTERRUPTED, err, printable
+from slotopt.experiments.cli.options import with_problem_flags
 from slotopt.problems.errors import InputError
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for panel, commands in {
+_PANELS: dict[str, tuple[Callable[..., None], ...]] = {
     "Plan a warehouse": (
         inspecting.example,
         inspecting.check,
@@ -30,10 +28,7 @@ for panel, commands in {
         planning.serve,
     ),
     "Study strategies": (inspecting.strategies, campaigns.compare, campaigns.tune),
-}.items():
-    for command in commands:
-        app.command(rich_help_panel=panel)(command)
-app.add_typer(benchmarks, name="benchmark", rich_help_panel="Study strategies")
+}
 
 
 def _print_version(wanted: bool) -> None:
@@ -44,7 +39,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
@@ -53,11 +47,48 @@ def _root(
     """Decide which item goes in which pick slot, so that pickers walk less."""
 
 
-def main() -> None:
+def _listed_only(command: Callable[..., None]) -> Callable[[], None]:
+    def entry() -> None: ...
+
+    entry.__doc__ = command.__doc__
+    return entry
+
+
+def build_app(arguments: Sequence[str]) -> typer.Typer:
+    """Only a command that the arguments name gets its flags: building all of them is slow."""
+    app = typer.Typer(
+        callback=_root,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for panel, commands in _PANELS.items():
+        for command in commands:
+            register = app.command(command.__name__, rich_help_panel=panel)
+            if command.__name__ not in arguments:
+                register(_listed_only(command))
+            else:
+                register(with_problem_flags(command) if "flags" in inspect.signature(command).parameters else command)
+    app.add_typer(benchmarks, name="benchmark", rich_help_panel="Study strategies")
+    return app
+
+
+def invoke(arguments: Sequence[str]) -> None:
+    """Run a command line, and end with SystemExit."""
     try:
-        app(prog_name="slotopt")
+        build_app(arguments)(list(arguments), prog_name="slotopt")
     except InputError as error:
         err.print(f"Error: {printable(error)}", style="red", soft_wrap=True)
         sys.exit(2)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+
+
+def main() -> None:
+    # The libraries make a million lasting objects. Scanning them on import and at exit is wasted.
+    gc.set_threshold(300_000, 20, 20)
+    try:
+        invoke(sys.argv[1:])
+    finally:
+        gc.freeze()

@@ -6,7 +6,6 @@ import typer
 
 from slotopt.experiments.cli import console
 from slotopt.experiments.cli import options as flag
-from slotopt.experiments.cli.options import with_problem_flags
 
 Timeout = Annotated[
     float | None, typer.Option(min=0.001, help="Seconds after which a run counts as hung: 3 x time + 10.")
@@ -16,7 +15,6 @@ _MOST_TEST_ROWS = 30
 _KEEP = "Add --out DIR to keep the results, and to be able to resume."
 
 
-@with_problem_flags
 def compare(
     problems: flag.Sources = None,
     *,
@@ -76,7 +74,6 @@ def compare(
     console.exit_if_stopped(stop)
 
 
-@with_problem_flags
 def tune(
     problems: flag.Sources = None,
     *,

@@ -10,7 +10,7 @@ from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
 import typer
-from rich import box, progress
+from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 
@@ -94,6 +94,8 @@ def exit_if_stopped(stop: threading.Event) -> None:
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float, str], None]]:
     """A bar on standard error. Whatever a user's strategy prints meanwhile goes there too."""
+    from rich import progress
+
     bar = progress.Progress(
         progress.BarColumn(bar_width=24),
         progress.TaskProgressColumn(),

@@ -7,7 +7,6 @@ import typer
 
 from slotopt.experiments.cli import console
 from slotopt.experiments.cli import options as flag
-from slotopt.experiments.cli.options import with_problem_flags
 
 
 def example(
@@ -28,7 +27,6 @@ def example(
         console.say(f"Wrote {folder}. Try: slotopt run {path} --out {folder / 'plan'}")
 
 
-@with_problem_flags
 def check(problem: flag.Source = None, *, json: flag.Json = False, flags: dict[str, Any]) -> None:
     """Show what was understood of the files, what looks wrong, and a profile of demand."""
     from slotopt.experiments import profiling
@@ -38,7 +36,6 @@ def check(problem: flag.Source = None, *, json: flag.Json = False, flags: dict[s
     console.print_json(profile) if json else show_profile(profile)
 
 
-@with_problem_flags
 def route(
     problem: flag.Source = None,
     *,

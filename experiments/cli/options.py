@@ -9,7 +9,6 @@ from typing import Annotated, Any, get_args, get_origin
 import typer
 
 from slotopt.problems.errors import InputError
-from slotopt.problems.settings import FILE_SETTINGS, ProblemSettings
 
 Source = Annotated[
     str | None,
@@ -44,8 +43,7 @@ def _choices(annotation: Any) -> list[str]:
     return [c for part in parts for c in ([part] if isinstance(part, str) else _choices(part))]
 
 
-def _flag(name: str) -> inspect.Parameter:
-    field: Any = ProblemSettings.model_fields[name]
+def _flag(name: str, field: Any) -> inspect.Parameter:
     kind: Any = list[str] if get_origin(field.annotation) is dict else str
     kind = bool if field.annotation is bool else kind
     text, choices = field.description, _choices(field.annotation)
@@ -54,22 +52,22 @@ def _flag(name: str) -> inspect.Parameter:
     option = typer.Option(
         f"--{name.replace('_', '-')}",
         help=text,
-        metavar="FILE" if name in FILE_SETTINGS else None if kind is bool else "VALUE",
+        metavar="FILE" if field.annotation == Path | None else None if kind is bool else "VALUE",
         rich_help_panel=f"Problem: {field.json_schema_extra['group'].lower()}",
     )
     annotation: Any = Annotated[kind | None, option]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
-_FLAGS = [_flag(name) for name in ProblemSettings.model_fields]
-
-
 def with_problem_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command a flag for each problem setting. It gets those that were set as ``flags``."""
+    from slotopt.problems.settings import ProblemSettings
+
+    problem_flags = [_flag(*field) for field in ProblemSettings.model_fields.items()]
 
     @wraps(command)
     def gather(**values: Any) -> None:
-        stated = {flag.name: values.pop(flag.name) for flag in _FLAGS}
+        stated = {flag.name: values.pop(flag.name) for flag in problem_flags}
         flags = {name: value for name, value in stated.items() if value not in (None, [], ())}
         from slotopt.experiments.cli.console import compile_notice
 
@@ -78,6 +76,6 @@ def with_problem_flags(command: Callable[..., None]) -> Callable[..., None]:
 
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "flags"]
     wrapper: Any = gather
-    wrapper.__signature__ = inspect.Signature([*own, *_FLAGS])
-    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *_FLAGS)}
+    wrapper.__signature__ = inspect.Signature([*own, *problem_flags])
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *problem_flags)}
     return gather

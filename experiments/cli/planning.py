@@ -9,10 +9,8 @@ import typer
 
 from slotopt.experiments.cli import console
 from slotopt.experiments.cli import options as flag
-from slotopt.experiments.cli.options import with_problem_flags
 
 
-@with_problem_flags
 def run(
     problem: flag.Source = None,
     *,
@@ -76,7 +74,6 @@ def run(
     console.exit_if_stopped(stop)
 
 
-@with_problem_flags
 def evaluate(
     problem: flag.Source = None,
     *,
@@ -119,7 +116,6 @@ def report(
         console.say(f"Wrote {', '.join(map(str, written))}")
 
 
-@with_problem_flags
 def serve(
     problem: flag.Source = None,
     *,

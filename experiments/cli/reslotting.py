@@ -6,10 +6,8 @@ import typer
 
 from slotopt.experiments.cli import console
 from slotopt.experiments.cli import options as flag
-from slotopt.experiments.cli.options import with_problem_flags
 
 
-@with_problem_flags
 def tradeoff(
     problem: flag.Source = None,
     *,
@@ -52,7 +50,6 @@ def tradeoff(
     console.exit_if_stopped(stop)
 
 
-@with_problem_flags
 def review(
     problem: flag.Source = None,
     *,

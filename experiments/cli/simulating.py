@@ -7,10 +7,8 @@ import typer
 
 from slotopt.experiments.cli import console
 from slotopt.experiments.cli import options as flag
-from slotopt.experiments.cli.options import with_problem_flags
 
 
-@with_problem_flags
 def simulate(
     problem: flag.Source = None,
     *,

@@ -108,6 +108,12 @@ class ColumnFinder:
         required = len(found & set(self.kind.required)) / len(self.kind.required)
         return required + len(found) / 100 + (sum(map(bool, names)) > 1) / 1000
 
+    def guesses(self, header: Sequence[str]) -> dict[str, str | None]:
+        """Each role's header, for a person to correct: empty if it has none, None if several."""
+        names = [plain(cell) for cell in header]
+        found = {role: [header[index] for index in self._candidates(role, names)] for role in self.roles}
+        return {role: "".join(each) if len(each) < 2 else None for role, each in found.items()}
+
     def find(self, header: Sequence[str], path: Path) -> dict[str, int]:
         names = [plain(cell) for cell in header]
         positions = {}

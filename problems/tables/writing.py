@@ -65,12 +65,12 @@ def write_records(path: Path, records: Sequence[Mapping[str, object]]) -> None:
     write_csv(path, header, ([record.get(name) for name in header] for record in records))
 
 
-def json_text(values: Mapping[str, Any]) -> str:
-    return json.dumps({"format": FORMAT, **values}, indent=2, allow_nan=False) + "\n"
+def json_text(values: Mapping[str, Any], indent: int | None = 2) -> str:
+    return json.dumps({"format": FORMAT, **values}, indent=indent, allow_nan=False) + "\n"
 
 
-def write_json(path: Path, values: Mapping[str, Any]) -> None:
-    write_atomically(path, json_text(values))
+def write_json(path: Path, values: Mapping[str, Any], indent: int | None = 2) -> None:
+    write_atomically(path, json_text(values, indent))
 
 
 def read_stored(path: Path) -> dict[str, Any]:

@@ -1,0 +1,208 @@
+"""One problem in the planner, with its scenarios."""
+
+import re
+import threading
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from slotopt.experiments.campaigns.tasks import Instance, digest
+from slotopt.experiments.planner.board import Board
+from slotopt.experiments.planner.scenario import STATE, Scenario
+from slotopt.experiments.profiling import describe, ordered_with
+from slotopt.experiments.reports.floor_plan import floor_data
+from slotopt.experiments.reports.page_data import picks_a_face
+from slotopt.framework.budget import Budget
+from slotopt.framework.registry import make_strategy, strategy_names
+from slotopt.framework.result import Progress
+from slotopt.framework.solve import solve
+from slotopt.operators.swaps import go_to
+from slotopt.problems.arrays import Plan
+from slotopt.problems.errors import InputError, unknown
+from slotopt.problems.problem import Problem
+from slotopt.problems.rules.verify import faces_moved
+
+_MOST_SCENARIOS = 100
+
+
+class StaleError(InputError):
+    """The request was made from a view that is out of date."""
+
+
+@dataclass
+class Job:
+    stop: threading.Event = field(default_factory=threading.Event)
+    progress: Progress | None = None
+    thread: threading.Thread | None = None
+    message: str = ""
+    running: bool = True
+
+
+def _slug(text: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "-", text.lower()).strip("-")[:40]
+
+
+class Project:
+    """Its folder is named after the inputs' hash, so scenarios never meet other data."""
+
+    def __init__(self, problem: Problem, workspace: Path, start: Plan | None = None) -> None:
+        self.id = f"{_slug(problem.name) or 'problem'}-{digest(Instance('', problem).identity)[:8]}"
+        self.limit = problem.settings.max_moves  # it bounds searches, and not what a planner does by hand
+        today = problem.units.contents(problem.start()) if problem.today is None else problem.today
+        self.problem = problem = replace(problem.with_settings(max_moves=None), today=today)
+        self.folder, self.lock = workspace / self.id, threading.RLock()
+        self.jobs: dict[str, Job] = {}
+        self._state = problem.objective.state(problem.start())
+        self.start_cost = float(self._state.cost[0])
+        self.scenarios = {
+            path.parent.name: Scenario.open(path.parent, problem) for path in sorted(self.folder.glob(f"*/{STATE}"))
+        }
+        if not self.scenarios:
+            self.add("Main", Board(problem.units.contents(problem.start() if start is None else start)))
+        self._price(next(iter(self.scenarios.values())).board)
+
+    def _price(self, board: Board) -> float:
+        """From only the swaps between the last board that was priced and this one."""
+        units, state = self.problem.units, self._state
+        plan = board.plan(self.problem)
+        changed = np.flatnonzero(units.contents(state.plan) != board.contents)
+        if len(changed) > 8:
+            self._state = state = self.problem.objective.state(plan)
+            return float(state.cost[0])
+        movers, target = state.unit_at[changed], state.plan.copy()
+        target[movers[np.argsort(units.item[movers])]] = changed[np.argsort(board.contents[changed])]
+        go_to(state, target, movers)
+        return float(state.cost[0]) if not state.extras.move_cost else self.problem.cost(plan)
+
+    def add(self, name: str, board: Board) -> str:
+        name = name.strip()
+        if not 0 < len(name) <= 60 or name in (s.name for s in self.scenarios.values()):
+            raise InputError("Give the scenario a name of its own, of up to 60 characters.")
+        if len(self.scenarios) >= _MOST_SCENARIOS:
+            raise InputError(f"There are {_MOST_SCENARIOS} scenarios. Remove some from {self.folder.name}.")
+        keys = (f"{number:02d}-{_slug(name)}".rstrip("-") for number in range(len(self.scenarios) + 1, 10**6))
+        key = next(key for key in keys if not (self.folder / key).exists())
+        scenario = Scenario(name, self.folder / key, self.problem, board, self._price(board))
+        scenario.save(board, scenario.cost, [], [])
+        self.scenarios[key] = scenario
+        return key
+
+    def scenario(self, key: str) -> Scenario:
+        if key not in self.scenarios:
+            raise StaleError("That scenario is not open any more. The page shows the latest.")
+        return self.scenarios[key]
+
+    def editable(self, key: str, revision: int) -> Scenario:
+        scenario = self.scenario(key)
+        if key in self.jobs and self.jobs[key].running:
+            raise StaleError("This scenario is being optimised. Wait, or stop the search.")
+        if scenario.revision != revision:
+            raise StaleError("Another tab changed this scenario, so your change was not made. The page shows the latest.")
+        return scenario
+
+    def edit(self, key: str, revision: int, action: str, slots: list[int]) -> None:
+        scenario, problem = self.editable(key, revision), self.problem
+        wanted = {"move": 2, "pin": 1, "block": 1}.get(action, 0)
+        if len(set(slots)) != wanted or len(slots) != wanted or not all(0 <= s < problem.size for s in slots):
+            raise InputError(f"To {action}, name {wanted} slots of this floor.")
+        if action in ("undo", "redo"):
+            scenario.step(back=action == "undo")
+            return
+        board = scenario.board
+        change = {"move": Board.swapped, "pin": Board.with_pin_toggled, "block": Board.with_block_toggled}
+        apply: Any = change[action]
+        board = apply(board, problem, *slots)
+        scenario.edit(board, self._price(board))
+
+    def optimise(self, key: str, revision: int, strategy: str, budget: Budget, max_moves: int | None) -> None:
+        """The search starts from the scenario as it stands, and moves are counted from there."""
+        scenario = self.editable(key, revision)
+        if strategy not in strategy_names():  # a request may not name a file
+            raise unknown("strategy", strategy, strategy_names())
+        if any(job.running for job in self.jobs.values()):
+            raise InputError("Another scenario is being optimised. Wait, or stop that search.")
+        board, method, job = scenario.board, make_strategy(strategy), Job()
+        problem = replace(board.ruled(self.problem), today=board.contents, last_picked={})
+        problem = problem.with_settings(max_moves=max_moves)
+        method.check(problem)
+
+        def work() -> None:
+            try:
+                result = solve(
+                    *(problem, method, budget, revision),
+                    on_progress=lambda progress: setattr(job, "progress", progress),
+                    stop=job.stop,
+                )
+                found = replace(board, contents=problem.units.contents(result.plan))
+                with self.lock:
+                    scenario.edit(found, self._price(found))
+                ended = "Stopped, keeping the best so far" if job.stop.is_set() else "Done"
+                job.message = f"{ended}: {faces_moved(board.contents, found.contents):,} faces moved."
+            except Exception as error:
+                job.message = f"The search failed: {error}"
+            finally:
+                job.running = False
+
+        self.jobs[key], job.thread = job, threading.Thread(target=work)
+        job.thread.start()
+
+    def close(self) -> None:
+        for job in self.jobs.values():
+            job.stop.set()
+            if job.thread:
+                job.thread.join()
+        self.write_files()
+
+    def write_files(self) -> None:
+        for scenario in list(self.scenarios.values()):
+            scenario.write_files()
+
+    def overview(self) -> dict[str, Any]:
+        problem = self.problem
+        return {
+            "id": self.id,
+            "name": problem.name,
+            "objective": problem.objective_name,
+            "floor": floor_data(problem.floor),
+            "skus": problem.items.skus.tolist(),
+            "picks": picks_a_face(problem).round(2).tolist(),
+            "pinned": [slot for pins in problem.items.pins for slot in pins],
+            "blocked": np.flatnonzero(problem.floor.slots.blocked).tolist(),
+            "start_cost": self.start_cost,
+            "max_moves": self.limit,
+            "strategies": strategy_names(),
+            "understood": describe(problem),
+            "first": next(iter(self.scenarios)),
+        }
+
+    def view(self, key: str) -> dict[str, Any]:
+        scenario, job, today = self.scenario(key), self.jobs.get(key), self.problem.todays_layout()
+        return {
+            "key": key,
+            "revision": scenario.revision,
+            "cost": scenario.cost,
+            "contents": scenario.board.contents.tolist(),
+            "pinned": sorted(scenario.board.pinned),
+            "blocked": sorted(scenario.board.blocked),
+            "can_undo": bool(scenario.undo),
+            "can_redo": bool(scenario.redo),
+            "job": job and {"running": job.running, "message": job.message, "progress": job.progress and vars(job.progress)},
+            "scenarios": [
+                {"key": k, "name": s.name, "cost": s.cost}
+                | {"moves": int(((s.board.contents != today) & (s.board.contents >= 0)).sum())}
+                for k, s in self.scenarios.items()
+            ],
+        }
+
+    def companions(self, item: int) -> list[tuple[int, str]]:
+        problem = self.problem
+        if not 0 <= item < len(problem.items):
+            raise InputError("There is no such item.")
+        if problem.orders is not None:
+            return [(other, f"{count:,} orders") for other, count in ordered_with(problem.orders, item)]
+        similarity = problem.similarity
+        row = np.arange(similarity.start[item], similarity.start[item + 1])
+        strongest = row[np.argsort(-similarity.value[row], kind="stable")[:8]]
+        return [(int(similarity.other[k]), f"similarity {similarity.value[k]:.2f}") for k in strongest]

@@ -1,0 +1,61 @@
+"""Starting and stopping the planner."""
+
+import logging
+import socket
+import threading
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import uvicorn
+from filelock import FileLock, Timeout
+
+from slotopt.experiments.planner.routes import build_app
+from slotopt.experiments.planner.workspace import Workspace
+from slotopt.problems.errors import InputError
+from slotopt.problems.tables.writing import prepare_folder
+
+_QUIET_SECONDS = 1.5
+
+
+def _write_when_quiet(workspace: Workspace, closing: threading.Event) -> None:
+    """Result files take longer than a drag may, so they follow once the edits pause."""
+    seen = None
+    while not closing.wait(_QUIET_SECONDS):
+        project = workspace.project
+        revisions = (project.id, [scenario.revision for scenario in list(project.scenarios.values())])
+        try:
+            if revisions == seen:
+                project.write_files()
+        except InputError as error:
+            logging.getLogger(__name__).warning("%s", error)
+        seen = revisions
+
+
+def serve_planner(
+    source: str | None, flags: Mapping[str, Any], folder: Path, port: int, announce: Callable[[str], None]
+) -> None:
+    try:
+        listener = socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        raise InputError(f"Port {port} cannot be used ({error.strerror}). Give another --port.") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    prepare_folder(folder)
+    lock, closing = FileLock(folder / ".lock", timeout=0), threading.Event()
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"Another planner is using {folder}. Stop it, or give another --out.") from None
+    with listener:
+        workspace = Workspace(folder.resolve(), source, flags)
+        workspace.project.write_files()
+        writer = threading.Thread(target=_write_when_quiet, args=(workspace, closing), daemon=True)
+        writer.start()
+        announce(f"http://127.0.0.1:{listener.getsockname()[1]}/")
+        try:
+            config = uvicorn.Config(build_app(workspace), log_level="warning", lifespan="off", ws="none")
+            uvicorn.Server(config).run([listener])
+        finally:
+            closing.set()
+            workspace.project.close()
+            lock.release()

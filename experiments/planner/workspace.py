@@ -1,0 +1,92 @@
+"""The planner's folder: uploads, the problem that is open, and a project for each problem."""
+
+import hashlib
+import re
+import threading
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from slotopt.experiments.folders import stated_settings
+from slotopt.experiments.planner.project import Project, StaleError
+from slotopt.problems.errors import InputError, unknown
+from slotopt.problems.loading import load_problem, read_plan
+from slotopt.problems.readers.assignments import PICK_HISTORY
+from slotopt.problems.readers.floors import SLOTS
+from slotopt.problems.readers.items import ITEMS
+from slotopt.problems.readers.orders import ORDERS
+from slotopt.problems.settings import FILE_SETTINGS, ProblemSettings, validated
+from slotopt.problems.tables.columns import ColumnFinder
+from slotopt.problems.tables.grid import read_grid
+from slotopt.problems.tables.writing import write_atomically, write_toml
+
+_KINDS = {kind.name: kind for kind in (ORDERS, ITEMS, SLOTS, PICK_HISTORY)}
+_OPEN = "open.toml"
+
+
+class Workspace:
+    def __init__(self, folder: Path, source: str | None, flags: Mapping[str, Any]) -> None:
+        """With no problem named, the one last loaded on the page comes back, or else liu2004."""
+        self.folder, self._loading = folder, threading.Lock()
+        self._uploads: dict[str, Path] = {}
+        resumed = source is None and not flags and (folder / _OPEN).exists()
+        problem = load_problem(folder / _OPEN if resumed else source, **flags)
+        has_plan = source is not None and Path(source, "assignment.csv").is_file()
+        self.project = Project(problem, folder, read_plan(problem, source) if source and has_plan else None)
+
+    def current(self, project_id: str) -> Project:
+        if project_id != self.project.id:
+            raise StaleError("Another tab opened other data, so your change was not made. The page shows the latest.")
+        return self.project
+
+    def store(self, name: str, content: bytes) -> str:
+        """Keep an upload, and return the ticket by which a request may refer to it."""
+        safe = re.sub(r"[^\w.-]", "_", re.split(r"[/\\]", name)[-1], flags=re.ASCII).strip(".")[-80:] or "upload"
+        ticket = hashlib.sha256(safe.encode() + content).hexdigest()[:16]
+        self._uploads[ticket] = self.folder / "uploads" / ticket / safe
+        write_atomically(self._uploads[ticket], content)
+        return ticket
+
+    def _settings(self, tickets: Mapping[str, str], settings: Mapping[str, Any]) -> dict[str, Any]:
+        for name in settings.keys() & set(FILE_SETTINGS):
+            raise InputError(f"Upload the {name} file. The planner reads no path that a page names.")
+        for role, ticket in tickets.items():
+            if role not in FILE_SETTINGS:
+                raise unknown("kind of file", role, FILE_SETTINGS)
+            if ticket not in self._uploads:
+                raise InputError(f"The {role} file is not here any more. Choose it again.")
+        values = {**settings, **{role: self._uploads[ticket] for role, ticket in tickets.items()}}
+        return validated(ProblemSettings, values, "Settings").model_dump(exclude_unset=True)
+
+    def plain_message(self, error: Exception) -> str:
+        """With uploads under their own names, as the commands would show them."""
+        return re.sub(re.escape(str(self.folder / "uploads")) + r"[/\\]\w+[/\\]", "", str(error))
+
+    def columns(self, tickets: Mapping[str, str], settings: Mapping[str, Any]) -> dict[str, Any]:
+        """Each table's header and first row, with the column that each role would take."""
+        stated, tables = ProblemSettings(**self._settings(tickets, settings)), {}
+        for name in (name for name in _KINDS if name in tickets):
+            finder = ColumnFinder(_KINDS[name], stated.column)
+            grid = read_grid(self._uploads[tickets[name]], finder.score, stated)
+            tables[name] = {
+                "header": grid.header,
+                "example": list(grid.cells.row(0)[1:]) if grid.cells.height else [],
+                "required": finder.kind.required,
+                "roles": finder.guesses(grid.header),
+            }
+        return tables
+
+    def open(self, tickets: Mapping[str, str], settings: Mapping[str, Any]) -> None:
+        values = self._settings(tickets, settings)
+        if not tickets.keys() & {"orders", "items"} or not tickets.keys() & {"layout", "slots", "distances"}:
+            raise InputError("Choose the orders, and a floor: a layout or a list of slots.")
+        with self._loading:
+            if any(job.running for job in self.project.jobs.values()):
+                raise InputError("A scenario is being optimised. Wait, or stop that search.")
+            problem = load_problem(**values)
+            with self.project.lock:
+                self.project.write_files()
+                project = Project(problem, self.folder)
+                write_toml(self.folder / _OPEN, stated_settings(problem, self.folder))
+                if project.id != self.project.id:
+                    self.project = project

@@ -1,0 +1,84 @@
+"""Small problems for tests, and answers worked out without slotopt's kernels."""
+
+import csv
+import itertools
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from slotopt import load_problem
+from slotopt.problems.floors.layout import Layout
+
+ROOT = Path(__file__).parent.parent
+THRESHOLD = f"{ROOT / 'docs/examples/threshold.py'}:Threshold"
+
+
+def write_table(path, rows):
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(dict.fromkeys(key for row in rows for key in row)))
+        writer.writeheader()
+        writer.writerows(rows)
+    return path
+
+
+def read_table(path):
+    with Path(path).open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def write_inputs(folder, **settings):
+    """Lists of dicts become CSV files, text and bytes are written as they are, a layout is a dict."""
+    for name, value in settings.items():
+        path = Path(folder, f"{name}.csv")
+        if name == "layout":
+            settings[name] = Path(folder, "layout.toml")
+            settings[name].write_text("".join(f"{key} = {each}\n" for key, each in value.items()))
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            settings[name] = write_table(path, value)
+        elif isinstance(value, bytes) or (isinstance(value, str) and "\n" in value):
+            path.write_bytes(value if isinstance(value, bytes) else value.encode())
+            settings[name] = path
+    return settings
+
+
+def warehouse(**settings):
+    with tempfile.TemporaryDirectory() as folder:
+        return load_problem(**write_inputs(folder, **settings))
+
+
+def lines(*orders):
+    return [{"order": number, "sku": sku} for number, skus in enumerate(orders, 1) for sku in skus]
+
+
+def slot_names(**layout):
+    return Layout(**layout).slots().names.tolist()
+
+
+def random_warehouse(seed, rules=True, skus=8, **settings):
+    """Several faces, blanks and two levels; with ``rules``, also zones, a pin and a pair kept apart."""
+    rng, layout = np.random.default_rng(seed), {"aisles": 3, "bays": 2, "levels": 2}
+    names, slots = [f"S{k}" for k in range(skus)], slot_names(**layout)
+    items = [
+        {"sku": sku, "slots": 1 + (k % 3 == 0), "family": "ab"[k % 2], "weight": k + 1, "fragile": int(k < 3)}
+        for k, sku in enumerate(names)
+    ]
+    floor = [{"slot": slot, "zone": "cold" * (k >= 20), "blocked": int(k == 3)} for k, slot in enumerate(slots)]
+    faces = [item["sku"] for item in items for _ in range(item["slots"])]
+    current = [{"slot": slot, "sku": sku} for slot, sku in zip(rng.permutation(slots), faces, strict=False)]
+    if rules:
+        items[1]["zone"], items[3]["pinned_slot"] = "cold", slots[9]
+        items[4]["keep_apart"] = items[5]["keep_apart"] = "rivals"
+        settings["slots"] = floor
+    orders = lines(*(rng.choice(names, rng.integers(1, 5), replace=False) for _ in range(25)))
+    return warehouse(orders=orders, items=items, layout=layout, current=current, **settings)
+
+
+def all_plans(problem):
+    for slots in itertools.permutations(range(problem.size), problem.units.filled):
+        yield np.array([*slots, *sorted(set(range(problem.size)) - set(slots))])
+
+
+def brute_force(problem):
+    plans = np.array([plan for plan in all_plans(problem) if not problem.breaches(plan)])
+    return problem.objective.costs(plans).min()

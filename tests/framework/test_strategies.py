@@ -1,0 +1,139 @@
+import threading
+
+import numpy as np
+import pytest
+
+from slotopt import Budget, InputError, Strategy, load_problem, make_strategy, solve, write_example
+from slotopt.framework import registry
+from slotopt.problems.generate import case_like_the_papers, generated_qap
+from slotopt.problems.readers.qaplib import qap_problem
+from slotopt.problems.walking import tour_metres
+from tests.builders import THRESHOLD, brute_force, lines, slot_names, warehouse
+
+LAYOUT = {"aisles": 3, "bays": 1}
+SLOTS = slot_names(**LAYOUT)
+ORDERS = lines("AB", "AB", "CD", "CD", "CD", "AD", "B")
+
+
+def small_problems():
+    today = [{"slot": slot, "sku": sku} for slot, sku in zip(SLOTS[::-1], "CADB", strict=False)]
+    items = [{"sku": "A", "slots": 2, "pinned_slot": SLOTS[4]}, {"sku": "B", "keep_apart": "x"}, {"sku": "C", "keep_apart": "x"}]
+    return [
+        qap_problem("asymmetric", *np.random.default_rng(1).integers(0, 9, (2, 6, 6))),
+        generated_qap("uniform", 6, 2),
+        case_like_the_papers(4, 6, 0),
+        warehouse(orders=ORDERS, layout=LAYOUT, items=items, objective="liu"),
+        warehouse(orders=ORDERS, layout=LAYOUT, current=today, max_moves=2, objective="liu"),
+        warehouse(orders=ORDERS, layout=LAYOUT, items=items, routing="optimal"),
+    ]
+
+
+@pytest.fixture(scope="module")
+def optima():
+    return [(problem, brute_force(problem)) for problem in small_problems()]
+
+
+@pytest.mark.parametrize(
+    ("name", "iterations"),
+    [("auto", 20_000), ("tabu", 2_000), ("anneal", 20_000), ("ils", 2_000), ("memetic", 3_000), ("ga", 40)],
+)
+def test_searches_find_what_brute_force_finds(optima, name, iterations):
+    for problem, optimum in optima:
+        assert solve(problem, name, Budget(iterations=iterations)).cost == pytest.approx(optimum)
+
+
+def test_exact_proves_the_optimum_even_from_a_poor_start(optima, monkeypatch):
+    monkeypatch.setattr("slotopt.framework.strategies.tabu.Tabu.improve", lambda *_: None)
+    for problem, optimum in optima[:-1]:
+        result = solve(problem, "exact", Budget(iterations=10**6))
+        assert result.details["optimal"]
+        assert result.cost == pytest.approx(optimum)
+
+
+def test_exact_out_of_budget_gives_its_bound():
+    result = solve(generated_qap("uniform", 14, 0), "exact", Budget(0.2))
+    assert not result.details["optimal"]
+    assert 0 < result.details["bound"] < result.cost
+
+
+@pytest.mark.parametrize(
+    ("name", "problem", "message"),
+    [("exact", 5, "quadratic cost"), ("liu", 0, "needs throughputs"), ("coi", 4, "needs sizes"), ("tabuu", 0, "mean 'tabu'")],
+)
+def test_refusals_give_the_reason(optima, name, problem, message):
+    with pytest.raises(InputError, match=message):
+        solve(optima[problem][0], name)
+
+
+def test_exact_refuses_large_problems():
+    with pytest.raises(InputError, match="17 x 52"):
+        solve(load_problem(), "exact")
+
+
+def test_simple_rules():
+    layout, items = {"aisles": 2, "bays": 5}, "sku,volume\nA,100\nB,1\n"
+    problem = warehouse(orders=lines("ABCDEFGHIJ", "AB", "A"), items=items, layout=layout)
+
+    def placed(name, **params):
+        return {sku: slot for slot, sku in problem.assignment(solve(problem, make_strategy(name, params)).plan).items()}
+
+    assert placed("abc")["A"] == placed("coi")["B"] == "A01-01-1L"
+    assert (placed("abc")["J"], placed("abc", order="aisle")["J"]) == ("A02-01-1R", "A01-05-1R")
+
+
+def test_busy_items_land_at_the_easy_height():
+    layout = {"aisles": 1, "bays": 1, "levels": 3}
+    problem = warehouse(orders=lines("ABCDEF", "AB", "AB"), layout=layout, level_seconds="5,0,9")
+    placed = problem.assignment(solve(problem, budget=Budget(iterations=3_000)).plan)
+    assert {placed["A01-01-2L"], placed["A01-01-2R"]} == {"A", "B"}
+
+
+def test_budgets_and_progress():
+    problem, seen = generated_qap("grid", 12, 0), []
+    result = solve(problem, "tabu", Budget(iterations=777), on_progress=seen.append)
+    assert (result.iterations, result.stopped_by, seen[-1].fraction, seen[-1].cost) == (777, "iterations", 1, result.cost)
+    assert solve(problem, "tabu", Budget(iterations=10**9, stagnation=500)).stopped_by == "stagnation"
+    assert solve(problem, "tabu", Budget(0.05)).stopped_by == "time"
+    (stop := threading.Event()).set()
+    assert solve(problem, "auto", stop=stop).stopped_by == "interrupt"
+
+
+def test_an_error_in_one_thread_ends_the_others():
+    class Faulty(Strategy):
+        def run(self, search):
+            search.each([lambda lane: [None for _ in iter(lambda: lane.running, False)], lambda _: 1 / 0])
+
+    with pytest.raises(ZeroDivisionError):
+        solve(load_problem(), Faulty(), Budget(iterations=10))
+
+
+def test_strategies_by_entry_point(tmp_path, monkeypatch):
+    (tmp_path / "plug.py").write_text("from slotopt import *\nclass Idle(Strategy):\n    def run(self, search): pass\n")
+    (tmp_path / "plug-1.dist-info").mkdir()
+    (tmp_path / "plug-1.dist-info/METADATA").write_text("Name: plug\nVersion: 1\n")
+    (tmp_path / "plug-1.dist-info/entry_points.txt").write_text("[slotopt.strategies]\nidle = plug:Idle\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert "idle" in registry.strategy_names()
+    assert round(solve(load_problem(), "idle").cost, 2) == 58_344.09
+
+
+def test_the_worked_example_improves_on_its_start():
+    problem = generated_qap("grid", 20, 0)
+    assert solve(problem, THRESHOLD, Budget(iterations=500)).cost < 0.9 * problem.cost(problem.start())
+
+
+def test_auto_beats_abc_on_later_orders_and_repeats_on_two_threads(tmp_path):
+    whole = load_problem(write_example(tmp_path, skus=800, orders=4_000))
+    earlier, later = whole.orders.split(0.2)
+    problem = whole.with_orders(earlier)
+    first, second = (solve(problem, budget=Budget(iterations=500_000)) for _ in range(2))
+    assert np.array_equal(first.plan, second.plan)
+    assert len(first.details["validation"]["trials"]) == 4
+    abc = solve(problem, make_strategy("abc", {"order": "aisle"})).plan
+    assert tour_metres(problem, first.plan, later).mean() < 0.9 * tour_metres(problem, abc, later).mean()
+
+
+def test_auto_falls_back_where_search_cannot_beat_the_rule():
+    skus = [sku for sku, picks in zip("ABCDEF", (32, 16, 8, 4, 2, 1), strict=True) for _ in range(picks)]
+    problem = warehouse(orders=lines(*skus * 10), layout={"aisles": 1, "bays": 3})
+    assert "did not beat" in solve(problem, budget=Budget(iterations=5_000)).details["method"]
