@@ -62,7 +62,7 @@ def judge(planning: Problem, plan: Plan, later: Orders | None = None) -> Judgeme
     orders = planning.history()
     judged = orders if later is None else seen_in(planning, later)
     lists = judged.tours(planning.settings.cart_size)
-    free = planning.rules._replace(max_moves=NO_LIMIT)
+    free = planning.rules.but(max_moves=NO_LIMIT)
     metres = {} if planning.today is None else {"today": todays_metres(planning, lists)}
     metres |= {
         "random": tour_metres(planning, shuffled(free, plan, np.random.default_rng(0)), lists),

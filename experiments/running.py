@@ -1,5 +1,6 @@
 """The main job: plan, judge the plan on later orders, and refit it on all of them."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -51,7 +52,9 @@ def evaluate(problem: Problem, plan: Plan) -> dict[str, Any]:
 
 def gap_percent(cost: float, best: float) -> float | None:
     """None where the best cost is 0 and this one is not, as no share can say that."""
-    return 100 * (cost - best) / abs(best) if best else None if cost else 0.0
+    if math.isclose(cost, best, rel_tol=1e-12):
+        return 0.0
+    return 100 * (cost - best) / abs(best) if best else None
 
 
 def lower_bound(problem: Problem) -> float:

@@ -4,11 +4,8 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from numba.core import event
-
-_events: Any = event
 
 
 class _Clock:
@@ -33,7 +30,7 @@ class _Clock:
                 self._lost += time.perf_counter() - self._paused_at
 
 
-class _Listener(event.Listener):
+class _Listener(event.Listener):  # type: ignore[misc]
     def __init__(self, started: Callable[[], None], ended: Callable[[], None]) -> None:
         self._started, self._ended = started, ended
 
@@ -46,7 +43,7 @@ class _Listener(event.Listener):
 
 _CLOCK = _Clock()
 now = _CLOCK.now
-_events.register("numba:compiler_lock", _Listener(_CLOCK.pause, _CLOCK.resume))
+event.register("numba:compiler_lock", _Listener(_CLOCK.pause, _CLOCK.resume))
 
 
 @contextmanager
@@ -62,5 +59,5 @@ def off_the_clock() -> Iterator[None]:
 @contextmanager
 def on_compile(notify: Callable[[], None]) -> Iterator[None]:
     """Call ``notify`` whenever a kernel that is not in the cache starts to compile."""
-    with _events.install_listener("numba:compile", _Listener(notify, lambda: None)):
+    with event.install_listener("numba:compile", _Listener(notify, lambda: None)):
         yield

@@ -32,7 +32,10 @@ from slotopt.problems.tables.writing import write_csv, write_toml
 
 _SLOTS = [f"A0{aisle}-0{bay}-1{side}" for aisle in (1, 2) for bay in (1, 2) for side in "LR"]
 _TABLES: dict[str, tuple[Sequence[str], Iterable[Sequence[object]]]] = {
-    "slots": (("slot", "zone", "blocked"), [(_SLOTS[6], "cold", 0), (_SLOTS[7], "cold", 0), (_SLOTS[0], "", 1)]),
+    "slots": (
+        ("slot", "zone", "blocked"),
+        [(_SLOTS[6], "cold", 0), (_SLOTS[7], "cold", 0), (_SLOTS[0], "", 1)],
+    ),
     "current": (("slot", "sku"), list(zip(_SLOTS[7:1:-1], "ABCDEE", strict=True))),
 }
 _CASES: dict[str, tuple[int, dict[str, list[object]], dict[str, Any]]] = {
@@ -54,10 +57,18 @@ _CASES: dict[str, tuple[int, dict[str, list[object]], dict[str, Any]]] = {
 def _warehouse(case: str, objective: str) -> Problem:
     count, columns, settings = _CASES[case]
     skus, rng = "ABCDE"[:count], np.random.default_rng(count)
-    lines = [(order, sku) for order in range(30) for rank, sku in enumerate(skus) if rng.random() < 0.8 / (1 + rank / 2)]
+    lines = [
+        (order, sku)
+        for order in range(30)
+        for rank, sku in enumerate(skus)
+        if rng.random() < 0.8 / (1 + rank / 2)
+    ]
     tables = _TABLES | {
         "orders": (("order", "sku"), lines),
-        "items": (("sku", "volume", *columns), zip(skus, range(count, 0, -1), *columns.values(), strict=True)),
+        "items": (
+            ("sku", "volume", *columns),
+            zip(skus, range(count, 0, -1), *columns.values(), strict=True),
+        ),
     }
     with tempfile.TemporaryDirectory() as name:
         for table, (header, rows) in tables.items():
@@ -79,7 +90,9 @@ class StrategyContract:
 
     def _strategy(self) -> Strategy:
         named = self.strategy
-        return make_strategy(named) if isinstance(named, str) else named() if isinstance(named, type) else named
+        return (
+            make_strategy(named) if isinstance(named, str) else named() if isinstance(named, type) else named
+        )
 
     def _accepted(self, problems: Iterable[Problem]) -> list[Problem]:
         accepted, reason = [], ""

@@ -56,7 +56,7 @@ class Front(Guided):
         for number, limit in enumerate(limits.tolist()):
             search.announce(f"at most {limit:,} moves")
             stage = search.stage(1 / (len(limits) - number), search.problem)
-            stage.steer_by(replace(objective, rules=objective.rules._replace(max_moves=limit)), seeds[-1])
+            stage.steer_by(replace(objective, rules=objective.rules.but(max_moves=limit)), seeds[-1])
             Anneal().improve(stage)
             keep_what_need_not_move(stage)
             search.offer(stage.best)

@@ -85,7 +85,9 @@ def solve(
     plan = problem.units.in_slot_order(search.best)
     refuse_broken(problem, plan, name)
     cost = problem.cost(plan)
-    if search.objective is problem.objective and not math.isclose(search.best_cost, cost, rel_tol=1e-6, abs_tol=1e-9):
+    if search.objective is problem.objective and not math.isclose(
+        search.best_cost, cost, rel_tol=1e-6, abs_tol=1e-9
+    ):
         monitor.details["claimed_cost"] = search.best_cost
     trace = [p._replace(seconds=min(p.seconds, seconds)) for p in monitor.trace(cost)]
     monitor.report(cost, finished=True)

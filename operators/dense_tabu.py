@@ -7,7 +7,7 @@ old values and one product g = a . distance, so all updates are sums. That lets 
 swaps carry a penalty inside the table, and the scan for the best swap is a bare minimum.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from numba.cpython.unsafe.numbers import trailing_zeros
 
@@ -26,12 +26,13 @@ from slotopt.operators.lanes import (
 )
 from slotopt.problems.arrays import Array
 from slotopt.problems.compiled import inline, inner, kernel
+from slotopt.problems.structs import Struct
 
 _lowest_bit: Any = trailing_zeros
 STEP, COST, BEST, HELD, NEXT_I, NEXT_J, BEST_STEP = range(7)
 
 
-class DenseTabu(NamedTuple):
+class DenseTabu(Struct):
     """Matrices are flat, with rows padded to ``row`` entries. Costs are scaled integers."""
 
     size: int
@@ -66,7 +67,7 @@ def cell(i: int, j: int) -> int:
     return ((tile * (tile + 1)) << 7) + (i << 4) + (j & 15)
 
 
-@inline
+@inner
 def _times_distance(t: DenseTabu) -> None:
     """g = a . distance, skipping the zeros of a, with four sums in flight."""
     a, distance, busy, row, count = t.a, t.distance, t.busy, t.row, 0
@@ -99,7 +100,7 @@ def _times_distance(t: DenseTabu) -> None:
         column += 2 * WIDTH
 
 
-@inline
+@inner
 def _add_to_slot(t: DenseTabu, r: int, change: Array) -> None:
     delta, top = t.delta, cell(0, r)
     for i in range(r):
@@ -108,7 +109,7 @@ def _add_to_slot(t: DenseTabu, r: int, change: Array) -> None:
         store(delta, cell(r, column), load(delta, cell(r, column)) + load(change, column))
 
 
-@inline
+@inner
 def _update_and_scan(t: DenseTabu) -> None:
     """Apply a and b to every delta, and leave the best swap in the counters."""
     a, b, delta, size = t.a, t.b, t.delta, t.size
@@ -179,7 +180,7 @@ def _swap(t: DenseTabu, r: int, s: int) -> None:
     t.counters[COST] += change
 
 
-@inline
+@inner
 def _hold_tabu_swaps(t: DenseTabu, r: int, skip: int, step: int) -> None:
     """A swap is tabu while both of its units are banned from the slots that they would get."""
     own, now, counters = t.kind_at[r] * t.row, spread(t.banned, step), t.counters

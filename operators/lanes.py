@@ -13,13 +13,12 @@ from numba import extending, types
 from numba.core import cgutils
 
 WIDTH = 16
-_numba: Any = extending
 
 
-class _Lanes(types.Type):
+class _Lanes(types.Type):  # type: ignore[misc]
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
-        super().__init__(name=f"Lanes({dtype})")  # type: ignore[no-untyped-call]
+        super().__init__(name=f"Lanes({dtype})")
 
 
 def _vector(dtype: Any) -> Any:
@@ -27,14 +26,14 @@ def _vector(dtype: Any) -> Any:
 
 
 def _model(manager: Any, lanes: _Lanes) -> Any:
-    return _numba.models.PrimitiveModel(manager, lanes, _vector(lanes.dtype))
+    return extending.models.PrimitiveModel(manager, lanes, _vector(lanes.dtype))
 
 
-_numba.register_model(_Lanes)(_model)
+extending.register_model(_Lanes)(_model)
 
 
 def _intrinsic(typer: Callable[..., Any]) -> Any:
-    return _numba.intrinsic(typer)
+    return extending.intrinsic(typer)
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -115,7 +114,7 @@ def _overload(symbol: Any, instruction: str) -> None:
     def resolve(a, b):  # type: ignore[no-untyped-def]  # numba compares this with the lambda
         return (lambda a, b: apply(a, b)) if isinstance(a, _Lanes) and a == b else None
 
-    _numba.overload(symbol, jit_options={"forceinline": True})(resolve)
+    extending.overload(symbol, jit_options={"forceinline": True})(resolve)
 
 
 equal_bits, greater_bits = _comparison("=="), _comparison(">")

@@ -1,18 +1,18 @@
 """Robust tabu search under any objective and rules, over all swaps or a candidate list."""
 
 from math import inf
-from typing import NamedTuple
 
 from slotopt.operators.chance import uniform
 from slotopt.operators.proposals import Proposals, propose
 from slotopt.problems.arrays import Array
 from slotopt.problems.compiled import inline, kernel
 from slotopt.problems.objectives.state import State, apply_swap, may_swap, swap_delta
+from slotopt.problems.structs import Struct
 
 MEMORY = 1 << 16
 
 
-class ListedTabu(NamedTuple):
+class ListedTabu(Struct):
     candidates: int  # swaps drawn for each step; 0 for all of them
     banned: Array  # by a hash of kind and slot: the step until which it may not return
     step: Array

@@ -1,7 +1,6 @@
 """Which swaps are worth trying when there are too many to try them all."""
 
 from math import exp, log
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,9 +10,10 @@ from slotopt.problems.compiled import inline
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.objectives.state import State
 from slotopt.problems.rules.checks import NO_LIMIT, is_away
+from slotopt.problems.structs import Struct
 
 
-class Proposals(NamedTuple):
+class Proposals(Struct):
     """Units and slots are listed class by class, so that most proposals keep the rules."""
 
     pool: Array  # units to draw from, the more important ones several times

@@ -19,7 +19,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGES = Path(__file__).parent.parent
 _IMPORT = re.compile(rb"^from slotopt\.([\w.]+) import", re.MULTILINE)
-_numba: Any = numba
 
 # Kernels never allocate, so they can do without reference counts, which cost more than their work.
 OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
@@ -37,15 +36,15 @@ def _fingerprint(path: Path) -> str:
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    dispatcher = _numba.njit(**OPTIONS, **options)(function)
-    users_choice = _numba.config.CACHE_DIR
+    dispatcher = numba.njit(**OPTIONS, **options)(function)
+    users_choice = numba.config.CACHE_DIR
     root = os.environ.get("SLOTOPT_CACHE") or users_choice or user_cache_path("slotopt")
-    _numba.config.CACHE_DIR = str(Path(root, _fingerprint(Path(function.__code__.co_filename))))
+    numba.config.CACHE_DIR = str(Path(root, _fingerprint(Path(function.__code__.co_filename))))
     try:
         if os.access(_existing_parent(Path(root)), os.W_OK):
             dispatcher.enable_caching()
     finally:
-        _numba.config.CACHE_DIR = users_choice
+        numba.config.CACHE_DIR = users_choice
     return cast(Function, dispatcher)
 
 
@@ -61,10 +60,10 @@ def kernel(function: Function) -> Function:
 def inner(function: Function, fastmath: bool = False) -> Function:
     """A kernel that only other kernels call, which saves compiling its Python wrapper."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "fastmath": fastmath}
-    return cast(Function, _numba.njit(**OPTIONS, **options)(function))
+    return cast(Function, numba.njit(**OPTIONS, **options)(function))
 
 
 def inline(function: Function) -> Function:
     """A small inner kernel, merged into its callers."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(Function, _numba.njit(**OPTIONS, **options)(function))
+    return cast(Function, numba.njit(**OPTIONS, **options)(function))

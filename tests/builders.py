@@ -63,7 +63,9 @@ def random_warehouse(seed, rules=True, skus=8, **settings):
         {"sku": sku, "slots": 1 + (k % 3 == 0), "family": "ab"[k % 2], "weight": k + 1, "fragile": int(k < 3)}
         for k, sku in enumerate(names)
     ]
-    floor = [{"slot": slot, "zone": "cold" * (k >= 20), "blocked": int(k == 3)} for k, slot in enumerate(slots)]
+    floor = [
+        {"slot": slot, "zone": "cold" * (k >= 20), "blocked": int(k == 3)} for k, slot in enumerate(slots)
+    ]
     faces = [item["sku"] for item in items for _ in range(item["slots"])]
     current = [{"slot": slot, "sku": sku} for slot, sku in zip(rng.permutation(slots), faces, strict=False)]
     if rules:

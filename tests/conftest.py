@@ -44,7 +44,11 @@ def cli(tmp_path, monkeypatch):
 
     def run(*arguments):
         out, err = io.StringIO(), io.StringIO()
-        with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err), pytest.raises(SystemExit) as ended:
+        with (
+            contextlib.redirect_stdout(out),
+            contextlib.redirect_stderr(err),
+            pytest.raises(SystemExit) as ended,
+        ):
             invoke([str(argument) for argument in arguments])
         return Ended(ended.value.code, out.getvalue(), err.getvalue())
 

@@ -69,7 +69,11 @@ def build_app(arguments: Sequence[str]) -> typer.Typer:
             if command.__name__ not in arguments:
                 register(_listed_only(command))
             else:
-                register(with_problem_flags(command) if "flags" in inspect.signature(command).parameters else command)
+                register(
+                    with_problem_flags(command)
+                    if "flags" in inspect.signature(command).parameters
+                    else command
+                )
     app.add_typer(benchmarks, name="benchmark", rich_help_panel="Study strategies")
     return app
 

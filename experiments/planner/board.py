@@ -55,7 +55,10 @@ class Board:
             if item in (pair.item, pair.other):
                 rival = pair.item + pair.other - item
                 there = np.flatnonzero(after == rival)
-                ways = problem.floor.slot_distances(target, there), problem.floor.slot_distances(there, target)
+                ways = (
+                    problem.floor.slot_distances(target, there),
+                    problem.floor.slot_distances(there, target),
+                )
                 if np.min(ways) < pair.metres - 1e-9:
                     return f"keep_apart: {skus[item]} must stay {pair.metres:g} m from {skus[rival]}"
         return next(misfits(problem, item, target), None)

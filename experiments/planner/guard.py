@@ -23,7 +23,10 @@ def _refusal(scope: Scope) -> str | None:
         return "The planner refuses requests from other sites."
     # No form on another site can send these types, even from a browser that names no origin.
     kind = headers.get("content-type", "").partition(";")[0]
-    if scope["method"] not in ("GET", "HEAD") and kind not in ("application/json", "application/octet-stream"):
+    if scope["method"] not in ("GET", "HEAD") and kind not in (
+        "application/json",
+        "application/octet-stream",
+    ):
         return "The planner takes application/json, and uploads as application/octet-stream."
     return None
 

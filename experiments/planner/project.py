@@ -57,7 +57,8 @@ class Project:
         self._state = problem.objective.state(problem.start())
         self.start_cost = float(self._state.cost[0])
         self.scenarios = {
-            path.parent.name: Scenario.open(path.parent, problem) for path in sorted(self.folder.glob(f"*/{STATE}"))
+            path.parent.name: Scenario.open(path.parent, problem)
+            for path in sorted(self.folder.glob(f"*/{STATE}"))
         }
         if not self.scenarios:
             self.add("Main", Board(problem.units.contents(problem.start() if start is None else start)))
@@ -99,7 +100,9 @@ class Project:
         if key in self.jobs and self.jobs[key].running:
             raise StaleError("This scenario is being optimised. Wait, or stop the search.")
         if scenario.revision != revision:
-            raise StaleError("Another tab changed this scenario, so your change was not made. The page shows the latest.")
+            raise StaleError(
+                "Another tab changed this scenario, so your change was not made. The page shows the latest."
+            )
         return scenario
 
     def edit(self, key: str, revision: int, action: str, slots: list[int]) -> None:
@@ -188,7 +191,12 @@ class Project:
             "blocked": sorted(scenario.board.blocked),
             "can_undo": bool(scenario.undo),
             "can_redo": bool(scenario.redo),
-            "job": job and {"running": job.running, "message": job.message, "progress": job.progress and vars(job.progress)},
+            "job": job
+            and {
+                "running": job.running,
+                "message": job.message,
+                "progress": job.progress and vars(job.progress),
+            },
             "scenarios": [
                 {"key": k, "name": s.name, "cost": s.cost}
                 | {"moves": int(((s.board.contents != today) & (s.board.contents >= 0)).sum())}

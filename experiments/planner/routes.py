@@ -61,7 +61,9 @@ class _Files(Strict):
 
 
 async def _body(request: Request, most: int) -> bytes:
-    too_large = HTTPException(413, f"The page takes up to {most / 1e6:g} MB. Gzip the file, or name it to slotopt serve.")
+    too_large = HTTPException(
+        413, f"The page takes up to {most / 1e6:g} MB. Gzip the file, or name it to slotopt serve."
+    )
     stated = request.headers.get("content-length", "0")
     if stated.isdecimal() and int(stated) > most:
         raise too_large
@@ -76,7 +78,11 @@ async def _body(request: Request, most: int) -> bytes:
 def _endpoint(model: type[Asked], answer: Callable[[Asked], Any]) -> Callable[[Request], Awaitable[Response]]:
     async def respond(request: Request) -> Response:
         try:
-            values = dict(request.query_params if request.method == "GET" else json.loads(await _body(request, _MOST_JSON_BYTES)))
+            values = dict(
+                request.query_params
+                if request.method == "GET"
+                else json.loads(await _body(request, _MOST_JSON_BYTES))
+            )
         except (ValueError, TypeError, RecursionError):
             raise InputError("The request is not a JSON object.") from None
         return JSONResponse(await run_in_threadpool(answer, validated(model, values, "The request")))
@@ -127,7 +133,9 @@ class _Api:
     def refuse(self, _: Request, error: Exception) -> Response:
         if isinstance(error, HTTPException):
             return JSONResponse({"error": error.detail}, error.status_code)
-        return JSONResponse({"error": self.workspace.plain_message(error)}, 409 if isinstance(error, StaleError) else 400)
+        return JSONResponse(
+            {"error": self.workspace.plain_message(error)}, 409 if isinstance(error, StaleError) else 400
+        )
 
 
 def build_app(workspace: Workspace) -> Starlette:
@@ -146,7 +154,10 @@ def build_app(workspace: Workspace) -> Starlette:
             Route("/", lambda _: FileResponse(_STATIC / "index.html")),
             Route("/api/project", lambda _: JSONResponse(workspace.project.overview())),
             Route("/api/scenario", _endpoint(_Place, api.view)),
-            Route("/api/item", _endpoint(_Item, lambda asked: workspace.current(asked.project).companions(asked.item))),
+            Route(
+                "/api/item",
+                _endpoint(_Item, lambda asked: workspace.current(asked.project).companions(asked.item)),
+            ),
             Route("/download/{name}", api.download),
             *(Route(f"/api/{name}", respond, methods=["POST"]) for name, respond in posts.items()),
             Mount("/static", StaticFiles(directory=_STATIC)),

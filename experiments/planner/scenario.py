@@ -40,9 +40,13 @@ class Scenario:
     def open(cls, folder: Path, problem: Problem) -> "Scenario":
         state = read_stored(folder / STATE)
         try:
-            board = Board(np.array(state["contents"]), frozenset(state["pinned"]), frozenset(state["blocked"]))
+            board = Board(
+                np.array(state["contents"]), frozenset(state["pinned"]), frozenset(state["blocked"])
+            )
             cost = problem.cost(board.plan(problem))
-            return cls(state["name"], folder, problem, board, cost, state["revision"], state["undo"], state["redo"])
+            return cls(
+                state["name"], folder, problem, board, cost, state["revision"], state["undo"], state["redo"]
+            )
         except KeyError as missing:
             raise InputError(f"{folder / STATE} lacks {missing}. Move that folder away.") from None
 

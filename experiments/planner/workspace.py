@@ -36,12 +36,16 @@ class Workspace:
 
     def current(self, project_id: str) -> Project:
         if project_id != self.project.id:
-            raise StaleError("Another tab opened other data, so your change was not made. The page shows the latest.")
+            raise StaleError(
+                "Another tab opened other data, so your change was not made. The page shows the latest."
+            )
         return self.project
 
     def store(self, name: str, content: bytes) -> str:
         """Keep an upload, and return the ticket by which a request may refer to it."""
-        safe = re.sub(r"[^\w.-]", "_", re.split(r"[/\\]", name)[-1], flags=re.ASCII).strip(".")[-80:] or "upload"
+        safe = (
+            re.sub(r"[^\w.-]", "_", re.split(r"[/\\]", name)[-1], flags=re.ASCII).strip(".")[-80:] or "upload"
+        )
         ticket = hashlib.sha256(safe.encode() + content).hexdigest()[:16]
         self._uploads[ticket] = self.folder / "uploads" / ticket / safe
         write_atomically(self._uploads[ticket], content)

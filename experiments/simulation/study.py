@@ -97,4 +97,4 @@ def caption(study: Mapping[str, Any]) -> str:
     return (
         f"{study['orders']:,} orders, {source}. Pickers: {settings['pickers']}. "
         f"Replications: {settings['replications']}, with 95% intervals."
-    )
+    ) + (" All orders queue from the start." if settings["arrivals_an_hour"] is None else "")

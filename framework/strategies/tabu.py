@@ -35,6 +35,7 @@ def _walk(driver: TabuDriver) -> None:
         if driver.has_blocks:
             plan, _ = driver.improve(plan, 10 * search.problem.size)
             driver.shift_blocks(plan)
-            plan, _ = driver.shift_blocks(search.best, kicks=int(search.rng.integers(1, 6)))
+            kicks = int(2 ** search.rng.uniform(0, 6))  # mostly a nudge, and now and then a fresh start
+            plan, _ = driver.shift_blocks(search.best, kicks)
         else:
             plan, _ = driver.improve(plan, _LONGEST_WALK)

@@ -1,16 +1,15 @@
 """Pick points and the metres between them, in the form that kernels read."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from slotopt.problems.arrays import Array
 from slotopt.problems.compiled import inline, kernel
+from slotopt.problems.structs import Struct
 
 _TABULATE_UP_TO = 2_000
 
 
-class Geometry(NamedTuple):
+class Geometry(Struct):
     """Many slots share one pick point. The last two points are the depot and the tours' end.
 
     Between aisles, points are numbered by aisle and then by y, so a sorted pick list is grouped
@@ -58,7 +57,7 @@ def tabulated(geometry: Geometry) -> Geometry:
     if len(geometry.matrix) or len(geometry.x) > _TABULATE_UP_TO:
         return geometry
     points = np.arange(len(geometry.x))
-    return geometry._replace(matrix=distances(geometry, points[:, None], points))
+    return geometry.but(matrix=distances(geometry, points[:, None], points))
 
 
 def without_aisles(x: Array, y: Array, matrix: Array | None = None) -> Geometry:

@@ -8,10 +8,9 @@ from scipy.sparse import csr_array, diags_array, eye_array
 from slotopt.problems import limits
 from slotopt.problems.arrays import Array
 from slotopt.problems.objectives.extras import Extras, no_soft_rules
-from slotopt.problems.objectives.objective import Objective
+from slotopt.problems.objectives.objective import Core, Objective
 from slotopt.problems.objectives.pairs import Pairs
 from slotopt.problems.objectives.soft_rules import build_soft_rules
-from slotopt.problems.objectives.state import Core
 from slotopt.problems.objectives.tours import build_tours
 from slotopt.problems.orders import Orders
 from slotopt.problems.similarity import Similarity
@@ -48,7 +47,7 @@ def build_pairs(problem: "Problem", flows: Any) -> Pairs:
     matrix = geometry.matrix
     one_way = not np.array_equal(matrix, matrix.T)
     if one_way and not (flows != flows.T).nnz:
-        geometry, one_way = geometry._replace(matrix=(matrix + matrix.T) / 2), False
+        geometry, one_way = geometry.but(matrix=(matrix + matrix.T) / 2), False
     # A complex sum lines up the flows there and back on one pattern.
     both = csr_array(flows + flows.T * 1j if one_way else flows + flows.T)
     both.sort_indices()

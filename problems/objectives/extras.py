@@ -1,16 +1,15 @@
 """The parts of a cost beside walking between picks: linear terms, moves and soft rules."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline, inner
+from slotopt.problems.compiled import inline, inner, kernel
 from slotopt.problems.floors.geometry import distance
 from slotopt.problems.rules.checks import Rules, count_moves, extra_moves
+from slotopt.problems.structs import Method, Struct, invoke
 
 
-class Soft(NamedTuple):
+class Soft(Struct):
     """Soft rules, with their weights already applied. Arrays are empty for a rule that is off."""
 
     family: Array  # by unit, or -1
@@ -27,12 +26,14 @@ class Soft(NamedTuple):
     load: Array  # by aisle
 
 
-class Extras(NamedTuple):
+class Extras(Struct):
     unit_weight: Array  # term t costs unit_weight[t, unit] * slot_cost[t, slot]
     slot_cost: Array
     move_cost: float
     has_soft: bool
     soft: Soft
+    soft_cost: Method = Method(None)
+    soft_delta: Method = Method(None)
 
 
 def no_soft_rules() -> Soft:
@@ -40,7 +41,7 @@ def no_soft_rules() -> Soft:
     return Soft(whole, whole, whole, real, whole, whole, real, whole, real, whole, 0.0, real)
 
 
-@inline
+@inner
 def _family_cost(soft: Soft, rules: Rules, plan: Array, unit: int, slot: int, skip: int) -> float:
     if len(soft.family) == 0 or soft.family[unit] < 0:
         return 0.0
@@ -53,7 +54,7 @@ def _family_cost(soft: Soft, rules: Rules, plan: Array, unit: int, slot: int, sk
     return float(soft.family_pull[family] * metres / 2)
 
 
-@inline
+@inner
 def _order_cost(soft: Soft, plan: Array, unit: int, other: int) -> float:
     """What a unit's pairs cost once it has swapped with ``other``."""
     cost = 0.0
@@ -66,7 +67,7 @@ def _order_cost(soft: Soft, plan: Array, unit: int, other: int) -> float:
     return cost
 
 
-@inner
+@kernel
 def soft_costs(soft: Soft, rules: Rules, plan: Array) -> tuple[float, float, float]:
     """Families, fragile before heavy, and imbalance. This also refreshes the aisles' loads."""
     families = crushing = imbalance = 0.0
@@ -82,7 +83,13 @@ def soft_costs(soft: Soft, rules: Rules, plan: Array) -> tuple[float, float, flo
     return families, crushing, imbalance
 
 
-@inner
+@kernel
+def _soft_cost(soft: Soft, rules: Rules, plan: Array) -> float:
+    families, crushing, imbalance = soft_costs(soft, rules, plan)
+    return families + crushing + imbalance
+
+
+@kernel
 def _soft_delta(soft: Soft, rules: Rules, plan: Array, u: int, v: int) -> float:
     delta = 0.0
     for unit, other in ((u, v), (v, u)):
@@ -102,15 +109,22 @@ def _soft_delta(soft: Soft, rules: Rules, plan: Array, u: int, v: int) -> float:
     return delta
 
 
-@inline
+def extras_for_search(extras: Extras, rules: Rules) -> Extras:
+    if not extras.has_soft:
+        return extras
+    soft, plan = extras.soft.but(load=extras.soft.load.copy()), np.zeros(0, np.int64)
+    cost, delta = Method(_soft_cost, (rules, plan), soft), Method(_soft_delta, (rules, plan, 0, 0), soft)
+    return extras.but(soft=soft, soft_cost=cost, soft_delta=delta)
+
+
+@inner
 def extras_reset(extras: Extras, rules: Rules, plan: Array) -> float:
     total = extras.move_cost * count_moves(rules, plan) if extras.move_cost else 0.0
     for term in range(len(extras.slot_cost)):
         for unit in range(len(plan)):
             total += extras.unit_weight[term, unit] * extras.slot_cost[term, plan[unit]]
     if extras.has_soft:
-        families, crushing, imbalance = soft_costs(extras.soft, rules, plan)
-        total += families + crushing + imbalance
+        total += invoke(extras.soft_cost, rules, plan)
     return total
 
 
@@ -121,7 +135,7 @@ def extras_delta(extras: Extras, rules: Rules, plan: Array, u: int, v: int) -> f
         weight = extras.unit_weight[term, u] - extras.unit_weight[term, v]
         delta += weight * (extras.slot_cost[term, plan[v]] - extras.slot_cost[term, plan[u]])
     if extras.has_soft:
-        delta += _soft_delta(extras.soft, rules, plan, u, v)
+        delta += invoke(extras.soft_delta, rules, plan, u, v)
     return delta
 
 

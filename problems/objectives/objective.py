@@ -1,17 +1,47 @@
 """What a plan costs."""
 
+import threading
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from slotopt.problems.arrays import Array, Plan
-from slotopt.problems.objectives.extras import Extras
-from slotopt.problems.objectives.pairs import Pairs, pairs_change, pairs_for_search
-from slotopt.problems.objectives.sketch import sketch_for_search
-from slotopt.problems.objectives.state import Core, State, costs_of, reset, soft_parts
-from slotopt.problems.objectives.tours import Tours, tours_for_search
+from slotopt.problems.objectives import pairs, sketch, tours
+from slotopt.problems.objectives.extras import Extras, extras_for_search, soft_costs
+from slotopt.problems.objectives.pairs import Pairs, pairs_change
+from slotopt.problems.objectives.state import Pricing, State, costs_of, reset
+from slotopt.problems.objectives.tours import Tours
 from slotopt.problems.rules.checks import Rules, count_moves
+from slotopt.problems.structs import Method
+
+Core: TypeAlias = Pairs | Tours | sketch.Sketch
+
+
+class _Kernels(NamedTuple):
+    for_search: Callable[[Any], Core]
+    cost: Callable[..., float]
+    reset: Callable[..., float]
+    delta: Callable[..., float]
+    swapped: Callable[..., float]
+
+
+_KERNELS = {
+    Pairs: _Kernels(
+        pairs.pairs_for_search, pairs.pairs_cost, pairs.pairs_reset, pairs.pairs_delta, pairs.pairs_swapped
+    ),
+    Tours: _Kernels(
+        tours.tours_for_search, tours.tours_reset, tours.tours_reset, tours.tours_delta, tours.tours_swapped
+    ),
+    sketch.Sketch: _Kernels(
+        sketch.sketch_for_search,
+        sketch.sketch_reset,
+        sketch.sketch_reset,
+        sketch.sketch_delta,
+        sketch.sketch_swapped,
+    ),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,33 +54,34 @@ class Objective:
     rules: Rules
     term_names: tuple[str, ...]
     popularity: Array  # by unit: how much it matters, to steer proposals
+    _of_thread: threading.local = field(default_factory=threading.local, init=False)
 
     @property
     def size(self) -> int:
         return len(self.popularity)
 
-    def _blank_state(self) -> State:
-        core: Core
-        if isinstance(self.core, Pairs):
-            core = pairs_for_search(self.core)
-        elif isinstance(self.core, Tours):
-            core = tours_for_search(self.core)
-        else:
-            core = sketch_for_search(self.core)
-        soft = self.extras.soft._replace(load=self.extras.soft.load.copy())
-        plan, unit_at = np.zeros((2, self.size), np.int64)
-        extras = self.extras._replace(soft=soft)
-        return State(plan, unit_at, np.zeros(1), np.zeros(1, np.int64), core, extras, self.rules)
-
     def state(self, plan: Plan) -> State:
-        state = self._blank_state()
-        reset(state, np.array(plan, np.int64))
+        kernels, plan = _KERNELS[type(self.core)], np.array(plan, np.int64)
+        core = kernels.for_search(self.core)
+        state = State(
+            *(plan, plan.copy(), np.zeros(1), np.zeros(1, np.int64)),
+            core_reset=Method(kernels.reset, (plan,), core),
+            core_delta=Method(kernels.delta, (plan, 0, 0), core),
+            core_swapped=Method(kernels.swapped, (plan, 0, 0), core),
+            extras=extras_for_search(self.extras, self.rules),
+            rules=self.rules,
+        )
+        reset(state, plan)
         return state
 
     def costs(self, plans: Array) -> Array:
         """The cost of each row, in one compiled call."""
+        if not hasattr(self._of_thread, "pricing"):
+            kernels = _KERNELS[type(self.core)]
+            cost = Method(kernels.cost, (np.zeros(0, np.int64),), kernels.for_search(self.core))
+            self._of_thread.pricing = Pricing(cost, extras_for_search(self.extras, self.rules), self.rules)
         out = np.empty(len(plans))
-        costs_of(self._blank_state(), np.array(plans, np.int64, order="C"), out)
+        costs_of(self._of_thread.pricing, np.array(plans, np.int64, order="C"), out)
         return out
 
     def cost(self, plan: Plan) -> float:
@@ -77,14 +108,14 @@ class Objective:
         linear = (extras.unit_weight * extras.slot_cost[:, plan]).sum(axis=1)
         parts = dict(zip(self.term_names, linear.tolist(), strict=True))
         if isinstance(self.core, Tours) and self.core.pick_cost.any():
-            state = self.state(plan)
-            assert isinstance(state.core, Tours)
-            parts["levels"] = float(self.core.face_weight @ self.core.pick_cost[state.core.face_slot])
+            core = tours.tours_for_search(self.core)
+            tours.tours_reset(core, plan)
+            parts["levels"] = float(core.face_weight @ core.pick_cost[core.face_slot])
         if extras.move_cost:
             parts["moves"] = extras.move_cost * count_moves(self.rules, plan)
         if extras.has_soft:
-            soft = self._blank_state().extras.soft
-            values = soft_parts(soft, self.rules, plan)
+            soft = extras_for_search(extras, self.rules).soft
+            values = soft_costs(soft, self.rules, plan)
             in_use = (soft.family, soft.order_start, soft.load)
             names = ("families", "heavy_after_fragile", "aisle_balance")
             parts |= {n: v for n, v, on in zip(names, values, in_use, strict=True) if len(on)}
@@ -92,7 +123,7 @@ class Objective:
         return {main: self.cost(plan) - sum(parts.values()), **parts}
 
     def with_term(self, name: str, unit_weight: Array, slot_cost: Array) -> "Objective":
-        extras = self.extras._replace(
+        extras = self.extras.but(
             unit_weight=np.vstack((self.extras.unit_weight, unit_weight)),
             slot_cost=np.vstack((self.extras.slot_cost, slot_cost)),
         )

@@ -1,17 +1,16 @@
 """A quadratic cost: flows between pairs of units, times the distance between their slots."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from slotopt.problems.arrays import Array
 from slotopt.problems.compiled import inline, inner, kernel
 from slotopt.problems.floors.geometry import Geometry, distance
+from slotopt.problems.structs import Struct
 
 _MASS_CELLS = 6_000_000
 
 
-class Pairs(NamedTuple):
+class Pairs(Struct):
     """Row u lists u's partners in order, and each pair stands in the rows of both.
 
     Where distances are symmetric, ``flow`` is both directions together and ``back`` is empty.
@@ -31,10 +30,10 @@ def pairs_for_search(pairs: Pairs) -> Pairs:
     units, points = len(pairs.point), len(pairs.geometry.matrix)
     dense = len(pairs.partner) > units * points / 8 and units * points <= _MASS_CELLS
     shape = (units, points) if dense and not len(pairs.back) else (0, 0)
-    return pairs._replace(where=np.zeros(units, np.int64), mass=np.zeros(shape))
+    return pairs.but(where=np.zeros(units, np.int64), mass=np.zeros(shape))
 
 
-@inline
+@kernel
 def pairs_cost(pairs: Pairs, plan: Array) -> float:
     for unit in range(len(plan)):
         pairs.where[unit] = pairs.point[plan[unit]]
@@ -51,7 +50,7 @@ def pairs_cost(pairs: Pairs, plan: Array) -> float:
     return total
 
 
-@inline
+@kernel
 def pairs_reset(pairs: Pairs, plan: Array) -> float:
     total = pairs_cost(pairs, plan)
     for u in range(len(pairs.mass)):
@@ -62,7 +61,7 @@ def pairs_reset(pairs: Pairs, plan: Array) -> float:
     return total
 
 
-@inline
+@inner
 def _one_way(pairs: Pairs, u: int, v: int, a: int, b: int) -> float:
     """The change in u's pairs when it goes from a to b, with half of its pair with v."""
     floor, delta = pairs.geometry, 0.0
@@ -98,7 +97,7 @@ def _mass_times_detour(mass: Array, matrix: Array, u: int, v: int, a: int, b: in
 _summed_in_any_order = inner(_mass_times_detour, fastmath=True)
 
 
-@inline
+@kernel
 def pairs_delta(pairs: Pairs, plan: Array, u: int, v: int) -> float:
     a, b = pairs.where[u], pairs.where[v]
     if a == b:
@@ -110,8 +109,8 @@ def pairs_delta(pairs: Pairs, plan: Array, u: int, v: int) -> float:
     return _summed_in_any_order(pairs.mass, matrix, u, v, a, b) + own
 
 
-@inline
-def pairs_swapped(pairs: Pairs, plan: Array, u: int, v: int) -> None:
+@kernel
+def pairs_swapped(pairs: Pairs, plan: Array, u: int, v: int) -> float:
     for unit in (u, v):
         old, new = pairs.where[unit], pairs.point[plan[unit]]
         pairs.where[unit] = new
@@ -119,6 +118,7 @@ def pairs_swapped(pairs: Pairs, plan: Array, u: int, v: int) -> None:
             for index in range(pairs.start[unit], pairs.start[unit + 1]):
                 pairs.mass[pairs.partner[index], old] -= pairs.flow[index]
                 pairs.mass[pairs.partner[index], new] += pairs.flow[index]
+    return 0.0
 
 
 @kernel

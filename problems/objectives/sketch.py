@@ -5,17 +5,16 @@ how deep it goes into each branch (an aisle, or part of one). Each reach is a ma
 two largest kept for each tour and branch, a swap costs O(1) for each tour that it touches.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from slotopt.problems.arrays import Array
 from slotopt.problems.compiled import inline, inner, kernel
+from slotopt.problems.structs import Struct
 
 STEPS = 2048  # depths are whole numbers below this
 
 
-class Sketch(NamedTuple):
+class Sketch(Struct):
     start: Array
     unit_start: Array
     unit_line: Array
@@ -32,7 +31,7 @@ class Sketch(NamedTuple):
 
 def sketch_for_search(sketch: Sketch) -> Sketch:
     tours = len(sketch.weight)
-    return sketch._replace(
+    return sketch.but(
         deepest=np.zeros((sketch.branch.max() + 1, tours, 2), np.int16),
         place=np.zeros((2, len(sketch.unit_line)), np.int32),
         member=np.zeros(tours + 1, np.uint32),
@@ -46,7 +45,7 @@ def _enter(deepest: Array, branch: int, tour: int, depth: int) -> None:
     deepest[branch, tour, 1] = max(deepest[branch, tour, 1], min(first, depth))
 
 
-@inner
+@kernel
 def sketch_reset(sketch: Sketch, plan: Array) -> float:
     deepest, total = sketch.deepest, 0.0
     for branch in range(len(deepest)):
@@ -64,7 +63,7 @@ def sketch_reset(sketch: Sketch, plan: Array) -> float:
     return total * sketch.step
 
 
-@inline
+@inner
 def _change(sketch: Sketch, unit: int, layer: int, a: int, b: int, skip: int) -> float:
     """One layer's change when a unit goes from slot a to slot b, in tours not marked ``skip``."""
     old, new = sketch.depth[layer, a], sketch.depth[layer, b]
@@ -106,7 +105,7 @@ def _same_place(sketch: Sketch, a: int, b: int) -> bool:
     return bool(same_aisle and depth[1, a] == depth[1, b])
 
 
-@inline
+@kernel
 def sketch_delta(sketch: Sketch, plan: Array, u: int, v: int) -> float:
     if _same_place(sketch, plan[u], plan[v]):
         return 0.0
@@ -132,7 +131,7 @@ def _two_deepest(places: Array, branch_base: int) -> tuple[int, int]:
     return int(first - base), int((first if ties > 1 else second) - base)
 
 
-@inline
+@inner
 def _move(sketch: Sketch, plan: Array, unit: int, other: int, layer: int) -> None:
     """Update one layer for a unit that has left ``plan[other]``, in tours without the other."""
     deepest, branches, depths = sketch.deepest, sketch.branch[layer], sketch.depth[layer]
@@ -154,20 +153,12 @@ def _move(sketch: Sketch, plan: Array, unit: int, other: int, layer: int) -> Non
             _enter(deepest, entered, tour, new)
 
 
-@inner
-def sketch_swapped(sketch: Sketch, plan: Array, u: int, v: int) -> None:
+@kernel
+def sketch_swapped(sketch: Sketch, plan: Array, u: int, v: int) -> float:
     if _same_place(sketch, plan[u], plan[v]):
-        return
+        return 0.0
     _mark_shared(sketch, u, v)
     for layer in range(2):
         _move(sketch, plan, u, v, layer)
         _move(sketch, plan, v, u, layer)
-
-
-@kernel
-def reach_histogram(sketch: Sketch, plan: Array, weight: Array, out: Array) -> None:
-    """``out[branch, depth]``: the weight of the tours that go exactly so deep."""
-    sketch_reset(sketch, plan)
-    for branch in range(len(sketch.deepest)):
-        for tour in range(len(weight)):
-            out[branch, sketch.deepest[branch, tour, 0]] += weight[tour]
+    return 0.0

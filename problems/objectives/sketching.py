@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from slotopt.problems.arrays import Array, Plan, group_by
-from slotopt.problems.objectives.sketch import STEPS, Sketch, reach_histogram, sketch_for_search
+from slotopt.problems.objectives.sketch import STEPS, Sketch, sketch_for_search, sketch_reset
 from slotopt.problems.orders import Orders
 from slotopt.problems.problem import Problem
 from slotopt.problems.walking import slots_of_lines
@@ -88,8 +88,9 @@ class Depths:
 def mean_detour(sketch: Sketch, plan: Plan) -> Array:
     """By slot: the metres that one more line, picked there, adds to the tour of a typical line."""
     weight = sketch.weight * np.diff(sketch.start)
-    reach = np.zeros((sketch.branch.max() + 1, STEPS))
-    reach_histogram(sketch_for_search(sketch), plan, weight / (weight.sum() or 1), reach)
+    sketch, weight = sketch_for_search(sketch), weight / (weight.sum() or 1)
+    sketch_reset(sketch, plan)
+    reach = np.array([np.bincount(depths[:, 0], weight, STEPS) for depths in sketch.deepest])
     short_of = np.cumsum(reach, axis=1)
     added = np.cumsum(short_of, axis=1) - short_of
     return np.asarray(added[sketch.branch, sketch.depth].sum(axis=0) * sketch.step)

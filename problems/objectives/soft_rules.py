@@ -21,7 +21,7 @@ def _families(problem: "Problem", soft: Soft) -> Soft:
     start, member = group_by(family + 1, family.max() + 2)
     sizes = np.diff(start[1:])
     pull = 2 / np.maximum(sizes - 1, 1) / max(sizes[sizes > 1].sum(), 1)
-    return soft._replace(
+    return soft.but(
         family=family,
         family_start=start[1:].copy(),
         family_member=member,
@@ -65,7 +65,7 @@ def _heavy_first(problem: "Problem", soft: Soft) -> Soft:
     start, order = group_by(np.concatenate((first, second)), units.slots)
     floor = problem.floor
     path = floor.in_sequence if settings.routing == "sequence" else floor.along_path
-    return soft._replace(
+    return soft.but(
         order_start=start,
         order_other=np.concatenate((second, first))[order],
         order_cost=settings.fragile_weight * np.concatenate((often, -often))[order],
@@ -79,7 +79,7 @@ def _balance(problem: "Problem", soft: Soft) -> Soft:
     if aisles < 2:
         raise InputError("--balance-weight needs a floor with several aisles. Leave it out.")
     picks = problem.units.spread(problem.throughput / problem.items.faces)
-    return soft._replace(
+    return soft.but(
         share=picks / (picks.sum() or 1),
         aisle=problem.floor.aisle_number,
         balance=problem.settings.balance_weight * aisles,

@@ -1,19 +1,18 @@
 """The exact metres of a set of tours. A swap re-routes only the tours that it touches."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from slotopt.problems.arrays import Array, group_by
-from slotopt.problems.compiled import inline, inner
+from slotopt.problems.compiled import inline, inner, kernel
 from slotopt.problems.orders import Orders
 from slotopt.problems.routing.lengths import tour_length
 from slotopt.problems.routing.router import Router
 from slotopt.problems.routing.walker import Walker
 from slotopt.problems.rules.units import Units
+from slotopt.problems.structs import Struct
 
 
-class Tours(NamedTuple):
+class Tours(Struct):
     """Lines are dealt to faces in slot order, so face k of an item is its k-th lowest slot."""
 
     start: Array
@@ -51,8 +50,8 @@ def build_tours(lists: Orders, weight: Array, units: Units, router: Router, pick
 def tours_for_search(tours: Tours) -> Tours:
     w, units = tours.walker, len(tours.siblings)
     room = ("marks", "stops", "runs", "chosen", "path", "cursor", "table")
-    return tours._replace(
-        walker=w._replace(**{name: np.zeros_like(getattr(w, name)) for name in room}),
+    return tours.but(
+        walker=w.but(**{name: np.zeros_like(getattr(w, name)) for name in room}),
         face_slot=np.zeros(units, np.int64),
         face_stop=np.zeros(units, np.int64),
         trial_slot=np.zeros(units, np.int64),
@@ -61,7 +60,7 @@ def tours_for_search(tours: Tours) -> Tours:
     )
 
 
-@inline
+@inner
 def _sort_faces(tours: Tours, plan: Array, unit: int) -> None:
     first, slots = tours.siblings[unit, 0], tours.trial_slot
     for face in range(first, tours.siblings[unit, 1]):
@@ -80,7 +79,7 @@ def _length(tours: Tours, tour: int) -> float:
     return tour_length(tours.walker, lines, tours.face_stop)
 
 
-@inner
+@kernel
 def tours_reset(tours: Tours, plan: Array) -> float:
     total = 0.0
     for face in range(len(plan)):
@@ -125,7 +124,7 @@ def _reroute(tours: Tours, plan: Array, u: int, v: int, keep: bool) -> float:
     return delta
 
 
-@inline
+@kernel
 def tours_delta(tours: Tours, plan: Array, u: int, v: int) -> float:
     plan[u], plan[v] = plan[v], plan[u]
     delta = _reroute(tours, plan, u, v, False)
@@ -133,6 +132,6 @@ def tours_delta(tours: Tours, plan: Array, u: int, v: int) -> float:
     return delta
 
 
-@inline
-def tours_swapped(tours: Tours, plan: Array, u: int, v: int) -> None:
-    _reroute(tours, plan, u, v, True)
+@kernel
+def tours_swapped(tours: Tours, plan: Array, u: int, v: int) -> float:
+    return _reroute(tours, plan, u, v, True)

@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline, inner
+from slotopt.problems.compiled import inline, inner, kernel
 from slotopt.problems.routing.walker import Walker, largest_gap
 
 MOST_BLOCKS = 3
@@ -156,6 +156,11 @@ def shortest_by_frontier(w: Walker, count: int, came: Array, log: Array) -> tupl
         if x == last_x:
             return w.table[step % 2, _DONE], step
         x = next_x
+
+
+@kernel
+def frontier_length(w: Walker, count: int) -> float:
+    return shortest_by_frontier(w, count, w.runs[:0], w.table[:0])[0]
 
 
 def corners(came: Array, log: Array, start: tuple[float, float]) -> Array:

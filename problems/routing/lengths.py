@@ -6,12 +6,10 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from slotopt.problems.arrays import Array
 from slotopt.problems.compiled import inline, inner, kernel
-from slotopt.problems.floors.geometry import distance
 from slotopt.problems.routing.frontier import shortest_by_frontier
-from slotopt.problems.routing.one_block import shortest_in_one_block
-from slotopt.problems.routing.rules_of_thumb import shortest_way, walk_by_rule
-from slotopt.problems.routing.salesman import order_for_salesman
-from slotopt.problems.routing.walker import FRONTIER, ONE_BLOCK, SALESMAN, SEQUENCE, Walker
+from slotopt.problems.routing.rules_of_thumb import shortest_way
+from slotopt.problems.routing.walker import Walker
+from slotopt.problems.structs import invoke
 
 _lowest_bit: Any = trailing_zeros
 
@@ -38,21 +36,7 @@ def _gather(w: Walker, lines: Array, stop_of: Array) -> int:
 def tour_length(w: Walker, lines: Array, stop_of: Array) -> float:
     """Metres for the pick list whose stops are ``stop_of[lines]``."""
     count = _gather(w, lines, stop_of)
-    if count == 0:
-        return 0.0
-    if w.method < SEQUENCE:
-        return walk_by_rule(w, count)
-    if w.method == ONE_BLOCK:
-        return shortest_in_one_block(w, count)
-    if w.method == FRONTIER:
-        return shortest_by_frontier(w, count, w.runs[:0], w.table[:0])[0]
-    if w.method == SALESMAN:
-        order_for_salesman(w, count)
-    here, metres = len(w.geometry.x) - 2, 0.0
-    for index in range(count):
-        metres += distance(w.geometry, here, w.stops[index])
-        here = w.stops[index]
-    return metres + distance(w.geometry, here, len(w.geometry.x) - 1)
+    return invoke(w.length, count) if count else 0.0
 
 
 @kernel

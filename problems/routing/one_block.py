@@ -2,11 +2,11 @@
 
 from math import inf
 
-from slotopt.problems.compiled import inner
+from slotopt.problems.compiled import kernel
 from slotopt.problems.routing.walker import Walker
 
 
-@inner
+@kernel
 def shortest_in_one_block(w: Walker, count: int) -> float:
     """For a closed tour from the head of an aisle.
 

@@ -9,16 +9,25 @@ from slotopt.problems.errors import InputError
 from slotopt.problems.floors.floor import Floor
 from slotopt.problems.floors.geometry import distances
 from slotopt.problems.routing import walker as methods
-from slotopt.problems.routing.frontier import MOST_BLOCKS, corners, transitions
+from slotopt.problems.routing.frontier import MOST_BLOCKS, corners, frontier_length, transitions
 from slotopt.problems.routing.lengths import join_by_shortest_ways, record_shortest, tour_lengths
-from slotopt.problems.routing.salesman import EXACT_UP_TO
+from slotopt.problems.routing.one_block import shortest_in_one_block
+from slotopt.problems.routing.rules_of_thumb import walk_by_rule
+from slotopt.problems.routing.salesman import EXACT_UP_TO, length_as_listed, salesman_length
 from slotopt.problems.routing.walker import Walker
+from slotopt.problems.structs import Method
 
 _RULES = {
     "s-shape": methods.S_SHAPE,
     "return": methods.RETURN,
     "midpoint": methods.MIDPOINT,
     "largest-gap": methods.LARGEST_GAP,
+}
+_LENGTHS = {
+    methods.SEQUENCE: length_as_listed,
+    methods.ONE_BLOCK: shortest_in_one_block,
+    methods.FRONTIER: frontier_length,
+    methods.SALESMAN: salesman_length,
 }
 
 
@@ -72,6 +81,7 @@ class Router:
         sub_aisles = len(geometry.aisle_x) * len(geometry.cross_y)
         return Walker(
             method=self.method,
+            length=Method(_LENGTHS.get(self.method, walk_by_rule), (0,)),
             geometry=geometry,
             stop_point=self._stop_point,
             marks=np.zeros(stops // 64 + 1, np.int64),
@@ -87,7 +97,7 @@ class Router:
 
     def lengths(self, start: Array, slots: Array, walker: Walker | None = None) -> Array:
         """Metres of each tour t, which picks from ``slots[start[t] : start[t + 1]]``."""
-        out = np.empty(len(start) - 1)
+        out, slots = np.empty(len(start) - 1), np.ascontiguousarray(slots, np.int64)
         tour_lengths(walker or self.walker(), start, slots, self.stop_of_slot, out)
         return out
 

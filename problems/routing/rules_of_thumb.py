@@ -5,7 +5,7 @@ Each rule writes the corners of its walk, so one piece of code gives both length
 """
 
 from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline, inner
+from slotopt.problems.compiled import inline, inner, kernel
 from slotopt.problems.floors.geometry import Geometry
 from slotopt.problems.routing.walker import MIDPOINT, RETURN, S_SHAPE, Walker, largest_gap
 
@@ -159,7 +159,7 @@ def _serve_by_returning(w: Walker, runs: int, base: int) -> None:
             _visit(w, _last_pick(w, run, -1), cross, cross)
 
 
-@inner
+@kernel
 def walk_by_rule(w: Walker, count: int) -> float:
     floor, path, cursor = w.geometry, w.path, w.cursor
     depot, end = len(floor.x) - 2, len(floor.x) - 1
@@ -178,9 +178,8 @@ def walk_by_rule(w: Walker, count: int) -> float:
     if w.method == RETURN:
         _serve_by_returning(w, runs, base)
     else:
-        _serve_side(w, runs, base, 1)
-        if base:
-            _serve_side(w, runs, base, -1)
+        for away in range(1, -2 if base else 0, -2):
+            _serve_side(w, runs, base, away)
     if floor.y[end] == floor.y[depot]:
         _go(path, cursor, floor.x[end], floor.y[end])
     else:

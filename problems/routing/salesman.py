@@ -3,7 +3,7 @@
 from math import inf
 
 from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline, inner
+from slotopt.problems.compiled import inline, inner, kernel
 from slotopt.problems.floors.geometry import Geometry, distance
 from slotopt.problems.routing.walker import Walker
 
@@ -81,8 +81,7 @@ def _improve(floor: Geometry, tour: Array, count: int) -> bool:
 
 
 @inner
-def order_for_salesman(w: Walker, count: int) -> None:
-    """Put the stops in walking order."""
+def _put_in_order(w: Walker, count: int) -> None:
     floor, stops, tour = w.geometry, w.stops, w.chosen
     if count <= EXACT_UP_TO:
         _held_karp(floor, stops, count, w.table, tour)
@@ -101,3 +100,19 @@ def order_for_salesman(w: Walker, count: int) -> None:
         improved = _improve(floor, tour, count)
     for position in range(count):
         stops[position] = tour[position + 1]
+
+
+@kernel
+def length_as_listed(w: Walker, count: int) -> float:
+    here, metres = len(w.geometry.x) - 2, 0.0
+    for index in range(count):
+        metres += distance(w.geometry, here, w.stops[index])
+        here = w.stops[index]
+    return metres + distance(w.geometry, here, len(w.geometry.x) - 1)
+
+
+@kernel
+def salesman_length(w: Walker, count: int) -> float:
+    """This leaves the stops in walking order."""
+    _put_in_order(w, count)
+    return length_as_listed(w, count)

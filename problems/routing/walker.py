@@ -1,18 +1,18 @@
 """What the routing kernels share: the floor, one pick list, and room to work."""
 
-from typing import NamedTuple
-
 from slotopt.problems.arrays import Array
 from slotopt.problems.compiled import inline
 from slotopt.problems.floors.geometry import Geometry
+from slotopt.problems.structs import Method, Struct
 
 S_SHAPE, RETURN, MIDPOINT, LARGEST_GAP, SEQUENCE, ONE_BLOCK, FRONTIER, SALESMAN = range(8)
 
 
-class Walker(NamedTuple):
+class Walker(Struct):
     """One thread's routing state. A stop is a pick point, or a slot's turn under ``sequence``."""
 
     method: int
+    length: Method  # of the first so many stops
     geometry: Geometry
     stop_point: Array
     marks: Array  # one bit a stop, all clear between tours

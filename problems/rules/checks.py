@@ -1,15 +1,14 @@
 """The hard rules in the form that search loops read, so that no loop knows warehouses."""
 
-from typing import NamedTuple
-
 from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline, kernel
+from slotopt.problems.compiled import inline, inner, kernel
 from slotopt.problems.floors.geometry import Geometry, distance
+from slotopt.problems.structs import Struct
 
 NO_LIMIT = 1 << 60
 
 
-class Rules(NamedTuple):
+class Rules(Struct):
     kind: Array  # units of one kind are interchangeable
     unit_class: Array
     slot_class: Array
@@ -36,7 +35,7 @@ def extra_moves(rules: Rules, plan: Array, u: int, v: int) -> int:
     return is_away(rules, u, plan[v]) + is_away(rules, v, plan[u]) - before
 
 
-@inline
+@inner
 def too_close(rules: Rules, plan: Array, unit: int, other: int) -> int:
     """How many units would be too near to ``unit`` once it has swapped with ``other``."""
     count = 0

@@ -6,7 +6,9 @@ from slotopt.framework.registry import BUILT_IN
 from tests.builders import THRESHOLD
 
 for _name in BUILT_IN:
-    globals()[f"Test{_name.title()}"] = type(f"Test{_name.title()}", (contract.StrategyContract,), {"strategy": _name})
+    globals()[f"Test{_name.title()}"] = type(
+        f"Test{_name.title()}", (contract.StrategyContract,), {"strategy": _name}
+    )
 
 
 class TestTheWorkedExample(contract.StrategyContract):
@@ -25,7 +27,10 @@ class Boastful(Strategy):
 
 @pytest.mark.parametrize(
     ("strategy", "test", "message"),
-    [(Lawless, "test_keeps_faces_zones_pins_and_distances", "breaks a rule"), (Boastful, "test_offers_true_costs", "true cost")],
+    [
+        (Lawless, "test_keeps_faces_zones_pins_and_distances", "breaks a rule"),
+        (Boastful, "test_offers_true_costs", "true cost"),
+    ],
 )
 def test_the_suite_fails_a_faulty_strategy(strategy, test, message):
     with pytest.raises((AssertionError, ValueError), match=message):

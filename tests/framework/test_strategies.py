@@ -17,7 +17,11 @@ ORDERS = lines("AB", "AB", "CD", "CD", "CD", "AD", "B")
 
 def small_problems():
     today = [{"slot": slot, "sku": sku} for slot, sku in zip(SLOTS[::-1], "CADB", strict=False)]
-    items = [{"sku": "A", "slots": 2, "pinned_slot": SLOTS[4]}, {"sku": "B", "keep_apart": "x"}, {"sku": "C", "keep_apart": "x"}]
+    items = [
+        {"sku": "A", "slots": 2, "pinned_slot": SLOTS[4]},
+        {"sku": "B", "keep_apart": "x"},
+        {"sku": "C", "keep_apart": "x"},
+    ]
     return [
         qap_problem("asymmetric", *np.random.default_rng(1).integers(0, 9, (2, 6, 6))),
         generated_qap("uniform", 6, 2),
@@ -58,7 +62,12 @@ def test_exact_out_of_budget_gives_its_bound():
 
 @pytest.mark.parametrize(
     ("name", "problem", "message"),
-    [("exact", 5, "quadratic cost"), ("liu", 0, "needs throughputs"), ("coi", 4, "needs sizes"), ("tabuu", 0, "mean 'tabu'")],
+    [
+        ("exact", 5, "quadratic cost"),
+        ("liu", 0, "needs throughputs"),
+        ("coi", 4, "needs sizes"),
+        ("tabuu", 0, "mean 'tabu'"),
+    ],
 )
 def test_refusals_give_the_reason(optima, name, problem, message):
     with pytest.raises(InputError, match=message):
@@ -75,7 +84,10 @@ def test_simple_rules():
     problem = warehouse(orders=lines("ABCDEFGHIJ", "AB", "A"), items=items, layout=layout)
 
     def placed(name, **params):
-        return {sku: slot for slot, sku in problem.assignment(solve(problem, make_strategy(name, params)).plan).items()}
+        return {
+            sku: slot
+            for slot, sku in problem.assignment(solve(problem, make_strategy(name, params)).plan).items()
+        }
 
     assert placed("abc")["A"] == placed("coi")["B"] == "A01-01-1L"
     assert (placed("abc")["J"], placed("abc", order="aisle")["J"]) == ("A02-01-1R", "A01-05-1R")
@@ -91,7 +103,12 @@ def test_busy_items_land_at_the_easy_height():
 def test_budgets_and_progress():
     problem, seen = generated_qap("grid", 12, 0), []
     result = solve(problem, "tabu", Budget(iterations=777), on_progress=seen.append)
-    assert (result.iterations, result.stopped_by, seen[-1].fraction, seen[-1].cost) == (777, "iterations", 1, result.cost)
+    assert (result.iterations, result.stopped_by, seen[-1].fraction, seen[-1].cost) == (
+        777,
+        "iterations",
+        1,
+        result.cost,
+    )
     assert solve(problem, "tabu", Budget(iterations=10**9, stagnation=500)).stopped_by == "stagnation"
     assert solve(problem, "tabu", Budget(0.05)).stopped_by == "time"
     (stop := threading.Event()).set()
@@ -108,7 +125,9 @@ def test_an_error_in_one_thread_ends_the_others():
 
 
 def test_strategies_by_entry_point(tmp_path, monkeypatch):
-    (tmp_path / "plug.py").write_text("from slotopt import *\nclass Idle(Strategy):\n    def run(self, search): pass\n")
+    (tmp_path / "plug.py").write_text(
+        "from slotopt import *\nclass Idle(Strategy):\n    def run(self, search): pass\n"
+    )
     (tmp_path / "plug-1.dist-info").mkdir()
     (tmp_path / "plug-1.dist-info/METADATA").write_text("Name: plug\nVersion: 1\n")
     (tmp_path / "plug-1.dist-info/entry_points.txt").write_text("[slotopt.strategies]\nidle = plug:Idle\n")

@@ -42,7 +42,9 @@ def test_what_both_parents_share_is_kept(seed, name):
 @given(SEEDS)
 def test_order_crossover_keeps_a_stretch_and_the_others_order(seed):
     first, second = np.random.default_rng(seed).permuted([range(16)] * 2, axis=1)
-    child = inverse(CROSSOVERS["order"](FREE.rules, inverse(first), inverse(second), np.random.default_rng(seed)))
+    child = inverse(
+        CROSSOVERS["order"](FREE.rules, inverse(first), inverse(second), np.random.default_rng(seed))
+    )
     span = random_span(16, np.random.default_rng(seed))
     assert (child[span] == first[span]).all()
     rest = [unit for unit in np.roll(second, -span.stop) if unit not in first[span]]
@@ -66,8 +68,13 @@ def test_exchanging_an_items_faces_or_blanks_makes_a_duplicate():
 
 def test_the_operators_plug_into_plain_pymoo():
     first = np.random.default_rng(0).permuted([range(16)] * 20, axis=1)
-    crossover, mutation = PlanCrossover(FREE.rules, CROSSOVERS["pmx"]), PlanMutation(FREE.rules, MUTATIONS["swap"])
-    algorithm = GA(20, first, crossover=crossover, mutation=mutation, eliminate_duplicates=SamePlans(FREE.rules))
+    crossover, mutation = (
+        PlanCrossover(FREE.rules, CROSSOVERS["pmx"]),
+        PlanMutation(FREE.rules, MUTATIONS["swap"]),
+    )
+    algorithm = GA(
+        20, first, crossover=crossover, mutation=mutation, eliminate_duplicates=SamePlans(FREE.rules)
+    )
     result = minimize(FunctionalProblem(16, FREE.cost), algorithm, ("n_gen", 20), seed=1)
     assert result.F[0] == FREE.cost(result.X) < FREE.objective.costs(first).min()
 
@@ -75,4 +82,8 @@ def test_the_operators_plug_into_plain_pymoo():
 @pytest.mark.parametrize("kind", ["uniform", "grid", "clustered"])
 def test_the_bound_is_below_the_optimum(kind):
     problem = generated_qap(kind, 6, 3)
-    assert 0.3 * brute_force(problem) < gilmore_lawler(problem.objective, problem.start()) <= brute_force(problem)
+    assert (
+        0.3 * brute_force(problem)
+        < gilmore_lawler(problem.objective, problem.start())
+        <= brute_force(problem)
+    )

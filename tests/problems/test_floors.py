@@ -43,7 +43,11 @@ def test_uneven_aisles():
 def test_a_graph_and_its_matrix_agree_and_tours_may_end_elsewhere():
     placed = {"S1": "A", "S2": "B", "S3": "C"}
     matrix = "m,depot,S1,S2,S3\ndepot,0,2,5,9\nS1,,0,3,7\nS2,,,0,4\nS3,,,,0\n"
-    assert mean_tour(placed, slots=NODES, graph=GRAPH) == mean_tour(placed, distances=matrix) == (10 + 18 + 18) / 3
+    assert (
+        mean_tour(placed, slots=NODES, graph=GRAPH)
+        == mean_tour(placed, distances=matrix)
+        == (10 + 18 + 18) / 3
+    )
     assert mean_tour(placed, slots=NODES, graph=GRAPH, end_node="out") == 10
 
 
@@ -76,5 +80,7 @@ def test_a_real_pick_history_states_its_own_floor(data):
     picks = data / "picking-route/df_lines.csv"
     problem = load_problem(orders=picks, slots=picks, current=picks, cross_aisles=(5.5, 50), depot=(0, 5.5))
     slot = problem.floor.index["A1119504"]
-    assert problem.floor.depot_distance[slot] == pytest.approx(problem.floor.geometry.x[problem.floor.point[slot]] + 15.5)
+    assert problem.floor.depot_distance[slot] == pytest.approx(
+        problem.floor.geometry.x[problem.floor.point[slot]] + 15.5
+    )
     assert evaluate(problem, problem.start())["today_mean_tour"] > 2 * problem.floor.depot_distance.min()

@@ -12,7 +12,13 @@ from slotopt.problems.readers.qaplib import qap_problem
 from tests.builders import lines, random_warehouse, read_table, warehouse
 
 SEEDS = st.integers(0, 10**6)
-SOFT = {"family_weight": 0.5, "fragile_weight": 3, "balance_weight": 7, "move_cost": 2, "level_seconds": (0, 4)}
+SOFT = {
+    "family_weight": 0.5,
+    "fragile_weight": 3,
+    "balance_weight": 7,
+    "move_cost": 2,
+    "level_seconds": (0, 4),
+}
 
 
 def check_deltas(problem, objective, seed):
@@ -29,7 +35,12 @@ def check_deltas(problem, objective, seed):
     assert applied
 
 
-@given(SEEDS, st.sampled_from(["liu", "route"]), st.sampled_from(["s-shape", "optimal", "sequence"]), st.booleans())
+@given(
+    SEEDS,
+    st.sampled_from(["liu", "route"]),
+    st.sampled_from(["s-shape", "optimal", "sequence"]),
+    st.booleans(),
+)
 def test_a_delta_is_the_difference_of_two_costs(seed, objective, routing, soft):
     problem = random_warehouse(seed, objective=objective, routing=routing, **(SOFT if soft else {}))
     check_deltas(problem, problem.objective, seed)
@@ -49,7 +60,9 @@ def test_qap_cost_and_deltas_with_asymmetry_and_diagonals(seed, even_flows, even
     problem, plan = qap_problem("q", a, b), rng.permutation(6)
     assert problem.cost(plan) == (a * b[np.ix_(plan, plan)]).sum()
     other = rng.permutation(6)
-    assert problem.objective.changes_from(plan)(other) == pytest.approx(problem.cost(other) - problem.cost(plan))
+    assert problem.objective.changes_from(plan)(other) == pytest.approx(
+        problem.cost(other) - problem.cost(plan)
+    )
     check_deltas(problem, problem.objective, seed)
 
 
@@ -59,7 +72,11 @@ def test_equation_3_term_by_term(seed):
     plan, t, item = problem.start(), problem.ratio, problem.units.item
     s = as_matrix(problem.similarity).toarray() + np.eye(len(t))
     faces = range(problem.units.filled)
-    pairs = sum(t[item[u]] * s[item[u], item[v]] * problem.floor.slot_distances(plan[u], plan[v]) for u in faces for v in faces)
+    pairs = sum(
+        t[item[u]] * s[item[u], item[v]] * problem.floor.slot_distances(plan[u], plan[v])
+        for u in faces
+        for v in faces
+    )
     depot = sum(t[item[u]] * problem.floor.depot_distance[plan[u]] for u in faces)
     assert problem.cost(plan) == pytest.approx(pairs / 2 + depot)
 
@@ -75,7 +92,9 @@ def test_similarity_measures(measure, value):
 
 
 def test_orders_are_dealt_in_turn_to_faces_in_slot_order():
-    problem = warehouse(orders=lines("A", "A", "A"), items=[{"sku": "A", "slots": 2}], layout={"aisles": 1, "bays": 3})
+    problem = warehouse(
+        orders=lines("A", "A", "A"), items=[{"sku": "A", "slots": 2}], layout={"aisles": 1, "bays": 3}
+    )
     for plan in ([0, 4, 1, 2, 3, 5], [4, 0, 1, 2, 3, 5]):
         assert problem.objective.cost(np.array(plan)) == pytest.approx((3 + 7 + 3) / 3)
 

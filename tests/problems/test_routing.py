@@ -44,7 +44,9 @@ def shortest_by_trying_all(floor, slots):
 def floors_and_picks(draw, most=6):
     blocks, aisles = draw(st.integers(1, 5)), draw(st.integers(1, 5))
     terminal = st.tuples(st.sampled_from([0, 3, 4.5, 6, 14, -2]), st.integers(0, blocks).map(lambda b: 6 * b))
-    floor = floor_of(aisles=aisles, bays=4, blocks=blocks, depot=draw(terminal), end=draw(st.none() | terminal))
+    floor = floor_of(
+        aisles=aisles, bays=4, blocks=blocks, depot=draw(terminal), end=draw(st.none() | terminal)
+    )
     return floor, np.array(draw(st.lists(st.integers(0, len(floor) - 1), min_size=1, max_size=most)))
 
 
@@ -91,7 +93,9 @@ def test_every_walk_keeps_to_the_walkways_and_passes_every_pick(case, routing):
         assert (a[0] == b[0] and a[0] in g.aisle_x) or (a[1] == b[1] and a[1] in g.cross_y)
     assert sum(abs(a - b).sum() for a, b in legs) == pytest.approx(walk.metres)
     for point in floor.point[slots]:
-        assert any(a[0] == b[0] == g.x[point] and min(a[1], b[1]) <= g.y[point] <= max(a[1], b[1]) for a, b in legs)
+        assert any(
+            a[0] == b[0] == g.x[point] and min(a[1], b[1]) <= g.y[point] <= max(a[1], b[1]) for a, b in legs
+        )
 
 
 @given(floors_and_picks(most=10), st.sampled_from(RULES))
@@ -119,7 +123,9 @@ def test_the_published_optima(data):
             depot = (3 * (int(row["depot_aisle"]) - 1), (row["depot_side"] != "front") * blocks * (bays + 1))
             key = (row["aisles"], bays, blocks, depot)
             if key not in routers:
-                floor = floor_of(aisles=row["aisles"], bays=bays, blocks=blocks, cross_aisle_width=1, depot=depot)
+                floor = floor_of(
+                    aisles=row["aisles"], bays=bays, blocks=blocks, cross_aisle_width=1, depot=depot
+                )
                 routers[key] = Router(floor, "optimal")
             slots = slots_at(routers[key].floor, picks)
             assert routers[key].lengths(np.array([0, len(slots)]), slots)[0] == float(row[column])

@@ -17,16 +17,30 @@ SLOTS = slot_names(**LAYOUT)
 def test_an_assignment_is_found_whenever_one_exists(seed):
     rng = np.random.default_rng(seed)
     items = [
-        {"sku": sku, "weight": rng.integers(1, 4), "volume": rng.integers(1, 4), "zone": rng.choice(["", "", "c"])}
+        {
+            "sku": sku,
+            "weight": rng.integers(1, 4),
+            "volume": rng.integers(1, 4),
+            "zone": rng.choice(["", "", "c"]),
+        }
         for sku in "ABCDE"
     ]
     slots = [
-        {"slot": name, "max_weight": rng.integers(2, 5), "capacity": rng.integers(1, 5), "zone": rng.choice(["", "c"])}
+        {
+            "slot": name,
+            "max_weight": rng.integers(2, 5),
+            "capacity": rng.integers(1, 5),
+            "zone": rng.choice(["", "c"]),
+        }
         for name in SLOTS
     ]
 
     def fits(item, slot):
-        return item["weight"] <= slot["max_weight"] and item["volume"] <= slot["capacity"] and item["zone"] in ("", slot["zone"])
+        return (
+            item["weight"] <= slot["max_weight"]
+            and item["volume"] <= slot["capacity"]
+            and item["zone"] in ("", slot["zone"])
+        )
 
     if any(all(map(fits, items, chosen)) for chosen in permutations(slots, 5)):
         plan = warehouse(orders=lines("ABCDE"), items=items, slots=slots, layout=LAYOUT).start()
@@ -58,7 +72,9 @@ def test_the_slowest_skus_go_to_reserve_zone_by_zone():
 def test_faces_follow_from_demand():
     orders = "order,sku,qty,date\n1,A,30,2024-01-01\n2,A,20,2024-01-10\n2,B,1,2024-01-10\n"
     slots = [{"slot": name, "capacity": 20} for name in SLOTS]
-    problem = warehouse(orders=orders, items="sku,volume\nA,2\nB,2\n", slots=slots, layout=LAYOUT, days_of_supply=5)
+    problem = warehouse(
+        orders=orders, items="sku,volume\nA,2\nB,2\n", slots=slots, layout=LAYOUT, days_of_supply=5
+    )
     assert problem.items.faces.tolist() == [3, 1]  # 5 a day, 5 days, 2 litres: 50 litres
 
 
@@ -68,7 +84,10 @@ def test_the_check_names_every_kind_of_breach():
         {"sku": "A", "zone": "c", "weight": 9, "volume": 9, "levels": "2", "keep_apart": "x"},
         {"sku": "B", "pinned_slot": "A01-04-1L", "keep_apart": "x"},
     ]
-    slots = [{"slot": "A01-01-1L", "blocked": "yes", "max_weight": 1, "capacity": 1}, {"slot": "A01-01-2L", "zone": "c"}]
+    slots = [
+        {"slot": "A01-01-1L", "blocked": "yes", "max_weight": 1, "capacity": 1},
+        {"slot": "A01-01-2L", "zone": "c"},
+    ]
     problem = warehouse(orders=lines("AB"), items=items, slots=slots, layout=layout)
     found = problem.breaches(problem.plan_of({"A01-01-1L": "A", "A01-02-1L": "B"}))
     rules = {"blocked", "zone", "max_weight", "capacity", "levels", "pinned_slot", "keep_apart"}

@@ -38,11 +38,17 @@ def workbook(**sheets):
 
 def parquet():
     content = io.BytesIO()
-    pl.read_csv(CLEAN.encode(), try_parse_dates=True, schema_overrides={"sku": pl.String}).write_parquet(content)
+    pl.read_csv(CLEAN.encode(), try_parse_dates=True, schema_overrides={"sku": pl.String}).write_parquet(
+        content
+    )
     return content.getvalue()
 
 
-ROWS = [[1, "0017", 2, datetime(2024, 3, 1)], [1, 17, 1.5, datetime(2024, 3, 1)], [2, "Käse", 1200, datetime(2024, 3, 14)]]
+ROWS = [
+    [1, "0017", 2, datetime(2024, 3, 1)],
+    [1, 17, 1.5, datetime(2024, 3, 1)],
+    [2, "Käse", 1200, datetime(2024, 3, 14)],
+]
 SHEET = [["Picks"], [], ["Order No.", "Item", "Qty", "Date"], *ROWS, ["Total", None, 1203.5]]
 SAME = {
     "gzip": gzip.compress(CLEAN.encode()),
@@ -55,7 +61,8 @@ SAME = {
     "shopify": 'Name,Created at,Lineitem quantity,Lineitem sku,Cancelled at\n1,2024-03-01 10:00:00 +0100,2,"0017",\n'
     ",,1.5,17,\n3,2024-03-02 10:00:00 +0100,1,X,2024-03-03\n3,,1,Y,\n2,2024-03-14 10:00:00 +0100,1200,Käse,\n",
     "odoo": "Date,Transfer,Product,From,Quantity\n1 Mar 2024,1,0017,WH,2\n1 Mar 2024,1,17,WH,1.5\n14 Mar 2024,2,Käse,WH,1200\n",
-    "returns and repeats": CLEAN.replace("0017,2", "0017,1") + "1,0017,1,2024-03-01\nC3,gone,-1,2024-03-15\n4,,1,2024-03-15\n",
+    "returns and repeats": CLEAN.replace("0017,2", "0017,1")
+    + "1,0017,1,2024-03-01\nC3,gone,-1,2024-03-15\n4,,1,2024-03-15\n",
     "excel": workbook(Notes=[["nothing"]], Picks=SHEET),
     "parquet": parquet(),
 }
@@ -63,14 +70,23 @@ SAME = {
 
 @pytest.mark.parametrize("name", SAME)
 def test_an_export_reads_as_the_clean_file_does(name):
-    expected = [("1", "0017", 2, "2024-03-01"), ("1", "17", 1.5, "2024-03-01"), ("2", "Käse", 1200, "2024-03-14")]
+    expected = [
+        ("1", "0017", 2, "2024-03-01"),
+        ("1", "17", 1.5, "2024-03-01"),
+        ("2", "Käse", 1200, "2024-03-14"),
+    ]
     assert understood(SAME[name]) == understood(CLEAN) == expected
 
 
 @pytest.mark.parametrize(
     ("text", "message", "setting", "value"),
     [
-        ("order,sku,date\n1,A,01/02/2024\n", "row 2.*01/02/2024.*--date-order", {"date_order": "mdy"}, "2024-01-02"),
+        (
+            "order,sku,date\n1,A,01/02/2024\n",
+            "row 2.*01/02/2024.*--date-order",
+            {"date_order": "mdy"},
+            "2024-01-02",
+        ),
         ("order;sku;qty\n1;A;1.234\n", "row 2.*1.234.*--decimal", {"decimal": "comma"}, 1234),
         ("order,sku,item\n1,A,B\n", "'sku' and 'item'.*--column", {"column": ["sku=item"]}, "B"),
         ("order,Artikel\n1,A\n", "no 'sku' column.*--column sku=", {"column": ["sku=artikel"]}, "A"),
@@ -117,7 +133,9 @@ def test_near_matches_between_files_are_reported():
     assert "'0017' and '17', 'ab' and 'AB'" in " ".join(problem.intake.warnings)
 
 
-NAMES = st.text(st.sampled_from("ab0.=+-@'\",;<é \n"), min_size=1, max_size=6).filter(lambda s: s == s.strip())
+NAMES = st.text(st.sampled_from("ab0.=+-@'\",;<é \n"), min_size=1, max_size=6).filter(
+    lambda s: s == s.strip()
+)
 
 
 @given(st.lists(NAMES, min_size=1, max_size=8, unique=True))
@@ -141,7 +159,13 @@ def test_every_row_left_out_is_counted(tmp_path):
     path = tmp_path / "o.csv"
     path.write_text(SAME["returns and repeats"] + "5,POST,1,2024-03-20\n6,late,1,2024-04-01\n", "utf-8")
     profile = check(orders=path, exclude_sku="^POST", until="2024-03-31")
-    assert [profile[k] for k in ("orders", "lines", "skus", "quantity", "last_date")] == [2, 3, 3, 1203.5, "2024-03-14"]
+    assert [profile[k] for k in ("orders", "lines", "skus", "quantity", "last_date")] == [
+        2,
+        3,
+        3,
+        1203.5,
+        "2024-03-14",
+    ]
     (file,) = profile["files"]
     assert list(file["left_out"].values()) == [1] * 5
     assert file["rows"] == 3 + 5
