@@ -33,7 +33,7 @@ _DRAWING = threading.RLock()  # matplotlib's settings are global
 def drawing(width: float = 7.5, height: float = 3.2) -> Iterator[Figure]:
     with _DRAWING, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         # The browser draws the text, with its own fonts.
-        warnings.filterwarnings("ignore", "Glyph|constrained_layout")
+        warnings.filterwarnings("ignore", "Glyph|constrained_layout|Attempting to set identical")
         yield Figure((width, height), layout="constrained")
 
 

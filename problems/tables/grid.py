@@ -152,7 +152,8 @@ def _plain(body: str, separator: str, width: int, first_row: int, path: Path) ->
 
 def _quoted(body: str, separator: str, width: int, first_row: int, path: Path) -> pl.DataFrame:
     # Padding after a closing quote is harmless, but a strict reader would refuse it.
-    body = re.sub(rf'" +(?={re.escape(separator)}|\n|$)', '"', body)
+    if '" ' in body:
+        body = re.sub(rf'(?<![^{re.escape(separator)}\n]) *("[^"]*+(?:""[^"]*+)*+") *', r"\1", body)
     lines = (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", body))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
 

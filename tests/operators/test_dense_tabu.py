@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from slotopt.operators import dense_tabu
-from slotopt.operators.dense_model import DenseModel
+from slotopt.operators.dense_model import DenseModel, allowed_slots
 from slotopt.problems.arrays import inverse
 from slotopt.problems.generate import generated_qap
 from slotopt.problems.readers.qaplib import qap_problem
@@ -24,12 +24,12 @@ def check_table(problem, seed, tolerance):
     assert not problem.breaches(plan)
     assert table.counters[dense_tabu.COST] * model.unit + model.offset == pytest.approx(cost, rel=tolerance)
     held = {(i, j) for i, j, _ in table.held[: table.counters[dense_tabu.HELD]]}
-    entries = {}
+    entries, allowed = {}, allowed_slots(problem.objective, problem.start())
     for i, j in combinations(range(problem.size), 2):
         swapped = plan.copy()
         swapped[table.at[[i, j]]] = j, i
         entry = entries[i, j] = int(table.delta[dense_tabu.cell.py_func(i, j)])
-        if kind[table.at[i]] == kind[table.at[j]] or (len(model.linear) and problem.breaches(swapped)):
+        if kind[table.at[i]] == kind[table.at[j]] or not allowed[np.arange(problem.size), swapped].all():
             assert entry > model.penalty // 2
         else:
             delta = (entry - model.penalty * ((i, j) in held)) * model.unit
@@ -50,6 +50,6 @@ def test_large_numbers_widen_to_64_bits():
 
 @given(st.integers(0, 10**6))
 def test_zones_pins_faces_and_blanks(seed):
-    problem = random_warehouse(seed, objective="liu", apart_distance=1e-12)
+    problem = random_warehouse(seed, objective="liu")
     problem.apart.clear()
     check_table(problem.with_settings(), seed, 1e-4)

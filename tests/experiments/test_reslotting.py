@@ -1,0 +1,130 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import slotopt
+from slotopt.experiments.judging import saving_with_interval
+from slotopt.experiments.reslotting.moves import move_groups
+from slotopt.experiments.reslotting.payback import payback
+from slotopt.operators.repair import kicked, shuffled
+from tests.builders import lines, random_warehouse, read_table, warehouse
+
+
+def carry_out(floor, staged, sku, source, target):
+    if source == "STAGING":
+        assert staged.pop() == sku
+    elif source != "RESERVE":
+        assert floor.pop(source) == sku
+    if target == "STAGING":
+        assert not staged
+        staged.append(sku)
+    elif target != "RESERVE":
+        assert target not in floor
+        floor[target] = sku
+
+
+def todays(problem):
+    held = {slot: problem.items.skus[item] for slot, item in enumerate(problem.today) if item >= 0}
+    return {problem.floor.names[slot]: sku for slot, sku in (held | dict(problem.leaving)).items()}
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 10**6), st.booleans(), st.sampled_from([4, 14]), st.sampled_from([3, 8, None]))
+def test_the_list_can_be_replayed_and_stopped_after_any_group(seed, rules, skus, kick):
+    problem, rng = random_warehouse(seed, rules, max(skus, 6)), np.random.default_rng(seed)
+    start = problem.start()
+    plan = kicked(problem.rules, start, kick, rng) if kick else shuffled(problem.rules, start, rng)
+    floor, groups = todays(problem), move_groups(problem, plan)
+    for group in groups:
+        staged = []
+        for step in group.steps:
+            carry_out(floor, staged, step.sku, step.source, step.target)
+        assert not staged
+        assert not problem.breaches(problem.plan_of(floor))
+        assert group.saving_so_far == pytest.approx(
+            problem.cost(start) - problem.cost(problem.plan_of(floor))
+        )
+    assert floor == problem.assignment(plan)
+    savings = [group.saving for group in groups if not group.reason.startswith("Mends")]
+    assert savings == sorted(savings, reverse=True)
+
+
+def test_skus_come_from_and_go_to_reserve():
+    today = "slot,sku\nA01-01-1L,dead\nA01-01-1R,B\n"
+    problem = warehouse(
+        orders=lines("AB", "A"), current=today, layout={"aisles": 1, "bays": 1}, choose_skus=True
+    )
+    (group,) = move_groups(problem, problem.start())
+    assert [tuple(vars(step).values()) for step in group.steps] == [
+        ("dead", "A01-01-1L", "RESERVE"),
+        ("A", "RESERVE", "A01-01-1L"),
+    ]
+
+
+def test_a_cost_for_each_move_is_part_of_the_search(example):
+    def moves(cost):
+        problem = slotopt.load_problem(example, move_cost=cost)
+        return slotopt.evaluate(
+            problem, slotopt.solve(problem, "anneal", slotopt.Budget(iterations=60_000)).plan
+        )["moves"]
+
+    assert moves(0) > 2 * moves(100) > moves(10**6) == 0
+
+
+def test_payback_by_hand():
+    orders = [{"order": k, "sku": "A", "date": f"2024-01-{1 + k // 100:02d}"} for k in range(1_000)]
+    problem = warehouse(
+        orders=orders, layout={"aisles": 1, "bays": 1}, walking_speed=0.5, wage=30, move_minutes=6
+    )
+    pay = payback(problem, metres_saved_a_tour=18, moves=50)  # an hour a day, for five hours of moving
+    assert (pay.days, pay.tours, pay.moving_money, pay.money_a_year) == pytest.approx(
+        (5, 500, 150, 365.25 * 30)
+    )
+
+
+def test_the_interval_covers_the_true_saving_about_95_times_in_100():
+    rng, covered = np.random.default_rng(0), Counter()
+    for _ in range(200):
+        before = rng.gamma(4, 25, 400)
+        saving = saving_with_interval(before, 0.9 * before + rng.normal(0, 10, 400))
+        covered[saving.low < 10 < saving.high] += 1
+    assert 178 <= covered[True] <= 198
+
+
+def test_the_trade_off_rises_and_its_move_lists_lead_to_its_plans(cli, example, tmp_path):
+    front = cli(
+        "tradeoff", example, "--iterations", 120_000, "--move-minutes", 0.3, "--out", "t", "--json"
+    ).json
+    moves, savings = ([point[name] for point in front["points"]] for name in ("moves", "saving_percent"))
+    assert len(moves) > 4
+    assert (moves, savings, moves[0], savings[0]) == (sorted(set(moves)), sorted(savings), 0, 0)
+    assert front["best"] == max(front["points"], key=lambda point: point["net_money"])
+    floor, staged = todays(slotopt.load_problem(example)), []
+    for row in read_table(tmp_path / f"t/tradeoff/moves-{moves[3]}.csv"):
+        carry_out(floor, staged, row["sku"], row["from"], row["to"])
+    assert floor == {
+        row["slot"]: row["sku"] for row in read_table(tmp_path / f"t/tradeoff/assignment-{moves[3]}.csv")
+    }
+
+
+def test_a_review_plans_only_from_the_past(cli, tmp_path):
+    """Demand jumps from A to D in the second month, and only the third can profit from it."""
+    picks = {1: "AAAABBC", 2: "D" * 9, 3: "D" * 9}
+    rows = "".join(
+        f"{month}-{k},{sku},2024-0{month}-05\n" for month, skus in picks.items() for k, sku in enumerate(skus)
+    )
+    (tmp_path / "o.csv").write_text("order,sku,date\n" + rows)
+    (tmp_path / "l.toml").write_text("aisles = 1\nbays = 2\n")
+    flags = ["--orders", "o.csv", "--layout", "l.toml", "--max-moves", 2, "--move-minutes", 0.01]
+    review = cli("review", *flags, "--iterations", 2_000, "--out", "r", "--json").json
+    tours = [
+        [period[policy]["mean_tour"] for policy in ("never", "full", "limited")]
+        for period in review["periods"]
+    ]
+    assert tours == [[5, 5, 5], [5, 3, 3]]
+    assert [period["drift_percent"] for period in review["periods"]] == [100, 0]
+    assert review["policies"]["limited"]["net_hours"] * 3600 == pytest.approx(9 * 2 - 2 * 0.6)
+    assert "<svg" in (tmp_path / "r/review.html").read_text("utf-8")
