@@ -40,7 +40,7 @@ class Search:
         self._deadline, self._allowance = limits
         self._start = self._best = start[0]
         self._best_key = (start[1], -1)
-        self.piece = 1  # steps that ``advance`` expects to fit in one call
+        self._pieces: dict[bool, int] = {}
         self._improved_at = 0
         self._parent: Search | None = None
         self._counted = True
@@ -93,20 +93,29 @@ class Search:
                 search = search._parent
             self._monitor.count(iterations)
 
-    def advance(self, run: Callable[[int], object], steps: float, counted: bool = True) -> int:
+    def advance(
+        self, run: Callable[[int], object], steps: float, counted: bool = True, parts: int = 1
+    ) -> int:
         """Call ``run(k)`` in pieces of about 10 ms, for ``steps`` in all or until time is up.
 
-        A compiled loop sees neither the clock nor Ctrl-C, so it must return often.
+        A compiled loop sees neither the clock nor Ctrl-C, so it must return often. Where one step
+        is too long for that, ``run`` can count in ``parts`` of a step. Returns the steps done.
         """
-        steps, done = (min(steps, self.iterations_left) if counted else steps), 0
-        while done < steps and not self.halted:
-            piece, before = math.ceil(min(self.piece, steps - done)), now()
+        total, done = parts * (min(steps, self.iterations_left) if counted else steps), 0
+        while done < total and not self.halted:
+            size = self._pieces.get(counted, 1)
+            piece, before = math.ceil(min(size, total - done)), now()
             run(piece)
+            self.count(((done + piece) // parts - done // parts) * counted)
             done += piece
-            self.count(piece * counted)
             fitting = piece * min(_PIECE_SECONDS, self.seconds_left / 2) / max(now() - before, 1e-7)
-            self.piece = max(1, min(int(fitting), 8 * self.piece))
-        return done
+            self._pieces[counted] = max(1, min(int(fitting), 8 * size))
+        return done // parts
+
+    @property
+    def piece(self) -> int:
+        """The steps that ``advance`` expects to fit in one call."""
+        return self._pieces.get(True, 1)
 
     # Plans
 

@@ -43,8 +43,8 @@ def _candidates(problem: Problem) -> list[Anneal]:
     unusual = several_blocks or problem.router.name == "sequence"
     return [
         Anneal(),
-        Anneal(half_life=0, shrinkage=0.2),
-        Anneal(shrinkage=0.5),
+        Anneal(half_life=1, shrinkage=0.2),
+        Anneal(half_life=0.3, shrinkage=0.5),
         Anneal(model="pairs") if unusual and problem.floor.has_aisles else Anneal(half_life=0.08),
     ]
 

@@ -22,7 +22,7 @@ def aligned(size: int, dtype: Any) -> Array:
     """Zeros that start on a cache line, so that no vector straddles two."""
     raw = np.zeros(size * np.dtype(dtype).itemsize + 128, np.uint8)
     skip = -raw.ctypes.data % 64
-    return raw[skip : skip + size * np.dtype(dtype).itemsize].view(dtype)
+    return np.asarray(raw[skip : skip + size * np.dtype(dtype).itemsize].view(dtype))
 
 
 def quadratic_matrices(objective: Objective) -> tuple[Array, Array, Array]:
@@ -129,6 +129,9 @@ class DenseModel:
         dtype, size, row = self.flow.dtype, self.size, self.row
         floor, extremes = aligned((WIDTH + 1) * WIDTH, dtype), np.iinfo(dtype)
         floor[:] = np.where(np.tri(WIDTH + 1, WIDTH, -1), extremes.max, extremes.min).ravel()
+        vectors: dict[str, Any] = {
+            name: aligned(row, dtype) for name in ("kind_at", "a", "b", "g", "for_r", "for_s")
+        }
         return DenseTabu(
             *(size, row, self.flow, self.distance, self.linear, self.kind, self.penalty),
             twins=len(np.unique(self.kind)) < size,
@@ -141,7 +144,7 @@ class DenseModel:
             busy=np.zeros(size + 1, np.uint32),
             counters=np.zeros(16, np.int64),
             stream=new_stream(rng),
-            **{name: aligned(row, dtype) for name in ("kind_at", "a", "b", "g", "for_r", "for_s")},
+            **vectors,
         )
 
 

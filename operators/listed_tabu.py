@@ -5,7 +5,7 @@ from math import inf
 from slotopt.operators.chance import uniform
 from slotopt.operators.proposals import Proposals, propose
 from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline, kernel
+from slotopt.problems.compiled import inline, inner, kernel
 from slotopt.problems.objectives.state import State, apply_swap, may_swap, swap_delta
 from slotopt.problems.structs import Struct
 
@@ -13,9 +13,11 @@ MEMORY = 1 << 16
 
 
 class ListedTabu(Struct):
-    candidates: int  # swaps drawn for each step; 0 for all of them
+    candidates: int  # swaps a step
+    drawn: bool  # whether they are a sample, rather than all
     banned: Array  # by a hash of kind and slot: the step until which it may not return
-    step: Array
+    cursor: Array  # the step; swaps seen in it; the last pair seen; the best pair so far
+    lowest: Array  # that pair's delta
     best_plan: Array
     best_cost: Array
     stream: Array
@@ -26,34 +28,36 @@ def _key(state: State, unit: int, slot: int) -> int:
     return int((state.rules.kind[unit] * (len(state.plan) | 1) + slot) & (MEMORY - 1))
 
 
+@inner
+def _take(state: State, t: ListedTabu, u: int, v: int, span: float) -> None:
+    for unit in (u, v):
+        t.banned[_key(state, unit, state.plan[unit])] = t.cursor[0] + 1 + int(uniform(t.stream) ** 3 * span)
+    apply_swap(state, u, v, t.lowest[0])
+    if state.cost[0] < t.best_cost[0]:
+        t.best_cost[0] = state.cost[0]
+        for unit in range(len(state.plan)):
+            t.best_plan[unit] = state.plan[unit]
+
+
 @kernel
-def run_listed(
-    state: State, proposals: Proposals, t: ListedTabu, steps: int, shortest: float, span: float
-) -> None:
-    plan, size = state.plan, len(state.plan)
-    for _ in range(steps):
-        t.step[0] += 1
-        r, s, lowest, u, v = -1, -1, inf, 0, 0
-        for _candidate in range(t.candidates or size * (size - 1) // 2):
-            if t.candidates:
-                u, v = propose(state, proposals, t.stream)
-            else:
-                u, v = (u, v + 1) if v + 1 < size else (u + 1, u + 2)
-            if not may_swap(state, u, v):
-                continue
+def run_listed(state: State, proposals: Proposals, t: ListedTabu, swaps: int, span: float) -> None:
+    """Look at so many swaps. One step can take long, so this can stop and go on in mid-step."""
+    plan, size, cursor = state.plan, len(state.plan), t.cursor
+    for _ in range(swaps):
+        if cursor[1] == 0:
+            cursor[0], cursor[2], cursor[3], t.lowest[0] = cursor[0] + 1, 0, 0, inf
+        u, v = cursor[2], cursor[3]
+        if t.drawn:
+            u, v = propose(state, proposals, t.stream)
+        else:
+            u, v = (u, v + 1) if v + 1 < size else (u + 1, u + 2)
+        cursor[1], cursor[2], cursor[3] = (cursor[1] + 1) % t.candidates, u, v
+        if v < size and may_swap(state, u, v):
             delta = swap_delta(state, u, v)
             # A sample always holds swaps that change nothing, and they would win every time.
-            if delta < lowest and (abs(delta) > 1e-12 or not t.candidates):
+            if delta < t.lowest[0] and (abs(delta) > 1e-12 or not t.drawn):
                 until = min(t.banned[_key(state, u, plan[v])], t.banned[_key(state, v, plan[u])])
-                if until < t.step[0] or state.cost[0] + delta < t.best_cost[0] - 1e-9:
-                    r, s, lowest = u, v, delta
-        if r < 0:
-            continue
-        for unit in (r, s):
-            tenure = int(shortest + uniform(t.stream) ** 3 * span)
-            t.banned[_key(state, unit, plan[unit])] = t.step[0] + tenure
-        apply_swap(state, r, s, lowest)
-        if state.cost[0] < t.best_cost[0]:
-            t.best_cost[0] = state.cost[0]
-            for unit in range(size):
-                t.best_plan[unit] = plan[unit]
+                if until < cursor[0] or state.cost[0] + delta < t.best_cost[0] - 1e-9:
+                    cursor[4], cursor[5], t.lowest[0] = u, v, delta
+        if cursor[1] == 0 and t.lowest[0] < inf:
+            _take(state, t, cursor[4], cursor[5], span)

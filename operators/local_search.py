@@ -1,5 +1,6 @@
 """Tabu search as an object that strategies drive, on the fastest kernel that suits the cost."""
 
+import math
 from typing import Protocol
 
 import numpy as np
@@ -17,24 +18,28 @@ WHOLE_NEIGHBOURHOOD_UP_TO = 256
 
 
 class TabuWalk(Protocol):
+    pieces_a_step: int
+
     def restart(self, plan: Plan) -> None:
         """Forget the bans and the best plan, and go on from ``plan``."""
 
-    def run(self, steps: int) -> None: ...
+    def run(self, pieces: int) -> None: ...
 
     def best(self) -> tuple[Plan, float]:
         """The best plan since the restart, and its cost up to rounding."""
 
 
 class _DenseWalk:
+    pieces_a_step = 1
+
     def __init__(self, tabu: "TabuSearch", model: DenseModel, rng: np.random.Generator) -> None:
         self._tabu, self._model, self._table = tabu, model, model.new_search(rng)
 
     def restart(self, plan: Plan) -> None:
         dense_tabu.restart(self._table, inverse(plan))
 
-    def run(self, steps: int) -> None:
-        dense_tabu.run(self._table, steps, 1.0, self._tabu.span, self._tabu.stale)
+    def run(self, pieces: int) -> None:
+        dense_tabu.run(self._table, pieces, 1.0, self._tabu.span, self._tabu.stale)
 
     def best(self) -> tuple[Plan, float]:
         scaled = int(self._table.counters[dense_tabu.BEST])
@@ -47,22 +52,25 @@ class _ListedWalk:
         self._proposals = build_proposals(tabu.objective, tabu.plan, tabu.path)
         whole = tabu.objective.size <= WHOLE_NEIGHBOURHOOD_UP_TO
         self._memory = ListedTabu(
-            candidates=0 if whole else tabu.candidates,
+            candidates=max(math.comb(tabu.objective.size, 2), 1) if whole else tabu.candidates,
+            drawn=not whole,
             banned=np.zeros(MEMORY, np.int64),
-            step=np.zeros(1, np.int64),
+            cursor=np.zeros(6, np.int64),
+            lowest=np.zeros(1),
             best_plan=tabu.plan.copy(),
             best_cost=self._state.cost.copy(),
             stream=new_stream(rng),
         )
+        self.pieces_a_step = self._memory.candidates
 
     def restart(self, plan: Plan) -> None:
         reset(self._state, np.array(plan, np.int64))
-        self._memory.banned[:] = 0
+        self._memory.banned[:] = self._memory.cursor[:] = 0
         self._memory.best_plan[:], self._memory.best_cost[:] = plan, self._state.cost
 
-    def run(self, steps: int) -> None:
+    def run(self, pieces: int) -> None:
         span = min(self._tabu.span, 2_000.0)
-        run_listed(self._state, self._proposals, self._memory, steps, 1.0, span)
+        run_listed(self._state, self._proposals, self._memory, pieces, span)
 
     def best(self) -> tuple[Plan, float]:
         return self._memory.best_plan.copy(), float(self._memory.best_cost[0])

@@ -27,7 +27,7 @@ class Proposals(Struct):
 def build_proposals(objective: Objective, plan: Array, path: Array, region: Array | None = None) -> Proposals:
     """Swaps among the slots of ``region`` only, if one is given."""
     rules, size = objective.rules, objective.size
-    usable = rules.allowed[:-2].any(axis=0)[rules.slot_class] & (True if region is None else region)
+    usable = rules.allowed[:-2].max(axis=0)[rules.slot_class] & (True if region is None else region)
     slots = path[usable[path]]
     slots = slots[np.argsort(rules.slot_class[slots], kind="stable")]
     peers = inverse(plan)[slots]

@@ -46,7 +46,7 @@ def _poisson_fit(x: Array, y: Array) -> Array:
         beta += step / max(1, np.abs(x @ step).max() / 2)
         if np.abs(step).max() < 1e-4:
             break
-    return beta
+    return np.asarray(beta)
 
 
 @lru_cache(maxsize=2)

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from slotopt.problems.arrays import Plan
-from slotopt.problems.errors import InputError
+from slotopt.problems.errors import InputError, counted, some
+from slotopt.problems.names import near_matches
 from slotopt.problems.problem import Problem
 from slotopt.problems.readers.assignments import Stock, read_assignment
 from slotopt.problems.readers.qaplib import best_known_cost, read_instance, read_solution
@@ -52,8 +53,19 @@ def read_plan(problem: Problem, path: str | PathLike[str]) -> Plan:
     path = Path(path, "assignment.csv") if Path(path).is_dir() else Path(path)
     if not has_suffix(path, ".sln"):
         assignment = read_assignment(TableReader(problem.settings), path, problem.floor)
-        reserve = set(problem.reserve)
-        return problem.plan_of({s: sku for s, sku in assignment.items() if sku not in reserve}, path)
+        for sku, other in near_matches(
+            set(problem.items.skus) - set(assignment.values()), assignment.values()
+        ):
+            raise InputError(
+                f"{path}: there is no slot for {sku!r}, but one for {other!r}. Check zeros and letter case."
+            )
+        # Stock that these orders never touch costs nothing, so a plan can be walked with any orders.
+        plan = problem.plan_of({s: sku for s, sku in assignment.items() if sku in problem.items.index}, path)
+        if idle := sorted(set(assignment.values()) - set(problem.items.index)):
+            problem.intake.warnings.append(
+                f"{path.name} holds {counted(len(idle), 'SKU')} that the problem does not: {some(idle)}."
+            )
+        return plan
     plan, stated = read_solution(path, problem)
     if stated is not None and abs(stated - problem.cost(plan)) > 0.5:
         problem.intake.warnings.append(

@@ -57,7 +57,7 @@ def with_zones_and_pins(problem: Problem, contents: Any, zoned: Any) -> Problem:
 
 
 def few_moves(folder: Path, moves: int, seconds: float, seed: int) -> Iterator[Row]:
-    """From a stale layout: ABC on the first third of the planning lines, with an aisle and 1% of SKUs fixed."""
+    """Today is ABC on the first third of the planning lines, with an aisle and 1% of SKUs fixed."""
     planning, later = _split(folder, routing="s-shape")
     orders, floor = planning.history(), planning.floor
     picks = np.bincount(orders.item[: len(orders.item) // 3], minlength=len(planning.items))

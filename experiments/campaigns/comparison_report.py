@@ -67,7 +67,7 @@ def write_comparison(folder: Path, summary: dict[str, Any], runs: Sequence[Run])
         tables=shown,
         charts=drawn,
         notes=[
-            "Spread is the standard deviation. The time to a gap is the median, with the runs that got there.",
+            "Spread is the standard deviation. The time to a gap is the median, and how many got there.",
             "The effect is the rank-biserial correlation: +1 if the first strategy always wins.",
             *provenance(summary),
         ],

@@ -82,7 +82,7 @@ def remarks(summary: Values) -> list[str]:
             f"Mean ranks: {', '.join(f'{name} {rank:.2f}' for name, rank in ranks)}."
         )
     return notes + [
-        f"{row['strategy']} on {row['problem']}: {row['not_done']} runs failed or were refused. {row['error']}"
+        f"{row['strategy']} on {row['problem']}: {row['not_done']} runs not done. {row['error']}"
         for row in summary["standings"]
         if row["not_done"]
     ]
@@ -96,7 +96,8 @@ def markdown(tables: Sequence[Table]) -> str:
         return f"| {' | '.join(map(plain, cells))} |\n"
 
     return "\n".join(
-        f"**{plain(title)}**\n\n{line(header)}| --- |{' ---: |' * (len(header) - 1)}\n{''.join(map(line, rows))}"
+        f"**{plain(title)}**\n\n{line(header)}| --- |{' ---: |' * (len(header) - 1)}\n"
+        f"{''.join(map(line, rows))}"
         for title, header, rows in tables
     )
 

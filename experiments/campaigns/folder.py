@@ -73,7 +73,8 @@ def provenance(manifest: dict[str, Any]) -> list[str]:
     experiment = manifest["experiment"]
     budget = ", ".join(f"{k} = {v:g}" for k, v in experiment["budget"].items() if v is not None)
     return [
-        f"Each run has one thread and the same budget: {budget or 'the time that suits its problem'}. Compiling is not counted.",
+        f"Each run has one thread and the same budget: {budget or 'the time that suits its problem'}.",
+        "Compiling is not counted.",
         "Versions: " + ", ".join(f"{name} {number}" for name, number in manifest["versions"].items()) + ".",
         *(
             f"{problem['name']}, {role}: SHA-256 {sha}"

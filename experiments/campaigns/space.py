@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import optuna
 
 from slotopt.experiments.campaigns.tasks import Entrant
@@ -70,7 +71,7 @@ class Space:
             if p.choices:
                 values[p.name] = p.default if p.default in p.choices else p.choices[0]
             else:
-                values[p.name] = p.kind(min(max(p.default, p.low), p.high))
+                values[p.name] = p.kind(np.clip(p.default, p.low, p.high))
         return values
 
     def suggest(self, trial: optuna.Trial) -> dict[str, Any]:

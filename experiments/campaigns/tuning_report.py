@@ -107,7 +107,8 @@ def write_campaign(
         tables=tables(summary),
         charts=drawn,
         notes=[
-            "Gaps are to the best known cost, or else to the defaults' mean. With a holdout, they are in held-out walking.",
+            "Gaps are to the best known cost, or else to the defaults' mean.",
+            "With a holdout, they are in held-out walking.",
             *(
                 f"{_TESTS[k]}: {', '.join(t['problems'])}, seeds {t['seeds']}."
                 for k, t in summary["tests"].items()

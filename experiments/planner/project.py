@@ -20,7 +20,7 @@ from slotopt.framework.result import Progress
 from slotopt.framework.solve import solve
 from slotopt.operators.swaps import go_to
 from slotopt.problems.arrays import Plan
-from slotopt.problems.errors import InputError, unknown
+from slotopt.problems.errors import InputError, counted, unknown
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.verify import faces_moved
 
@@ -50,6 +50,10 @@ class Project:
     def __init__(self, problem: Problem, workspace: Path, start: Plan | None = None) -> None:
         self.id = f"{_slug(problem.name) or 'problem'}-{digest(Instance('', problem).identity)[:8]}"
         self.limit = problem.settings.max_moves  # it bounds searches, and not what a planner does by hand
+        if problem.today is None:
+            problem.intake.warnings.append(
+                "With no assignment for today, the ranking by distance stands for it."
+            )
         today = problem.units.contents(problem.start()) if problem.today is None else problem.today
         self.problem = problem = replace(problem.with_settings(max_moves=None), today=today)
         self.folder, self.lock = workspace / self.id, threading.RLock()
@@ -142,7 +146,9 @@ class Project:
                 with self.lock:
                     scenario.edit(found, self._price(found))
                 ended = "Stopped, keeping the best so far" if job.stop.is_set() else "Done"
-                job.message = f"{ended}: {faces_moved(board.contents, found.contents):,} faces moved."
+                job.message = (
+                    f"{ended}: {counted(faces_moved(board.contents, found.contents), 'face')} moved."
+                )
             except Exception as error:
                 job.message = f"The search failed: {error}"
             finally:
@@ -209,7 +215,7 @@ class Project:
         if not 0 <= item < len(problem.items):
             raise InputError("There is no such item.")
         if problem.orders is not None:
-            return [(other, f"{count:,} orders") for other, count in ordered_with(problem.orders, item)]
+            return [(other, counted(count, "order")) for other, count in ordered_with(problem.orders, item)]
         similarity = problem.similarity
         row = np.arange(similarity.start[item], similarity.start[item + 1])
         strongest = row[np.argsort(-similarity.value[row], kind="stable")[:8]]

@@ -78,13 +78,21 @@ class Scenario:
                 return
             plan = self.board.plan(problem)
             result = Result(
-                *(plan, problem.cost(plan), problem.objective_name, "planner", {}),
-                **dict.fromkeys(("seed", "threads", "iterations", "search_seconds", "setup_seconds"), 0),
+                plan=plan,
+                cost=problem.cost(plan),
+                objective=problem.objective_name,
+                strategy="planner",
+                params={},
+                seed=0,
+                threads=0,
+                iterations=0,
+                search_seconds=0,
+                setup_seconds=0,
                 stopped_by="finished",
                 trace=[],
                 details={"scenario": self.name},
             )
-            orders = problem.orders and len(problem.orders)
+            orders = len(problem.orders) if problem.orders else None
             outcome = Outcome(problem, result, judge(problem, plan) if orders else None, orders)
             if with_report:
                 write_results(outcome, self.folder)

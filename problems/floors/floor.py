@@ -8,7 +8,7 @@ import numpy as np
 
 from slotopt.problems.arrays import Array, inverse
 from slotopt.problems.floors.geometry import Geometry, distances
-from slotopt.problems.names import natural_key
+from slotopt.problems.names import natural_sorted
 
 
 @dataclass(eq=False)
@@ -98,7 +98,7 @@ class Floor:
     @cached_property
     def in_sequence(self) -> Array:
         """The warehouse system's order: by the sequence column, and then by name."""
-        by_name = np.array(sorted(range(len(self)), key=lambda s: natural_key(self.names[s])))
+        by_name = np.array([self.index[name] for name in natural_sorted(self.names)])
         return np.lexsort((inverse(by_name), np.nan_to_num(self.slots.sequence, nan=np.inf)))
 
     @cached_property

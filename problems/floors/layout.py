@@ -11,9 +11,9 @@ from slotopt.problems.settings import Point, Strict
 
 
 class Spacing(Strict):
-    aisle_pitch: float = Field(3.0, gt=0, le=1e4)
-    bay_width: float = Field(1.0, gt=0, le=1e4)
-    cross_aisle_width: float = Field(2.0, ge=0, le=1e4)
+    aisle_pitch: float = Field(default=3.0, gt=0, le=1e4)
+    bay_width: float = Field(default=1.0, gt=0, le=1e4)
+    cross_aisle_width: float = Field(default=2.0, ge=0, le=1e4)
     depot: Point | None = None
     end: Point | None = None
 
@@ -25,8 +25,8 @@ class Spacing(Strict):
 class Layout(Spacing):
     aisles: int = Field(ge=1)
     bays: int = Field(ge=1)
-    levels: int = Field(1, ge=1)
-    blocks: int = Field(1, ge=1, le=limits.BLOCKS)
+    levels: int = Field(default=1, ge=1)
+    blocks: int = Field(default=1, ge=1, le=limits.BLOCKS)
 
     @property
     def size(self) -> int:

@@ -87,7 +87,7 @@ def read_warehouse(name: str, reader: TableReader) -> Problem:
         describe_items(items, table, floor)
     apart = apart_by_group(items, settings.apart_distance)
     apart += read_apart(reader, settings.apart, items) if settings.apart else []
-    orders = history and history.orders.renumbered(np.array([items.index[s] for s in ordered]))
+    orders = history.orders.renumbered(np.array([items.index[s] for s in ordered])) if history else None
     problem = Problem(name, items, floor, settings, orders, apart=apart, intake=intake)
     if settings.similarity:
         problem = replace(problem, stated_similarity=_read_similarity(reader, items))

@@ -87,7 +87,7 @@ def _shortage(problem: "Problem", unit_classes: list[int]) -> InputError:
     """These classes together have more units than slots (Hall's condition fails)."""
     rules, items = problem.rules, problem.items
     faces = problem.units.item[np.isin(rules.unit_class, unit_classes)]
-    slots = int(rules.allowed[unit_classes].any(axis=0)[rules.slot_class].sum())
+    slots = int(rules.allowed[unit_classes].max(axis=0)[rules.slot_class].sum())
     stuck, limits = np.unique(faces), problem.floor.slots
     zones = sorted(set(items.zone[stuck]))
     label = f"{' or '.join(zones)} " if all(zones) else ""
@@ -188,7 +188,7 @@ def with_fewest_moves(problem: "Problem") -> Plan | None:
     cost = ((homed >= 0) & (homed != rules.today)).astype(float)
     cost[~rules.allowed[rules.unit_class][:, rules.slot_class]] = np.inf
     cost[pinned_units(problem.items, units)] = 0
-    return linear_sum_assignment(cost)[1].astype(np.int64)
+    return np.asarray(linear_sum_assignment(cost)[1], np.int64)
 
 
 def first_plan(problem: "Problem") -> Plan:

@@ -62,7 +62,7 @@ def test_from_upload_to_download_and_through_a_kill(page, tmp_path):
 
         page.fill("#search", "<b>")
         expect(page.locator("#facts")).to_contain_text("3 picks, from A01-01-1L")
-        expect(page.locator("#companions")).to_have_text("milk (1 orders)")
+        expect(page.locator("#companions")).to_have_text("milk (1 order)")
         assert page.locator("b").count() == 0
         drag(page, "A01-01-1L", "A01-03-1L")
         expect(page.locator("#delta")).to_have_text("+2.000")
@@ -87,7 +87,7 @@ def test_from_upload_to_download_and_through_a_kill(page, tmp_path):
         page.click("#optimise")
         expect(page.locator("#job")).to_contain_text("cost 7.75")
         page.click("#stop")
-        expect(page.locator("#job")).to_contain_text("Stopped, keeping the best so far: 1 faces")
+        expect(page.locator("#job")).to_contain_text("Stopped, keeping the best so far: 1 face")
 
         other = page.context.new_page()
         other.goto(page.url)

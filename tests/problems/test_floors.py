@@ -71,7 +71,8 @@ def test_floors_that_cannot_be_walked(floor, message):
 
 
 def test_today_is_where_the_history_last_picked_each_sku():
-    picks = "order,sku,location,date\n2,A,A02-01-1L,2024-02-01\n1,A,A01-01-1L,2024-01-01\n1,B,A03-01-1L,2024-01-01\n"
+    picks = "order,sku,location,date\n2,A,A02-01-1L,2024-02-01\n"
+    picks += "1,A,A01-01-1L,2024-01-01\n1,B,A03-01-1L,2024-01-01\n"
     problem = warehouse(orders=picks, current=picks, layout=LAYOUT)
     assert problem.assignment(problem.start()) == {"A02-01-1L": "A", "A03-01-1L": "B"}
 

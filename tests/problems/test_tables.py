@@ -58,9 +58,12 @@ SAME = {
     "1;17;1,5;01.03.2024\r\n2;Käse;1.200,0;14.03.2024\r\nSumme;;1.203,5;\r\n",
     "dynamics": "SourceOrderNumber|ItemNumber|WorkQuantity|Created date\n1|0017|2|3/1/24 1:05 PM\n"
     "1|17|1.5|3/1/24 1:05 PM\n2|Käse|1,200|3/14/24 9:00 AM\n",
-    "shopify": 'Name,Created at,Lineitem quantity,Lineitem sku,Cancelled at\n1,2024-03-01 10:00:00 +0100,2,"0017",\n'
-    ",,1.5,17,\n3,2024-03-02 10:00:00 +0100,1,X,2024-03-03\n3,,1,Y,\n2,2024-03-14 10:00:00 +0100,1200,Käse,\n",
-    "odoo": "Date,Transfer,Product,From,Quantity\n1 Mar 2024,1,0017,WH,2\n1 Mar 2024,1,17,WH,1.5\n14 Mar 2024,2,Käse,WH,1200\n",
+    "shopify": "Name,Created at,Lineitem quantity,Lineitem sku,Cancelled at\n"
+    '1,2024-03-01 10:00:00 +0100,2,"0017",\n'
+    ",,1.5,17,\n3,2024-03-02 10:00:00 +0100,1,X,2024-03-03\n3,,1,Y,\n"
+    "2,2024-03-14 10:00:00 +0100,1200,Käse,\n",
+    "odoo": "Date,Transfer,Product,From,Quantity\n1 Mar 2024,1,0017,WH,2\n"
+    "1 Mar 2024,1,17,WH,1.5\n14 Mar 2024,2,Käse,WH,1200\n",
     "returns and repeats": CLEAN.replace("0017,2", "0017,1")
     + "1,0017,1,2024-03-01\nC3,gone,-1,2024-03-15\n4,,1,2024-03-15\n",
     "excel": workbook(Notes=[["nothing"]], Picks=SHEET),
