@@ -94,7 +94,7 @@ def headline(values: Values) -> str:
     saving = judgement["savings"][judgement["reference"]]
     than = "today" if judgement["reference"] == "today" else "under ABC"
     sentence = (
-        f"Pickers walk {abs(saving['percent']):.1f}% {'less' if saving['percent'] >= 0 else 'more'} "
+        f"Pickers walk {abs(saving['percent']):z.1f}% {'less' if saving['percent'] >= 0 else 'more'} "
         f"than {than} {'in-sample' if judgement['in_sample'] else 'on later orders'}."
     )
     return sentence + (" That could be chance." if saving["low"] <= 0 <= saving["high"] else "")

@@ -1,5 +1,6 @@
 """Everything that states a problem. The flags and the problem file both derive from this."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -143,7 +144,7 @@ def check_format(values: dict[str, Any], source: object) -> None:
 def read_toml(path: Path) -> dict[str, Any]:
     text, _ = decode(read_bytes(path, limits.SETTINGS_BYTES), path)
     try:
-        values = tomllib.loads(text)
+        values = tomllib.loads(re.sub("(?<==)\xa0|\xa0(?==)", " ", text))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}. Correct that line.") from None
     check_format(values, path)

@@ -23,7 +23,7 @@ from slotopt.problems.arrays import Array
 from slotopt.problems.errors import InputError
 
 Cell = tuple[Instance, int]
-_FRESH_PAIRS = 10
+_FRESH_PAIRS, _FRESH_SEEDS = 10, 8
 
 
 @dataclass
@@ -122,7 +122,7 @@ class Campaign:
         self.runner.wait()
 
     def final_test(self, best: Entrant, on: Sequence[Instance], first_seed: int) -> dict[str, Any]:
-        seeds = range(first_seed, first_seed + max(3, -(-_FRESH_PAIRS // len(on))))
+        seeds = range(first_seed, first_seed + max(_FRESH_SEEDS, -(-_FRESH_PAIRS // len(on))))
         cells = [(instance, seed) for instance in on for seed in seeds]
         scores = self.scores([best, self.defaults], cells)
         self.set_references(cells, scores[1].tolist())

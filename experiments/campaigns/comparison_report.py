@@ -43,6 +43,7 @@ def _profile(runs: Sequence[Run], summary: dict[str, Any]) -> str:
 
 
 def write_comparison(folder: Path, summary: dict[str, Any], runs: Sequence[Run]) -> None:
+    runs = [run for run in runs if run["status"] != "refused"]
     shown = tables.standings_tables(summary) + tables.tests_tables(summary)
     write_json(folder / "summary.json", summary)
     write_atomically(folder / "tables.md", tables.markdown(shown))

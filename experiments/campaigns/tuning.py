@@ -90,7 +90,7 @@ def tune(
             winner = store.study.best_trial
             best = defaults.with_params(winner.params)
             summary["best"] = {"number": winner.number, "gap": winner.value, "params": best.params}
-            summary["importances"] = importances(store.study)
+            summary["importances"] = importances(store.finished(), pruner)
             write_best(folder / "best.toml", best)
             report(0.9, "the best setting against the defaults")
             for label, on in (("fresh_seeds", tuned_on), ("kept_out", kept_out)):

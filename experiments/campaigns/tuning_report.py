@@ -20,10 +20,15 @@ from slotopt.problems.tables.writing import write_json, write_toml
 _TESTS = {"fresh_seeds": "Fresh seeds", "kept_out": "Problems kept out"}
 
 
-def importances(study: optuna.Study) -> dict[str, float]:
-    """By PED-ANOVA. Empty where too few trials are complete, or all tie."""
-    values = {trial.value for trial in study.get_trials(False, [optuna.trial.TrialState.COMPLETE])}
-    if len(values) < 3:
+def importances(trials: Sequence[optuna.trial.FrozenTrial], pruner: str) -> dict[str, float]:
+    """By PED-ANOVA. Pruned trials count too, since they are what shows a value to be bad."""
+    study = optuna.create_study()
+    for trial in trials:
+        if (gap := mean_gap(trial, pruner)) is not None:
+            study.add_trial(
+                optuna.create_trial(params=trial.params, distributions=trial.distributions, value=gap)
+            )
+    if len({trial.value for trial in study.trials}) < 3:
         return {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

@@ -2,6 +2,7 @@
 
 import gc
 import inspect
+import io
 import sys
 from collections.abc import Callable, Sequence
 from typing import Annotated
@@ -92,6 +93,8 @@ def invoke(arguments: Sequence[str]) -> None:
 def main() -> None:
     # The libraries make a million lasting objects. Scanning them on import and at exit is wasted.
     gc.set_threshold(300_000, 20, 20)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a plain console cannot show every SKU
     try:
         invoke(sys.argv[1:])
     finally:

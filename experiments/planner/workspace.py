@@ -83,7 +83,7 @@ class Workspace:
     def open(self, tickets: Mapping[str, str], settings: Mapping[str, Any]) -> None:
         values = self._settings(tickets, settings)
         if not tickets.keys() & {"orders", "items"} or not tickets.keys() & {"layout", "slots", "distances"}:
-            raise InputError("Choose the orders, and a floor: a layout or a list of slots.")
+            raise InputError("Choose the orders, and a floor: a layout, a list of slots or a matrix.")
         with self._loading:
             if any(job.running for job in self.project.jobs.values()):
                 raise InputError("A scenario is being optimised. Wait, or stop that search.")

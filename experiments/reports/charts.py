@@ -84,6 +84,8 @@ def lines(
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         if log_y_above:
             axes.set_yscale("symlog", linthresh=log_y_above)
+            gaps = np.concatenate([y for _, y in series.values()])
+            axes.set_ylim(min(gaps.min(), 0) * 1.3 - log_y_above / 10, max(gaps.max() * 1.5, log_y_above))
         _plain_numbers(axes.xaxis)
         _plain_numbers(axes.yaxis)
         axes.grid(axis="y")

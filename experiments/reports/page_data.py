@@ -18,14 +18,14 @@ def picks_a_face(problem: Problem) -> Array:
 
 
 def _typical_route(problem: Problem, line_slots: list[Array]) -> dict[str, Any] | None:
-    """Of the recent tours of middling size, the one whose saving is the median."""
+    """Of the recent tours of middling size, the one whose saving is nearest to their mean."""
     lists, router = problem.pick_lists, problem.router
     recent = np.arange(len(lists))[-max(1, len(lists) // 5) :]
     off_middle = np.abs(lists.sizes[recent] - max(np.median(lists.sizes), 3))
     chosen = recent[np.argsort(off_middle, kind="stable")[:51]]
     tours = [[slots[lists.start[t] : lists.start[t + 1]] for slots in line_slots] for t in chosen]
     saved = [router.walk(before).metres - router.walk(after).metres for before, after in tours]
-    middle = int(np.argsort(saved)[len(saved) // 2])
+    middle = int(np.abs(saved - np.mean(saved)).argmin())
     walks = [(slots, router.walk(slots)) for slots in tours[middle]]
     if any(np.isnan(walk.corners).any() for _, walk in walks):
         return None

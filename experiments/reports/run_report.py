@@ -30,6 +30,10 @@ def _cards(result: dict[str, Any]) -> list[tuple[str, str, str]]:
         cards.append(("How sure", f"{saving['low']:.1f} to {saving['high']:.1f}%", f"95% interval, {basis}"))
     else:
         cards.append(("Cost", f"{result['cost']:,.2f}", "in-sample, by the model"))
+        if result["trace"] and (start := result["trace"][0][2]) > result["cost"] > 0:
+            cards.append(
+                ("Less than the start", f"{1 - result['cost'] / start:.1%}", f"which cost {start:,.2f}")
+            )
     if "moves" in result:
         cards.append(("Moves", f"{result['moves']:,}", "pick faces change slot"))
     elif judgement:

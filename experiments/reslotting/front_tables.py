@@ -18,7 +18,7 @@ def table(front: Values) -> tuple[list[str], list[list[str]]]:
     rows = []
     for point in front["points"]:
         pay = point["payback"]
-        yearly = ["" if pay[n] is None else f"{pay[n]:,.0f}" for n in ("hours_a_year", "money_a_year")]
+        yearly = ["" if pay[n] is None else f"{pay[n]:z,.0f}" for n in ("hours_a_year", "money_a_year")]
         rows.append(
             [
                 f"{point['moves']:,}" + " (best)" * (point == front["best"]),
@@ -26,7 +26,7 @@ def table(front: Values) -> tuple[list[str], list[list[str]]]:
                 f"{point['saving_percent']:.1f}%",
                 *yearly,
                 payback_time(pay) if point["moves"] else "",
-                f"{point['net_money']:,.0f}",
+                f"{point['net_money']:z,.0f}",
             ]
         )
     return header, rows

@@ -35,8 +35,9 @@ def interval(values: Sequence[float] | Array) -> dict[str, float | None]:
 
 
 def interval_text(figure: Mapping[str, Any]) -> str:
-    margin = "" if figure["low"] is None else f" ± {figure['high'] - figure['mean']:,.2f}"
-    return f"{figure['mean']:,.2f}{margin}"
+    form = "z,.3f" if abs(figure["mean"]) < 10 else ",.1f"
+    margin = "" if figure["low"] is None else f" ± {figure['high'] - figure['mean']:{form}}"
+    return f"{figure['mean']:{form}}{margin}"
 
 
 def simulate(

@@ -13,8 +13,6 @@ from slotopt.operators.dense_model import DenseModel, quadratic_matrices
 from slotopt.operators.local_search import WHOLE_NEIGHBOURHOOD_UP_TO
 from slotopt.problems.arrays import Array
 
-_STRUCTURED = 0.75  # uniform noise has a coefficient of variation of 0.58
-
 
 class Auto(Strategy):
     """Chooses and chains methods for the problem and the time given."""
@@ -34,10 +32,14 @@ class Auto(Strategy):
             keep_what_need_not_move(search)
 
 
-def _spread(matrix: Array) -> float:
-    """The coefficient of variation off the diagonal, known for flows as their dominance."""
-    values = matrix[~np.eye(len(matrix), dtype=bool)]
-    return float(values.std() / (np.abs(values).mean() or 1))
+def _looks_like_noise(matrix: Array) -> bool:
+    """Evenly spread values, and no eigenvalue that stands out as a floor's geometry makes one."""
+    off_diagonal = ~np.eye(len(matrix), dtype=bool)
+    values = matrix[off_diagonal]
+    centred = (matrix + matrix.T) / 2 - values.mean()
+    energy = np.linalg.eigvalsh(centred * off_diagonal) ** 2
+    # Uniform noise has a deviation of 0.58 of its mean, and a top energy of 4 times the mean.
+    return bool(values.std() <= 0.85 * np.abs(values).mean() and energy.max() <= 6.5 * energy.mean())
 
 
 def _quadratic(search: Search) -> None:
@@ -47,7 +49,7 @@ def _quadratic(search: Search) -> None:
         search.note(method="tabu")
         Tabu(tenure=8, aspiration=5).improve(search)
         return
-    if max(_spread(flow), _spread(distance)) < _STRUCTURED:
+    if _looks_like_noise(flow) and _looks_like_noise(distance):
         # Good plans of a noise-like problem share little, so there is nothing to recombine.
         search.note(method="tabu")
         Tabu(tenure=0.4, aspiration=20).improve(search)

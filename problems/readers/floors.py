@@ -78,12 +78,13 @@ def _describe(slots: Slots, table: Table, placed: bool) -> None:
     for role in _LIMITS:
         getattr(slots, role)[rows] = table.numbers(role)
     if not placed:
-        for role in ("aisle", "bay", "x", "y"):
-            if 0 < (blank := table.text(role) == "").sum() < len(table):
-                table.refuse(blank, role, "is blank. Fill it in, or remove the slot")
         slots.bay[rows] = table.numbers("bay")
         slots.level[rows] = table.numbers("level", 1, whole=True)
         slots.x[rows], slots.y[rows] = (table.numbers(axis, least=None) for axis in "xy")
+        unknown = {role: np.isnan(getattr(slots, role)[rows]) for role in ("bay", "x", "y")}
+        for role, missing in (unknown | {"aisle": slots.aisle[rows] == ""}).items():
+            if not missing.all():
+                table.refuse(missing, role, "does not place the slot. Fill it in, or remove the slot")
 
 
 def _read_slot_table(reader: TableReader, path: Path) -> Table:

@@ -43,7 +43,7 @@ def read_grid(path: Path, score: HeaderScore, settings: ProblemSettings) -> Grid
 
 
 def _trimmed(cells: pl.DataFrame) -> pl.DataFrame:
-    return cells.with_columns(pl.exclude("row").fill_null("").str.strip_chars())
+    return cells.with_columns(pl.exclude("row").fill_null("").str.strip_chars().str.normalize("NFC"))
 
 
 def _numbered(frame: pl.DataFrame, first_row: int) -> pl.DataFrame:

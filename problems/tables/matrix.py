@@ -29,6 +29,8 @@ def read_matrix(reader: TableReader, path: Path, name: str) -> tuple[list[str], 
     header = pl.DataFrame({"label": [grid.header[i] for i in columns]}, {"label": pl.String})
     labels = header.select(unescaped(pl.col("label"))).to_series().to_list()
     cells = grid.cells.filter(pl.col(str(corner)) != "") if labels else grid.cells.clear()
+    if not any(label.casefold() == "total" for label in labels):
+        cells = cells.filter(pl.col(str(corner)).str.to_lowercase() != "total") if labels else cells
     if cells.is_empty():
         raise InputError(f"{path}: the matrix is empty. It needs labels across and down.")
     down = cells.select(unescaped(pl.col(str(corner)))).to_series().to_list()

@@ -21,7 +21,7 @@ def refuse_any(wrong: pl.Series | Array, reason: str) -> None:
 
 def _pattern(decimal: str, thousands: str) -> str:
     whole = rf"(\d+|[1-9]\d{{0,2}}([{thousands}]\d{{3}})+|[1-9]\d?([{thousands}]\d\d)+[{thousands}]\d{{3}})"
-    return rf"^[+-]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)([eE][+-]?\d+)?$"
+    return rf"^[+-]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)([eE][+-]?\d+)?$".replace(r"\d", "[0-9]")
 
 
 _POINT = _pattern(".", ", '")

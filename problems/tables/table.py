@@ -98,6 +98,8 @@ class Table:
     def key_by(self, role: str) -> list[str]:
         """Leave one row for each name in a column. Rows that disagree are an error."""
         self.leave_out(self.frame[role] == "", f"blank {role}")
+        if not len(self) and role == "sku":
+            raise InputError(f"{self.path}: every SKU is blank. Choose with --column sku=HEADER.")
         first = self.frame.select(pl.struct(pl.exclude("row")).is_first_distinct()).to_series()
         self.leave_out(~first, "repeated row")
         repeated = ~self.frame[role].is_first_distinct()
@@ -153,8 +155,8 @@ def _data_rows(grid: Grid, keys: list[int], left_out: Counter[str]) -> pl.DataFr
         "repeated header": pl.all_horizontal(
             column == name for column, name in zip(columns, grid.header, strict=True)
         ),
-        "ruled line": pl.all_horizontal(c.str.contains(r"^[-=_+|]*$") for c in columns)
-        & first.str.contains("^[-=_+|]{3}"),
+        "ruled line": pl.all_horizontal(c.str.contains(r"^[-=_+|`]*$") for c in columns)
+        & first.str.contains("^[-=_+|`]{3}"),
         "footer": (filled == 1) & first.str.contains(_FOOTER),
         # A SKU may be called TOTAL-5W30, so a total also lacks a key or closes the table.
         "total row": (incomplete & first.str.contains(_TOTAL)) | (last & bare_total),

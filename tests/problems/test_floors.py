@@ -59,6 +59,7 @@ def test_a_graph_and_its_matrix_agree_and_tours_may_end_elsewhere():
         ({"layout": {"aisles": 1, "bays": 1}}, "3 pick faces.*only 2"),
         ({"layout": LAYOUT, "slots": "slot,zone\na01-01-1l,x\n"}, "row 2.*there is 'A01-01-1L'"),
         ({"slots": "slot\nS1\nS2\nS3\n"}, "nothing says where"),
+        ({"slots": "slot,aisle,x,y\nS1,1,0,1\nS2,2,n/a,1\n"}, "row 3: x 'n/a' does not place"),
         ({"slots": "slot,x,y\nSTAGING,1,1\n"}, "Rename"),
         ({"slots": "slot\n01-01\n0102\n", "mask": "AA-BB"}, "row 3.*does not fit"),
         ({"slots": NODES, "graph": "from,to,length\ndepot,a,1\nb,c,1\n"}, "no walkway"),

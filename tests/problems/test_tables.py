@@ -66,6 +66,7 @@ SAME = {
     "1 Mar 2024,1,17,WH,1.5\n14 Mar 2024,2,Käse,WH,1200\n",
     "returns and repeats": CLEAN.replace("0017,2", "0017,1")
     + "1,0017,1,2024-03-01\nC3,gone,-1,2024-03-15\n4,,1,2024-03-15\n",
+    "decomposed accents": CLEAN.replace("ä", "a\u0308"),
     "excel": workbook(Notes=[["nothing"]], Picks=SHEET),
     "parquet": parquet(),
 }
