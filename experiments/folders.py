@@ -31,7 +31,7 @@ def check_folder(folder: Path, problem: Problem) -> None:
     prepare_folder(folder)
 
 
-def _path_from(folder: Path, path: Path) -> str:
+def path_from(folder: Path, path: Path) -> str:
     """Relative where the two are near, so that they can be moved together."""
     try:
         relative = Path(os.path.relpath(path.resolve(), folder.resolve()))
@@ -43,9 +43,9 @@ def _path_from(folder: Path, path: Path) -> str:
 def stated_settings(problem: Problem, folder: Path) -> dict[str, Any]:
     values = problem.settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     for name in set(FILE_SETTINGS) & set(values):
-        values[name] = _path_from(folder, Path(values[name]))
+        values[name] = path_from(folder, Path(values[name]))
     if problem.qap_file:
-        values["qaplib"] = _path_from(folder, problem.qap_file)
+        values["qaplib"] = path_from(folder, problem.qap_file)
     return {"name": problem.name, **values}
 
 

@@ -71,7 +71,7 @@ def describe(problem: Problem) -> dict[str, Any]:
     geometry = problem.floor.geometry
     values: dict[str, Any] = {"problem": problem.name, "skus": len(problem.items)}
     if problem.orders is not None:
-        values |= demand_profile(problem.orders, problem.items.skus)
+        values |= demand_profile(problem.orders, problem.items.skus) | {"tours": len(problem.pick_lists)}
     values |= {"items": len(problem.items), "faces": problem.units.filled, "slots": problem.size}
     values |= {"aisles": len(geometry.aisle_x), "blocks": max(len(geometry.cross_y) - 1, 0)}
     return values | {"reserve": list(problem.reserve), **problem.intake.as_dict()}

@@ -92,6 +92,8 @@ def baselines(judgement: Values) -> list[tuple[str, ...]]:
 def headline(values: Values) -> str:
     judgement = values["judgement"]
     saving = judgement["savings"][judgement["reference"]]
+    if saving["low"] == saving["high"] == 0:
+        return f"Pickers walk as far as {'today' if judgement['reference'] == 'today' else 'under ABC'}."
     than = "today" if judgement["reference"] == "today" else "under ABC"
     sentence = (
         f"Pickers walk {abs(saving['percent']):z.1f}% {'less' if saving['percent'] >= 0 else 'more'} "
@@ -116,7 +118,7 @@ def payback(values: Values) -> str | None:
     if pay["tours"] is None:
         return f"{sentence}, and never pays back."
     sentence += f", and pays back in {payback_time(pay)}"
-    if pay["hours_a_year"] is not None:
+    if (pay["hours_a_year"] or 0) >= 1:
         sentence += f", if the saving holds ({pay['hours_a_year']:,.0f} hours a year)"
     return f"{sentence}."
 
@@ -137,7 +139,7 @@ def provenance(values: Values) -> str:
 
 def left_out(values: Values) -> list[str]:
     sentences = [
-        f"Left out of {file['file']}: "
+        f"Left out of {file['file']} (as {file['kind']}): "
         + ", ".join(f"{rows:,} {reason}" for reason, rows in file["left_out"].items())
         + "."
         for file in values["intake"]["files"]

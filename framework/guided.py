@@ -3,11 +3,14 @@
 from abc import abstractmethod
 from typing import Literal
 
+import numpy as np
+
 from slotopt.framework.clock import off_the_clock
 from slotopt.framework.search import Search
 from slotopt.framework.strategy import Strategy, param
 from slotopt.operators.swaps import undo_idle_moves
 from slotopt.problems.arrays import Plan, group_by
+from slotopt.problems.objectives.tours import Tours
 from slotopt.problems.problem import Problem
 from slotopt.problems.ranked import ENOUGH_ORDERS
 
@@ -65,8 +68,15 @@ class Guided(Strategy):
 
 
 def keep_what_need_not_move(search: Search) -> None:
-    """A search shuffles the slots of one bay freely, as that costs no metres. It does cost moves."""
-    floor, state = search.problem.floor, search.objective.state(search.best)
-    if floor.depot < len(floor):
-        undo_idle_moves(state, group_by(floor.point, floor.depot))
-        search.deliver(state.plan)
+    """A search shuffles idle items, and the slots of one bay, freely. On the floor, that is work."""
+    problem, objective = search.problem, search.objective
+    state = objective.state(search.best)
+    trifle = 1e-12 * abs(state.cost[0])
+    if objective is not problem.objective:
+        # A forecast is not exact enough to order a move for a fiftieth of the usual gain.
+        trifle += 0.02 * max(objective.cost(problem.start()) - state.cost[0], 0) / max(state.moved[0], 1)
+    slow_to_price = isinstance(objective.core, Tours) and len(objective.core.line_face) > 20_000
+    anywhere = objective.popularity <= (np.quantile(objective.popularity, 0.3) if slow_to_price else np.inf)
+    start, slots = group_by(problem.todays_layout() + 1, len(problem.items) + 1)
+    undo_idle_moves(state, (start[1:].copy(), slots), anywhere, float(trifle))
+    search.deliver(state.plan)

@@ -1,5 +1,6 @@
 """What a strategy is handed: the problem, a budget to spend, and a place for its plans."""
 
+import json
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -58,7 +59,7 @@ class Search:
     @property
     def patience(self) -> int | None:
         """Iterations without a better plan after which the search ends."""
-        return self._monitor.budget.stagnation
+        return self._monitor.budget.stagnation if self._counted else None
 
     @property
     def halted(self) -> bool:
@@ -170,7 +171,7 @@ class Search:
 
     def note(self, **details: Any) -> None:
         """Add plain values to the result's ``details``."""
-        self._monitor.details.update(details)
+        self._monitor.details.update(json.loads(json.dumps(details, default=_plain), parse_constant=str))
 
     def tally(self, **counts: int) -> None:
         """Add to counters in the result's ``details``."""
@@ -252,6 +253,10 @@ class Search:
             except BaseException:
                 self._monitor.ended_by = "error"
                 raise
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
 
 
 def _checked(plan: Plan, search: Search) -> Plan:

@@ -56,7 +56,9 @@ def solve(
     called = time.perf_counter()
     budget = (budget or Budget()).bounded(problem.size)
     if threads is None:
-        threads = cores() if budget.iterations is None else _REPEATABLE_THREADS
+        # Threads race to a target, so only one can reach it repeatably.
+        repeatable = _REPEATABLE_THREADS if budget.target is None else 1
+        threads = cores() if budget.iterations is None else repeatable
     if not 1 <= threads <= _MOST_THREADS or seed < 0:
         raise InputError(f"--threads must be 1 to {_MOST_THREADS}, and --seed 0 or more.")
     name = strategy if isinstance(strategy, str) else name_of(strategy)

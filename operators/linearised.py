@@ -30,6 +30,16 @@ class LinearModel:
     first: Array
     second: Array
 
+    def for_highs(self) -> tuple[Any, ...]:
+        matrix, columns = self.matrix, len(self.cost)
+        by_column, minimise = 1, 1
+        return (
+            *(columns, matrix.shape[0], matrix.nnz, by_column, minimise, 0.0),
+            *(self.cost, np.zeros(columns), np.ones(columns), self.lower, self.upper),
+            *(matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
+            (np.arange(columns) < len(self.x_slot)).astype(np.int32),
+        )
+
     def values_of(self, plan: Plan) -> Array:
         kind_at = np.empty_like(self.kind)
         kind_at[plan] = self.kind

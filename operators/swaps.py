@@ -7,7 +7,7 @@ from slotopt.operators.proposals import Proposals, propose
 from slotopt.problems.arrays import Array, Plan
 from slotopt.problems.compiled import kernel
 from slotopt.problems.objectives.state import State, apply_swap, may_swap, swap_delta
-from slotopt.problems.rules.checks import extra_moves
+from slotopt.problems.rules.checks import extra_moves, is_away
 
 
 @kernel
@@ -83,14 +83,24 @@ def go_to(state: State, target: Array, units: Array) -> None:
 
 
 @kernel
-def undo_idle_moves(state: State, slots_at: tuple[Array, Array]) -> None:
-    """Send units back to today's slot at the same pick point, where that costs nothing."""
+def undo_idle_moves(state: State, homes: tuple[Array, Array], anywhere: Array, trifle: float) -> None:
+    """Send units back to today's slots where that costs at most a trifle for each move spared.
+
+    ``homes`` lists today's slots by item. Units not marked ``anywhere`` try only their own bay.
+    """
     rules, plan = state.rules, state.plan
-    for u in range(len(plan)):
-        point = rules.point[plan[u]]
-        for slot in slots_at[1][slots_at[0][point] : slots_at[0][point + 1]]:
-            v = state.unit_at[slot]
-            if extra_moves(rules, plan, u, v) < 0 and may_swap(state, u, v):
-                delta = swap_delta(state, u, v)
-                if delta <= 1e-12 * abs(state.cost[0]):
-                    apply_swap(state, u, v, delta)
+    for _ in range(8):
+        moved = state.moved[0]
+        for u in range(len(plan)):
+            if not is_away(rules, u, plan[u]):
+                continue
+            for slot in homes[1][homes[0][rules.homed[u]] : homes[0][rules.homed[u] + 1]]:
+                v = state.unit_at[slot]
+                spared = -extra_moves(rules, plan, u, v)
+                cheap = (anywhere[u] and anywhere[v]) or rules.point[slot] == rules.point[plan[u]]
+                if spared > 0 and cheap and may_swap(state, u, v):
+                    delta = swap_delta(state, u, v)
+                    if delta <= trifle * spared:
+                        apply_swap(state, u, v, delta)
+        if state.moved[0] == moved:
+            return

@@ -13,6 +13,7 @@ class FileIntake:
     rows: int
     columns: dict[str, str]  # role: header
     left_out: Counter[str]  # reason: rows
+    ignored: list[str] = field(default_factory=list)  # headers
 
 
 @dataclass

@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from slotopt.experiments.campaigns import inputs
-from slotopt.experiments.campaigns.folder import claim
+from slotopt.experiments.campaigns.folder import MANIFEST, claim
 from slotopt.experiments.campaigns.runner import Run, open_runner
 from slotopt.experiments.campaigns.standings import standings
 from slotopt.experiments.campaigns.tasks import Entrant, task_for
 from slotopt.framework.budget import Budget
 from slotopt.problems.errors import InputError
-from slotopt.problems.tables.writing import write_csv
+from slotopt.problems.tables.writing import write_csv, write_json
 
 _COLUMNS = (
     "problem",
@@ -28,6 +28,7 @@ _COLUMNS = (
     "search_seconds",
     "status",
     "error",
+    "run",
 )
 
 
@@ -90,6 +91,12 @@ def compare(
             on_progress(len(runs) / len(cells), f"{len(runs):,} of {len(cells):,} runs")
 
     with claim(None if out is None else Path(out), identity) as (folder, manifest):
+        if seeds < manifest.get("seeds", 0):
+            raise InputError(
+                f"{folder} holds a comparison on {manifest['seeds']} seeds. Give as many, or a new --out."
+            )
+        if seeds != manifest.pop("seeds", None):
+            write_json(folder / MANIFEST, manifest | {"seeds": seeds})
         with open_runner(folder, workers, scheduler, stop) as runner:
             for index, (instance, entrant, seed) in enumerate(cells):
                 if refusal := refusals.get((instance.name, entrant.label)):

@@ -22,6 +22,10 @@ def _problems(source: ProblemSource | None, flags: Mapping[str, Any]) -> list[Pr
     if isinstance(source, Problem):
         return [source]
     if match := _GENERATED.fullmatch(str(source)):
+        if flags:
+            raise InputError(
+                f"{source} is a whole problem, so --{next(iter(flags)).replace('_', '-')} does not apply."
+            )
         return [generated_qap(match[1], int(match[2]), int(match[3]))]
     if source and Path(source).is_dir():
         files = [path for path in sorted(Path(source).iterdir()) if has_suffix(path, ".dat")]

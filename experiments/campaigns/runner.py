@@ -40,7 +40,10 @@ class Runner:
         key = task.key
         if key in self._waiting:
             self._waiting[key][1].append(then)
-        elif self._path(key).exists():
+        elif (
+            self._path(key).exists()
+            and read_stored(self._path(key)).get("timeout", task.timeout) >= task.timeout
+        ):
             self._waiting[key] = (None, [then])
             self._ended.put(key)
         else:
@@ -61,7 +64,7 @@ class Runner:
             if future is not None:
                 write_json(self._path(key), run)
             for callback in callbacks:
-                callback(run)
+                callback(run | {"run": key})
 
 
 def _outcome(future: Any) -> Run:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import optuna
 
 from slotopt.experiments.campaigns.tasks import Entrant
@@ -42,6 +41,10 @@ def _narrowed(entrant: Entrant, parameter: Parameter, wanted: Any) -> Parameter:
     return narrow
 
 
+def _is_whole(parameter: Parameter) -> bool:
+    return parameter.kind in (int, int | None)
+
+
 class Space:
     """Parameters that the entrant sets stay fixed. Conditional ones are drawn only when they matter."""
 
@@ -51,6 +54,8 @@ class Space:
         self._fixed = strategy.model_dump()
         for name in narrowing.keys() - declared.keys():
             raise unknown("parameter in [space]:", name, declared)
+        for name in narrowing.keys() & entrant.params.keys():
+            raise InputError(f"The parameter {name} is both fixed and in [space]. Leave it out of one.")
         self.parameters = [
             _narrowed(entrant, p, narrowing[name]) if name in narrowing else p
             for name, p in declared.items()
@@ -58,6 +63,11 @@ class Space:
             if name in narrowing or (p.tune and (p.choices or None not in (p.low, p.high)))
         ]
         self.parameters.sort(key=lambda parameter: _depth(parameter, declared))
+        for p in self.parameters:
+            if p.log and not p.choices and (p.low or 0) <= 0:
+                raise InputError(
+                    f"The parameter {p.name} has log=True, so its low must be above 0. Raise it."
+                )
         if not self.parameters:
             raise InputError(
                 f"The strategy {entrant.label} has nothing to tune. Choose another, or give its "
@@ -71,7 +81,9 @@ class Space:
             if p.choices:
                 values[p.name] = p.default if p.default in p.choices else p.choices[0]
             else:
-                values[p.name] = p.kind(np.clip(p.default, p.low, p.high))
+                assert p.low is not None and p.high is not None
+                nearest = min(max(p.low if p.default is None else p.default, p.low), p.high)
+                values[p.name] = int(nearest) if _is_whole(p) else float(nearest)
         return values
 
     def suggest(self, trial: optuna.Trial) -> dict[str, Any]:
@@ -81,7 +93,7 @@ class Space:
                 continue
             if p.choices or p.low is None or p.high is None:
                 values[p.name] = trial.suggest_categorical(p.name, p.choices)
-            elif p.kind is int:
+            elif _is_whole(p):
                 values[p.name] = trial.suggest_int(p.name, int(p.low), int(p.high), log=p.log)
             else:
                 values[p.name] = trial.suggest_float(p.name, p.low, p.high, log=p.log)

@@ -73,7 +73,9 @@ class _Child:
             self._started, heard = True, time.monotonic()
             began = message if began is None else began
             if not message - began <= task.timeout:
-                return self._kill(f"The run hung, and was stopped after {task.timeout:g} s")
+                return self._kill(f"The run hung, and was stopped after {task.timeout:g} s") | {
+                    "timeout": task.timeout
+                }
         return self._kill("Interrupted")
 
 

@@ -48,7 +48,8 @@ def tune(
 
     Of several problems, every third is kept out of the trials, and the winner is tested on those.
     """
-    defaults = Entrant.of(strategy, dict(params or {}))
+    strategy, stated = inputs.split_spec(strategy)
+    defaults = Entrant.of(strategy, {**stated, **(params or {})})
     search_space, budget = Space(defaults, space or {}), budget or Budget()
     check_choices(sampler, pruner)
     instances = inputs.instances(problems)

@@ -13,6 +13,7 @@ from slotopt.experiments.campaigns.folder import provenance
 from slotopt.experiments.campaigns.space import Space
 from slotopt.experiments.campaigns.study_store import mean_gap
 from slotopt.experiments.campaigns.tasks import Entrant
+from slotopt.experiments.folders import path_from
 from slotopt.experiments.wording import Values
 from slotopt.framework.registry import split_file_spec
 from slotopt.problems.tables.writing import write_json, write_toml
@@ -39,7 +40,7 @@ def importances(trials: Sequence[optuna.trial.FrozenTrial], pruner: str) -> dict
 
 def write_best(path: Path, best: Entrant) -> None:
     in_file = split_file_spec(best.spec)
-    spec = f"{in_file[0].resolve().as_posix()}:{in_file[1]}" if in_file else best.spec
+    spec = f"{path_from(path.parent, in_file[0])}:{in_file[1]}" if in_file else best.spec
     write_toml(path, {"strategy": spec, "params": {k: v for k, v in best.params.items() if v is not None}})
 
 

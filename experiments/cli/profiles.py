@@ -3,6 +3,7 @@
 from typing import Any
 
 from slotopt.experiments.cli.console import say, show_table
+from slotopt.problems.errors import some
 
 
 def show_files(files: list[dict[str, Any]]) -> None:
@@ -10,13 +11,15 @@ def show_files(files: list[dict[str, Any]]) -> None:
         say(f"{file['file']}: {file['kind']}, {file['rows']:,} rows of {file['form']}", "bold")
         if file["columns"]:
             say("  " + ", ".join(f"{role} = {header!r}" for role, header in file["columns"].items()))
+        if file["ignored"]:
+            say(f"  not used: {some(file['ignored'], 12)}", "dim")
         for reason, rows in file["left_out"].items():
             say(f"  left out {rows:,}: {reason}")
 
 
 def show_profile(profile: dict[str, Any]) -> None:
     show_files(profile["files"])
-    names = ("orders", "lines", "skus", "quantity", "items", "faces", "slots", "aisles", "blocks")
+    names = ("orders", "tours", "lines", "skus", "quantity", "items", "faces", "slots", "aisles", "blocks")
     rows = [(name, f"{profile[name]:,}") for name in names if profile.get(name)]
     if profile.get("first_date"):
         rows.append(("dates", f"{profile['first_date']} to {profile['last_date']}"))

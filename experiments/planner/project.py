@@ -66,6 +66,13 @@ class Project:
         }
         if not self.scenarios:
             self.add("Main", Board(problem.units.contents(problem.start() if start is None else start)))
+        self.first = next(iter(self.scenarios))
+        if start is not None:
+            contents = problem.units.contents(start)
+            same = [key for key, each in self.scenarios.items() if (each.board.contents == contents).all()]
+            self.first = (
+                same[0] if same else self.add(f"Opened plan {len(self.scenarios) + 1}", Board(contents))
+            )
         self._price(next(iter(self.scenarios.values())).board)
 
     def _price(self, board: Board) -> float:
@@ -143,12 +150,14 @@ class Project:
                     stop=job.stop,
                 )
                 found = replace(board, contents=problem.units.contents(result.plan))
+                before = scenario.cost
                 with self.lock:
                     scenario.edit(found, self._price(found))
                 ended = "Stopped, keeping the best so far" if job.stop.is_set() else "Done"
                 job.message = (
                     f"{ended}: {counted(faces_moved(board.contents, found.contents), 'face')} moved."
                 )
+                job.message += " The cost rose: Undo takes that back." * (scenario.cost > before + 1e-9)
             except Exception as error:
                 job.message = f"The search failed: {error}"
             finally:
@@ -183,7 +192,7 @@ class Project:
             "max_moves": self.limit,
             "strategies": strategy_names(),
             "understood": describe(problem),
-            "first": next(iter(self.scenarios)),
+            "first": self.first,
         }
 
     def view(self, key: str) -> dict[str, Any]:

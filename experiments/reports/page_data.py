@@ -25,7 +25,7 @@ def _typical_route(problem: Problem, line_slots: list[Array]) -> dict[str, Any] 
     chosen = recent[np.argsort(off_middle, kind="stable")[:51]]
     tours = [[slots[lists.start[t] : lists.start[t + 1]] for slots in line_slots] for t in chosen]
     saved = [router.walk(before).metres - router.walk(after).metres for before, after in tours]
-    middle = int(np.abs(saved - np.mean(saved)).argmin())
+    middle = int(np.abs(np.array(saved) - np.mean(saved)).argmin())
     walks = [(slots, router.walk(slots)) for slots in tours[middle]]
     if any(np.isnan(walk.corners).any() for _, walk in walks):
         return None

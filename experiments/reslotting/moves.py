@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from slotopt.operators.swaps import go_to
 from slotopt.problems.arrays import Array, Plan
+from slotopt.problems.errors import counted
 from slotopt.problems.names import RESERVE, STAGING
 from slotopt.problems.objectives.building import route_objective
 from slotopt.problems.objectives.objective import Objective
@@ -144,7 +145,8 @@ def _reason(problem: Problem, moves: list[_Move]) -> str:
     lead = max(moves, key=lambda m: problem.ratio[m.item] * (reach[m.source] - reach[m.target]))
     sku, nearer = problem.items.skus[lead.item], reach[lead.source] - reach[lead.target]
     if nearer > 0:
-        return f"Brings {sku} ({problem.throughput[lead.item]:,.0f} picks) {nearer:.3g} m nearer the depot"
+        picks = counted(round(problem.throughput[lead.item]), "pick")
+        return f"Brings {sku} ({picks}) {nearer:.3g} m nearer the depot"
     if problem.level_cost[lead.target] < problem.level_cost[lead.source]:
         return f"Puts {sku} at an easier height"
     return f"Changes which items {sku} is stored with"
@@ -194,7 +196,7 @@ def move_groups(problem: Problem, plan: Plan) -> list[MoveGroup]:
         carry_out(group, undo=True)
     result = []
     if mending:
-        reason = "Mends today's broken rules, and gives each SKU its faces"
+        reason = "Needed first: gives each SKU its faces, and mends any broken rule"
         result.append(MoveGroup(_steps(problem, mending), before - base_cost, before - base_cost, reason))
     for index in np.argsort(np.negative(savings), kind="stable"):
         group = groups[index]

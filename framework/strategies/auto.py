@@ -52,7 +52,7 @@ def _quadratic(search: Search) -> None:
     if _looks_like_noise(flow) and _looks_like_noise(distance):
         # Good plans of a noise-like problem share little, so there is nothing to recombine.
         search.note(method="tabu")
-        Tabu(tenure=0.4, aspiration=20).improve(search)
+        Tabu(tenure=0.6, aspiration=10).improve(search)
         return
     with off_the_clock():
         from slotopt.framework.strategies.memetic import Memetic

@@ -1,19 +1,16 @@
 import math
-from typing import Any
-
-import highspy
-import numpy as np
+from contextlib import closing
 
 from slotopt.framework.search import Search
 from slotopt.framework.strategies.tabu import Tabu
 from slotopt.framework.strategy import Strategy
 from slotopt.operators.bounds import gilmore_lawler
+from slotopt.operators.highs import solve_in_child
 from slotopt.operators.linearised import LinearModel, linearise
 from slotopt.problems.errors import InputError
 from slotopt.problems.problem import Problem
 
 MOST_PLACEMENTS = 256  # items times slots; the model has half its square in variables
-_highs: Any = highspy
 
 
 class Exact(Strategy):
@@ -46,38 +43,16 @@ def _closed(bound: float, cost: float) -> bool:
 
 
 def _branch_and_bound(search: Search, model: LinearModel) -> float:
-    solver, matrix, columns = _highs.Highs(), model.matrix, len(model.cost)
-    options = {
-        "output_flag": False,
-        "mip_rel_gap": 0.0,
-        "mip_heuristic_effort": 0.0,
-        "mip_heuristic_run_feasibility_jump": False,
-        "mip_detect_symmetry": False,
-        "presolve": "off",
-        "mip_max_nodes": int(min(search.iterations_left, 2**31 - 1)),
-        "time_limit": search.seconds_left,
-    }
-    for name, value in options.items():
-        solver.setOptionValue(name, value)
-    solver.passModel(
-        *(columns, matrix.shape[0], matrix.nnz, 1, 1, 0.0),
-        *(model.cost, np.zeros(columns), np.ones(columns), model.lower, model.upper),
-        *(matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
-        (np.arange(columns) < len(model.x_slot)).astype(np.int32),
-    )
-    solver.setSolution(columns, np.arange(columns, dtype=np.int32), model.values_of(search.best))
-    solver.HandleUserInterrupt = True
-    solver.startSolve()
-    try:
-        while not solver.wait(0.02)[0]:
-            search.count(0)
+    bound, nodes, most_nodes = -math.inf, 0, int(min(search.iterations_left, 2**31 - 1))
+    options = {"mip_max_nodes": most_nodes}
+    with closing(solve_in_child(model.for_highs(), model.values_of(search.best), options)) as solver:
+        for news in solver:
+            if "values" in news:
+                search.offer(model.plan_of(news["values"]))
+            if math.isfinite(news.get("bound", math.inf)):
+                bound = max(bound, news["bound"])
+            before, nodes = nodes, max(nodes, min(news.get("nodes", 0), most_nodes))
+            search.count(nodes - before)
             if search.halted:
-                solver.cancelSolve()
-    finally:
-        solver.cancelSolve()
-        solver.wait()
-    info, solution = solver.getInfo(), solver.getSolution()
-    search.count(int(min(max(info.mip_node_count, 0), search.iterations_left)))
-    if solution.value_valid:
-        search.offer(model.plan_of(np.array(solution.col_value)))
-    return float(info.mip_dual_bound) if math.isfinite(info.mip_dual_bound) else -math.inf
+                break
+    return bound

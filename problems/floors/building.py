@@ -1,5 +1,7 @@
 """From what is known of each slot to a floor that can be walked."""
 
+import re
+
 import numpy as np
 
 from slotopt.problems.arrays import Array
@@ -10,17 +12,28 @@ from slotopt.problems.floors.layout import Spacing
 from slotopt.problems.names import natural_sorted
 
 
+def _aisle_positions(labels: list[str]) -> Array:
+    """Numbered aisles leave room for a few that the list lacks. Others stand side by side."""
+    parts = [match for label in labels if (match := re.fullmatch(r"(\D*)([0-9]{1,6})", label))]
+    if 1 < len(parts) == len(labels) and len({part[1] for part in parts}) == 1:
+        numbers = np.array([int(part[2]) - int(parts[0][2]) for part in parts])
+        numbers //= 10 if not (numbers % 10).any() else 1
+        if 0 < np.diff(numbers).min() <= np.diff(numbers).max() <= 10:
+            return numbers
+    return np.arange(len(labels))
+
+
 def place_by_bays(slots: Slots, spacing: Spacing) -> None:
     """Give coordinates to slots that have only an aisle and a bay."""
     if np.isnan(slots.x).any():
         labels = natural_sorted(set(slots.aisle))
-        position = {label: index for index, label in enumerate(labels)}
+        position = dict(zip(labels, _aisle_positions(labels), strict=True))
         slots.x = np.array([position[label] for label in slots.aisle]) * spacing.aisle_pitch
     if np.isnan(slots.y).any():
         slots.y = spacing.bay_y(slots.bay + (slots.bay.min() == 0))
 
 
-def _centre_lines(slots: Slots) -> Array:
+def _centre_lines(slots: Slots, source: object) -> Array:
     """Pickers walk midway between an aisle's racks."""
     if (slots.aisle == "").any():
         return slots.x
@@ -28,6 +41,12 @@ def _centre_lines(slots: Slots) -> Array:
     low, high = np.full(aisle.max() + 1, np.inf), np.full(aisle.max() + 1, -np.inf)
     np.minimum.at(low, aisle, slots.x)
     np.maximum.at(high, aisle, slots.x)
+    order = np.argsort(low)
+    if (high[order][:-1] > low[order][1:] + 1e-9).any():
+        raise InputError(
+            f"{source}: the aisles overlap in x, but must run along y. If they run along x, swap the "
+            "two with --column x=y --column y=x. For other floors, give --graph."
+        )
     return np.asarray((low + high)[aisle] / 2)
 
 
@@ -60,7 +79,7 @@ def aisle_floor(slots: Slots, spacing: Spacing, cross_aisles: tuple[float, ...],
         )
     depot = _on_cross_aisle("depot", spacing.depot or (0.0, cross_y[0]), cross_y, source)
     end = _on_cross_aisle("end", spacing.end, cross_y, source) if spacing.end else depot
-    places = np.column_stack((_centre_lines(slots), slots.y))
+    places = np.column_stack((_centre_lines(slots, source), slots.y))
     points, point = np.unique(places, axis=0, return_inverse=True)
     aisle_x, aisle = np.unique(points[:, 0], return_inverse=True)
     block = np.clip(np.searchsorted(cross_y, points[:, 1]) - 1, 0, len(cross_y) - 2)

@@ -52,6 +52,10 @@ class Guide:
         self.problem, self.model = problem, model
         lists, items = problem.pick_lists, len(problem.items)
         self.shares = forecast_shares(lists, problem.items, drifting=half_life > 0)
+        if problem.today is not None:
+            # On the floor all along and never picked: that is dead stock, and not a newcomer.
+            idle = (problem.throughput == 0) & np.isin(np.arange(items), problem.today)
+            self.shares = np.where(idle, 0, self.shares) / self.shares[~idle].sum()
         weight = recency_weights(lists, half_life)
         within = np.cumsum(lists.sizes[::-1])[::-1] <= _MOST_LINES + lists.sizes[-1]
         recent = np.flatnonzero(within & (weight >= _NEGLIGIBLE * weight[-1]))

@@ -4,15 +4,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 
 from slotopt.problems.errors import counted, some
 from slotopt.problems.floors.floor import Floor
 from slotopt.problems.names import near_hint
+from slotopt.problems.readers.cleaning import LINE_ROLES, keep_only_picks
 from slotopt.problems.tables.columns import Kind
 from slotopt.problems.tables.table import Table, TableReader
 
 ASSIGNMENT = Kind("current", ("slot", "sku"))
-PICK_HISTORY = Kind("current", ("slot", "sku"), ("order", "date"))
+PICK_HISTORY = Kind("current", ("slot", "sku"), ("order", *LINE_ROLES), if_clear=("quantity", "status"))
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Stock:
 
 
 def _on_floor(table: Table, floor: Floor) -> None:
-    table.leave_out(table.text("sku") == "", "empty slot")
+    table.leave_out(table.text("sku").str.contains("^(<<.*>>)?$"), "empty slot")
     table.leave_out(table.text("slot") == "", "blank slot")
     for row in np.flatnonzero(~table.text("slot").is_in(list(floor.index)).to_numpy())[:1].tolist():
         hint = near_hint(table.text("slot")[row], floor.index)
@@ -41,11 +43,16 @@ def read_assignment(reader: TableReader, path: Path, floor: Floor) -> dict[str, 
 
 
 def read_current(reader: TableReader, path: Path, floor: Floor) -> Stock:
-    """In a table with an order column, a SKU is where it was last picked."""
+    """In a pick history, a SKU is where it was last picked."""
     table = reader.read(path, PICK_HISTORY)
-    _on_floor(table, floor)
-    if not table.has("order") or table.intake.columns["order"].casefold() in ("name", "reference"):
+    has_orders = table.has("order") and table.intake.columns["order"].casefold() not in ("name", "reference")
+    repeats = table.frame.filter(pl.col("sku") != "")["slot"].is_duplicated().any()
+    if not (has_orders and (path == reader.settings.orders or table.has("date") or repeats)):
+        _on_floor(table, floor)
         return Stock(_as_list(table))
+    table.intake.kind = "today's layout, from each SKU's last pick"
+    keep_only_picks(table)
+    _on_floor(table, floor)
     if table.has("date"):
         time = table.frame.select(time=table.dates("date").astype("M8[ms]")).to_series()
         table.frame = table.frame.with_columns(time.forward_fill()).sort("time", maintain_order=True)
@@ -54,7 +61,7 @@ def read_current(reader: TableReader, path: Path, floor: Floor) -> Stock:
     displaced = {s: slot for slot, s in latest.select("slot", "sku").iter_rows() if sku_in[slot] != s}
     if displaced:
         reader.intake.warnings.append(
-            f"{path.name}: {counted(len(displaced), 'SKU')} were last picked from a slot that "
+            f"{path.name}: {counted(len(displaced), 'SKU')} last picked from a slot that "
             f"another SKU used later ({some(list(displaced))}). Today's metres take them from "
             "there, and the move list brings them from RESERVE."
         )

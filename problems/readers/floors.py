@@ -11,7 +11,7 @@ from slotopt.problems.errors import InputError
 from slotopt.problems.floors.building import aisle_floor, open_floor, place_by_bays
 from slotopt.problems.floors.floor import Floor, Slots
 from slotopt.problems.floors.layout import Layout, Spacing
-from slotopt.problems.names import RESERVE, STAGING, natural_sorted, near_hint
+from slotopt.problems.names import RESERVE, STAGING, loose, natural_sorted, near_hint
 from slotopt.problems.readers.networks import (
     floor_from_depot_distances,
     floor_from_graph,
@@ -76,7 +76,7 @@ def _describe(slots: Slots, table: Table, placed: bool) -> None:
     for role in ("zone",) if placed else ("zone", "aisle", "side", "node"):
         getattr(slots, role)[rows] = table.text(role).to_numpy()
     for role in _LIMITS:
-        getattr(slots, role)[rows] = table.numbers(role)
+        getattr(slots, role)[rows] = table.measures(role)
     if not placed:
         slots.bay[rows] = table.numbers("bay")
         slots.level[rows] = table.numbers("level", 1, whole=True)
@@ -99,6 +99,8 @@ def _read_slot_table(reader: TableReader, path: Path) -> Table:
 
 def _locate(reader: TableReader, slots: Slots, spacing: Spacing, source: object) -> Floor:
     settings = reader.settings
+    spelling = {loose(label): label for label in reversed(slots.aisle) if label}  # 1 and 01 are one aisle
+    slots.aisle[:] = [label and spelling[loose(label)] for label in slots.aisle]
     has_aisle = all(slots.aisle)
     has_xy = not (np.isnan(slots.x).any() or np.isnan(slots.y).any())
     if has_aisle and not (np.isnan(slots.bay).any() and np.isnan(slots.y).any()):
@@ -128,6 +130,13 @@ def read_floor(reader: TableReader) -> Floor:
     sources = [f"--{name}" for name in ("layout", "distances", "graph") if getattr(settings, name)]
     if len(sources) > 1:
         raise InputError(f"{' and '.join(sources)} each state the floor. Give only one.")
+    for name in ("cross_aisles",) * bool(sources) + ("depot", "end") * bool(
+        settings.distances or settings.graph
+    ):
+        if getattr(settings, name):
+            raise InputError(
+                f"{sources[0]} states the floor, so --{name.replace('_', '-')} does not apply. Leave it out."
+            )
     table = _read_slot_table(reader, settings.slots) if settings.slots else None
     stated = settings.model_dump(include=set(Spacing.model_fields), exclude_none=True)
     if settings.layout:

@@ -1,6 +1,7 @@
 """The item master, and the pairs of items to keep apart."""
 
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -9,20 +10,21 @@ from slotopt.problems import limits
 from slotopt.problems.floors.floor import Floor
 from slotopt.problems.items import Items
 from slotopt.problems.names import near_hint
-from slotopt.problems.readers.orders import filter_skus
+from slotopt.problems.readers.cleaning import filter_skus
 from slotopt.problems.rules.building import Apart
 from slotopt.problems.tables.columns import Kind
 from slotopt.problems.tables.table import Table, TableReader
 
 _TRAITS = ("slots", "throughput", "zone", "pinned_slot", "family", "weight", "volume")
-ITEMS = Kind("items", ("sku",), (*_TRAITS, "fragile", "levels", "keep_apart"))
+ITEMS = Kind("items", ("sku",), (*_TRAITS, "fragile", "levels", "keep_apart", "weight_unit", "volume_unit"))
 APART = Kind("apart", ("sku", "other"), ("distance",))
 
 
-def read_item_table(reader: TableReader, path: Path) -> Table:
+def read_item_table(reader: TableReader, path: Path, stocked: Collection[str]) -> Table:
+    """A SKU that is on the floor today keeps its rules, even if its orders are filtered out."""
     table = reader.read(path, ITEMS)
     table.key_by("sku")
-    filter_skus(table)
+    filter_skus(table, exempt=stocked)
     return table
 
 
@@ -66,7 +68,7 @@ def describe_items(items: Items, table: Table, floor: Floor) -> None:
     items.faces[rows] = faces
     items.fragile[rows] = table.flags("fragile")
     for role in ("throughput", "weight", "volume"):
-        getattr(items, role)[rows] = table.numbers(role)
+        getattr(items, role)[rows] = table.measures(role)
     for role in ("zone", "family"):
         getattr(items, role)[rows] = table.text(role).to_numpy()
     for row, cell in enumerate(table.text("keep_apart")):

@@ -1,6 +1,5 @@
 """Order lines, cleaned by stated rules."""
 
-import re
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -12,50 +11,17 @@ from slotopt.problems.arrays import Array, starts
 from slotopt.problems.errors import InputError
 from slotopt.problems.names import natural_sorted
 from slotopt.problems.orders import Orders
+from slotopt.problems.readers.cleaning import LINE_ROLES, filter_skus, keep_only_picks
 from slotopt.problems.tables.columns import Kind, plain
 from slotopt.problems.tables.table import Table, TableReader
 
-ORDERS = Kind("orders", ("order", "sku"), ("quantity", "date", "batch", "status", "cancelled"))
-_CANCELLED = r"(?i)^(cancel+ed|cancel|void|voided|storniert|annul)"
-_NOT_CANCELLED = ["", "0", "false", "no", "n", "nein", "falsch", "null", "-"]
+ORDERS = Kind("orders", ("order", "sku"), ("batch", *LINE_ROLES))
 
 
 @dataclass(frozen=True)
 class History:
     skus: list[str]
     orders: Orders  # its items are positions in ``skus``
-
-
-def filter_skus(table: Table) -> None:
-    settings = table.settings
-    for flag, pattern, wanted in (
-        ("--include-sku", settings.include_sku, True),
-        ("--exclude-sku", settings.exclude_sku, False),
-    ):
-        if pattern is None:
-            continue
-        try:
-            matches = re.compile(pattern).search
-        except re.error as error:
-            raise InputError(f"{flag} {pattern!r} is not a regular expression: {error}.") from None
-        unwanted = [sku for sku in table.text("sku").unique() if bool(matches(sku)) != wanted]
-        table.leave_out(table.text("sku").is_in(unwanted), f"SKU filtered by {flag}")
-
-
-def _continue_orders(table: Table) -> None:
-    """Shops and ERPs write an order's own fields on its first row only."""
-    order = pl.col("order")
-    shopify = plain(table.intake.columns["sku"]) == "lineitemsku"
-    if shopify or table.has("date"):
-        continues = (order == "") & (shopify or pl.col("date") == "")
-        filled = pl.when(~continues).then(order).forward_fill().fill_null("")
-        table.frame = table.frame.with_columns(filled.alias("order"))
-    own_fields = ["date", "batch"] + ["status", "cancelled"] * shopify
-    for role in filter(table.has, own_fields):
-        if (table.text(role) == "").any():
-            stated = pl.when(pl.col(role) != "").then(pl.col(role))
-            of_order = stated.fill_null(stated.drop_nulls().first().over("order"))
-            table.frame = table.frame.with_columns(of_order.fill_null("").alias(role))
 
 
 def _day(flag: str, text: str) -> np.datetime64:
@@ -83,22 +49,8 @@ def _add_times(table: Table) -> None:
 
 
 def _clean(table: Table) -> None:
-    _continue_orders(table)
-    table.leave_out(table.text("sku") == "", "blank SKU")
-    table.leave_out(table.text("order") == "", "blank order")
-    if table.has("status"):
-        table.leave_out(table.text("status").str.contains(_CANCELLED), "cancelled")
-    if table.has("cancelled"):
-        marks = table.text("cancelled").str.to_lowercase()
-        table.leave_out(~marks.is_in(_NOT_CANCELLED), "cancelled")
+    keep_only_picks(table)
     filter_skus(table)
-    quantity = table.numbers("quantity", least=None) if table.has("quantity") else None
-    if quantity is None or np.isnan(quantity).all():
-        quantity = np.ones(len(table))
-    table.frame = table.frame.with_columns(amount=quantity)
-    table.leave_out(table.frame["amount"].is_nan(), "blank quantity")
-    table.leave_out(table.frame["amount"] < 0, "return (negative quantity)")
-    table.leave_out(table.frame["amount"] == 0, "zero quantity")
     _add_times(table)
     if not len(table):
         reasons = ", ".join(f"{count:,} {why}" for why, count in table.intake.left_out.items())
@@ -109,11 +61,22 @@ def _codes(cells: pl.Series, names: list[str] | pl.Series) -> Array:
     return cells.cast(pl.Enum(names)).to_physical().to_numpy().astype(np.int64)
 
 
-def _batches(table: Table, order: Array, first_line: Array) -> Array | None:
+def _batches(reader: TableReader, table: Table, order: Array, first_line: Array) -> Array | None:
     if not table.has("batch") or (table.text("batch") == "").all():
         return None
     cells = table.text("batch")
     batch = _codes(cells, cells.unique(maintain_order=True))
+    chosen = any(key.endswith("batch") for key in table.settings.column)
+    one_sku_each = (
+        table.frame.filter(cells != "").select(pl.col("sku").n_unique().over("batch").max()).item() == 1
+    )
+    if one_sku_each and not chosen and plain(table.intake.columns["order"]) != "order":
+        header = table.intake.columns.pop("batch")
+        reader.intake.warnings.append(
+            f"{table.path.name}: each {header!r} holds one SKU, so it is taken for a lot number and "
+            f"ignored. If its orders do share a tour, use --column 'batch={header}'."
+        )
+        return None
     table.refuse(
         batch != batch[first_line][order],
         "batch",
@@ -148,6 +111,6 @@ def read_orders(reader: TableReader, path: Path) -> History:
         lines["item"].to_numpy().copy(),
         lines["amount"].to_numpy().copy(),
         time,
-        _batches(table, order, np.unique(order, return_index=True)[1]),
+        _batches(reader, table, order, np.unique(order, return_index=True)[1]),
     )
     return History(skus, orders if time is None else orders.take(np.argsort(time, kind="stable")))

@@ -1,5 +1,6 @@
 """One problem from all of a warehouse's files."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import replace
@@ -37,6 +38,10 @@ def _compare(intake: Intake, skus: Collection[str], known: Collection[str], what
 
 
 def warn_of_look_alikes(intake: Intake, skus: Collection[str]) -> None:
+    if mangled := [sku for sku in skus if re.fullmatch(r"\d[.,]\d+E\+\d+|#[A-Z/0]+[!?]?", sku)]:
+        intake.warnings.append(
+            f"A spreadsheet seems to have damaged the SKUs {some(mangled)}. Export them as text."
+        )
     alike = defaultdict(list)
     for sku in skus:
         alike[loose(sku)].append(sku)
@@ -70,11 +75,11 @@ def read_warehouse(name: str, reader: TableReader) -> Problem:
         raise InputError("There is no demand. Give --orders, or --items with throughputs.")
     history = read_orders(reader, settings.orders) if settings.orders else None
     floor = read_floor(reader)
-    table = read_item_table(reader, settings.items) if settings.items else None
     stock = read_current(reader, settings.current, floor) if settings.current else Stock({})
+    stocked = {*stock.sku_in.values(), *stock.displaced}
+    table = read_item_table(reader, settings.items, stocked) if settings.items else None
     listed = table.text("sku").to_list() if table else []
     ordered = history.skus if history else []
-    stocked = {*stock.sku_in.values(), *stock.displaced}
     _compare(intake, ordered, listed, "Ordered but not in the items file, so given defaults")
     _compare(intake, stocked, {*listed, *ordered}, "In today's layout only, and kept on the floor")
     _compare(intake, ordered, stocked, "Ordered but with no slot today, so brought from RESERVE")

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from slotopt.problems.arrays import Array
-from slotopt.problems.errors import InputError
+from slotopt.problems.errors import InputError, some
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.building import Apart, rule_classes
 from slotopt.problems.rules.placing import ShortageError, place
@@ -56,7 +56,9 @@ def choose_skus(problem: Problem) -> Problem:
         raise InputError("--choose-skus works from orders. Leave out --similarity.")
     pinned = items.pins.astype(bool)
     ranked = np.lexsort((-problem.ratio, ~pinned))
-    item_class = rule_classes(items, floor, problem.settings.exclusive_zones)[0]
+    item_class, _, allowed = rule_classes(items, floor, problem.settings.exclusive_zones)
+    if homeless := items.skus[~allowed.max(axis=1)[item_class]].tolist():
+        problem.intake.warnings.append(f"No slot at all suits {some(homeless)}. Check their zones and sizes.")
     barred = np.zeros(len(items), bool)
     while True:
         kept, room = np.zeros(len(items), bool), int((~floor.slots.blocked).sum())
@@ -75,6 +77,10 @@ def choose_skus(problem: Problem) -> Problem:
             slowest = ranked[stuck][::-1]
             enough = np.searchsorted(np.cumsum(items.faces[slowest]), shortage.excess) + 1
             barred[slowest[:enough]] = True
-            barred |= ~kept & np.isin(item_class, item_class[slowest])
+            freed = items.faces[slowest[:enough]].sum() - shortage.excess
+            for item in slowest[:enough][::-1]:
+                if items.faces[item] <= freed:
+                    barred[item], freed = False, freed - items.faces[item]
+            barred |= ~kept & np.isin(item_class, item_class[slowest]) & (items.faces > freed)
         else:
             return chosen

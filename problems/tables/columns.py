@@ -27,6 +27,9 @@ _NAMES = {
     "batch": "batchid batchno batchnumber pickbatch tour tourid",
     "status": "orderstatus workstatus financialstatus | state",
     "cancelled": "canceled cancelledat canceledat",
+    "operation": "worktype operationtype pickingtype",
+    "weight_unit": "gewei weightuom",
+    "volume_unit": "voleh volumeuom",
     "slot": "slotid slotname location locationid locationcode locationname bin binlocation bincode "
     "storagebin lgpla vlpla warehouselocationid picklocation lagerplatz emplacement "
     "| from sourcelocation name",
@@ -70,11 +73,14 @@ class Kind:
     name: str
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
+    if_clear: tuple[str, ...] = ()  # optional roles that are dropped rather than disputed
 
 
 def plain(header: str) -> str:
     """A header without case, accents, spacing or a unit in brackets."""
-    header = re.sub(r"(?<=\w)\s*[(\[](kg|l|m|pcs|litres|liters|ea)[)\]]\s*$", "", header.casefold())
+    header = re.sub(
+        r"(?<=\w)\s*[(\[](kg|g|lbs?|oz|l|ml|c?m[3³]|m|pcs|litres|liters|ea)[)\]]\s*$", "", header.casefold()
+    )
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", header)))
 
 
@@ -125,6 +131,8 @@ class ColumnFinder:
                     found = exact
                 if not wanted or plain(wanted) in names:
                     self.used.add(key)
+            if len(found) > 1 and role in self.kind.if_clear:
+                continue
             if len(found) > 1:
                 both = " and ".join(repr(header[index]) for index in found)
                 raise InputError(

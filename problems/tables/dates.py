@@ -44,22 +44,31 @@ def _day(text: str, order: str) -> date | None:
         return None
 
 
+def _is_plausible(reading: dict[str, date | None]) -> bool:
+    days = [day for day in reading.values() if day]
+    return len(days) == len(reading) and (not days or (max(days) - min(days)).days < 5 * 365)
+
+
 def _days(cells: pl.Series, order: str | None) -> Array:
     texts = [text for text in cells.unique(maintain_order=True) if text]
-    # Nobody writes the month first with dots.
+    # Nobody writes the month first with dots, and a short year comes first mostly with dashes.
     dotted = all(re.fullmatch(r"\d+\. ?\d+\. ?\d+", text) for text in texts)
-    orders = [order] if order else ["dmy"] if dotted else ["dmy", "mdy"]
+    dashed = all(re.fullmatch(r"\d\d-\d\d-\d\d", text) for text in texts)
+    orders = [order] if order else ["dmy"] if dotted else ["dmy", "mdy"] + ["ymd"] * dashed
     readings = [{text: _day(text, each) for text in texts} for each in orders]
     readings.sort(key=lambda reading: sum(day is None for day in reading.values()))
-    best, other = readings[0], readings[-1]
-    refuse_any(cells.is_in([text for text in texts if best[text] is None]), _UNREADABLE)
-    if best != other and None not in other.values():
-        doubtful = next(text for text in texts if best[text] != other[text])
-        raise CellError(
-            int((cells == doubtful).arg_max() or 0),
-            "could have the day or the month first. Say which with --date-order dmy or mdy",
-        )
-    return cells.replace_strict(best, default=None, return_dtype=pl.Date).to_numpy()
+    refuse_any(cells.is_in([text for text in texts if readings[0][text] is None]), _UNREADABLE)
+    readings = [reading for reading in readings if None not in reading.values()]
+    if not order and not any(map(_is_plausible, readings)):
+        readings += filter(_is_plausible, [{text: _day(text, "ymd") for text in texts}])
+    elif dashed:
+        readings = list(filter(_is_plausible, readings)) or readings
+    doubtful = [text for text in texts if len({reading[text] for reading in readings}) > 1]
+    refuse_any(
+        cells.is_in(doubtful),
+        "could be read in more than one order. Say which with --date-order dmy, mdy or ymd",
+    )
+    return cells.replace_strict(readings[0], default=None, return_dtype=pl.Date).to_numpy()
 
 
 def _counted_time(cells: pl.Series) -> Array | None:
@@ -67,7 +76,7 @@ def _counted_time(cells: pl.Series) -> Array | None:
     filled = cells.filter(cells != "")
     for pattern, origin, unit in (
         (r"^[2-7]\d{4}([.,]\d+)?$", "1899-12-30", timedelta(days=1).total_seconds()),
-        (r"^\d{9,10}(\.\d+)?$", "1970-01-01", 1.0),
+        (r"^1[0-8]\d{8}(\.\d+)?$", "1970-01-01", 1.0),
         (r"^1\d{12}$", "1970-01-01", 0.001),
     ):
         if filled.str.contains(pattern).all():
@@ -92,6 +101,7 @@ def _parse_distinct(cells: pl.Series, order: str | None) -> Array:
     if (counted := _counted_time(cells)) is not None:
         return counted
     compact = r"^((?:19|20)\d{6})[T ]?(\d\d)(\d\d)(\d\d)Z?$"
+    cells = cells.str.replace(r"^((?:19|20)\d{8})$", "${1}00").str.replace(r"^((?:19|20)\d{10})$", "${1}00")
     cells = cells.str.replace(compact, "${1} ${2}:${3}:${4}")
     parts = cells.str.extract_groups(_TIME).struct.unnest()
     refuse_any(parts["day"].is_null(), _UNREADABLE)

@@ -133,7 +133,13 @@ def _delimited(text: str, encoding: str, path: Path, score: HeaderScore) -> Grid
     limits.refuse_past(limits.COLUMNS, len(header), "columns", path, SMALLER)
     body = text[sum(len(line) + 1 for line in head[: top + 1]) :]
     read = _quoted if '"' in body or not body or not separator.isascii() else _plain
-    cells = _trimmed(read(body, separator, len(header), top + 2, path))
+    try:
+        cells = _trimmed(read(body, separator, len(header), top + 2, path))
+    except InputError:
+        # Tab-separated files often take quotes as plain text, which shows in their even rows.
+        if separator != "\t" or len({line.count("\t") for line in body.split("\n") if line}) > 1:
+            raise
+        cells = _trimmed(_plain(body, separator, len(header), top + 2, path))
     overflow = str(len(header))
     if (long := cells.filter(pl.col(overflow).str.strip_chars(separator + " ") != "")).height:
         raise InputError(

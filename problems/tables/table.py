@@ -1,5 +1,6 @@
 """The one reader of users' tables: columns by role, and errors that name the cell."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,7 +22,11 @@ from slotopt.problems.tables.numbers import CellError, parse_numbers, refuse_any
 _TOTAL = r"(?i)^\*+$|^\W*(grand |sub-?)?(totals?|sum|summe|gesamt(summe|ergebnis)?|totaal)\b"
 _FOOTER = r"(?i)^(\(?\d+ (rows?|records?)\b|end of |page \d|(generated|printed|exported)\b|# )"
 _YES = ["1", "1.0", "true", "yes", "y", "x", "t", "ja", "wahr", "oui", "vrai", "blocked", "fragile"]
-_NO = ["", "0", "0.0", "false", "no", "n", "f", "nein", "falsch", "non", "faux", "-"]
+NO = ["", "0", "0.0", "false", "no", "n", "f", "nein", "falsch", "non", "faux", "-"]
+NO += ["na", "n/a", "nan", "none", "null"]
+# In kilograms or litres.
+_UNITS = {"kg": 1, "g": 1e-3, "lb": 0.45359237, "lbs": 0.45359237, "oz": 0.028349523, "to": 1e3, "t": 1e3}
+_UNITS |= {"l": 1, "ml": 1e-3, "cm3": 1e-3, "ccm": 1e-3, "dm3": 1, "cdm": 1, "cd3": 1, "m3": 1e3}
 
 
 def unescaped(cells: pl.Expr) -> pl.Expr:
@@ -76,8 +81,10 @@ class Table:
         cells = self.frame[role]
         # Among whole quantities, a lone 1.200 is as likely to be twelve hundred.
         mixed = role in ("quantity", "throughput") and not cells.str.contains(r"\.|^$").all()
-        decimal = self.settings.decimal if self.separator else None
-        usual = self.separator is None or (self.separator == "," and not mixed)
+        # A workbook's true numbers come with a point, and never end in a decimal 0.
+        typed = bool(self.separator or cells.str.contains(r",|\.\d*0$").any())
+        decimal = self.settings.decimal if typed else None
+        usual = not typed or (self.separator in (",", None) and not mixed)
         with self._reading(role):
             values = parse_numbers(cells, decimal, usual)
         if least is not None:
@@ -86,13 +93,25 @@ class Table:
             self.refuse(values % 1 > 0, role, "is not a whole number. Correct it")
         return np.where(np.isnan(values), default, values)
 
+    def measures(self, role: str) -> Array:
+        """Weights and volumes in kg and litres, from a unit column or a unit after the header."""
+        header = re.search(r"[(\[](\w+)[)\]]$", self.intake.columns.get(role, "").lower().replace("³", "3"))
+        factor: Array | float = _UNITS.get(header[1], 1) if header else 1
+        if self.has(column := f"{role}_unit"):
+            units = self.text(column).str.to_lowercase()
+            self.refuse(
+                ~units.is_in(["", *_UNITS]), column, "is not a known unit. Use kg, g, lb, l, ml or m3"
+            )
+            factor = np.array([_UNITS.get(unit, 1) for unit in units])
+        return np.asarray(self.numbers(role) * factor).round(9)
+
     def dates(self, role: str) -> Array:
         with self._reading(role):
             return parse_dates(self.frame[role], self.settings.date_order)
 
     def flags(self, role: str) -> Array:
         cells = self.text(role).str.to_lowercase()
-        self.refuse(~cells.is_in(_YES + _NO), role, "is neither yes nor no. Write 1 or 0")
+        self.refuse(~cells.is_in(_YES + NO), role, "is neither yes nor no. Write 1 or 0")
         return cells.is_in(_YES).to_numpy().copy()
 
     def key_by(self, role: str) -> list[str]:
@@ -122,8 +141,11 @@ class TableReader:
         self._used_columns |= finder.used
         headers = {role: grid.header[index] for role, index in positions.items()}
         intake = FileIntake(kind.name, path.name, grid.form, grid.cells.height, headers, Counter())
+        intake.ignored = [name for name in grid.header if name and name not in headers.values()]
         self.intake.files.append(intake)
-        cells = _data_rows(grid, [positions[role] for role in kind.required], intake.left_out)
+        cells = _data_rows(
+            grid, [positions[role] for role in kind.required], positions.get("sku"), intake.left_out
+        )
         if cells.is_empty():
             raise InputError(f"{path}: the table is empty below its header. Export it again.")
         columns = {role: pl.col(str(index)) for role, index in positions.items()}
@@ -142,14 +164,15 @@ class TableReader:
                 )
 
 
-def _data_rows(grid: Grid, keys: list[int], left_out: Counter[str]) -> pl.DataFrame:
+def _data_rows(grid: Grid, keys: list[int], sku: int | None, left_out: Counter[str]) -> pl.DataFrame:
     cells = grid.cells
     columns = [pl.col(str(index)) for index in range(len(grid.header))]
     filled = pl.sum_horizontal(column != "" for column in columns)
     first = pl.coalesce(pl.when(column != "").then(column) for column in columns).fill_null("")
     incomplete = pl.any_horizontal(columns[key] == "" for key in keys)
     last = pl.col("row") == pl.col("row").max()
-    bare_total = first.str.contains(r"(?i)^(grand total|total|summe|gesamt):?$")
+    bare_total = first.str.contains(r"(?i)^(grand |sub-?)?(totals?|summe|gesamt):?$")
+    is_sku = pl.lit(False) if sku is None else first == columns[sku]
     for reason, unwanted in {
         "empty row": filled == 0,
         "repeated header": pl.all_horizontal(
@@ -158,8 +181,10 @@ def _data_rows(grid: Grid, keys: list[int], left_out: Counter[str]) -> pl.DataFr
         "ruled line": pl.all_horizontal(c.str.contains(r"^[-=_+|`]*$") for c in columns)
         & first.str.contains("^[-=_+|`]{3}"),
         "footer": (filled == 1) & first.str.contains(_FOOTER),
-        # A SKU may be called TOTAL-5W30, so a total also lacks a key or closes the table.
-        "total row": (incomplete & first.str.contains(_TOTAL)) | (last & bare_total),
+        # A SKU may be called TOTAL-5W30, or even TOTAL.
+        "total row": pl.when(is_sku)
+        .then(bare_total & (incomplete | last))
+        .otherwise(bare_total | (incomplete & first.str.contains(_TOTAL))),
     }.items():
         mask = cells.select(unwanted).to_series()
         if mask.any():

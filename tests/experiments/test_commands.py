@@ -126,10 +126,19 @@ def test_a_newer_format_is_refused(cli, tmp_path):
 
 
 def test_what_format_1_stored_still_opens(cli, tmp_path):
-    shutil.copytree(ROOT / "tests/stored/format-1", tmp_path / "kept")
-    stored = json.loads((tmp_path / "kept/plan/result.json").read_text())
-    assert cli("evaluate", "kept/plan", "--json").json["cost"] == pytest.approx(stored["cost"])
-    assert cli("report", "kept/plan").code == 0
+    shutil.copytree(ROOT / "tests/stored/format-1", tmp_path / "format-1")
+    stored = json.loads((tmp_path / "format-1/plan/result.json").read_text())
+    assert cli("evaluate", "format-1/plan", "--json").json["cost"] == pytest.approx(stored["cost"])
+    assert cli("report", "format-1/plan").code == 0
+    same = ["format-1/problem.toml", "--iterations", 1, "--json"]
+    earlier = read_table(tmp_path / "format-1/comparison/runs.csv")
+    runs = cli("compare", *same, "--strategy", "random", "--seeds", 3, "--out", "format-1/comparison").json[
+        "runs"
+    ]
+    assert [run["search_seconds"] for run in runs[:2]] == [float(row["search_seconds"]) for row in earlier]
+    earlier = read_table(tmp_path / "format-1/campaign/trials.csv")
+    cli("tune", *same, "--strategy", "abc", "--seeds", 1, "--trials", 3, "--out", "format-1/campaign")
+    assert read_table(tmp_path / "format-1/campaign/trials.csv")[:-1] == earlier
 
 
 SLOW = """

@@ -10,7 +10,7 @@ from slotopt.experiments.judging import saving_with_interval
 from slotopt.experiments.reslotting.moves import move_groups
 from slotopt.experiments.reslotting.payback import payback
 from slotopt.operators.repair import kicked, shuffled
-from tests.builders import lines, random_warehouse, read_table, warehouse
+from tests.builders import lines, random_warehouse, read_table, slot_names, warehouse
 
 
 def carry_out(floor, staged, sku, source, target):
@@ -48,7 +48,7 @@ def test_the_list_can_be_replayed_and_stopped_after_any_group(seed, rules, skus,
             problem.cost(start) - problem.cost(problem.plan_of(floor))
         )
     assert floor == problem.assignment(plan)
-    savings = [group.saving for group in groups if not group.reason.startswith("Mends")]
+    savings = [group.saving for group in groups if not group.reason.startswith("Needed")]
     assert savings == sorted(savings, reverse=True)
 
 
@@ -128,3 +128,21 @@ def test_a_review_plans_only_from_the_past(cli, tmp_path):
     assert [period["drift_percent"] for period in review["periods"]] == [100, 0]
     assert review["policies"]["limited"]["net_hours"] * 3600 == pytest.approx(9 * 2 - 2 * 0.6)
     assert "<svg" in (tmp_path / "r/review.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("orders", [300, 900])
+def test_dead_stock_moves_only_to_make_room(orders):
+    rng, layout = np.random.default_rng(0), {"aisles": 4, "bays": 10}
+    skus = [f"K{k}" for k in range(50)]
+    today = [
+        {"slot": slot, "sku": sku}
+        for slot, sku in zip(rng.permutation(slot_names(**layout)), skus, strict=False)
+    ]
+    problem = warehouse(
+        orders=lines(*(rng.choice(skus[:15], 3, replace=False) for _ in range(orders))),
+        current=today,
+        layout=layout,
+    )
+    placed = problem.assignment(slotopt.solve(problem, budget=slotopt.Budget(iterations=60_000)).plan)
+    for row in today[15:]:
+        assert placed.get(row["slot"]) in (row["sku"], *skus[:15])

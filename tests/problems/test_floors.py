@@ -86,3 +86,21 @@ def test_a_real_pick_history_states_its_own_floor(data):
         problem.floor.geometry.x[problem.floor.point[slot]] + 15.5
     )
     assert evaluate(problem, problem.start())["today_mean_tour"] > 2 * problem.floor.depot_distance.min()
+
+
+def test_only_real_picks_place_a_sku_and_a_stock_list_keeps_its_faces():
+    picks = "order,sku,qty,bin,status\n1,A,1,A01-01-1L,\n2,B,1,A02-01-1L,\n"
+    picks += "3,A,1,A03-01-1L,cancelled\n4,Z,-1,A02-01-1L,\n"
+    problem = warehouse(orders=picks, current=picks, layout=LAYOUT)
+    assert problem.assignment(problem.start()) == {"A01-01-1L": "A", "A02-01-1L": "B"}
+    stock = "LGPLA,MATNR,TANUM\nA01-01-1L,A,7\nA01-02-1L,A,8\nA01-03-1L,<<empty>>,\n"
+    assert warehouse(orders=lines("A"), current=stock, layout=LAYOUT).items.faces.tolist() == [2]
+
+
+def test_aisle_numbers_keep_their_gaps_and_aisles_run_along_y():
+    floor = warehouse(orders=ORDERS, slots="slot,aisle,bay\na,1,1\nb,01,2\nc,4,1\n").floor
+    assert floor.geometry.aisle_x.tolist() == [0, 9]
+    along_x = "slot,aisle,x,y\na,1,1,0\nb,1,20,0\nc,2,1,3\n"
+    with pytest.raises(InputError, match="--column x=y"):
+        warehouse(orders=ORDERS, slots=along_x)
+    assert warehouse(orders=ORDERS, slots=along_x, column=["x=y", "y=x"]).floor.slot_distances(0, 1) == 19

@@ -108,3 +108,17 @@ def test_todays_breaches_are_reported_and_mended_within_the_limit():
 def test_rivals_that_cannot_be_parted():
     with pytest.raises(InputError, match="keeps 'A', 'B' apart"):
         warehouse(orders=lines("AB"), apart="sku,other,distance\nA,B,50\n", layout=LAYOUT)
+
+
+def test_a_smaller_item_takes_the_slot_that_a_larger_one_could_not():
+    items = [{"sku": sku, "zone": "c", "slots": faces} for sku, faces in zip("ABC", (2, 2, 1), strict=True)]
+    slots = [{"slot": name, "zone": "c"} for name in SLOTS[:3]]
+    assert warehouse(
+        orders=lines("ABC", "AB", "AB", "A"), items=items, slots=slots, layout=LAYOUT, choose_skus=True
+    ).reserve == ("B",)
+
+
+def test_a_filtered_sku_on_the_floor_keeps_its_pin():
+    stated = {"items": [{"sku": "C", "pinned_slot": SLOTS[0]}], "current": [{"slot": SLOTS[0], "sku": "C"}]}
+    problem = warehouse(orders=lines("AC"), layout=LAYOUT, exclude_sku="C", **stated)
+    assert problem.items.pins[problem.items.index["C"]] == (0,)

@@ -188,3 +188,51 @@ def test_the_raw_retail_export_cleans_to_the_published_orders(data):
     assert raw["files"][0]["rows"] == 541_909 == raw["lines"] + sum(raw["files"][0]["left_out"].values())
     clean = check(orders=data / "online-retail/orders.csv.gz")
     assert (clean["orders"], clean["skus"], clean["lines"]) == (19_773, 3_791, 517_254)
+
+
+@pytest.mark.parametrize(
+    ("text", "skus"),
+    [
+        ("Transfer,Date,Product,Status\nT1,2024-01-01,A,Cancelled\n,,B,\nT2,2024-01-02,C,Done\n,,D,\n", "CD"),
+        ("Transfer,Product\nWH/IN/1,A\nWH/OUT/1,B\n,C\n", "BC"),
+        ("order,sku,cancelled\n1,A,0.00\n1,B,f\n1,C,None\n2,D,2024-01-01\n3,E,X\n", "ABC"),
+        ("SourceOrderNumber,ItemNumber,WorkType\n1,A,Pick\n1,B,Put\n", "A"),
+        ("TANUM;MATNR;QDATU\n1;A;01.02.2024\n2;B;00.00.0000\n", "A"),
+        (
+            "order,date,sku\n1,2024-01-01,A\n,,TOTAL 5W30\nSubtotal,,2 items\n2,2024-01-01,B\n",
+            ["A", "TOTAL 5W30", "B"],
+        ),
+        ('order\tsku\tname\n1\tA\t"Big" box\n', "A"),
+    ],
+)
+def test_which_rows_are_picks(text, skus):
+    assert [sku for _, sku, _, _ in understood(text)] == list(skus)
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [("24-03-01", "24-03-15"), ("01-03-24", "15-03-24"), ("2024030110", "2024031509"), ("45352", "45366")],
+)
+def test_more_spellings_of_dates(dates):
+    assert [row[3] for row in understood("order,sku,date\n1,A,{}\n2,A,{}\n".format(*dates))] == [
+        "2024-03-01",
+        "2024-03-15",
+    ]
+
+
+def test_the_decimal_mark_applies_to_a_workbooks_text():
+    book = workbook(a=[["order", "sku", "qty"], [1, "A", "1.200"]])
+    assert understood(book, decimal="comma")[0][2] == 1200
+
+
+def test_a_lot_number_is_not_a_tour():
+    problem = warehouse(orders="TANUM,Material,Batch\n1,A,L1\n2,A,L1\n3,B,L2\n", layout=LAYOUT)
+    assert (len(problem.pick_lists), "lot number" in problem.intake.warnings[0]) == (3, True)
+
+
+@pytest.mark.parametrize(
+    "items", ["MATNR;BRGEW;GEWEI;VOLUM;VOLEH\nA;500;G;0,02;M3\n", "sku,Weight (g),Volume (m³)\nA,500,0.02\n"]
+)
+def test_units_are_converted(items):
+    read = warehouse(orders="order,sku\n1,A\n", items=items, layout=LAYOUT).items
+    assert (read.weight[0], read.volume[0]) == (0.5, 20)
