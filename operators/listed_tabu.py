@@ -2,7 +2,7 @@
 
 from math import inf
 
-from slotopt.operators.chance import uniform
+from slotopt.operators.chance import below, uniform
 from slotopt.operators.proposals import Proposals, propose
 from slotopt.problems.arrays import Array
 from slotopt.problems.compiled import inline, inner, kernel
@@ -15,6 +15,7 @@ MEMORY = 1 << 16
 class ListedTabu(Struct):
     candidates: int  # swaps a step
     drawn: bool  # whether they are a sample, rather than all
+    stale: int  # steps after which an untried placement is forced
     banned: Array  # by a hash of kind and slot: the step until which it may not return
     cursor: Array  # the step; swaps seen in it; the last pair seen; the best pair so far
     lowest: Array  # that pair's delta
@@ -59,5 +60,9 @@ def run_listed(state: State, proposals: Proposals, t: ListedTabu, swaps: int, sp
                 until = min(t.banned[_key(state, u, plan[v])], t.banned[_key(state, v, plan[u])])
                 if until < cursor[0] or state.cost[0] + delta < t.best_cost[0] - 1e-9:
                     cursor[4], cursor[5], t.lowest[0] = u, v, delta
+        if cursor[1] == 0 and not t.drawn and state.cost[0] + t.lowest[0] >= t.best_cost[0]:
+            u, v = below(t.stream, size), below(t.stream, size)
+            if t.banned[_key(state, u, plan[v])] < cursor[0] - t.stale and may_swap(state, u, v):
+                cursor[4], cursor[5], t.lowest[0] = u, v, swap_delta(state, u, v)
         if cursor[1] == 0 and t.lowest[0] < inf:
             _take(state, t, cursor[4], cursor[5], span)

@@ -54,6 +54,7 @@ class _ListedWalk:
         self._memory = ListedTabu(
             candidates=max(math.comb(tabu.objective.size, 2), 1) if whole else tabu.candidates,
             drawn=not whole,
+            stale=tabu.stale,
             banned=np.zeros(MEMORY, np.int64),
             cursor=np.zeros(6, np.int64),
             lowest=np.zeros(1),

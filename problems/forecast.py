@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from slotopt.problems.arrays import Array
+from slotopt.problems.arrays import Array, encode, group_by
 from slotopt.problems.items import Items
 from slotopt.problems.orders import Orders
 
@@ -69,9 +69,12 @@ def with_newcomers(rate: Array, items: Items, lines: int) -> Array:
     """
     seen, stated = rate > 0, ~np.isnan(items.throughput)
     guess = np.full(len(rate), np.quantile(rate[seen], 0.1))
-    for family in set(items.family[~seen]) - {""}:
-        if (kin := seen & (items.family == family)).any():
-            guess[items.family == family] = np.median(rate[kin])
+    family = encode(["", *items.family])[1:]
+    start, members = group_by(family, family.max() + 1)
+    for number in np.unique(family[~seen & (family > 0)]):
+        kin = members[start[number] : start[number + 1]]
+        if seen[kin].any():
+            guess[kin] = np.median(rate[kin[seen[kin]]])
     if (known := items.throughput[seen & stated].sum()) > 0:
         guess[stated] = items.throughput[stated] * rate[seen & stated].sum() / known
     else:

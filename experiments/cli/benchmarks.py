@@ -96,7 +96,7 @@ def rules(folder: History, time: Seconds = 4, json: flag.Json = False) -> None:
 
 
 @benchmarks.command()
-def scaling(skus: Count = 10_000, orders: Count = 220_000, json: flag.Json = False) -> None:
+def scaling(skus: Count = 10_000, orders: Count = 280_000, json: flag.Json = False) -> None:
     """Set-up time and memory on generated data, then with ten times the lines, and the SKUs."""
     from slotopt.experiments.benchmarks import warehouses
 

@@ -12,11 +12,11 @@ class Ils(Guided):
     """Iterated tabu search, with a kick that grows for as long as it finds nothing better."""
 
     depth: float = param(
-        30.0, "Tabu steps after each kick, in multiples of the slots.", low=1, high=1_000, log=True
+        10.0, "Tabu steps after each kick, in multiples of the slots.", low=1, high=1_000, log=True
     )
-    tenure: float = param(1.0, "Longest ban, in multiples of the slots.", low=0.1, high=30, log=True)
-    least_kick: float = param(0.15, "Smallest share of the slots that is shuffled.", low=0.01, high=0.5)
-    most_kick: float = param(0.5, "Largest share of the slots that is shuffled.", low=0.05, high=1)
+    tenure: float = param(2.0, "Longest ban, in multiples of the slots.", low=0.1, high=30, log=True)
+    least_kick: float = param(0.3, "Smallest share of the slots that is shuffled.", low=0.01, high=0.5)
+    most_kick: float = param(1.0, "Largest share of the slots that is shuffled.", low=0.05, high=1)
     tolerance: float = param(
         0.001, "Go on from plans this much worse than the best.", low=1e-5, high=0.05, log=True
     )

@@ -20,9 +20,9 @@ class Memetic(Guided):
     out, so the population spreads first and converges last. An iteration is a tabu step.
     """
 
-    population: int = param(12, "Plans that survive each generation.", low=2, high=100, log=True)
+    population: int = param(20, "Plans that survive each generation.", low=2, high=100, log=True)
     depth: float = param(
-        10.0, "Tabu steps for each child, in multiples of the slots.", low=1, high=1_000, log=True
+        4.0, "Tabu steps for each child, in multiples of the slots.", low=1, high=1_000, log=True
     )
     tenure: float = param(2.0, "Longest ban, in multiples of the slots.", low=0.1, high=30, log=True)
     crossover: CrossoverName = param("cohesive", "How two plans make a child.")

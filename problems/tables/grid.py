@@ -42,8 +42,9 @@ def read_grid(path: Path, score: HeaderScore, settings: ProblemSettings) -> Grid
     return _delimited(text, encoding, path, score)
 
 
-def _trimmed(cells: pl.DataFrame) -> pl.DataFrame:
-    return cells.with_columns(pl.exclude("row").fill_null("").str.strip_chars().str.normalize("NFC"))
+def _trimmed(cells: pl.DataFrame, accents: bool = True) -> pl.DataFrame:
+    text = pl.exclude("row").fill_null("").str.strip_chars()
+    return cells.with_columns(text.str.normalize("NFC") if accents else text)
 
 
 def _numbered(frame: pl.DataFrame, first_row: int) -> pl.DataFrame:
@@ -134,7 +135,7 @@ def _delimited(text: str, encoding: str, path: Path, score: HeaderScore) -> Grid
     body = text[sum(len(line) + 1 for line in head[: top + 1]) :]
     read = _quoted if '"' in body or not body or not separator.isascii() else _plain
     try:
-        cells = _trimmed(read(body, separator, len(header), top + 2, path))
+        cells = _trimmed(read(body, separator, len(header), top + 2, path), accents=not body.isascii())
     except InputError:
         # Tab-separated files often take quotes as plain text, which shows in their even rows.
         if separator != "\t" or len({line.count("\t") for line in body.split("\n") if line}) > 1:
