@@ -51,9 +51,13 @@ def seen_in(planning: Problem, later: Orders) -> Orders:
 
 
 def abc_metres(planning: Problem, lists: Orders, half_life: float = 0.0) -> Array:
-    """The better of ABC by distance and ABC aisle by aisle, which flatters the baseline."""
-    ratio = recent_ratio(planning, half_life)
-    plans = (ranked_plan(planning, ratio, slots_in_order(planning, o)) for o in ("distance", "aisle"))
+    """The best of ABC's variants on these very tours, which favours the baseline."""
+    ratios = [recent_ratio(planning, half_life)]
+    if not half_life:
+        # Among many rare items, it matters whether ties go to the earlier or the lately picked.
+        ratios.append(planning.ratio + 1e-4 * recent_ratio(planning, RECENT_HALF_LIFE))
+    slot_orders = [slots_in_order(planning, "distance"), slots_in_order(planning, "aisle")]
+    plans = (ranked_plan(planning, ratio, slots) for ratio in ratios for slots in slot_orders)
     return min((tour_metres(planning, plan, lists) for plan in plans), key=np.sum)
 
 

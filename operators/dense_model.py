@@ -76,6 +76,7 @@ class DenseModel:
     flow: Array
     distance: Array
     linear: Array
+    twist: tuple[Array, Array] | None  # antisymmetric flow and distance
     kind: Array
     penalty: int
     unit: float  # the cost of one integer step
@@ -88,7 +89,7 @@ class DenseModel:
         return (
             isinstance(core, Pairs)
             and 2 <= objective.size <= DENSE_UP_TO
-            and not (len(core.back) or objective.extras.has_soft or len(rules.apart_unit))
+            and not (objective.extras.has_soft or len(rules.apart_unit))
             and rules.max_moves == NO_LIMIT
         )
 
@@ -98,7 +99,10 @@ class DenseModel:
         barred = ~allowed_slots(objective, plan)
         offset = float(linear.min(axis=1).sum())
         linear -= linear.min(axis=1, keepdims=True)
-        bound = _delta_bound(flow, distance, linear) or 1.0
+        terms = [((flow + sign * flow.T) / 2, (distance + sign * distance.T) / 2) for sign in (1, -1)]
+        terms = terms if terms[1][0].any() and terms[1][1].any() else terms[:1]
+        flow, distance = (np.vstack(parts) for parts in zip(*terms, strict=True))
+        bound = sum(_delta_bound(*term, linear * (k == 0)) for k, term in enumerate(terms)) or 1.0
         # A delta carries one penalty if tabu or idle, and one for each unit that is barred.
         penalties = 3 if barred.any() else 1
         dtype, flow_unit, distance_unit = _scale(flow, distance, linear, bound * (2 * penalties + 1))
@@ -111,13 +115,14 @@ class DenseModel:
             out.reshape(size, row)[:, :size] = matrix
             return out
 
+        scaled = [(padded((f / flow_unit).round()), padded((d / distance_unit).round())) for f, d in terms]
         costs = np.where(barred, penalty, (linear / unit).round().astype(np.int64))
         return cls(
             size,
             row,
-            padded((flow / flow_unit).round()),
-            padded((distance / distance_unit).round()),
+            *scaled[0],
             padded(costs) if costs.any() else np.zeros(0, dtype),
+            scaled[1] if len(scaled) > 1 else None,
             objective.rules.kind.astype(dtype),
             penalty,
             unit,
@@ -125,15 +130,17 @@ class DenseModel:
             exact=all(map(_is_whole, (flow / flow_unit, distance / distance_unit, linear / unit))),
         )
 
-    def new_search(self, rng: np.random.Generator) -> DenseTabu:
+    def new_search(self, rng: np.random.Generator) -> tuple[DenseTabu, DenseTabu]:
+        """A search, and its twist."""
         dtype, size, row = self.flow.dtype, self.size, self.row
         floor, extremes = aligned((WIDTH + 1) * WIDTH, dtype), np.iinfo(dtype)
         floor[:] = np.where(np.tri(WIDTH + 1, WIDTH, -1), extremes.max, extremes.min).ravel()
         vectors: dict[str, Any] = {
             name: aligned(row, dtype) for name in ("kind_at", "a", "b", "g", "for_r", "for_s")
         }
-        return DenseTabu(
+        table = DenseTabu(
             *(size, row, self.flow, self.distance, self.linear, self.kind, self.penalty),
+            sign=1,
             twins=len(np.unique(self.kind)) < size,
             floor=floor,
             at=np.zeros(size, np.uint32),
@@ -145,6 +152,17 @@ class DenseModel:
             counters=np.zeros(16, np.int64),
             stream=new_stream(rng),
             **vectors,
+        )
+        flow, distance = self.twist or (self.flow, self.distance)
+        return table, table.but(
+            size=size if self.twist else 0,
+            sign=-1,
+            twins=False,
+            flow=flow,
+            distance=distance,
+            linear=self.linear[:0],
+            counters=table.counters.copy(),
+            **{name: aligned(row, dtype) for name in ("a", "b", "g")},
         )
 
 

@@ -5,6 +5,9 @@ After swapping r and s, with a = flow[at r] - flow[at s] by slot and b = distanc
 every other delta grows by (a[i] - a[j]) * (b[i] - b[j]). The deltas of r and s follow from their
 old values and one product g = a . distance, so all updates are sums. That lets forbidden and tabu
 swaps carry a penalty inside the table, and the scan for the best swap is a bare minimum.
+
+Where both matrices are asymmetric, their antisymmetric parts make a second term, the ``twist``,
+which adds to the same table. Otherwise its size is 0.
 """
 
 from typing import Any
@@ -29,7 +32,7 @@ from slotopt.problems.compiled import inline, inner, kernel
 from slotopt.problems.structs import Struct
 
 _lowest_bit: Any = trailing_zeros
-STEP, COST, BEST, HELD, NEXT_I, NEXT_J, BEST_STEP = range(7)
+STEP, COST, BEST, HELD, NEXT_I, NEXT_J = range(6)
 
 
 class DenseTabu(Struct):
@@ -42,6 +45,7 @@ class DenseTabu(Struct):
     linear: Array  # by unit and slot, with the penalty where a unit may not go; may be empty
     kind: Array  # by unit
     penalty: int  # above any true delta by more than that delta's bound
+    sign: int  # 1 for symmetric matrices, -1 for antisymmetric ones
     twins: bool  # whether some units are interchangeable
     floor: Array  # 17 rows of lanes: row k masks its first k lanes from a minimum
     at: Array  # the unit in each slot
@@ -145,24 +149,27 @@ def _update_and_scan(t: DenseTabu) -> None:
     t.counters[NEXT_I], t.counters[NEXT_J] = i, j
 
 
-@inline
-def _swap(t: DenseTabu, r: int, s: int) -> None:
-    """Swap the slots r < s, whose delta is free of penalties, and prepare a and b."""
+@inner
+def _prepare(t: DenseTabu, r: int, s: int) -> int:
+    """Set a and b, and update the swaps of r and s. Returns what a and b will add to their own."""
     a, b, g, at, row, flow, distance = t.a, t.b, t.g, t.at, t.row, t.flow, t.distance
-    u, v, change = at[r], at[s], t.delta[cell(r, s)]
+    u, v = at[r], at[s]
     for column in range(0, row, WIDTH):
         store(g, column, load(flow, u * row + column) - load(flow, v * row + column))
         store(b, column, load(distance, r * row + column) - load(distance, s * row + column))
     for k in range(t.size):
         a[k] = g[at[k]]
     _times_distance(t)
+    if t.sign < 0:
+        for column in range(0, row, WIDTH):
+            store(g, column, spread(a, 0) - load(g, column))
     if len(t.linear):
         for column in range(0, row, WIDTH):
             own = load(t.linear, u * row + column) - load(t.linear, v * row + column)
             store(g, column, load(g, column) + own)
     gap = spread(a, a[r] - a[s])
     for column in range(0, row, WIDTH):
-        twice, b_t, g_t = load(a, column) + load(a, column), load(b, column), load(g, column)
+        twice, b_t, g_t = load(a, column) * spread(a, 1 + t.sign), load(b, column), load(g, column)
         to_r = spread(a, g[r]) - g_t + gap * (b_t - spread(a, b[r]))
         to_s = g_t - spread(a, g[s]) - gap * (b_t - spread(a, b[s]))
         if t.twins:
@@ -174,8 +181,20 @@ def _swap(t: DenseTabu, r: int, s: int) -> None:
         store(t.for_s, column, to_s + twice * load(distance, s * row + column))
     _add_to_slot(t, r, t.for_r)
     _add_to_slot(t, s, t.for_s)
-    t.delta[cell(r, s)] = -change - (a[r] - a[s]) * (b[r] - b[s])
-    at[r], at[s] = v, u
+    return int((a[r] - a[s]) * (b[r] - b[s]))
+
+
+@inline
+def _swap(t: DenseTabu, twist: DenseTabu, r: int, s: int) -> None:
+    """Swap the slots r < s, whose delta is free of penalties."""
+    u, v, change = t.at[r], t.at[s], t.delta[cell(r, s)]
+    surplus = _prepare(t, r, s)
+    if twist.size:
+        surplus += _prepare(twist, r, s)
+    t.delta[cell(r, s)] = -change - surplus
+    if twist.size:
+        _update_and_scan(twist)
+    t.at[r], t.at[s] = v, u
     t.kind_at[r], t.kind_at[s] = t.kind[v], t.kind[u]
     t.counters[COST] += change
 
@@ -243,14 +262,14 @@ def _choose(t: DenseTabu, step: int, stale: int) -> tuple[int, int]:
 
 
 @inner
-def _step(t: DenseTabu, r: int, s: int, step: int, shortest: float, span: float) -> None:
+def _step(t: DenseTabu, twist: DenseTabu, r: int, s: int, step: int, shortest: float, span: float) -> None:
     _release(t, r, s, step)
     if r >= 0:
         for slot in (r, s):
             chance = uniform(t.stream)
             tenure = int(shortest + chance * chance * chance * span)
             t.banned[t.kind_at[slot] * t.row + slot] = step + tenure
-        _swap(t, r, s)
+        _swap(t, twist, r, s)
         _hold_tabu_swaps(t, r, r, step)
         _hold_tabu_swaps(t, s, r, step)
     else:
@@ -258,31 +277,23 @@ def _step(t: DenseTabu, r: int, s: int, step: int, shortest: float, span: float)
             t.a[k] = 0
     _update_and_scan(t)
     if t.counters[COST] < t.counters[BEST]:
-        t.counters[BEST], t.counters[BEST_STEP] = t.counters[COST], step
+        t.counters[BEST] = t.counters[COST]
         for k in range(t.size):
             t.best_at[k] = t.at[k]
 
 
 @kernel
-def run(t: DenseTabu, steps: int, shortest: float, span: float, stale: int) -> None:
+def run(t: DenseTabu, twist: DenseTabu, steps: int, shortest: float, span: float, stale: int) -> None:
     for _ in range(steps):
         t.counters[STEP] += 1
         r, s = _choose(t, t.counters[STEP], stale)
-        _step(t, r, s, t.counters[STEP], shortest, span)
+        _step(t, twist, r, s, t.counters[STEP], shortest, span)
 
 
-@kernel
-def restart(t: DenseTabu, at: Array) -> None:
-    """Start afresh from ``at``, in O(n^3)."""
-    size, row, delta, counters = t.size, t.row, t.delta, t.counters
-    for k in range(size):
-        t.at[k] = t.best_at[k] = at[k]
-        t.kind_at[k] = t.kind[at[k]]
-    for index in range(len(delta)):
-        delta[index] = 0
-    for index in range(len(t.banned)):
-        t.banned[index] = 0
-    cost = 0
+@inner
+def _add_term(t: DenseTabu) -> int:
+    """Add a term's deltas to the table, in O(n^3), and return its cost."""
+    size, row, cost = t.size, t.row, 0
     for i in range(size):
         u = t.at[i]
         for k in range(size):
@@ -291,7 +302,8 @@ def restart(t: DenseTabu, at: Array) -> None:
         for k in range(size):
             pair = t.a[k] * t.distance[i * row + k]
             cost += pair * (k < i)
-            t.for_r[k] = t.g[k] - t.g[i] + pair + t.penalty // 2 * (t.kind_at[k] == t.kind[u])
+            t.for_r[k] = t.sign * (t.g[k] - t.g[i]) + pair * (t.sign > 0)
+            t.for_r[k] += t.twins * (t.kind_at[k] == t.kind[u]) * (t.penalty // 2)
         if len(t.linear):
             here = t.linear[u * row + i]
             cost += here
@@ -300,8 +312,20 @@ def restart(t: DenseTabu, at: Array) -> None:
         _add_to_slot(t, i, t.for_r)
     for k in range(size):
         t.a[k] = 0
-    counters[STEP] = counters[HELD] = counters[BEST_STEP] = 0
-    counters[COST] = counters[BEST] = cost
+    return cost
+
+
+@kernel
+def restart(t: DenseTabu, twist: DenseTabu, at: Array) -> None:
+    for k in range(t.size):
+        t.at[k] = t.best_at[k] = at[k]
+        t.kind_at[k] = t.kind[at[k]]
+    for index in range(len(t.delta)):
+        t.delta[index] = 0
+    for index in range(len(t.banned)):
+        t.banned[index] = 0
+    t.counters[STEP] = t.counters[HELD] = 0
+    t.counters[COST] = t.counters[BEST] = _add_term(t) + _add_term(twist)
     _update_and_scan(t)
 
 

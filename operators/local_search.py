@@ -33,13 +33,13 @@ class _DenseWalk:
     pieces_a_step = 1
 
     def __init__(self, tabu: "TabuSearch", model: DenseModel, rng: np.random.Generator) -> None:
-        self._tabu, self._model, self._table = tabu, model, model.new_search(rng)
+        self._tabu, self._model, (self._table, self._twist) = tabu, model, model.new_search(rng)
 
     def restart(self, plan: Plan) -> None:
-        dense_tabu.restart(self._table, inverse(plan))
+        dense_tabu.restart(self._table, self._twist, inverse(plan))
 
     def run(self, pieces: int) -> None:
-        dense_tabu.run(self._table, pieces, 1.0, self._tabu.span, self._tabu.stale)
+        dense_tabu.run(self._table, self._twist, pieces, 1.0, self._tabu.span, self._tabu.stale)
 
     def best(self) -> tuple[Plan, float]:
         scaled = int(self._table.counters[dense_tabu.BEST])

@@ -16,9 +16,9 @@ from tests.builders import random_warehouse
 def check_table(problem, seed, tolerance):
     """After a walk, each entry is the true delta, or is penalised for a reason."""
     model = DenseModel.build(problem.objective, problem.start())
-    table = model.new_search(np.random.default_rng(seed))
-    dense_tabu.restart(table, inverse(problem.start()))
-    dense_tabu.run(table, 150, 1.0, 3.0 * problem.size, 100)
+    table, twist = model.new_search(np.random.default_rng(seed))
+    dense_tabu.restart(table, twist, inverse(problem.start()))
+    dense_tabu.run(table, twist, 150, 1.0, 3.0 * problem.size, 100)
     plan, kind = inverse(table.at), problem.rules.kind
     cost = problem.cost(plan)
     assert not problem.breaches(plan)
@@ -41,6 +41,12 @@ def check_table(problem, seed, tolerance):
 @pytest.mark.parametrize("size", [2, 3, 15, 16, 17, 33, 48, 65, 81])
 def test_the_table_is_exact_at_every_tile_edge(size):
     assert check_table(generated_qap("uniform", size, 1), size, 1e-14).flow.dtype == np.int32
+
+
+@pytest.mark.parametrize("size", [5, 26])
+def test_two_asymmetric_matrices_with_diagonals(size):
+    matrices = np.random.default_rng(size).integers(-5, 50, (2, size, size))
+    assert check_table(qap_problem("asymmetric", *matrices), 0, 1e-14).twist
 
 
 def test_large_numbers_widen_to_64_bits():
