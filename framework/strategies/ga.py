@@ -20,11 +20,11 @@ MutationName = Literal["swap", "insert", "inversion", "scramble", "block"]
 class Ga(Guided):
     """A genetic algorithm on pymoo, with no local search. An iteration is a generation."""
 
-    population: int = param(30, "Plans that survive each generation.", low=4, high=400, log=True)
-    crossover: CrossoverName = param("uniform", "How two plans make a child.")
+    population: int = param(6, "Plans that survive each generation.", low=4, high=400, log=True)
+    crossover: CrossoverName = param("cycle", "How two plans make a child.")
     mutation: MutationName = param("swap", "How a child is changed.")
-    crossover_rate: float = param(0.9, "Share of children with two parents.", low=0, high=1)
-    mutation_rate: float = param(0.8, "Share of children that are mutated.", low=0, high=1)
+    crossover_rate: float = param(0.86, "Share of children with two parents.", low=0, high=1)
+    mutation_rate: float = param(0.95, "Share of children that are mutated.", low=0, high=1)
     start: Literal["auto", "random", "liu", "current"] = param(
         "auto", "The first plans: auto takes today's layout or the ranking, if any.", tune=False
     )

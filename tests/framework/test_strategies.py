@@ -39,7 +39,7 @@ def optima():
 
 @pytest.mark.parametrize(
     ("name", "iterations"),
-    [("auto", 20_000), ("tabu", 2_000), ("anneal", 20_000), ("ils", 2_000), ("memetic", 3_000), ("ga", 40)],
+    [("auto", 20_000), ("tabu", 2_000), ("anneal", 20_000), ("ils", 2_000), ("memetic", 3_000), ("ga", 300)],
 )
 def test_searches_find_what_brute_force_finds(optima, name, iterations):
     for problem, optimum in optima:
