@@ -132,6 +132,8 @@ def provenance(values: Values) -> str:
         sentence = f"{first}. The search was interrupted, so it is also the delivered plan."
     else:
         sentence = f"{first}. The delivered plan was refitted on all {total:,}, so its own cost is in-sample."
+    if values["mean_tour"] > values.get("today_mean_tour", float("inf")) and values["objective"] == "route":
+        sentence += " It aims at coming demand, so over the whole past it walks more than today's layout."
     if unseen := judgement["unseen_lines"]:
         sentence += f" The judging leaves out {counted(unseen, 'line')} of SKUs that were new by then."
     return sentence

@@ -49,10 +49,7 @@ def _candidates(problem: Problem) -> list[Anneal]:
     ]
 
 
-def _simple_rule(search: Search, rule: tuple[str, SlotOrder] | None) -> Plan:
-    """None is the plan that a search starts from: today's layout, if there is one."""
-    if rule is None:
-        return search.problem.start()
+def _simple_rule(search: Search, rule: tuple[str, SlotOrder]) -> Plan:
     problem = search.problem
     return ranked_within_rules(search, _PRIORITIES[rule[0]](problem), slots_in_order(problem, rule[1]))
 
@@ -94,7 +91,6 @@ def search_with_validation(search: Search, share: float) -> None:
     if not (affordable and len(later)):
         search.note(method="anneal, not validated")
         default.improve(search)
-        _keep_unless_worse(search)
         return
 
     search.announce("validating")
@@ -112,7 +108,8 @@ def search_with_validation(search: Search, share: float) -> None:
 
     on_training = search.stage(0, training)
     orders: tuple[SlotOrder, ...] = ("distance", "aisle")
-    rules = [None, *((priority, order) for priority in _PRIORITIES for order in orders)]
+    # Today's layout is no rival here: it may have been made from the very orders that judge.
+    rules = [(priority, order) for priority in _PRIORITIES for order in orders]
     rule_cost, rule = min(
         ((judge.cost(_simple_rule(on_training, r)), r) for r in rules), key=lambda each: each[0]
     )
@@ -132,7 +129,7 @@ def search_with_validation(search: Search, share: float) -> None:
         }
     )
     if rule_cost <= min(best.cost, polished):
-        name = " by ".join(rule) if rule else "the starting layout"
+        name = " by ".join(rule)
         search.note(method=f"{name}, which search did not beat on validation")
         search.deliver(_simple_rule(search, rule))
         return
@@ -145,12 +142,3 @@ def search_with_validation(search: Search, share: float) -> None:
     if polish and search.running:
         _polish(search, best.method, search.best)
     search.note(measure=search.objective.name, measured=search.best_cost)
-
-
-def _keep_unless_worse(search: Search) -> None:
-    """With no time to validate, today's layout is kept if recent orders favour it."""
-    problem = search.problem
-    if problem.today is not None:
-        recent = problem.with_orders(problem.history().split(0.2)[1])
-        if recent.cost(problem.start()) <= recent.cost(search.best):
-            search.deliver(problem.start())

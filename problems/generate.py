@@ -65,7 +65,7 @@ def copy_case(name: str, folder: Path) -> Path:
     return folder / "problem.toml"
 
 
-def write_example(folder: Path, skus: int = 600, orders: int = 6_000, seed: int = 0) -> Path:
+def write_example(folder: Path, skus: int = 600, orders: int = 30_000, seed: int = 0) -> Path:
     """Write a warehouse with skewed demand, families and seasons. Returns its problem file."""
     if not (1 <= skus <= limits.SLOTS // 2 and 1 <= orders <= limits.ROWS // 6 and seed >= 0):
         raise InputError(

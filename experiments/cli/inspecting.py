@@ -12,7 +12,7 @@ from slotopt.experiments.cli import options as flag
 def example(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write the files.")],
     skus: Annotated[int, typer.Option(help="Number of SKUs.")] = 600,
-    orders: Annotated[int, typer.Option(help="Number of orders, over one year.")] = 6_000,
+    orders: Annotated[int, typer.Option(help="Number of orders, over one year.")] = 30_000,
     seed: flag.Seed = 0,
     case: Annotated[str | None, typer.Option(help="Copy a built-in case, such as liu2004.")] = None,
     json: flag.Json = False,

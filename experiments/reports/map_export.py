@@ -26,7 +26,7 @@ def export_map(data: dict[str, Any], path: Path) -> None:
     right, top = left + width, plan.y + plan.height
     corners = np.array([(left, plan.y), (right, plan.y), (right, top), (left, top)]).transpose(2, 0, 1)
     picks = np.append(data["picks"], np.nan)
-    scale, content = PowerNorm(0.5, 0, np.nanmax(picks) or 1), io.BytesIO()
+    scale, content = PowerNorm(0.5, 0, np.nanquantile(picks, 0.99, method="higher") or 1), io.BytesIO()
     tall = np.clip((top.max() - plan.y.min()) / (right.max() - left.min()), 0.2, 1.2)
     with drawing(11, 2 * (9.5 * tall + 0.8)) as figure:
         panels = figure.subplots(2)
@@ -41,6 +41,6 @@ def export_map(data: dict[str, Any], path: Path) -> None:
             axes.set(title=title, aspect="equal", xlabel="Metres")
             if not plan.to_scale:
                 axes.set_axis_off()
-        figure.colorbar(cells, ax=panels, label="Picks a slot", shrink=0.5)
+        figure.colorbar(cells, ax=panels, label="Picks a slot", shrink=0.5, extend="max")
         figure.savefig(content, format=form, dpi=160)
     write_atomically(path, content.getvalue())

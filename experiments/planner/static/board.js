@@ -6,7 +6,7 @@ export class Board extends FloorMap {
   constructor(canvas, project, on) {
     super(canvas, project.floor, (slot) => this.describe(slot));
     Object.assign(this, { project, on, view: null, chosen: -1, lifted: -1, over: -1 });
-    const most = largest(project.picks);
+    const most = topOfScale(project.picks);
     this.colour = (slot) => (this.item(slot) < 0 ? EMPTY : heatColour(project.picks[this.item(slot)], most));
     this.label = (slot) => project.skus[this.item(slot)] ?? "";
     this.overlay = (pen) => this.drawMarks(pen);

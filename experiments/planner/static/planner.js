@@ -48,7 +48,7 @@ async function openProject(next) {
     board = window.board = new Board($("map"), project, { choose, edit, say });
     board.zoom = Number($("zoom").value);
     offerLevels($("level"), project.floor);
-    showLegend($("legend"), largest(project.picks));
+    showLegend($("legend"), topOfScale(project.picks));
     describeData(project);
   }
   const first = await get("scenario", place(project.first));

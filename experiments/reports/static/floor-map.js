@@ -7,7 +7,7 @@ const EMPTY = "#e9edf1";
 const MARK = "#d55e00";
 
 function heatColour(picks, most) {
-  const at = Math.sqrt(Math.max(picks, 0) / (most || 1)) * (RAMP.length - 1);
+  const at = Math.sqrt(Math.min(Math.max(picks, 0) / (most || 1), 1)) * (RAMP.length - 1);
   const low = Math.min(Math.floor(at), RAMP.length - 2);
   return `rgb(${RAMP[low].map((value, k) => Math.round(value + (RAMP[low + 1][k] - value) * (at - low)))})`;
 }
@@ -16,11 +16,16 @@ function largest(values) {
   return values.reduce((a, b) => Math.max(a, b), -Infinity);
 }
 
+// The top of the scale leaves out the busiest 1%, which would make all others look alike.
+function topOfScale(picks) {
+  return Float64Array.from(picks).sort()[Math.ceil(0.99 * picks.length) - 1] || largest(picks);
+}
+
 function showLegend(element, most) {
   const ramp = document.createElement("span");
   ramp.className = "ramp";
   ramp.style.background = `linear-gradient(to right, ${RAMP.map((colour) => `rgb(${colour})`)})`;
-  element.replaceChildren("0", ramp, `${Math.round(most).toLocaleString("en")} picks a slot (square-root scale)`);
+  element.replaceChildren("0", ramp, `${Math.round(most).toLocaleString("en")} or more picks a slot (square-root scale)`);
 }
 
 function offerLevels(select, floor) {

@@ -1,7 +1,7 @@
 "use strict";
 const data = JSON.parse(document.getElementById("data").textContent);
 const [levelChoice, searchBox, found] = ["level", "search", "found"].map((id) => document.getElementById(id));
-const mostPicks = largest(data.picks);
+const mostPicks = topOfScale(data.picks);
 
 const maps = [...document.querySelectorAll("canvas.heat")].map((canvas, side) => {
   const contents = data.layouts[side];
