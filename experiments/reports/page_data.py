@@ -18,14 +18,14 @@ def picks_a_face(problem: Problem) -> Array:
 
 
 def _typical_route(problem: Problem, line_slots: list[Array]) -> dict[str, Any] | None:
-    """Of the recent tours of middling size, the one whose saving is nearest to their mean."""
+    """Of recent tours of middling size that change, the one with a saving nearest the mean."""
     lists, router = problem.pick_lists, problem.router
     recent = np.arange(len(lists))[-max(1, len(lists) // 5) :]
     off_middle = np.abs(lists.sizes[recent] - max(np.median(lists.sizes), 3))
     chosen = recent[np.argsort(off_middle, kind="stable")[:51]]
     tours = [[slots[lists.start[t] : lists.start[t + 1]] for slots in line_slots] for t in chosen]
     saved = [router.walk(before).metres - router.walk(after).metres for before, after in tours]
-    middle = int(np.abs(np.array(saved) - np.mean(saved)).argmin())
+    middle = int(np.lexsort((np.abs(np.array(saved) - np.mean(saved)), np.isclose(saved, 0)))[0])
     walks = [(slots, router.walk(slots)) for slots in tours[middle]]
     if any(np.isnan(walk.corners).any() for _, walk in walks):
         return None
