@@ -58,8 +58,9 @@ class StudyStore:
 
     def next_trial(self) -> optuna.Trial:
         """An interrupted trial goes on first. A sampler seeded once would replay its early draws."""
-        count = len(self.study.get_trials(deepcopy=False))
-        seed = int(np.random.SeedSequence([self._seed, count]).generate_state(1)[0])
+        resuming = bool(self._interrupted)
+        number = self._interrupted.pop(0) if resuming else len(self.study.get_trials(deepcopy=False))
+        seed = int(np.random.SeedSequence([self._seed, number]).generate_state(1)[0])
         if self._sampler == "qmc":
             others = optuna.samplers.RandomSampler(seed)
             self.study.sampler = optuna.samplers.QMCSampler(
@@ -69,10 +70,9 @@ class StudyStore:
             self.study.sampler = optuna.samplers.TPESampler(seed=seed, constant_liar=True)
         else:
             self.study.sampler = optuna.samplers.RandomSampler(seed)
-        if not self._interrupted:
+        if not resuming:
             return self.study.ask()
         study_id = self._storage.get_study_id_from_name(self.study.study_name)
-        number = self._interrupted.pop(0)
         return optuna.Trial(
             self.study, self._storage.get_trial_id_from_study_id_trial_number(study_id, number)
         )

@@ -15,6 +15,9 @@ import optuna
 import pytest
 
 from slotopt.experiments.campaigns import statistics
+from slotopt.experiments.campaigns.space import Space
+from slotopt.experiments.campaigns.study_store import StudyStore
+from slotopt.experiments.campaigns.tasks import Entrant
 from slotopt.experiments.configs import READY
 from tests.builders import THRESHOLD, read_table
 
@@ -289,3 +292,12 @@ def test_every_ready_config_runs(cli, path):
     ).json
     assert summary["finished"]
     assert all(run["status"] != "failed" for run in summary.get("runs", []))
+
+
+def test_trials_killed_before_their_draw_get_draws_of_their_own():
+    storage, space = optuna.storages.InMemoryStorage(), Space(Entrant.of("tabu", {}), {})
+    killed = StudyStore(storage, "study", space, ("random", "none", 0))
+    for _ in range(3):
+        killed.next_trial()
+    resumed = StudyStore(storage, "study", space, ("random", "none", 0))
+    assert len({space.suggest(resumed.next_trial())["tenure"] for _ in range(5)}) == 5
