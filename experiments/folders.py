@@ -108,13 +108,7 @@ def problem_and_plans(
     problem, plans = load_problem(source, **flags), {}
     if not assignments and problem.today is not None:
         try:
-            plans["today"] = problem.plan_of(
-                {
-                    problem.floor.names[s]: problem.items.skus[i]
-                    for s, i in enumerate(problem.today)
-                    if i != BLANK
-                }
-            )
+            plans["today"] = problem.plan_of(problem.by_name(problem.today))
         except InputError:
             plans["today"] = problem.start()
             problem.intake.warnings.append("SKUs that lack a face today were given the nearest free one.")

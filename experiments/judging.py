@@ -46,8 +46,7 @@ def saving_with_interval(before: Array, after: Array) -> Saving:
 
 
 def seen_in(planning: Problem, later: Orders) -> Orders:
-    """A SKU known only from later orders is certain to be ordered, which no plan could know."""
-    return later.only_items(planning.history().picks(len(planning.items)) > 0)
+    return later.seen_in(planning.history(), len(planning.items))
 
 
 def abc_metres(planning: Problem, lists: Orders, half_life: float = 0.0) -> Array:

@@ -83,7 +83,7 @@ def search_with_validation(search: Search, share: float) -> None:
     default.aim(search)
     earlier, later = problem.history().split(share)
     later = later.take(slice(None, None, 1 + len(later) // _JUDGED_TOURS))
-    later = later.only_items(earlier.picks(len(problem.items)) > 0)
+    later = later.seen_in(earlier, len(problem.items))
     if math.isinf(search.iterations_left):
         affordable = search.seconds_left * _TRIAL_SHARE > 5 * (now() - began)
     else:

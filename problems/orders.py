@@ -66,6 +66,10 @@ class Orders:
     def only_items(self, kept: Array) -> "Orders":
         return self.renumbered(np.where(kept, np.arange(len(kept)), -1))
 
+    def seen_in(self, earlier: "Orders", items: int) -> "Orders":
+        """A SKU known only from later orders is certain to be ordered, which no plan could know."""
+        return self.only_items(earlier.picks(items) > 0)
+
     def split(self, latest_share: float) -> tuple["Orders", "Orders"]:
         """The earlier orders and the latest ones."""
         cut = int(len(self) * (1 - latest_share) + 1e-9)

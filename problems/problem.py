@@ -160,7 +160,9 @@ class Problem:
 
     def assignment(self, plan: Plan) -> dict[str, str]:
         """The SKU in each filled slot, by name."""
-        contents = self.units.contents(plan)
+        return self.by_name(self.units.contents(plan))
+
+    def by_name(self, contents: Array) -> dict[str, str]:
         filled = contents != BLANK
         return dict(zip(self.floor.names[filled], self.items.skus[contents[filled]], strict=True))
 

@@ -99,9 +99,8 @@ class Scenario:
                 self._reported = revision
             else:
                 write_plan(outcome, self.folder)
-                if self._reported != revision:
-                    for stale in ("report.json", "report.html", "plan.xlsx"):
-                        (self.folder / stale).unlink(missing_ok=True)
+                for stale in ("report.json", "report.html", "plan.xlsx"):
+                    (self.folder / stale).unlink(missing_ok=True)
             self._written = revision
 
     def read_file(self, name: str, with_report: bool) -> bytes:

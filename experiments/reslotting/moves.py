@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from slotopt.framework.guided import has_long_history
 from slotopt.operators.swaps import go_to
 from slotopt.problems.arrays import Array, Plan
 from slotopt.problems.errors import counted
@@ -16,7 +17,7 @@ from slotopt.problems.objectives.building import route_objective
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.objectives.state import reset
 from slotopt.problems.problem import Problem
-from slotopt.problems.ranked import ENOUGH_ORDERS, RECENT_HALF_LIFE, recency_weights
+from slotopt.problems.ranked import RECENT_HALF_LIFE, recency_weights
 from slotopt.problems.rules.units import BLANK
 from slotopt.problems.rules.verify import misfits
 
@@ -74,16 +75,15 @@ def _components(problem: Problem, moves: list[_Move]) -> tuple[list[_Move], list
     """The moves that a valid layout needs, and the independent groups of the others."""
     today, must = problem.todays_layout(), problem.size
     slot_of = [max(move.source, move.target) for move in moves]
-    links = [
-        (slot, must if min(m.source, m.target) < 0 else m.source)
-        for slot, m in zip(slot_of, moves, strict=True)
-    ]
-    for move in moves:
-        if min(move.source, move.target) >= 0:
-            links.append((move.source, move.target))
-            pinned = move.target in problem.items.pins[move.item]
-            if pinned or any(misfits(problem, move.item, move.source)):
-                links.append((move.source, must))
+    links = []
+    for slot, move in zip(slot_of, moves, strict=True):
+        if _OFF_FLOOR in (move.source, move.target):
+            links.append((slot, must))
+            continue
+        links.append((move.source, move.target))
+        pinned = move.target in problem.items.pins[move.item]
+        if pinned or any(misfits(problem, move.item, move.source)):
+            links.append((move.source, must))
     links += _apart_links(problem, today, moves)
     graph = coo_array((np.ones(len(links)), np.array(links).T), shape=(must + 1, must + 1))
     label = connected_components(graph, directed=False)[1]
@@ -154,7 +154,7 @@ def _reason(problem: Problem, moves: list[_Move]) -> str:
 
 def _measure(problem: Problem) -> Objective:
     """Where the history is long, recent orders say most about what a move will save."""
-    if problem.objective_name != "route" or len(problem.history()) < ENOUGH_ORDERS:
+    if not has_long_history(problem):
         return problem.objective
     lists = problem.pick_lists
     return route_objective(problem, lists, recency_weights(lists, RECENT_HALF_LIFE), "recent")

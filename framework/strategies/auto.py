@@ -44,11 +44,11 @@ def _looks_like_noise(matrix: Array) -> bool:
 
 def _quadratic(search: Search) -> None:
     problem = search.problem
-    flow, distance, _ = quadratic_matrices(search.objective)
     if (problem.items.faces > 1).any() or problem.size < 16:
         search.note(method="tabu")
         Tabu(tenure=8, aspiration=5).improve(search)
         return
+    flow, distance, _ = quadratic_matrices(search.objective)
     if _looks_like_noise(flow) and _looks_like_noise(distance):
         # Good plans of a noise-like problem share little, so there is nothing to recombine.
         search.note(method="tabu")
