@@ -1,0 +1,80 @@
+"""What users stored with a release opens whole."""
+
+import json
+
+import fastexcel
+import pytest
+
+from tests.builders import read_table
+from tests.release.record import CAMPAIGNS, COMPARISONS, SEEDS, SITE, TRIALS
+from tests.release.surface import planner
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*.json")}
+
+
+def test_a_result_with_its_trade_off_and_simulation(cli, stored):
+    result = json.loads((stored / "plan/result.json").read_text())
+    evaluated = cli("evaluate", "plan", "--json").json
+    assert (evaluated["cost"], evaluated["warnings"]) == (pytest.approx(result["cost"]), [])
+
+    moves = fastexcel.read_excel(stored / "plan/plan.xlsx").load_sheet("Moves").to_polars()
+    for name in ("report.html", "plan.xlsx"):
+        (stored / "plan" / name).unlink()
+    assert cli("report", "plan").code == 0
+    page = (stored / "plan/report.html").read_text("utf-8")
+    saving = result["judgement"]["savings"]["today"]["percent"]
+    for text in (f"{saving:.1f}%", "Saving against moves", "<h2>Simulation", "The move list"):
+        assert text in page
+    again = fastexcel.read_excel(stored / "plan/plan.xlsx").load_sheet("Moves").to_polars()
+    assert again["sku", "from", "to"].equals(moves["sku", "from", "to"])
+
+    for point in json.loads((stored / "plan/tradeoff.json").read_text())["points"]:
+        assignment = f"plan/tradeoff/assignment-{point['moves']}.csv"
+        assert cli("evaluate", SITE, "--assignment", assignment, "--json").json["moves"] == point["moves"]
+
+
+def test_a_new_study_joins_a_stored_result(cli, stored):
+    cli("simulate", "plan", "--order-count", 20, "--pickers", 7, "--out", "plan")
+    page = (stored / "plan/report.html").read_text("utf-8")
+    assert "Pickers: 7" in page
+    assert "Saving against moves" in page
+
+
+def test_scenarios_keep_their_edits_and_their_undo(stored):
+    (main,) = stored.glob("planner/*/01-main")
+    state = json.loads((main / "planner.json").read_text())
+    with planner(SITE, "--out", "planner", folder=stored) as ask:
+        place = {"project": ask("/api/project")["id"], "scenario": main.name}
+        view = ask("/api/scenario?project={project}&scenario={scenario}".format(**place))
+        assert [scenario["name"] for scenario in view["scenarios"]] == ["Main", "Second thoughts"]
+        assert (view["contents"], view["pinned"], view["blocked"]) == (state["contents"], [9], [3])
+        redone = ask("/api/edit", place | {"revision": view["revision"], "action": "redo"})
+        assert redone["contents"][1] == state["contents"][20]
+
+
+@pytest.mark.parametrize("folder", COMPARISONS)
+def test_a_comparison_goes_on(cli, stored, folder):
+    earlier, runs = read_table(stored / folder / "runs.csv"), contents(stored / folder / "runs")
+    assert cli(*COMPARISONS[folder], "--seeds", SEEDS + 1, "--out", folder, "--json").json["finished"]
+    now = read_table(stored / folder / "runs.csv")
+    assert [{name: row[name] for name in earlier[0]} for row in now if int(row["seed"]) < SEEDS] == earlier
+    assert len(now) == len(earlier) // SEEDS * (SEEDS + 1)
+    assert runs.items() <= contents(stored / folder / "runs").items()
+
+
+@pytest.mark.parametrize("folder", CAMPAIGNS)
+def test_a_campaign_opens_without_a_run_and_goes_on(cli, stored, folder):
+    earlier, runs = read_table(stored / folder / "trials.csv"), contents(stored / folder / "runs")
+    summary = json.loads((stored / folder / "summary.json").read_text())
+    command = [*CAMPAIGNS[folder], "--seeds", 1, "--workers", 1, "--out", folder, "--json"]
+    opened = cli(*command, "--trials", TRIALS).json
+    assert (opened["best"], opened["tests"]) == (summary["best"], summary["tests"])
+    assert contents(stored / folder / "runs") == runs
+
+    cli(*command, "--trials", TRIALS + 1)
+    assert read_table(stored / folder / "trials.csv")[:-1] == earlier
+    problem = CAMPAIGNS[folder][1] if "site" in CAMPAIGNS[folder][1] else "liu2004"
+    tuned = cli("run", problem, "--config", f"{folder}/best.toml", "--iterations", 5, "--json").json
+    assert cli(*command, "--trials", TRIALS + 1).json["best"]["params"].items() <= tuned["params"].items()
