@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from slotopt.experiments.campaigns import inputs
-from slotopt.experiments.campaigns.folder import MANIFEST, claim
+from slotopt.experiments.campaigns.folder import MANIFEST, claim, stored_manifest
+from slotopt.experiments.campaigns.resuming import as_begun
 from slotopt.experiments.campaigns.runner import Run, open_runner
 from slotopt.experiments.campaigns.standings import standings
 from slotopt.experiments.campaigns.tasks import Entrant, task_for
@@ -56,6 +57,7 @@ def compare(
     instances, entrants, budget = inputs.instances(problems), inputs.entrants(strategies), budget or Budget()
     if not (1 <= seeds <= 100_000 and first_seed >= 0 and entrants and 0 <= target_gap < 1e9):
         raise InputError("Give a --strategy, 1 or more --seeds, and a --seed and --target-gap of 0 or more.")
+    entrants = as_begun(entrants, stored_manifest(out))
     refusals = {}
     for instance in instances:
         for entrant in entrants:
@@ -90,7 +92,7 @@ def compare(
         if on_progress:
             on_progress(len(runs) / len(cells), f"{len(runs):,} of {len(cells):,} runs")
 
-    with claim(None if out is None else Path(out), identity) as (folder, manifest):
+    with claim(None if out is None else Path(out), identity, entrants) as (folder, manifest):
         if seeds < manifest.get("seeds", 0):
             raise InputError(
                 f"{folder} holds a comparison on {manifest['seeds']} seeds. Give as many, or a new --out."

@@ -4,14 +4,17 @@ import json
 import platform
 import tempfile
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.metadata import version
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
+from slotopt.experiments.campaigns.resuming import beginnings
+from slotopt.experiments.campaigns.tasks import Entrant
 from slotopt.problems.errors import InputError
 from slotopt.problems.tables.writing import prepare_folder, read_stored, write_json
 
@@ -24,14 +27,38 @@ def versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {name: version(name) for name in packages}
 
 
+def stored_manifest(folder: str | PathLike[str] | None) -> dict[str, Any] | None:
+    """What a folder says of its experiment, if it holds one."""
+    if folder is None or not Path(folder, MANIFEST).exists():
+        return None
+    manifest = read_stored(Path(folder, MANIFEST))
+    if not isinstance(manifest.get("experiment"), dict):
+        raise InputError(f"{Path(folder, MANIFEST)} is damaged. Give --out a new folder.")
+    return manifest
+
+
+def _edited_files(stored: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
+    """Users' strategies whose code is not the stored experiment's."""
+    then, now = (each.get("strategies") or [each["strategy"]] for each in (stored, wanted))
+    hashes = {identity["strategy"]: identity["sha256"] for identity in then}
+    return [
+        each["strategy"] for each in now if hashes.get(each["strategy"], each["sha256"]) != each["sha256"]
+    ]
+
+
 def _stored(folder: Path, identity: dict[str, Any]) -> dict[str, Any] | None:
-    if not (folder / MANIFEST).exists():
+    manifest = stored_manifest(folder)
+    if manifest is None:
         for name in _FOREIGN:
             if (folder / name).exists():
                 raise InputError(f"{folder} already holds other results ({name}). Give --out a new folder.")
         return None
-    manifest = read_stored(folder / MANIFEST)
-    stored, wanted = manifest.get("experiment", {}), json.loads(json.dumps(identity))
+    stored, wanted = manifest["experiment"], json.loads(json.dumps(identity))
+    for name in _edited_files(stored, wanted):
+        raise InputError(
+            f"{folder} holds a different experiment: the code of {name} has changed since, so its "
+            "stored runs do not stand for it. Restore the file, or give --out a new folder."
+        )
     if differing := [name for name in wanted if stored.get(name) != wanted[name]]:
         raise InputError(
             f"{folder} holds a different experiment: it differs in {', '.join(differing)}. "
@@ -41,12 +68,14 @@ def _stored(folder: Path, identity: dict[str, Any]) -> dict[str, Any] | None:
 
 
 @contextmanager
-def claim(folder: Path | None, identity: dict[str, Any]) -> Iterator[tuple[Path, dict[str, Any]]]:
+def claim(
+    folder: Path | None, identity: dict[str, Any], entrants: Sequence[Entrant]
+) -> Iterator[tuple[Path, dict[str, Any]]]:
     """The folder, a temporary one for None, and its manifest. A dead process's lock lapses."""
     if folder is None:
         with (
             tempfile.TemporaryDirectory(prefix="slotopt-") as scratch,
-            claim(Path(scratch), identity) as claimed,
+            claim(Path(scratch), identity, entrants) as claimed,
         ):
             yield claimed
         return
@@ -63,6 +92,7 @@ def claim(folder: Path | None, identity: dict[str, Any]) -> Iterator[tuple[Path,
         manifest = _stored(folder, identity)
         if manifest is None:
             manifest = {"id": uuid.uuid4().hex[:8], "versions": versions(), "experiment": identity}
+            manifest["begun"] = beginnings(entrants)
             write_json(folder / MANIFEST, manifest)
         yield folder, manifest
     finally:

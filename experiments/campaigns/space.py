@@ -23,7 +23,7 @@ def _narrowed(entrant: Entrant, parameter: Parameter, wanted: Any) -> Parameter:
     name = parameter.name
 
     def checked(value: Any) -> Any:
-        return getattr(make_strategy(entrant.spec, entrant.params | {name: value}), name)
+        return getattr(make_strategy(entrant.spec, entrant.values | {name: value}), name)
 
     if isinstance(wanted, dict) and "choices" in wanted:
         wanted = wanted["choices"]
@@ -41,6 +41,10 @@ def _narrowed(entrant: Entrant, parameter: Parameter, wanted: Any) -> Parameter:
     return narrow
 
 
+def _is_tunable(parameter: Parameter) -> bool:
+    return parameter.tune and (bool(parameter.choices) or None not in (parameter.low, parameter.high))
+
+
 def _is_whole(parameter: Parameter) -> bool:
     return parameter.kind in (int, int | None)
 
@@ -48,7 +52,10 @@ def _is_whole(parameter: Parameter) -> bool:
 class Space:
     """Parameters that the entrant sets stay fixed. Conditional ones are drawn only when they matter."""
 
-    def __init__(self, entrant: Entrant, narrowing: Mapping[str, Any]) -> None:
+    def __init__(
+        self, entrant: Entrant, narrowing: Mapping[str, Any], stored: list[list[Any]] | None = None
+    ) -> None:
+        """A campaign that goes on has the ``stored`` ranges, in place of those declared today."""
         strategy = entrant.strategy()
         declared = {parameter.name: parameter for parameter in strategy.parameters()}
         self._fixed = strategy.model_dump()
@@ -56,12 +63,17 @@ class Space:
             raise unknown("parameter in [space]:", name, declared)
         for name in narrowing.keys() & entrant.params.keys():
             raise InputError(f"The parameter {name} is both fixed and in [space]. Leave it out of one.")
-        self.parameters = [
-            _narrowed(entrant, p, narrowing[name]) if name in narrowing else p
-            for name, p in declared.items()
-            if name not in entrant.params
-            if name in narrowing or (p.tune and (p.choices or None not in (p.low, p.high)))
-        ]
+        tuned = {name: p for name, p in declared.items() if _is_tunable(p)}
+        if stored is not None:
+            tuned = {
+                name: replace(declared[name], choices=tuple(choices), low=low, high=high, log=log)
+                for name, choices, low, high, log in stored
+                if name in declared
+            }
+        for name, wanted in narrowing.items():
+            tuned[name] = _narrowed(entrant, tuned.get(name, declared[name]), wanted)
+        in_turn = declared if stored is None else tuned
+        self.parameters = [tuned[name] for name in in_turn if name in tuned and name not in entrant.params]
         self.parameters.sort(key=lambda parameter: _depth(parameter, declared))
         for p in self.parameters:
             if p.log and not p.choices and (p.low or 0) <= 0:
@@ -74,15 +86,21 @@ class Space:
                 "parameters a low and a high."
             )
 
+    @property
+    def ranges(self) -> list[list[Any]]:
+        """The space as a campaign's folder stores it."""
+        return [[p.name, p.choices, p.low, p.high, p.log] for p in self.parameters]
+
     def defaults(self) -> dict[str, Any]:
         """The defaults, or the nearest values that a narrowed space allows."""
         values = {}
         for p in self.parameters:
+            default = self._fixed[p.name]
             if p.choices:
-                values[p.name] = p.default if p.default in p.choices else p.choices[0]
+                values[p.name] = default if default in p.choices else p.choices[0]
             else:
                 assert p.low is not None and p.high is not None
-                nearest = min(max(p.low if p.default is None else p.default, p.low), p.high)
+                nearest = min(max(p.low if default is None else default, p.low), p.high)
                 values[p.name] = int(nearest) if _is_whole(p) else float(nearest)
         return values
 

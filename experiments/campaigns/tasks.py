@@ -3,6 +3,7 @@
 import hashlib
 import json
 import pickle
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -43,12 +44,14 @@ class Instance:
 
 @dataclass(frozen=True)
 class Entrant:
-    """A strategy with its parameters. ``source`` is the text of a user's file."""
+    """A strategy with its stated parameters."""
 
     label: str
     spec: str
     params: dict[str, Any] = field(default_factory=dict)
-    source: bytes | None = None
+    source: bytes | None = None  # the text of a user's file
+    begun_as: Mapping[str, Any] | None = None  # its identity in the stored experiment that goes on
+    old_defaults: dict[str, Any] = field(default_factory=dict)  # of that experiment, where they changed since
 
     @classmethod
     def of(cls, spec: str, params: dict[str, Any], label: str | None = None) -> "Entrant":
@@ -56,20 +59,32 @@ class Entrant:
         in_file = split_file_spec(spec)
         return cls(label or spec, spec, checked, in_file[0].read_bytes() if in_file else None)
 
+    @property
+    def values(self) -> dict[str, Any]:
+        """Every parameter that does not take today's default."""
+        return self.old_defaults | self.params
+
     def strategy(self) -> Strategy:
-        return make_strategy(self.spec, self.params)
+        return make_strategy(self.spec, self.values)
 
     def with_params(self, params: dict[str, Any]) -> "Entrant":
         return replace(self, params=self.params | params)
 
     @property
     def identity(self) -> dict[str, Any]:
-        in_file = split_file_spec(self.spec)
-        return {
-            "strategy": f"{in_file[0].name}:{in_file[1]}" if in_file else self.spec,
-            "params": self.strategy().model_dump(mode="json"),
-            "sha256": self.source and digest(self.source),
-        }
+        """What tells this entrant's runs from another's."""
+        strategy, in_file = self.strategy(), split_file_spec(self.spec)
+        params = strategy.model_dump(mode="json")
+        sha256 = self.source and digest(self.source)
+        if self.begun_as is not None:
+            sha256 = self.begun_as["sha256"]
+            for parameter in strategy.parameters():
+                name = parameter.name
+                is_default = name not in self.params or getattr(strategy, name) == parameter.default
+                if name not in self.begun_as["params"] and is_default:
+                    del params[name]
+        name = f"{in_file[0].name}:{in_file[1]}" if in_file else self.spec
+        return {"strategy": name, "params": params, "sha256": sha256}
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from typing import Any
 
 from slotopt.experiments.campaigns import inputs
 from slotopt.experiments.campaigns.campaign import Campaign
-from slotopt.experiments.campaigns.folder import claim
+from slotopt.experiments.campaigns.folder import claim, stored_manifest
+from slotopt.experiments.campaigns.resuming import as_begun, stored_ranges
 from slotopt.experiments.campaigns.runner import open_runner
 from slotopt.experiments.campaigns.space import Space
 from slotopt.experiments.campaigns.study_store import (
@@ -49,8 +50,9 @@ def tune(
     Of several problems, every third is kept out of the trials, and the winner is tested on those.
     """
     strategy, stated = inputs.split_spec(strategy)
-    defaults = Entrant.of(strategy, {**stated, **(params or {})})
-    search_space, budget = Space(defaults, space or {}), budget or Budget()
+    stored, budget = stored_manifest(out), budget or Budget()
+    (defaults,) = as_begun([Entrant.of(strategy, {**stated, **(params or {})})], stored)
+    search_space = Space(defaults, space or {}, stored_ranges(stored, defaults))
     check_choices(sampler, pruner)
     instances = inputs.instances(problems)
     kept_out = instances[2::3] or instances[1:]
@@ -65,7 +67,7 @@ def tune(
         "command": "tune",
         "problems": [instance.identity for instance in instances],
         "strategy": defaults.identity,
-        "space": [[p.name, p.choices, p.low, p.high, p.log] for p in search_space.parameters],
+        "space": search_space.ranges,
         "budget": asdict(budget),
         "storage": storage and without_password(storage),
     } | {"seed": seed, "seeds": seeds, "sampler": sampler, "pruner": pruner}
@@ -74,7 +76,7 @@ def tune(
         with open_storage(storage):
             pass  # a wrong URL must not leave a folder that is tied to it
     with (
-        claim(None if out is None else Path(out), identity) as (folder, manifest),
+        claim(None if out is None else Path(out), identity, [defaults]) as (folder, manifest),
         open_runner(folder, workers, scheduler, stop) as runner,
         open_storage(storage or f"sqlite:///{(folder / 'study.db').resolve()}") as database,
     ):

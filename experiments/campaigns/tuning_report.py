@@ -41,7 +41,7 @@ def importances(trials: Sequence[optuna.trial.FrozenTrial], pruner: str) -> dict
 def write_best(path: Path, best: Entrant) -> None:
     in_file = split_file_spec(best.spec)
     spec = f"{path_from(path.parent, in_file[0])}:{in_file[1]}" if in_file else best.spec
-    write_toml(path, {"strategy": spec, "params": {k: v for k, v in best.params.items() if v is not None}})
+    write_toml(path, {"strategy": spec, "params": {k: v for k, v in best.values.items() if v is not None}})
 
 
 def verdict(summary: Values) -> str:

@@ -29,7 +29,7 @@ def _perform(task: Task, problem: Problem, scratch: Path) -> dict[str, Any]:
                 path.parent.mkdir()
                 path.write_bytes(source)
             spec = f"{path}:{in_file[1]}"
-        strategy = make_strategy(spec, task.entrant.params)
+        strategy = make_strategy(spec, task.entrant.values)
         problem.cost(problem.start())
     outcome = run(problem, strategy, task.budget, task.seed, threads=1)
     result, judgement = outcome.result, outcome.judgement

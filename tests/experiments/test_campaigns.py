@@ -301,3 +301,16 @@ def test_trials_killed_before_their_draw_get_draws_of_their_own():
         killed.next_trial()
     resumed = StudyStore(storage, "study", space, ("random", "none", 0))
     assert len({space.suggest(resumed.next_trial())["tenure"] for _ in range(5)}) == 5
+
+
+def test_a_users_strategy_may_gain_parameters_and_change_defaults_but_not_code(cli, plugins, tmp_path):
+    command = ["compare", SMALL[0], "--strategy", "mine.py:Logged", "--workers", 1, "--out", "c"]
+    cli(*command, "--seeds", 1)
+    source = (tmp_path / "mine.py").read_text()
+    declared = "x: float = param(0.6, low=0, high=1)\n    fresh: bool = param(False)  # new"
+    (tmp_path / "mine.py").write_text(source.replace("x: float = param(0.1, low=0, high=1)", declared))
+    assert cli(*command, "--seeds", 2).code == 0
+    assert plugins.read_text() == "0.1 0\n0.1 1\n"
+
+    (tmp_path / "mine.py").write_text(source.replace("range(50)", "range(51)"))
+    assert "the code of mine.py:Logged has changed" in cli(*command, "--seeds", 2).err

@@ -5,6 +5,8 @@ import json
 import fastexcel
 import pytest
 
+from slotopt import param
+from slotopt.framework import registry
 from tests.builders import read_table
 from tests.release.record import CAMPAIGNS, COMPARISONS, SEEDS, SITE, TRIALS
 from tests.release.surface import planner
@@ -78,3 +80,39 @@ def test_a_campaign_opens_without_a_run_and_goes_on(cli, stored, folder):
     problem = CAMPAIGNS[folder][1] if "site" in CAMPAIGNS[folder][1] else "liu2004"
     tuned = cli("run", problem, "--config", f"{folder}/best.toml", "--iterations", 5, "--json").json
     assert cli(*command, "--trials", TRIALS + 1).json["best"]["params"].items() <= tuned["params"].items()
+
+
+@pytest.fixture
+def later_strategies(monkeypatch):
+    """The built-in searches of a later release: each has one more parameter, and another default."""
+    changed = {"tabu": "aspiration", "anneal": "shrinkage", "ga": "half_life", "auto": "validation"}
+    later, find = {}, registry.find_strategy
+    for name, parameter in changed.items():
+        fields = {"novelty": param(1.0, low=0, high=2), parameter: param(0.5, low=0, high=200)}
+        annotations = {"__annotations__": dict.fromkeys(fields, float), "__module__": __name__}
+        later[name] = type(name, (find(name),), fields | annotations)
+    monkeypatch.setattr(registry, "find_strategy", lambda spec: later.get(spec) or find(spec))
+
+
+def test_a_new_parameter_and_a_changed_default_lock_nothing_out(cli, stored, later_strategies):
+    runs = {folder: contents(stored / folder / "runs") for folder in ("comparison", *CAMPAIGNS)}
+    assert cli(*COMPARISONS["comparison"], "--seeds", SEEDS, "--out", "comparison").code == 0
+    for folder, command in CAMPAIGNS.items():
+        assert cli(*command, "--seeds", 1, "--trials", TRIALS, "--out", folder).code == 0
+    assert {folder: contents(stored / folder / "runs") for folder in runs} == runs
+    # The winner was found under the old default, so its file must now state that.
+    assert "half_life = 0.2" in (stored / "campaign-ga/best.toml").read_text()
+
+
+@pytest.mark.parametrize(
+    ("folder", "change"),
+    [
+        ("campaign-anneal", lambda command: command[:-2]),
+        ("campaign-ga", lambda command: [*command, "--param", "population=9"]),
+        ("campaign-tabu", lambda command: [*command, "--param", "novelty=2"]),
+        ("campaign-tabu", lambda command: [*command[:-1], "ils"]),
+    ],
+)
+def test_other_stated_values_are_still_another_experiment(cli, stored, later_strategies, folder, change):
+    ended = cli(*change(CAMPAIGNS[folder]), "--seeds", 1, "--trials", TRIALS, "--out", folder)
+    assert (ended.code, "holds a different experiment" in ended.err) == (2, True)
