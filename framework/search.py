@@ -13,7 +13,7 @@ from slotopt.framework.monitor import Monitor
 from slotopt.operators.proposals import build_proposals
 from slotopt.operators.repair import repair, shuffled
 from slotopt.operators.swaps import Swaps
-from slotopt.problems.arrays import Array, Plan
+from slotopt.problems.arrays import Array, Plan, checked_plan, whole_numbers
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.problem import Problem
 
@@ -129,11 +129,14 @@ class Search:
 
     def nearest_valid(self, plan: Plan, order: Array | None = None) -> Plan:
         """As much of any permutation as the rules allow, taking the units in ``order``."""
-        return repair(self.objective.rules, self._start, plan, order)
+        size = self.problem.size
+        order = None if order is None else whole_numbers(order, size, "Units").ravel()
+        return repair(self.objective.rules, self._start, checked_plan(plan, size), order)
 
     def swaps(self, plan: Plan) -> Swaps:
         """Fast evaluation of swaps, starting from ``plan``."""
-        proposals = build_proposals(self.objective, _checked(plan, self), self.problem.floor.along_path)
+        plan = checked_plan(plan, self.problem.size)
+        proposals = build_proposals(self.objective, plan, self.problem.floor.along_path)
         return Swaps(self.objective.state(plan), proposals, self.rng)
 
     @property
@@ -146,15 +149,17 @@ class Search:
 
     def offer(self, plan: Plan, cost: float | None = None) -> bool:
         """Keep a plan if it is the best so far. Give its cost if you know it."""
-        cost = self.objective.cost(_checked(plan, self)) if cost is None else float(cost)
+        cost = self.objective.cost(plan) if cost is None else float(cost)
+        if math.isnan(cost) or cost == -math.inf:
+            raise ValueError(f"A plan cannot cost {cost}. Leave the cost out to have it worked out.")
         if not cost < self.best_cost - 1e-12 * abs(self.best_cost):
             return False
-        self._keep(_checked(plan, self), (cost, -1))
+        self._keep(checked_plan(plan, self.problem.size), (cost, -1))
         return True
 
     def deliver(self, plan: Plan) -> None:
         """Make a plan the best so far whatever it costs, as a fixed rule does."""
-        plan = _checked(plan, self)
+        plan = checked_plan(plan, self.problem.size)
         self._best_key = (math.inf, -1)
         self._keep(plan, (self.objective.cost(plan), -1))
 
@@ -257,11 +262,3 @@ class Search:
 
 def _plain(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
-
-
-def _checked(plan: Plan, search: Search) -> Plan:
-    """Kernels trust their indices, so a plan from a strategy is looked at first."""
-    plan, size = np.array(plan, np.int64), search.problem.size
-    if plan.shape != (size,) or plan.min() < 0 or not (np.bincount(plan, minlength=size) == 1).all():
-        raise ValueError(f"A plan must be a permutation of the {size} slots, numbered from 0.")
-    return plan

@@ -3,7 +3,7 @@
 from slotopt.operators.chance import below, uniform
 from slotopt.problems.arrays import Array
 from slotopt.problems.compiled import inline, inner, kernel
-from slotopt.problems.objectives.state import State, apply_swap, swap_delta
+from slotopt.problems.objectives.swapping import State, apply_swap, swap_delta
 from slotopt.problems.rules.checks import keeps_rules
 
 LONGEST = 64

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from slotopt.operators.repair import canonical, repair
-from slotopt.problems.arrays import Array, Plan, inverse
+from slotopt.problems.arrays import Array, Plan, checked_plan, inverse
 from slotopt.problems.floors.geometry import distances
 from slotopt.problems.rules.checks import Rules
 
@@ -34,6 +34,7 @@ class _Parents:
 
     @classmethod
     def of(cls, rules: Rules, a: Plan, b: Plan) -> "_Parents":
+        a, b = checked_plan(a, len(rules.kind)), checked_plan(b, len(rules.kind))
         first, second = inverse(a), inverse(b)
         if rules.kind.max() + 1 < len(a):
             differs = rules.kind[first] != rules.kind[second]
@@ -58,7 +59,7 @@ def order(rules: Rules, a: Plan, b: Plan, rng: np.random.Generator) -> Plan:
     """OX: a stretch of the first parent, and the other units in the second's order."""
     parents, span = _Parents.of(rules, a, b), random_span(len(a), rng)
     others = np.roll(parents.second, -span.stop)
-    others = others[(a[others] < span.start) | (a[others] >= span.stop)]
+    others = others[(parents.plan[others] < span.start) | (parents.plan[others] >= span.stop)]
     return parents.child(np.roll(np.concatenate((parents.first[span], others)), span.start))
 
 
@@ -77,7 +78,7 @@ def partially_mapped(rules: Rules, a: Plan, b: Plan, rng: np.random.Generator) -
 def cycle(rules: Rules, a: Plan, b: Plan, rng: np.random.Generator) -> Plan:
     """CX: every slot keeps one parent's unit, chosen cycle by cycle."""
     parents = _Parents.of(rules, a, b)
-    label, following = np.arange(len(a)), a[parents.second]
+    label, following = np.arange(len(a)), parents.plan[parents.second]
     for _ in range(len(a).bit_length()):
         label, following = np.minimum(label, label[following]), following[following]
     return parents.child(np.where((rng.random(len(a)) < 0.5)[label], parents.first, parents.second))
@@ -90,9 +91,10 @@ def uniform(rules: Rules, a: Plan, b: Plan, rng: np.random.Generator) -> Plan:
 
 def cohesive(rules: Rules, a: Plan, b: Plan, rng: np.random.Generator) -> Plan:
     """After Drezner (2003): the half of the floor around a random slot comes from one parent."""
+    parents = _Parents.of(rules, a, b)
     reach = distances(rules.geometry, int(rng.choice(rules.point)), rules.point)
     nearest = np.lexsort((rng.random(len(a)), reach))
-    return _Parents.of(rules, a, b).mixed(inverse(nearest) < (len(a) + 1) // 2, rng)
+    return parents.mixed(inverse(nearest) < (len(a) + 1) // 2, rng)
 
 
 CROSSOVERS: dict[str, Crossover] = {

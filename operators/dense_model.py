@@ -34,6 +34,7 @@ def quadratic_matrices(objective: Objective) -> tuple[Array, Array, Array]:
     flow *= 2 if len(pairs.back) else 1
     linear = extras.unit_weight.T @ extras.slot_cost
     linear += extras.move_cost * ((rules.homed[:, None] >= 0) & (rules.homed[:, None] != rules.today))
+    linear[0] -= extras.move_cost * rules.from_reserve
     return flow, distances(pairs.geometry, pairs.point[:, None], pairs.point), linear
 
 

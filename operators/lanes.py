@@ -38,9 +38,12 @@ def _intrinsic(typer: Callable[..., Any]) -> Any:
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     array = signature.args[0]
-    data = context.make_array(array)(context, builder, args[0]).data
+    values = context.make_array(array)(context, builder, args[0])
     index = context.cast(builder, args[1], signature.args[1], types.intp)
-    return builder.bitcast(builder.gep(data, [index]), _vector(array.dtype).as_pointer())
+    if context.enable_boundscheck:
+        check: Any = cgutils.do_boundscheck
+        check(context, builder, index, builder.sub(values.nitems, index.type(WIDTH - 1)))
+    return builder.bitcast(builder.gep(values.data, [index]), _vector(array.dtype).as_pointer())
 
 
 def _spread(builder: Any, scalar: Any) -> Any:

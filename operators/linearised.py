@@ -93,6 +93,8 @@ def linearise(objective: Objective, plan: Plan) -> LinearModel:
     matrix = coo_array((values, (rows, columns)), shape=(moves + 1, xs + len(y))).tocsc()
     matrix.eliminate_zeros()
     lower = np.concatenate((np.ones(size), count, np.zeros(xs * (size + kinds) + 1)))
-    upper = np.append(lower[:-1], size if rules.max_moves == NO_LIMIT else rules.max_moves)
+    upper = np.append(
+        lower[:-1], size if rules.max_moves == NO_LIMIT else rules.max_moves + rules.from_reserve
+    )
     cost = np.concatenate((linear[unit[x_kind], x_slot], pair_cost))
     return LinearModel(cost, matrix, lower, upper, kind, x_kind, x_slot, first, second)

@@ -6,7 +6,7 @@ from slotopt.operators.chance import below, uniform
 from slotopt.operators.proposals import Proposals, propose
 from slotopt.problems.arrays import Array
 from slotopt.problems.compiled import inline, inner, kernel
-from slotopt.problems.objectives.state import State, apply_swap, may_swap, swap_delta
+from slotopt.problems.objectives.swapping import State, apply_swap, may_swap, swap_delta
 from slotopt.problems.structs import Struct
 
 MEMORY = 1 << 16

@@ -12,7 +12,7 @@ from slotopt.operators.listed_tabu import MEMORY, ListedTabu, run_listed
 from slotopt.operators.proposals import build_proposals
 from slotopt.problems.arrays import Array, Plan, inverse
 from slotopt.problems.objectives.objective import Objective
-from slotopt.problems.objectives.state import reset
+from slotopt.problems.objectives.swapping import reset
 
 WHOLE_NEIGHBOURHOOD_UP_TO = 256
 

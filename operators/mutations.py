@@ -7,13 +7,14 @@ import numpy as np
 
 from slotopt.operators.crossovers import random_span
 from slotopt.operators.repair import canonical, repair
-from slotopt.problems.arrays import Array, Plan, inverse
+from slotopt.problems.arrays import Array, Plan, checked_plan, inverse
 from slotopt.problems.rules.checks import Rules
 
 Mutation: TypeAlias = Callable[[Rules, Plan, np.random.Generator], Plan]
 
 
 def _rearranged(rules: Rules, plan: Plan, slots: Array | slice, how: Callable[[Array], Array]) -> Plan:
+    plan = checked_plan(plan, len(rules.kind))
     units = inverse(plan)
     units[slots] = how(units[slots].copy())
     return canonical(rules, repair(rules, plan, inverse(units)))
@@ -42,6 +43,7 @@ def scramble(rules: Rules, plan: Plan, rng: np.random.Generator) -> Plan:
 
 def block(rules: Rules, plan: Plan, rng: np.random.Generator) -> Plan:
     """Two neighbouring stretches change places, and no item's run of faces is cut."""
+    plan = checked_plan(plan, len(rules.kind))
     kinds = rules.kind[inverse(plan)]
     edges = np.flatnonzero(np.diff(kinds, prepend=-1, append=-1))
     if len(edges) < 3:

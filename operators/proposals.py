@@ -8,7 +8,7 @@ from slotopt.operators.chance import below, uniform
 from slotopt.problems.arrays import Array, inverse
 from slotopt.problems.compiled import inline
 from slotopt.problems.objectives.objective import Objective
-from slotopt.problems.objectives.state import State
+from slotopt.problems.objectives.swapping import State
 from slotopt.problems.rules.checks import NO_LIMIT, is_away
 from slotopt.problems.structs import Struct
 
@@ -21,7 +21,7 @@ class Proposals(Struct):
     peer_rank: Array
     slots: Array  # slots along the pick path
     slot_rank: Array
-    home: Array  # by unit: a slot that it has today, or -1. Empty if moves are free.
+    home: Array  # by unit: one of ``slots`` that its item has today, or -1. Empty if moves are free.
 
 
 def build_proposals(objective: Objective, plan: Array, path: Array, region: Array | None = None) -> Proposals:
@@ -39,8 +39,8 @@ def build_proposals(objective: Objective, plan: Array, path: Array, region: Arra
         busy = objective.popularity[pool] / (objective.popularity[pool].mean() or 1)
         pool = np.repeat(pool, np.clip(np.ceil(2 * busy), 1, 8).astype(int))
         slot_of_item = np.full(size + 2, -1)
-        slot_of_item[rules.today] = np.arange(size)
-        home = slot_of_item[rules.homed]
+        slot_of_item[rules.today[slots]] = slots
+        home = np.where(rules.homed >= 0, slot_of_item[rules.homed], -1)
     peer_rank, slot_rank = np.zeros((2, size), np.int64)
     peer_rank[peers], slot_rank[slots] = np.arange(len(peers)), np.arange(len(slots))
     return Proposals(pool, peers, peer_rank, slots, slot_rank, home)
@@ -65,7 +65,7 @@ def propose(state: State, proposals: Proposals, stream: Array) -> tuple[int, int
         if choice < 0.3:
             for _ in range(20):
                 if is_away(state.rules, u, state.plan[u]):
-                    if choice < 0.1:
+                    if choice < 0.1 and proposals.home[u] >= 0:
                         return u, state.unit_at[proposals.home[u]]
                     break
                 u = proposals.pool[below(stream, len(proposals.pool))]

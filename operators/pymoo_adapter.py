@@ -13,7 +13,7 @@ from pymoo.core.termination import NoTermination
 
 from slotopt.operators.crossovers import Crossover
 from slotopt.operators.mutations import Mutation
-from slotopt.problems.arrays import Array
+from slotopt.problems.arrays import Array, checked_plans
 from slotopt.problems.rules.checks import Rules
 
 Config.warnings["not_compiled"] = False  # it would print to standard output
@@ -22,7 +22,7 @@ Config.warnings["not_compiled"] = False  # it would print to standard output
 def contents_of(rules: Rules, plans: Array) -> Array:
     """The kind of unit in each slot, by row: equal for plans that are duplicates."""
     contents = np.empty(plans.shape, np.int64)
-    np.put_along_axis(contents, plans.astype(np.int64), rules.kind[None], axis=1)
+    np.put_along_axis(contents, checked_plans(plans, len(rules.kind)), rules.kind[None], axis=1)
     return contents
 
 
@@ -32,7 +32,7 @@ class PlanCrossover(crossover.Crossover):  # type: ignore[misc]
         self.rules, self.function = rules, function
 
     def _do(self, problem: Any, parents: Array, *_: Any, random_state: Any, **__: Any) -> Array:
-        pairs = zip(*parents.astype(np.int64), strict=True)
+        pairs = zip(*(checked_plans(each, len(self.rules.kind)) for each in parents), strict=True)
         return np.array([[self.function(self.rules, a, b, random_state) for a, b in pairs]])
 
 
@@ -42,7 +42,7 @@ class PlanMutation(mutation.Mutation):  # type: ignore[misc]
         self.rules, self.function, self.probability = rules, function, probability
 
     def _do(self, problem: Any, plans: Array, *_: Any, random_state: Any, **__: Any) -> Array:
-        plans = plans.astype(np.int64)
+        plans = checked_plans(plans, len(self.rules.kind))
         for row in np.flatnonzero(random_state.random(len(plans)) < self.probability):
             plans[row] = self.function(self.rules, plans[row], random_state)
         return plans
@@ -56,7 +56,7 @@ class SamePlans(duplicate.DuplicateElimination):  # type: ignore[misc]
         self.rules = rules
 
     def _keys(self, population: Any) -> list[bytes]:
-        return [row.tobytes() for row in contents_of(self.rules, _plans(population))]
+        return [row.tobytes() for row in contents_of(self.rules, np.array([each.X for each in population]))]
 
     def _do(self, population: Any, other: Any, is_duplicate: Array) -> Array:
         seen = set() if other is None else set(self._keys(other))

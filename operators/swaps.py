@@ -6,7 +6,7 @@ from slotopt.operators.chance import new_stream
 from slotopt.operators.proposals import Proposals, propose
 from slotopt.problems.arrays import Array, Plan
 from slotopt.problems.compiled import kernel
-from slotopt.problems.objectives.state import State, apply_swap, may_swap, swap_delta
+from slotopt.problems.objectives.swapping import State, apply_swap, may_swap, swap_delta
 from slotopt.problems.rules.checks import extra_moves, is_away
 
 
@@ -47,10 +47,13 @@ class Swaps:
         return float(self.state.cost[0])
 
     def _checked(self, pairs: Array | list[tuple[int, int]]) -> Array:
-        units = np.array(pairs, np.int64, order="C").reshape(-1, 2)
-        if units.size and not 0 <= units.min() <= units.max() < len(self.state.plan):
-            raise IndexError(f"Units are numbered from 0 to {len(self.state.plan) - 1}.")
-        return units
+        units = np.array(pairs, np.int64, order="C")
+        in_range = not units.size or 0 <= units.min() <= units.max() < len(self.state.plan)
+        if not in_range or (units != pairs).any():
+            raise IndexError(f"Units are whole numbers from 0 to {len(self.state.plan) - 1}.")
+        if units.ndim > 1 and units.shape[-1] != 2:
+            raise ValueError(f"Give rows of two units, and not an array of the shape {units.shape}.")
+        return units.reshape(-1, 2)
 
     def propose(self, count: int) -> Array:
         """``count`` rows of two units, drawn where good swaps are most likely."""

@@ -4,12 +4,51 @@ from collections.abc import Hashable, Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from slotopt.problems.errors import InputError
 
 Array: TypeAlias = NDArray[Any]
 
 #: ``plan[unit]`` is the unit's slot: a permutation, as 64-bit integers.
 Plan: TypeAlias = NDArray[np.int64]
+
+
+def whole_numbers(values: ArrayLike, below: int, what: str) -> Array:
+    """A C-ordered copy of indices from outside, as 64-bit integers from 0 up to ``below``."""
+    try:
+        given = np.asarray(values)
+        given = given.astype(float) if given.dtype == object else given
+    except (TypeError, ValueError):
+        given = np.array("")
+    kind = given.dtype.kind
+    is_whole = kind in "iu" or (kind == "f" and (given == np.floor(given)).all())
+    if not is_whole or (given.size and not (given.min() >= 0 and given.max() < below)):
+        raise InputError(f"{what} must be whole numbers from 0 to {below - 1:,}.")
+    return np.array(given, np.int64, order="C")
+
+
+def checked_plans(plans: ArrayLike, size: int) -> Array:
+    """A copy of plans from outside, one in each row. Kernels trust their indices, so all come by here."""
+    promise = f"A plan must be a permutation of the {size:,} slots"
+    rows = whole_numbers(plans, size, f"{promise}, so its entries")
+    if rows.shape == (0,):
+        return rows.reshape(0, size)
+    if rows.ndim != 2 or rows.shape[1] != size:
+        raise InputError(
+            f"{promise}, with an entry for each unit, but this one has the shape {rows.shape[1:]}."
+        )
+    taken = np.zeros(rows.shape, bool)
+    taken[np.arange(len(rows))[:, None], rows] = True
+    if not taken.all():
+        raise InputError(f"{promise}, but this one gives a slot to several units.")
+    return rows
+
+
+def checked_plan(plan: ArrayLike, size: int) -> Plan:
+    """A copy of one plan from outside. Anything but a permutation of the slots is an InputError."""
+    rows: Any = [plan]
+    return np.asarray(checked_plans(rows, size)[0])
 
 
 def inverse(permutation: Array) -> Plan:

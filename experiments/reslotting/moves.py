@@ -15,7 +15,7 @@ from slotopt.problems.errors import counted
 from slotopt.problems.names import RESERVE, STAGING
 from slotopt.problems.objectives.building import route_objective
 from slotopt.problems.objectives.objective import Objective
-from slotopt.problems.objectives.state import reset
+from slotopt.problems.objectives.swapping import reset
 from slotopt.problems.problem import Problem
 from slotopt.problems.ranked import RECENT_HALF_LIFE, recency_weights
 from slotopt.problems.rules.units import BLANK

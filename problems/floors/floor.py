@@ -112,4 +112,5 @@ class Floor:
         return np.lexsort((np.where(self.aisle_number % 2, -y, y), self.aisle_number))
 
     def slot_distances(self, first: Array | int, second: Array | int) -> Array:
+        """Metres from each slot to its partner, by their numbers, broadcast as numpy does."""
         return distances(self.geometry, self.point[first], self.point[second])

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from slotopt.problems.arrays import Array, Plan
+from slotopt.problems.arrays import Array, Plan, checked_plan, checked_plans
 from slotopt.problems.objectives import pairs, sketch, tours
 from slotopt.problems.objectives.extras import Extras, extras_for_search, soft_costs
 from slotopt.problems.objectives.pairs import Pairs, pairs_change
-from slotopt.problems.objectives.state import Pricing, State, costs_of, reset
+from slotopt.problems.objectives.swapping import Pricing, State, costs_of, reset
 from slotopt.problems.objectives.tours import Tours
 from slotopt.problems.rules.checks import Rules, count_moves
 from slotopt.problems.structs import Method
@@ -61,7 +61,7 @@ class Objective:
         return len(self.popularity)
 
     def state(self, plan: Plan) -> State:
-        kernels, plan = _KERNELS[type(self.core)], np.array(plan, np.int64)
+        kernels, plan = _KERNELS[type(self.core)], checked_plan(plan, self.size)
         core = kernels.for_search(self.core)
         state = State(
             *(plan, plan.copy(), np.zeros(1), np.zeros(1, np.int64)),
@@ -76,16 +76,20 @@ class Objective:
 
     def costs(self, plans: Array) -> Array:
         """The cost of each row, in one compiled call."""
+        return self._costs(checked_plans(plans, self.size))
+
+    def cost(self, plan: Plan) -> float:
+        """The full cost of one plan."""
+        return float(self._costs(checked_plan(plan, self.size)[None])[0])
+
+    def _costs(self, plans: Array) -> Array:
         if not hasattr(self._of_thread, "pricing"):
             kernels = _KERNELS[type(self.core)]
             cost = Method(kernels.cost, (np.zeros(0, np.int64),), kernels.for_search(self.core))
             self._of_thread.pricing = Pricing(cost, extras_for_search(self.extras, self.rules), self.rules)
         out = np.empty(len(plans))
-        costs_of(self._of_thread.pricing, np.array(plans, np.int64, order="C"), out)
+        costs_of(self._of_thread.pricing, plans, out)
         return out
-
-    def cost(self, plan: Plan) -> float:
-        return float(self.costs(plan[None])[0])
 
     def changes_from(self, plan: Plan) -> Callable[[Plan], float]:
         """How much dearer than ``plan`` another is, for plans that differ in many units."""
@@ -104,7 +108,7 @@ class Objective:
 
     def parts(self, plan: Plan) -> dict[str, float]:
         """The cost, line by line."""
-        extras = self.extras
+        extras, plan = self.extras, checked_plan(plan, self.size)
         linear = (extras.unit_weight * extras.slot_cost[:, plan]).sum(axis=1)
         parts = dict(zip(self.term_names, linear.tolist(), strict=True))
         if isinstance(self.core, Tours) and self.core.pick_cost.any():

@@ -1,65 +1,32 @@
-"""A plan under an objective: all that a search loop sees. Users' numba code can call these too."""
+"""Swaps for users' numba code, on ``search.swaps(plan).state``. They work from plain Python too."""
 
-from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline, inner, kernel
-from slotopt.problems.objectives.extras import Extras, extras_delta, extras_reset, extras_swapped
-from slotopt.problems.rules.checks import Rules, count_moves, extra_moves, keeps_rules
-from slotopt.problems.structs import Method, Struct, invoke
-
-
-class State(Struct):
-    plan: Array  # the slot of each unit
-    unit_at: Array  # the unit in each slot
-    cost: Array  # one number
-    moved: Array  # one number: faces out of today's slots
-    core_reset: Method  # the cost of a plan, which the core then remembers
-    core_delta: Method
-    core_swapped: Method
-    extras: Extras
-    rules: Rules
-
-
-class Pricing(Struct):
-    core_cost: Method
-    extras: Extras
-    rules: Rules
-
-
-@kernel
-def costs_of(pricing: Pricing, plans: Array, out: Array) -> None:
-    for row in range(len(plans)):
-        out[row] = invoke(pricing.core_cost, plans[row])
-        out[row] += extras_reset(pricing.extras, pricing.rules, plans[row])
-
-
-@kernel
-def reset(state: State, plan: Array) -> None:
-    for unit in range(len(plan)):
-        state.plan[unit], state.unit_at[plan[unit]] = plan[unit], unit
-    state.moved[0] = count_moves(state.rules, plan)
-    state.cost[0] = invoke(state.core_reset, state.plan)
-    state.cost[0] += extras_reset(state.extras, state.rules, state.plan)
+from slotopt.problems.compiled import inline, kernel
+from slotopt.problems.objectives import swapping
+from slotopt.problems.objectives.swapping import State
 
 
 @inline
+def _check_units(state: State, u: int, v: int) -> None:
+    if not (0 <= u < len(state.plan) and 0 <= v < len(state.plan)):
+        raise IndexError("Units are numbered from 0 to one less than problem.size.")
+
+
+@kernel
 def may_swap(state: State, u: int, v: int) -> bool:
-    """Whether a swap keeps every rule and changes something."""
-    rules = state.rules
-    return rules.kind[u] != rules.kind[v] and keeps_rules(rules, state.plan, state.moved[0], u, v)
+    """Whether swapping units u and v keeps every rule and changes something."""
+    _check_units(state, u, v)
+    return swapping.may_swap(state, u, v)
 
 
-@inline
+@kernel
 def swap_delta(state: State, u: int, v: int) -> float:
-    delta = invoke(state.core_delta, state.plan, u, v)
-    return delta + extras_delta(state.extras, state.rules, state.plan, u, v)
+    """The change in cost if units u and v swapped, whatever the rules say."""
+    _check_units(state, u, v)
+    return swapping.swap_delta(state, u, v)
 
 
-@inner
+@kernel
 def apply_swap(state: State, u: int, v: int, delta: float) -> None:
-    plan = state.plan
-    state.moved[0] += extra_moves(state.rules, plan, u, v)
-    state.cost[0] += delta
-    plan[u], plan[v] = plan[v], plan[u]
-    state.unit_at[plan[u]], state.unit_at[plan[v]] = u, v
-    invoke(state.core_swapped, plan, u, v)
-    extras_swapped(state.extras, plan, u, v)
+    """Swap units u and v. ``delta`` is their ``swap_delta``."""
+    _check_units(state, u, v)
+    swapping.apply_swap(state, u, v, delta)

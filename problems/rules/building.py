@@ -10,7 +10,7 @@ from slotopt.problems import limits
 from slotopt.problems.arrays import Array, encode, group_by
 from slotopt.problems.floors.floor import Floor
 from slotopt.problems.items import Items
-from slotopt.problems.rules.checks import NO_LIMIT, Rules
+from slotopt.problems.rules.checks import NO_HOME, NO_LIMIT, Rules
 from slotopt.problems.rules.units import BLANK, Units
 from slotopt.problems.settings import ProblemSettings
 
@@ -83,18 +83,11 @@ def pinned_units(items: Items, units: Units) -> tuple[Array, Array]:
     return unit, slot
 
 
-def _homed(items: Items, units: Units, today: Array) -> Array:
-    """An item's faces beyond those it has today come from reserve, and are not counted as moves."""
+def _homed(items: Items, units: Units, today: Array) -> tuple[Array, int]:
+    """By unit, its item if that has a slot today. And how many of those units come from reserve."""
     held = np.bincount(today[today != BLANK], minlength=len(items))
-    homed = np.full(units.slots, -2)
-    face = np.arange(units.filled) - np.repeat(units.first[:-1], units.faces)
-    for item in np.flatnonzero((held < units.faces) & items.pins.astype(bool)):
-        pins = items.pins[item]
-        late = [n < len(pins) and today[pins[n]] != item for n in range(units.faces[item])]
-        face[units.first[item] : units.first[item + 1]] = np.argsort(np.argsort(late, stable=True))
-    counted = np.flatnonzero(face < np.repeat(held, units.faces))
-    homed[counted] = units.item[counted]
-    return homed
+    homed = units.spread(np.where(held > 0, np.arange(len(items)), NO_HOME), NO_HOME)
+    return homed, int(np.maximum(units.faces - held, 0)[held > 0].sum())
 
 
 def build_rules(
@@ -110,7 +103,7 @@ def build_rules(
     pinned, pinned_slot = pinned_units(items, units)
     unit_class[pinned], slot_class[pinned_slot] = len(allowed) - 1, allowed.shape[1] - 1
     contents = np.full(len(floor), BLANK) if today is None else today
-    homed = _homed(items, units, contents)
+    homed, from_reserve = _homed(items, units, contents)
     rivals = [
         (*ends, pair.metres)
         for pair in apart
@@ -120,8 +113,7 @@ def build_rules(
     ]
     unit, rival, metres = np.array(rivals, float).reshape(-1, 3).T
     start, order = group_by(unit.astype(np.int64), len(floor))
-    counts_moves = settings.max_moves is not None or settings.move_cost > 0
-    traits = np.column_stack((units.item, unit_class, homed * counts_moves))
+    traits = np.column_stack((units.item, unit_class))
     return Rules(
         kind=np.unique(traits, axis=0, return_inverse=True)[1].ravel(),
         unit_class=unit_class,
@@ -129,6 +121,7 @@ def build_rules(
         allowed=np.ascontiguousarray(allowed),
         today=contents,
         homed=homed,
+        from_reserve=from_reserve,
         max_moves=NO_LIMIT if settings.max_moves is None else min(settings.max_moves, len(floor)),
         apart_start=start,
         apart_unit=rival[order].astype(np.int64),

@@ -6,6 +6,7 @@ from slotopt.problems.floors.geometry import Geometry, distance
 from slotopt.problems.structs import Struct
 
 NO_LIMIT = 1 << 60
+NO_HOME = -2
 
 
 class Rules(Struct):
@@ -14,7 +15,8 @@ class Rules(Struct):
     slot_class: Array
     allowed: Array  # by unit class and slot class
     today: Array  # the item in each slot, or -1
-    homed: Array  # the item of each unit that has a slot today, or else -2
+    homed: Array  # by unit: its item if that has a slot today, or else NO_HOME
+    from_reserve: int  # further faces of those items: away from today's slots in any plan, and no moves
     max_moves: int
     apart_start: Array  # by unit, into the next two
     apart_unit: Array
@@ -66,7 +68,7 @@ def keeps_rules(rules: Rules, plan: Array, moved: int, u: int, v: int) -> bool:
 
 @kernel
 def count_moves(rules: Rules, plan: Array) -> int:
-    moved = 0
+    moved = -rules.from_reserve
     for unit in range(len(plan)):
         moved += is_away(rules, unit, plan[unit])
     return moved

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from slotopt.problems.arrays import Array, Plan, starts
+from slotopt.problems.arrays import Array, Plan, checked_plan, starts
 
 BLANK = -1
 
@@ -38,7 +38,7 @@ class Units:
     def contents(self, plan: Plan) -> Array:
         """The item in each slot. Plans with equal contents are the same plan."""
         held = np.empty(self.slots, np.int64)
-        held[plan] = self.item
+        held[checked_plan(plan, self.slots)] = self.item
         return held
 
     def plan_of(self, contents: Array) -> Plan:
