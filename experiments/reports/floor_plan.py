@@ -53,7 +53,7 @@ def floor_plan(floor: Floor) -> FloorPlan:
 
 def floor_data(floor: Floor) -> dict[str, Any]:
     plan, geometry = floor_plan(floor), floor.geometry
-    depot = [float(geometry.x[-2]), float(geometry.y[-2])]
+    depot = [float(geometry.x[-2]), float(geometry.y[-2] + floor.setback[0])]
     return {
         "names": floor.names.tolist(),
         "x": plan.x.round(3).tolist(),

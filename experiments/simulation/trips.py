@@ -31,11 +31,13 @@ def _legs(walk: Walk, geometry: Geometry) -> tuple[list[int], list[float], list[
     aisle_at = {x: number for number, x in enumerate(geometry.aisle_x.tolist())}
     aisles, metres, corners = [OUTSIDE], [0.0], walk.corners.tolist()
     for (x, y), (next_x, next_y) in zip(corners, corners[1:], strict=False):
-        if x != next_x:
+        off_floor = min(y, next_y) < cross[0] - 1e-9 or max(y, next_y) > cross[-1] + 1e-9
+        if x != next_x or off_floor:
             if aisles[-1] != OUTSIDE:
                 aisles.append(OUTSIDE)
                 metres.append(0.0)
-            metres[-1] += abs(next_x - x)
+            metres[-1] += abs(next_x - x) + abs(next_y - y)
+            continue
         passed = [level for level in cross if min(y, next_y) < level < max(y, next_y)]
         for stop in [*(passed if next_y > y else passed[::-1]), next_y] * (y != next_y):
             if y in cross:

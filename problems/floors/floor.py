@@ -49,6 +49,8 @@ class Floor:
     slots: Slots
     point: Array  # where each slot is picked from
     geometry: Geometry
+    #: How far along y the depot and the end lie from the cross aisle on which the geometry has them.
+    setback: tuple[float, float] = (0.0, 0.0)
 
     def __len__(self) -> int:
         return len(self.point)
@@ -65,6 +67,11 @@ class Floor:
     def depot(self) -> int:
         return len(self.geometry.x) - 2
 
+    @property
+    def metres_off_floor(self) -> float:
+        """What every tour walks from the depot to its cross aisle, and from one to the end."""
+        return abs(self.setback[0]) + abs(self.setback[1])
+
     @cached_property
     def index(self) -> dict[str, int]:
         return {name: number for number, name in enumerate(self.names)}
@@ -75,7 +82,7 @@ class Floor:
         there = distances(self.geometry, self.depot, self.point)
         onward = distances(self.geometry, self.point, self.depot + 1)
         stated = self.slots.depot_distance
-        return np.where(np.isnan(stated), (there + onward) / 2, stated)
+        return np.where(np.isnan(stated), (there + onward + self.metres_off_floor) / 2, stated)
 
     @cached_property
     def aisle_number(self) -> Array:

@@ -56,7 +56,9 @@ class Depths:
             slots = slots_of_lines(problem, problem.units.contents(plan), lists)
             across = 2 * _reaches(lists, slots, branch[0], outward)[:, 0]
             rows.append(np.column_stack((_reaches(lists, slots, branch[1], inward), np.ones(len(lists)))))
-            metres.append(problem.router.lengths(lists.start, slots) - across)
+            metres.append(
+                problem.router.lengths(lists.start, slots) - across - problem.floor.metres_off_floor
+            )
         x, y = np.vstack(rows), np.concatenate(metres)
         # Short tours are where a slot matters, so their errors count for more.
         care = 1 / x[:, _SEGMENTS:-1].sum(axis=1)

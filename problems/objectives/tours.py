@@ -7,7 +7,7 @@ from slotopt.problems.compiled import inline, inner, kernel
 from slotopt.problems.orders import Orders
 from slotopt.problems.routing.lengths import tour_length
 from slotopt.problems.routing.router import Router
-from slotopt.problems.routing.walker import Walker
+from slotopt.problems.routing.walker import Walker, with_own_room
 from slotopt.problems.rules.units import Units
 from slotopt.problems.structs import Struct
 
@@ -48,10 +48,9 @@ def build_tours(lists: Orders, weight: Array, units: Units, router: Router, pick
 
 
 def tours_for_search(tours: Tours) -> Tours:
-    w, units = tours.walker, len(tours.siblings)
-    room = ("marks", "stops", "runs", "chosen", "path", "cursor", "table")
+    units = len(tours.siblings)
     return tours.but(
-        walker=w.but(**{name: np.zeros_like(getattr(w, name)) for name in room}),
+        walker=with_own_room(tours.walker),
         face_slot=np.zeros(units, np.int64),
         face_stop=np.zeros(units, np.int64),
         trial_slot=np.zeros(units, np.int64),

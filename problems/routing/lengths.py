@@ -36,7 +36,7 @@ def _gather(w: Walker, lines: Array, stop_of: Array) -> int:
 def tour_length(w: Walker, lines: Array, stop_of: Array) -> float:
     """Metres for the pick list whose stops are ``stop_of[lines]``."""
     count = _gather(w, lines, stop_of)
-    return invoke(w.length, count) if count else 0.0
+    return invoke(w.length, count) + w.off_floor if count else 0.0
 
 
 @kernel

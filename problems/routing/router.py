@@ -1,6 +1,7 @@
 """One routing on one floor: tour lengths, and the walks themselves."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +14,13 @@ from slotopt.problems.routing.frontier import MOST_BLOCKS, corners, frontier_len
 from slotopt.problems.routing.lengths import join_by_shortest_ways, record_shortest, tour_lengths
 from slotopt.problems.routing.one_block import shortest_in_one_block
 from slotopt.problems.routing.rules_of_thumb import walk_by_rule
-from slotopt.problems.routing.salesman import EXACT_UP_TO, length_as_listed, salesman_length
+from slotopt.problems.routing.salesman import (
+    EXACT_UP_TO,
+    length_as_listed,
+    salesman_length,
+    tour_by_best_rule,
+)
+from slotopt.problems.routing.tour_search import TourSearch
 from slotopt.problems.routing.walker import Walker
 from slotopt.problems.structs import Method
 
@@ -44,9 +51,14 @@ class Router:
         self.floor = floor
         self.name = routing or ("s-shape" if floor.has_aisles else "optimal")
         self.method = self._method()
-        in_sequence = self.method == methods.SEQUENCE
-        self.stop_of_slot: Array = inverse(floor.in_sequence) if in_sequence else floor.point
-        self._stop_point = floor.point[floor.in_sequence] if in_sequence else np.arange(floor.depot)
+        self.stop_of_slot: Array = floor.point
+        self._stop_point = np.arange(floor.depot)
+        if self.method in (methods.SEQUENCE, methods.SALESMAN):
+            # Slots that follow one another at one point are one stop.
+            points = floor.point[floor.in_sequence]
+            is_new = np.diff(points, prepend=-1) != 0
+            self.stop_of_slot = (np.cumsum(is_new) - 1)[inverse(floor.in_sequence)]
+            self._stop_point = points[is_new]
 
     def _method(self) -> int:
         geometry = self.floor.geometry
@@ -71,7 +83,7 @@ class Router:
             return None
         return (
             f"On this floor, optimal routing is exact up to {EXACT_UP_TO} stops, "
-            "and a heuristic (2-opt and Or-opt) for longer pick lists."
+            "and a heuristic for longer pick lists. It is never longer than another routing."
         )
 
     def walker(self) -> Walker:
@@ -79,6 +91,16 @@ class Router:
         by_frontier = self.method in (methods.ONE_BLOCK, methods.FRONTIER)
         along, across = transitions(len(geometry.cross_y) - 1 if by_frontier else 1)
         sub_aisles = len(geometry.aisle_x) * len(geometry.cross_y)
+        searched = self.method == methods.SALESMAN
+        room = len(geometry.x) * searched
+        search = TourSearch(
+            geometry=geometry,
+            tour=np.zeros(room, np.int64),
+            best=np.zeros(room, np.int64),
+            unsettled=np.zeros(room, bool),
+            leg=np.zeros(room),
+            reversal=np.zeros(room),
+        )
         return Walker(
             method=self.method,
             length=Method(_LENGTHS.get(self.method, walk_by_rule), (0,)),
@@ -93,6 +115,9 @@ class Router:
             table=np.zeros((EXACT_UP_TO + 1, max(1 << EXACT_UP_TO, len(along)) + 8)),
             along=along,
             across=across,
+            search=search,
+            by_best_rule=Method(tour_by_best_rule if searched and self.floor.has_aisles else None, (0,)),
+            off_floor=self.floor.metres_off_floor,
         )
 
     def lengths(self, start: Array, slots: Array, walker: Walker | None = None) -> Array:
@@ -106,18 +131,34 @@ class Router:
         slots, geometry = np.asarray(slots, np.int64), self.floor.geometry
         points = self.floor.point[slots]
         if self.method == methods.SEQUENCE:
-            return self.walk_in_order(slots, np.argsort(self.stop_of_slot[slots]), w)
-        self.lengths(np.array([0, len(slots)]), slots, w)
+            return self._walk_in_sequence(slots, w)
+        (metres,) = self.lengths(np.array([0, len(slots)]), slots, w)
         if self.method == methods.SALESMAN:
-            turn = {point: n for n, point in enumerate(w.stops[: len(set(points))].tolist())}
-            return self.walk_in_order(slots, np.argsort([turn[p] for p in points], stable=True), w)
+            turn = {point: n for n, point in enumerate(w.search.best[: len(set(points)) + 1].tolist())}
+            walk = self.walk_in_order(slots, np.argsort([turn[p] for p in points], stable=True), w)
+            return walk if walk.metres <= metres + 1e-6 else self._walk_in_sequence(slots, w)
         path = w.path[: w.cursor[0]].copy()
         if self.method > methods.SEQUENCE:
             steps = (len(geometry.aisle_x) + 2) * 2 * len(geometry.cross_y)
             came, log = np.zeros((steps, len(w.along)), np.int64), np.zeros((steps, 8))
             steps = record_shortest(w, slots, self.stop_of_slot, came, log)
             path = corners(came, log[:steps], (geometry.x[-2], geometry.y[-2]))
-        return _picks_along(path, geometry.x[points], geometry.y[points])
+        return self._from_depot_to_end(_picks_along(path, geometry.x[points], geometry.y[points]))
+
+    def _walk_in_sequence(self, slots: Array, walker: Walker) -> Walk:
+        return self.walk_in_order(slots, np.argsort(self._turn_of_slot[slots]), walker)
+
+    @cached_property
+    def _turn_of_slot(self) -> Array:
+        return inverse(self.floor.in_sequence)
+
+    def _from_depot_to_end(self, walk: Walk) -> Walk:
+        """Add the ways between the cross aisles and a depot or an end that lies off them."""
+        if not self.floor.metres_off_floor:
+            return walk
+        before, after = self.floor.setback
+        path = np.vstack((walk.corners[0] + [0, before], walk.corners, walk.corners[-1] + [0, after]))
+        return Walk(walk.order, walk.reached + abs(before), walk.metres + self.floor.metres_off_floor, path)
 
     def walk_in_order(self, slots: Array, order: Array, walker: Walker | None = None) -> Walk:
         """From pick to pick in a given order, by the shortest ways."""
@@ -128,7 +169,7 @@ class Router:
         if floor.has_aisles:
             path = np.repeat(path[:1], 3 * len(points) - 2, axis=0)
             join_by_shortest_ways(walker or self.walker(), points, path[1:])
-        return Walk(order, reached[:-1], float(reached[-1]), path)
+        return self._from_depot_to_end(Walk(order, reached[:-1], float(reached[-1]), path))
 
 
 def _picks_along(path: Array, x: Array, y: Array) -> Walk:

@@ -55,11 +55,11 @@ def shortest_way(geometry: Geometry, path: Array, cursor: Array, a: int, b: int)
 
 
 @inline
-def _split(w: Walker, run: int, near: float, far: float) -> int:
+def _split(w: Walker, rule: int, run: int, near: float, far: float) -> int:
     """The first stop of a sub-aisle that is picked from its higher end."""
     y, first, stop = w.geometry.y, w.runs[run, 0], w.runs[run, 1]
     low, high = min(near, far), max(near, far)
-    if w.method == MIDPOINT:
+    if rule == MIDPOINT:
         middle = (low + high) / 2 + (1e-9 if near < far else -1e-9)
         while first < stop and y[w.stops[first]] < middle:
             first += 1
@@ -72,9 +72,9 @@ def _split(w: Walker, run: int, near: float, far: float) -> int:
 
 
 @inner
-def _pick_from(w: Walker, run: int, cross: float, near: float, far: float) -> None:
+def _pick_from(w: Walker, rule: int, run: int, cross: float, near: float, far: float) -> None:
     """Pick a sub-aisle's share on one side of its gap or midpoint."""
-    split = _split(w, run, near, far)
+    split = _split(w, rule, run, near, far)
     if cross == min(near, far):
         if split > w.runs[run, 0]:
             _visit(w, w.stops[split - 1], cross, cross)
@@ -83,7 +83,7 @@ def _pick_from(w: Walker, run: int, cross: float, near: float, far: float) -> No
 
 
 @inner
-def _serve_block(w: Walker, first: int, stop: int, near: float, far: float, done_x: float) -> None:
+def _serve_block(w: Walker, rule: int, first: int, stop: int, near: float, far: float, done_x: float) -> None:
     """From the far cross aisle to the near one, through ``chosen[first:stop]``.
 
     The near shares of the sub-aisles before ``done_x`` were picked on the way out.
@@ -95,8 +95,8 @@ def _serve_block(w: Walker, first: int, stop: int, near: float, far: float, done
     at_far = True
     for index in range(begin, last, step):
         run = w.chosen[index]
-        if w.method != S_SHAPE:
-            _pick_from(w, run, far, near, far)
+        if rule != S_SHAPE:
+            _pick_from(w, rule, run, far, near, far)
         elif at_far:
             _visit(w, _last_pick(w, run, -away), far, near)
             at_far = False
@@ -105,14 +105,14 @@ def _serve_block(w: Walker, first: int, stop: int, near: float, far: float, done
             at_far = True
     heading = -away if at_far else away
     _visit(w, _last_pick(w, w.chosen[last], heading), far if at_far else near, near)
-    if w.method != S_SHAPE:
+    if rule != S_SHAPE:
         for index in range(last - step, begin - step, -step):
             if _x_of(w, w.chosen[index]) >= done_x:
-                _pick_from(w, w.chosen[index], near, near, far)
+                _pick_from(w, rule, w.chosen[index], near, near, far)
 
 
 @inner
-def _serve_side(w: Walker, runs: int, base: int, away: int) -> None:
+def _serve_side(w: Walker, rule: int, runs: int, base: int, away: int) -> None:
     """All blocks on one side of the depot's cross aisle, the farthest first."""
     floor = w.geometry
     nearest = base if away > 0 else base - 1
@@ -133,11 +133,11 @@ def _serve_side(w: Walker, runs: int, base: int, away: int) -> None:
                 count += 1
         here, first, done_x = w.path[w.cursor[0] - 1, 0], 0, left_x
         if beyond == depth:
-            if depth == 0 and w.method != S_SHAPE:
+            if depth == 0 and rule != S_SHAPE:
                 done_x = here
                 for index in range(count - 2, 0, -1):
                     if _x_of(w, w.chosen[index]) < here:
-                        _pick_from(w, w.chosen[index], near, near, far)
+                        _pick_from(w, rule, w.chosen[index], near, near, far)
             _go(w.path, w.cursor, left_x, floor.cross_y[base])
             _go(w.path, w.cursor, left_x, near)
             _visit(w, _last_pick(w, w.chosen[0], away), near, far if count > 1 else near)
@@ -145,7 +145,7 @@ def _serve_side(w: Walker, runs: int, base: int, away: int) -> None:
         elif count == 0:
             _go(w.path, w.cursor, here, near)
         if count > first:
-            _serve_block(w, first, count, near, far, done_x)
+            _serve_block(w, rule, first, count, near, far, done_x)
 
 
 @inner
@@ -159,8 +159,9 @@ def _serve_by_returning(w: Walker, runs: int, base: int) -> None:
             _visit(w, _last_pick(w, run, -1), cross, cross)
 
 
-@kernel
-def walk_by_rule(w: Walker, count: int) -> float:
+@inner
+def walk_by(w: Walker, count: int, rule: int) -> float:
+    """The metres of one rule's walk, whose corners are left in ``path``."""
     floor, path, cursor = w.geometry, w.path, w.cursor
     depot, end = len(floor.x) - 2, len(floor.x) - 1
     runs, previous = 0, depot
@@ -175,11 +176,11 @@ def walk_by_rule(w: Walker, count: int) -> float:
         base += 1
     cursor[0] = 0
     _go(path, cursor, floor.x[depot], floor.y[depot])
-    if w.method == RETURN:
+    if rule == RETURN:
         _serve_by_returning(w, runs, base)
     else:
         for away in range(1, -2 if base else 0, -2):
-            _serve_side(w, runs, base, away)
+            _serve_side(w, rule, runs, base, away)
     if floor.y[end] == floor.y[depot]:
         _go(path, cursor, floor.x[end], floor.y[end])
     else:
@@ -190,3 +191,9 @@ def walk_by_rule(w: Walker, count: int) -> float:
         metres += abs(path[corner, 0] - path[corner - 1, 0])
         metres += abs(path[corner, 1] - path[corner - 1, 1])
     return metres
+
+
+@kernel
+def walk_by_rule(w: Walker, count: int) -> float:
+    """The same, by the walker's own rule."""
+    return walk_by(w, count, w.method)

@@ -3,9 +3,12 @@
 from math import inf
 
 from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline, inner, kernel
+from slotopt.problems.compiled import inner, kernel
 from slotopt.problems.floors.geometry import Geometry, distance
-from slotopt.problems.routing.walker import Walker
+from slotopt.problems.routing.rules_of_thumb import walk_by
+from slotopt.problems.routing.tour_search import TourSearch, copy_tour, descend, kick_and_descend, measure
+from slotopt.problems.routing.walker import LARGEST_GAP, Walker
+from slotopt.problems.structs import invoke
 
 EXACT_UP_TO = 10
 
@@ -40,70 +43,9 @@ def _held_karp(floor: Geometry, stops: Array, count: int, table: Array, spare: A
         stops[position] = spare[position]
 
 
-@inline
-def _either_way(floor: Geometry, a: int, b: int) -> float:
-    return distance(floor, a, b) + distance(floor, b, a)
-
-
-@inline
-def _reverse(tour: Array, first: int, last: int) -> None:
-    while first < last:
-        tour[first], tour[last] = tour[last], tour[first]
-        first, last = first + 1, last - 1
-
-
-@inner
-def _improve(floor: Geometry, tour: Array, count: int) -> bool:
-    """One pass of 2-opt, and of moving up to three stops elsewhere (Or-opt)."""
-    improved = False
-    for i in range(1, count + 1):
-        for j in range(i + 1, count + 1):
-            old = _either_way(floor, tour[i - 1], tour[i]) + _either_way(floor, tour[j], tour[j + 1])
-            new = _either_way(floor, tour[i - 1], tour[j]) + _either_way(floor, tour[i], tour[j + 1])
-            if new < old - 1e-9:
-                _reverse(tour, i, j)
-                improved = True
-        for j in range(i, min(i + 3, count + 1)):
-            gain = _either_way(floor, tour[i - 1], tour[i]) + _either_way(floor, tour[j], tour[j + 1])
-            gain -= _either_way(floor, tour[i - 1], tour[j + 1])
-            for k in range(count + 1 if gain > 1e-9 else 0):
-                if i - 1 <= k <= j:
-                    continue
-                loss = _either_way(floor, tour[k], tour[i]) + _either_way(floor, tour[j], tour[k + 1])
-                if loss - _either_way(floor, tour[k], tour[k + 1]) < gain - 1e-9:
-                    first, middle, last = (i, j, k) if k > j else (k + 1, i - 1, j)
-                    _reverse(tour, first, middle)
-                    _reverse(tour, middle + 1, last)
-                    _reverse(tour, first, last)
-                    improved = True
-                    break
-    return improved
-
-
-@inner
-def _put_in_order(w: Walker, count: int) -> None:
-    floor, stops, tour = w.geometry, w.stops, w.chosen
-    if count <= EXACT_UP_TO:
-        _held_karp(floor, stops, count, w.table, tour)
-        return
-    tour[0], tour[count + 1] = len(floor.x) - 2, len(floor.x) - 1
-    for position in range(count):
-        nearest, least = position, inf
-        for other in range(position, count):
-            metres = distance(floor, tour[position], stops[other])
-            if metres < least:
-                nearest, least = other, metres
-        stops[position], stops[nearest] = stops[nearest], stops[position]
-        tour[position + 1] = stops[position]
-    improved = True
-    while improved:
-        improved = _improve(floor, tour, count)
-    for position in range(count):
-        stops[position] = tour[position + 1]
-
-
 @kernel
 def length_as_listed(w: Walker, count: int) -> float:
+    """From stop to stop in the order of ``stops``, by the shortest ways."""
     here, metres = len(w.geometry.x) - 2, 0.0
     for index in range(count):
         metres += distance(w.geometry, here, w.stops[index])
@@ -111,8 +53,95 @@ def length_as_listed(w: Walker, count: int) -> float:
     return metres + distance(w.geometry, here, len(w.geometry.x) - 1)
 
 
+@inner
+def _without_repeats(w: Walker, listed: int) -> int:
+    """Make the tour that visits each listed point the first time only. Returns its number of stops."""
+    tour, seen, count = w.search.tour, w.search.unsettled, 0
+    for point in w.stops[:listed]:
+        if not seen[point]:
+            count += 1
+            tour[count], seen[point] = point, True
+    for point in w.stops[:listed]:
+        seen[point] = False
+    tour[0], tour[count + 1] = len(w.geometry.x) - 2, len(w.geometry.x) - 1
+    return count
+
+
+@inner
+def _nearest_first(t: TourSearch, count: int) -> None:
+    """Reorder the tour so that it always goes on to the nearest stop."""
+    tour = t.tour
+    for position in range(1, count):
+        nearest, least = position, inf
+        for other in range(position, count + 1):
+            metres = distance(t.geometry, tour[position - 1], tour[other])
+            if metres < least:
+                nearest, least = other, metres
+        tour[position], tour[nearest] = tour[nearest], tour[position]
+
+
+@inner
+def _keep_if_shorter(t: TourSearch, count: int, least: float) -> float:
+    metres = measure(t, count)
+    if metres < least:
+        copy_tour(t.tour, t.best, count)
+    return min(metres, least)
+
+
 @kernel
-def salesman_length(w: Walker, count: int) -> float:
-    """This leaves the stops in walking order."""
-    _put_in_order(w, count)
-    return length_as_listed(w, count)
+def tour_by_best_rule(w: Walker, count: int) -> float:
+    """Reorder the tour as the best of S-shape, return, midpoint and largest gap passes its stops."""
+    tour, x, y, waiting = w.search.tour, w.geometry.x, w.geometry.y, w.search.unsettled
+    for point in tour[1 : count + 1]:
+        waiting[point] = True
+    index = 0
+    for point in range(len(waiting)):  # the rules want the stops in the order of their points
+        if waiting[point]:
+            w.stops[index] = point
+            index += 1
+    best_rule, least = 0, inf
+    for rule in range(LARGEST_GAP + 1):
+        metres = walk_by(w, count, rule)
+        if metres < least:
+            best_rule, least = rule, metres
+    walk_by(w, count, best_rule)
+    position = 1
+    for corner in range(1, w.cursor[0]):
+        from_x, from_y = w.path[corner - 1, 0], w.path[corner - 1, 1]
+        to_x, to_y = w.path[corner, 0], w.path[corner, 1]
+        for index in range(count if from_x == to_x else 0):
+            point = w.stops[index if from_y <= to_y else count - 1 - index]
+            if waiting[point] and x[point] == to_x and min(from_y, to_y) <= y[point] <= max(from_y, to_y):
+                tour[position], waiting[point] = point, False
+                position += 1
+    return least
+
+
+@inner
+def _search(w: Walker, count: int) -> float:
+    """Start from the shortest of the other routings' tours, so that none of them is shorter."""
+    t = w.search
+    least = _keep_if_shorter(t, count, inf)
+    if len(w.geometry.cross_y):
+        invoke(w.by_best_rule, count)
+        least = _keep_if_shorter(t, count, least)
+    _nearest_first(t, count)
+    least = _keep_if_shorter(t, count, least)
+    copy_tour(t.best, t.tour, count)
+    least = descend(t, count)
+    copy_tour(t.tour, t.best, count)
+    return kick_and_descend(t, count, least)
+
+
+@kernel
+def salesman_length(w: Walker, listed: int) -> float:
+    """The stops come in the order of ``sequence``. The tour that is found is left in ``search.best``."""
+    t, in_sequence = w.search, length_as_listed(w, listed)
+    count = _without_repeats(w, listed)
+    if count <= EXACT_UP_TO:
+        _held_karp(w.geometry, t.tour[1:], count, w.table, t.best)
+        metres = _keep_if_shorter(t, count, inf)
+    else:
+        metres = _search(w, count)
+    # A stated matrix can make a detour through a point that was passed already the shorter way.
+    return min(metres, in_sequence)

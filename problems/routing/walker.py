@@ -1,15 +1,18 @@
 """What the routing kernels share: the floor, one pick list, and room to work."""
 
+import numpy as np
+
 from slotopt.problems.arrays import Array
 from slotopt.problems.compiled import inline
 from slotopt.problems.floors.geometry import Geometry
+from slotopt.problems.routing.tour_search import TourSearch
 from slotopt.problems.structs import Method, Struct
 
 S_SHAPE, RETURN, MIDPOINT, LARGEST_GAP, SEQUENCE, ONE_BLOCK, FRONTIER, SALESMAN = range(8)
 
 
 class Walker(Struct):
-    """One thread's routing state. A stop is a pick point, or a slot's turn under ``sequence``."""
+    """One thread's routing state. A stop is a pick point, or a turn in the slots' sequence."""
 
     method: int
     length: Method  # of the first so many stops
@@ -24,6 +27,19 @@ class Walker(Struct):
     table: Array  # dynamic programming
     along: Array  # see frontier.py
     across: Array
+    search: TourSearch
+    by_best_rule: Method  # where the search starts, on a floor with aisles
+    off_floor: float  # metres of every tour that lie before the front cross aisle or behind the rear one
+
+
+def with_own_room(w: Walker) -> Walker:
+    """A walker for another thread."""
+
+    def fresh(struct: Struct, *names: str) -> dict[str, Array]:
+        return {name: np.zeros_like(getattr(struct, name)) for name in names}
+
+    search = w.search.but(**fresh(w.search, "tour", "best", "unsettled", "leg", "reversal"))
+    return w.but(search=search, **fresh(w, "marks", "stops", "runs", "chosen", "path", "cursor", "table"))
 
 
 @inline

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from slotopt import InputError, evaluate, load_problem
+from slotopt import InputError, evaluate, load_problem, pick_list, simulate
 from slotopt.problems.floors.layout import Layout
 from tests.builders import lines, warehouse
 
@@ -104,3 +104,27 @@ def test_aisle_numbers_keep_their_gaps_and_aisles_run_along_y():
     with pytest.raises(InputError, match="--column x=y"):
         warehouse(orders=ORDERS, slots=along_x)
     assert warehouse(orders=ORDERS, slots=along_x, column=["x=y", "y=x"]).floor.slot_distances(0, 1) == 19
+
+
+BAYS = "slot,aisle,bay\nA1,1,1\nA2,1,10\nB1,2,1\nB2,2,10\nC1,3,1\nC2,3,10\nD1,4,1\n"
+
+
+@pytest.mark.parametrize("routing", ["s-shape", "return", "midpoint", "largest-gap", "optimal", "sequence"])
+@pytest.mark.parametrize("floor", [{"slots": BAYS}, {"layout": {"aisles": 4, "bays": 10, "blocks": 4}}])
+def test_a_depot_off_the_front_adds_its_own_way_and_stretches_no_aisle(floor, routing):
+    def tour(**terminals):
+        problem = warehouse(orders=lines("ABCD"), routing=routing, **floor, **terminals)
+        plan = problem.units.plan_of(np.insert(np.full(problem.size - 4, -1), [0, 1, 2, 3], [0, 1, 2, 3]))
+        walk = pick_list(problem, plan)
+        shift = simulate(problem, {"plan": plan}, pickers=2, aisle_capacity=1, replications=1)["results"][0]
+        assert problem.cost(plan) == walk["metres"] == shift["metres_per_tour"]["mean"]
+        return np.array([walk["metres"], walk["picks"][0]["metres"], problem.floor.depot_distance[0]])
+
+    assert (tour(depot="0,-15") - tour(depot="0,0")).tolist() == [30, 15, 15]
+    assert (tour(depot="0,-15", end="4,-2") - tour(end="4,0")).tolist() == [17, 15, 8.5]
+
+
+def test_racks_far_from_the_depot_have_their_front_cross_aisle_just_before_them():
+    for columns in ({}, {"bay": SLOTS.bay.astype(int)}):
+        far = listed(aisle=SLOTS.aisle, x=SLOTS.x, y=SLOTS.y + 20, **columns)
+        assert mean_tour(slots=far, depot="0,0") == mean_tour(layout=LAYOUT) + 40

@@ -98,7 +98,7 @@ def test_every_walk_keeps_to_the_walkways_and_passes_every_pick(case, routing):
         )
 
 
-@given(floors_and_picks(most=10), st.sampled_from(RULES))
+@given(floors_and_picks(most=40), st.sampled_from(RULES))
 def test_no_rule_beats_optimal(case, routing):
     assert length(case[0], routing, case[1]) >= length(case[0], "optimal", case[1]) - 1e-9
 
@@ -110,7 +110,7 @@ def test_the_heuristic_for_long_lists_is_near_the_optimum():
         picks = list(zip(rng.integers(1, 9, 25), rng.integers(1, 19, 25), strict=True))
         ratios.append(np.divide(*(length(f, "optimal", slots_at(f, picks)) for f in (many_blocks, exact))))
     assert min(ratios) >= 1 - 1e-9
-    assert np.mean(ratios) < 1.05
+    assert np.mean(ratios) < 1.005
     assert "heuristic" in Router(many_blocks, "optimal").caveat
 
 
