@@ -20,7 +20,7 @@ from slotopt.problems.routing.salesman import (
     salesman_length,
     tour_by_best_rule,
 )
-from slotopt.problems.routing.tour_search import TourSearch
+from slotopt.problems.routing.tour_search import NEIGHBOURS, TourSearch
 from slotopt.problems.routing.walker import Walker
 from slotopt.problems.structs import Method
 
@@ -98,6 +98,9 @@ class Router:
             tour=np.zeros(room, np.int64),
             best=np.zeros(room, np.int64),
             unsettled=np.zeros(room, bool),
+            position=np.zeros(room, np.int64),
+            neighbours=np.zeros((room, NEIGHBOURS + 1), np.int64),
+            ways_on=np.zeros(room, np.int64),
             leg=np.zeros(room),
             reversal=np.zeros(room),
         )

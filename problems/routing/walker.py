@@ -38,7 +38,8 @@ def with_own_room(w: Walker) -> Walker:
     def fresh(struct: Struct, *names: str) -> dict[str, Array]:
         return {name: np.zeros_like(getattr(struct, name)) for name in names}
 
-    search = w.search.but(**fresh(w.search, "tour", "best", "unsettled", "leg", "reversal"))
+    room = ("tour", "best", "unsettled", "position", "neighbours", "ways_on", "leg", "reversal")
+    search = w.search.but(**fresh(w.search, *room))
     return w.but(search=search, **fresh(w, "marks", "stops", "runs", "chosen", "path", "cursor", "table"))
 
 
