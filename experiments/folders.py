@@ -1,34 +1,73 @@
-"""Result folders: what ``run --out`` writes, and other commands read."""
+"""Result folders: what ``run --out`` writes, and other commands read. Each change is all or nothing."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from slotopt.experiments.reslotting.moves import MOVE_COLUMNS, move_rows
 from slotopt.experiments.running import Outcome
+from slotopt.experiments.stamps import why_foreign
 from slotopt.problems.arrays import Plan
 from slotopt.problems.errors import InputError
+from slotopt.problems.inputs import file_hash, input_paths
 from slotopt.problems.loading import load_problem, read_plan
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.units import BLANK
 from slotopt.problems.settings import FILE_SETTINGS
 from slotopt.problems.sources import RUN_SETTINGS
-from slotopt.problems.tables.writing import prepare_folder, write_csv, write_json, write_toml
+from slotopt.problems.tables.updating import Update, recover, refuse_locked, updating
+from slotopt.problems.tables.writing import prepare_folder, read_stored, write_csv, write_json, write_toml
+from slotopt.problems.walking import Placement
 
-_ALWAYS = ("assignment.csv", "result.json", RUN_SETTINGS, "report.json", "report.html", "plan.xlsx")
+REPORT_FILES = ("report.html", "plan.xlsx")
+_ALWAYS = ("assignment.csv", "result.json", RUN_SETTINGS, "report.json", *REPORT_FILES)
 _SOMETIMES = ("moves.csv", "before.csv", "reserve.csv", "simulation.json")
 
 
-def check_folder(folder: Path, problem: Problem) -> None:
-    """Only today's layout may be read from a file that the run replaces: before.csv keeps it."""
-    outputs = {(folder / name).resolve() for name in _ALWAYS + _SOMETIMES}
-    for setting in set(FILE_SETTINGS) - {"current"}:
-        if (path := getattr(problem.settings, setting)) and path.resolve() in outputs:
+def tradeoff_files(folder: Path) -> list[str]:
+    """The names of all that a trade-off has written, or would write, to a folder."""
+    points = [*folder.glob("tradeoff/assignment-*.csv"), *folder.glob("tradeoff/moves-*.csv")]
+    return ["tradeoff.json", "tradeoff.csv", *sorted(f"tradeoff/{path.name}" for path in points)]
+
+
+def _is_among(path: Path, folder: Path, names: Iterable[str]) -> bool:
+    return path.resolve() in {(folder / name).resolve() for name in names}
+
+
+def check_outputs(folder: Path, problem: Problem, names: Sequence[str], spared: Iterable[str] = ()) -> None:
+    """Find out before a search that these files cannot be written, or are inputs other than ``spared``."""
+    recover(folder)
+    for setting, path in input_paths(problem.settings, problem.qap_file).items():
+        if setting not in spared and _is_among(path, folder, names):
             raise InputError(f"The results would replace {path}. Give --out another folder.")
-    if (folder / "runs.csv").exists() or (folder / "trials.csv").exists():
+    if set(REPORT_FILES) <= set(names) and (folder / "experiment.json").exists():
         raise InputError(f"{folder} holds a comparison or a campaign. Give --out another folder.")
     prepare_folder(folder)
+    refuse_locked(folder, names)
+
+
+def check_study_folder(folder: Path, problem: Problem, names: Sequence[str]) -> None:
+    """The same for a study, which also writes the report again if the folder has one."""
+    recover(folder)
+    check_outputs(folder, problem, [*names, *(REPORT_FILES if (folder / "report.json").exists() else ())])
+
+
+def check_folder(folder: Path, problem: Problem) -> None:
+    """The same for a run. It may replace today's layout, if before.csv can keep all of that."""
+    recover(folder)
+    read_as_today = [file for file in problem.intake.files if file.kind.startswith(("current", "today"))]
+    is_plain = all(len(file.columns) == 2 and not file.ignored for file in read_as_today)
+    names = [*_ALWAYS, *_SOMETIMES, *tradeoff_files(folder)]
+    check_outputs(folder, problem, names, spared=["current"] if is_plain else [])
+
+
+def stored_in(folder: Path, name: str) -> dict[str, Any] | None:
+    """What one of a folder's JSON files holds, or None if it is missing or damaged."""
+    try:
+        return read_stored(folder / name)
+    except InputError:
+        return None
 
 
 def path_from(folder: Path, path: Path) -> str:
@@ -41,6 +80,7 @@ def path_from(folder: Path, path: Path) -> str:
 
 
 def stated_settings(problem: Problem, folder: Path) -> dict[str, Any]:
+    """A problem file for the folder."""
     values = problem.settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     for name in set(FILE_SETTINGS) & set(values):
         values[name] = path_from(folder, Path(values[name]))
@@ -50,74 +90,110 @@ def stated_settings(problem: Problem, folder: Path) -> dict[str, Any]:
 
 
 def write_assignment(path: Path, problem: Problem, plan: Plan) -> None:
+    """The SKU in each filled slot."""
     write_csv(path, ("slot", "sku"), problem.assignment(plan).items())
 
 
-def write_plan(outcome: Outcome, folder: Path) -> list[Path]:
-    """The files that state the result. result.json comes last."""
-    problem, settings = outcome.problem, stated_settings(outcome.problem, folder)
-    (folder / "result.json").unlink(missing_ok=True)
-    names = ["assignment.csv", "result.json", RUN_SETTINGS]
+def _write_today(path: Path, problem: Problem) -> None:
+    held = {slot: problem.items.skus[i] for slot, i in enumerate(problem.todays_layout()) if i != BLANK}
+    rows = [(problem.floor.names[slot], sku) for slot, sku in sorted({**held, **problem.leaving}.items())]
+    write_csv(path, ("slot", "sku"), rows)
+
+
+def _draft_plan(update: Update, outcome: Outcome) -> None:
+    """The files that state the result, in place of all that described the one before."""
+    problem, folder = outcome.problem, update.folder
+    settings, result = stated_settings(problem, folder), outcome.as_dict()
+    write_assignment(update.draft("assignment.csv"), problem, outcome.result.plan)
+    result_file, settings_file = update.draft("result.json"), update.draft(RUN_SETTINGS)
     if problem.today is not None:
-        held = {slot: problem.items.skus[i] for slot, i in enumerate(problem.today) if i != BLANK}
-        rows = [(problem.floor.names[slot], sku) for slot, sku in sorted({**held, **problem.leaving}.items())]
-        write_csv(folder / "before.csv", ("slot", "sku"), rows)
-        write_csv(folder / "moves.csv", MOVE_COLUMNS, move_rows(outcome.moves))
-        names += ["moves.csv", "before.csv"]
+        write_csv(update.draft("moves.csv"), MOVE_COLUMNS, move_rows(outcome.moves))
+        _write_today(update.draft("before.csv"), problem)
         current = problem.settings.current
-        if current is None or current.resolve() == (folder / "assignment.csv").resolve():
+        if current is None or _is_among(current, folder, [*_ALWAYS, *_SOMETIMES, *tradeoff_files(folder)]):
             settings["current"] = "before.csv"
+            result["inputs"]["sha256"]["current"] = file_hash(update.draft("before.csv"))
     if problem.reserve:
-        write_csv(folder / "reserve.csv", ("sku",), zip(problem.reserve))
-        names.append("reserve.csv")
-    write_assignment(folder / "assignment.csv", problem, outcome.result.plan)
-    write_toml(folder / RUN_SETTINGS, settings)
-    write_json(folder / "result.json", outcome.as_dict())
-    return [folder / name for name in names]
+        write_csv(update.draft("reserve.csv"), ("sku",), zip(problem.reserve))
+    write_toml(settings_file, settings)
+    write_json(result_file, result)
+
+    if (folder / "result.json").exists():
+        update.remove(*_ALWAYS, *_SOMETIMES)
+        front = stored_in(folder, "tradeoff.json")
+        if front and "inputs" in front and why_foreign(front, result):
+            update.remove(*tradeoff_files(folder))
+
+
+def write_plan(outcome: Outcome, folder: Path) -> None:
+    """Write the plan, its figures and any move list, and remove any report of another plan."""
+    with updating(folder) as update:
+        _draft_plan(update, outcome)
 
 
 def write_results(outcome: Outcome, folder: str | os.PathLike[str]) -> list[Path]:
-    """Write the plan, its figures, any move list, the report and the workbook."""
+    """Write the plan, its figures, any move list, the report and the workbook. Returns their paths.
+
+    If any of them cannot be written, this raises InputError and the folder stays as it was.
+    """
     from slotopt.experiments.reports.page_data import page_data
-    from slotopt.experiments.reports.run_report import write_report
+    from slotopt.experiments.reports.run_report import draft_report
 
     folder = Path(folder)
     check_folder(folder, outcome.problem)
-    held_a_result = (folder / "result.json").exists()
-    written = write_plan(outcome, folder)
-    for name in _SOMETIMES if held_a_result else ():
-        if folder / name not in written:
-            (folder / name).unlink(missing_ok=True)  # it describes the plan that was replaced
-    write_json(folder / "report.json", page_data(outcome), indent=None)
-    return [*written, folder / "report.json", *write_report(folder)]
+    with updating(folder) as update:
+        _draft_plan(update, outcome)
+        write_json(update.draft("report.json"), page_data(outcome), indent=None)
+        for note in draft_report(update):
+            outcome.problem.intake.warn(note)
+    return [folder / name for name in update.written]
 
 
-def add_to_folder(folder: Path, name: str, values: Mapping[str, Any]) -> None:
-    """Store a study. If the folder holds a result, its report then shows the study too."""
-    from slotopt.experiments.reports.run_report import write_report
+def draft_study(update: Update, problem: Problem, name: str, values: Mapping[str, Any]) -> None:
+    """Store a study. If the folder holds a result that it belongs to, the report then shows it too."""
+    from slotopt.experiments.reports.run_report import draft_report
 
-    write_json(folder / name, values)
-    if (folder / "report.json").exists():
-        write_report(folder)
+    write_json(update.draft(name), values)
+    if update.coming("report.json") and update.coming("result.json"):
+        for note in draft_report(update):
+            problem.intake.warn(note)
 
 
-def problem_and_plans(
-    source: str | None, flags: Mapping[str, Any], assignments: Sequence[Path], or_ranking: bool = False
-) -> tuple[Problem, dict[str, Plan]]:
+def problem_and_layouts(
+    source: str | None, flags: Mapping[str, Any], assignments: Sequence[Path]
+) -> tuple[Problem, dict[str, Plan | Placement]]:
     """The named assignments, or else today's layout and a result folder's own plan."""
-    problem, plans = load_problem(source, **flags), {}
+    problem = load_problem(source, **flags)
+    layouts: dict[str, Plan | Placement] = {}
     if not assignments and problem.today is not None:
-        try:
-            plans["today"] = problem.plan_of(problem.by_name(problem.today))
-        except InputError:
-            plans["today"] = problem.start()
-            problem.intake.warnings.append("SKUs that lack a face today were given the nearest free one.")
+        layouts["today"] = Placement.today(problem)
     if not assignments and source and Path(source, "assignment.csv").is_file():
-        plans["plan"] = read_plan(problem, source)
+        layouts["plan"] = _read_own_plan(problem, source)
     for number, path in enumerate(assignments, 1):
-        plans[f"{path} ({number})" if str(path) in plans else str(path)] = read_plan(problem, path)
-    if not plans and or_ranking:
-        plans["ranking"] = problem.start()
-    if not plans:
+        layouts[f"{path} ({number})" if str(path) in layouts else str(path)] = read_plan(problem, path)
+    return problem, layouts
+
+
+def _read_own_plan(problem: Problem, folder: str) -> Plan:
+    try:
+        return read_plan(problem, folder)
+    except InputError as error:
+        changes = [warning for warning in problem.intake.warnings if "changed since the run" in warning]
+        raise InputError(" ".join([str(error), *changes])) from None
+
+
+def problem_and_plan(
+    source: str | None, flags: Mapping[str, Any], assignment: Path | None
+) -> tuple[Problem, Plan]:
+    """The named assignment, or else a result folder's own plan, or else today's layout."""
+    problem, layouts = problem_and_layouts(source, flags, [assignment] if assignment else [])
+    if not layouts:
         raise InputError("There is no assignment. Give --assignment FILE, or --current.")
-    return problem, plans
+    layout = list(layouts.values())[-1]
+    if not isinstance(layout, Placement):
+        return problem, layout
+    try:
+        return problem, problem.plan_of(problem.by_name(layout.contents))
+    except InputError:
+        problem.intake.warn("SKUs that lack a face today were given the nearest free one.")
+        return problem, problem.start()

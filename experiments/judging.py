@@ -1,99 +1,147 @@
-"""How much less a plan walks than today's layout and the simple rules, and how sure that is."""
+"""How much less work a plan gives pickers than today's layout and the simple rules, and how sure that is."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
+from slotopt.experiments.hindsight import hindsight
+from slotopt.experiments.savings import Saving, saving_with_interval
 from slotopt.operators.repair import shuffled
-from slotopt.problems.arrays import Array, Plan
+from slotopt.problems.arrays import Plan
 from slotopt.problems.orders import Orders
 from slotopt.problems.problem import Problem
-from slotopt.problems.ranked import ENOUGH_ORDERS, RECENT_HALF_LIFE, ranked_plan, recent_ratio, slots_in_order
+from slotopt.problems.ranked import RECENT_HALF_LIFE, abc_plan
 from slotopt.problems.rules.checks import NO_LIMIT
-from slotopt.problems.walking import todays_metres, tour_metres
+from slotopt.problems.splitting import Split
+from slotopt.problems.walking import Placement, picking_work, with_slots_today
 
-_RESAMPLES = 2_000
+Advice = Literal["reslot", "keep", "abc", "unclear"]
 
 
-@dataclass(frozen=True)
-class Saving:
-    percent: float
-    low: float  # the 95% interval
-    high: float
+@dataclass(frozen=True, eq=False)
+class JudgedTours:
+    """The tours that layouts are judged on: the same for each, so only lines that all of them can pick."""
+
+    planning: Problem
+    lists: Orders
+    known: Orders  # the judged orders, with the lines of SKUs that have no slot today
+    held_out: bool
+    hindsight: str | None  # why today's layout may know these orders
+    against_today: bool
+    orders: int
+    all_tours: int  # with those that had no line left
+    reserve_lines: int
+    unseen_lines: int
+    unplaced_lines: int
+
+    @classmethod
+    def of(cls, problem: Problem, split: Split | None) -> "JudgedTours":
+        """The split's later orders, or with no split the problem's own."""
+        planning = split.planning if split else problem
+        history, cart_size = planning.history(), problem.settings.cart_size
+        all_orders, with_faces = (split.all_later, split.later) if split else (history, history)
+        known = with_faces.seen_in(history, len(planning.items)) if split else history
+        placed = with_slots_today(planning, known)
+        against_today = planning.today is not None and len(placed) > 0
+        judged = placed if against_today else known
+        return cls(
+            planning=planning,
+            lists=judged.tours(cart_size),
+            known=known,
+            held_out=split is not None,
+            hindsight=hindsight(planning, split.later) if split else None,
+            against_today=against_today,
+            orders=len(all_orders),
+            all_tours=all_orders.tour_count(cart_size),
+            reserve_lines=len(all_orders.item) - len(with_faces.item),
+            unseen_lines=len(with_faces.item) - len(known.item),
+            unplaced_lines=len(known.item) - len(judged.item),
+        )
+
+    @property
+    def in_sample(self) -> bool:
+        """Whether a plan may have seen these orders, if only through the layout that it started from."""
+        return not self.held_out or self.hindsight is not None
 
 
 @dataclass(frozen=True)
 class Judgement:
-    in_sample: bool
+    """A plan beside today's layout, a random one and ABC, on the same tours."""
+
+    in_sample: bool  # false only if neither the search nor today's layout saw the judged orders
     planning_orders: int
     judged_orders: int
     tours: int
-    unseen_lines: int  # of SKUs that only the judged orders hold, left out for every plan
+    unseen_lines: int  # of SKUs that only the judged orders hold, left out for every layout
     mean_tour: dict[str, float]
-    savings: dict[str, Saving]  # of the plan, against each of the others
+    savings: dict[str, Saving]  # of the plan against each of the others, in walking and level time
     reference: str  # today if there is one, or else abc
+    held_out: bool  # whether the judged orders were kept from the search
+    hindsight: str | None  # why today's layout may know them all the same
+    all_tours: int  # with those that had no line left to judge
+    unplaced_lines: int  # of SKUs with no slot today, left out likewise
+    reserve_lines: int  # of SKUs that got no pick face, left out likewise
+    mean_reaching: dict[str, float]  # level time a tour, as the metres walked in that time
+    walking_savings: dict[str, Saving]  # in walking alone
+
+    def metres_saved_a_tour(self) -> float:
+        """Against today's layout, with level time. What was left out of the judging saves nothing."""
+        if self.reference != "today":
+            return 0.0
+        today, plan = (self.mean_tour[name] + self.mean_reaching[name] for name in ("today", "plan"))
+        return (today - plan) * self.tours / self.all_tours
 
 
-def saving_with_interval(before: Array, after: Array) -> Saving:
-    """A paired bootstrap over blocks of consecutive tours, since neighbours resemble each other."""
-    edges = np.linspace(0, len(before), int(len(before) ** (2 / 3)), endpoint=False).astype(int)
-    sums = np.add.reduceat(np.array([before, after]), edges, axis=1)
-    draws = np.random.default_rng(0).integers(len(edges), size=(_RESAMPLES, len(edges)))
-    old, new = sums[:, draws].sum(axis=2)
-    low, high = np.percentile(100 * (old - new) / np.maximum(old, 1e-12), (2.5, 97.5))
-    percent = 100 * (before.sum() - after.sum()) / max(before.sum(), 1e-12)
-    return Saving(float(percent), float(low), float(high))
-
-
-def seen_in(planning: Problem, later: Orders) -> Orders:
-    return later.seen_in(planning.history(), len(planning.items))
-
-
-def abc_metres(planning: Problem, lists: Orders, half_life: float = 0.0) -> Array:
-    """The best of ABC's variants on these very tours, which favours the baseline."""
-    ratios = [recent_ratio(planning, half_life)]
-    if not half_life:
-        # Among many rare items, it matters whether ties go to the earlier or the lately picked.
-        ratios.append(planning.ratio + 1e-4 * recent_ratio(planning, RECENT_HALF_LIFE))
-    slot_orders = [slots_in_order(planning, "distance"), slots_in_order(planning, "aisle")]
-    plans = (ranked_plan(planning, ratio, slots) for ratio in ratios for slots in slot_orders)
-    return min((tour_metres(planning, plan, lists) for plan in plans), key=np.sum)
-
-
-def judge(planning: Problem, plan: Plan, later: Orders | None = None) -> Judgement:
-    """Walk the ``later`` orders, or with none the planning orders themselves."""
-    orders = planning.history()
-    judged = orders if later is None else seen_in(planning, later)
-    lists = judged.tours(planning.settings.cart_size)
-    free = planning.rules.but(max_moves=NO_LIMIT)
-    metres = {} if planning.today is None else {"today": todays_metres(planning, lists)}
-    metres |= {
-        "random": tour_metres(planning, shuffled(free, plan, np.random.default_rng(0)), lists),
-        "abc": abc_metres(planning, lists),
-        "abc_recent": abc_metres(planning, lists, RECENT_HALF_LIFE),
-    }
-    own = tour_metres(planning, plan, lists)
+def judge(judged: JudgedTours, plan: Plan) -> Judgement:
+    """Pick the tours under a plan of their planning problem, and under each baseline."""
+    planning = judged.planning
+    layouts: dict[str, Plan | Placement] = (
+        {"today": Placement.today(planning)} if judged.against_today else {}
+    )
+    layouts["random"] = shuffled(planning.rules.but(max_moves=NO_LIMIT), plan, np.random.default_rng(0))
+    layouts["abc"] = abc_plan(planning)
+    layouts["abc_recent"] = abc_plan(planning, RECENT_HALF_LIFE)
+    others = {name: picking_work(planning, layout, judged.lists) for name, layout in layouts.items()}
+    own = picking_work(planning, plan, judged.lists)
+    everyone = others | {"plan": own}
     return Judgement(
-        in_sample=later is None,
-        planning_orders=len(orders),
-        judged_orders=len(orders if later is None else later),
-        tours=len(lists),
-        unseen_lines=0 if later is None else len(later.item) - len(judged.item),
-        mean_tour={name: float(each.mean()) for name, each in (metres | {"plan": own}).items()},
-        savings={name: saving_with_interval(each, own) for name, each in metres.items()},
-        reference="abc" if planning.today is None else "today",
+        in_sample=judged.in_sample,
+        planning_orders=len(planning.history()),
+        judged_orders=judged.orders,
+        tours=len(judged.lists),
+        unseen_lines=judged.unseen_lines,
+        mean_tour={name: float(work.walking.mean()) for name, work in everyone.items()},
+        savings={name: saving_with_interval(work.total, own.total) for name, work in others.items()},
+        reference="today" if judged.against_today else "abc",
+        held_out=judged.held_out,
+        hindsight=judged.hindsight,
+        all_tours=judged.all_tours,
+        unplaced_lines=judged.unplaced_lines,
+        reserve_lines=judged.reserve_lines,
+        mean_reaching={name: float(work.reaching.mean()) for name, work in everyone.items()},
+        walking_savings={name: saving_with_interval(w.walking, own.walking) for name, w in others.items()},
     )
 
 
-def holdout_split(problem: Problem) -> tuple[Problem, Orders] | None:
-    """The problem without its latest orders, and those orders. None if it is not to be judged."""
-    orders, share = problem.orders, problem.settings.holdout
-    if orders is None or share == 0 or (share is None and len(orders) < ENOUGH_ORDERS):
-        return None
-    earlier, later = orders.split(share or 0.2)
-    if len(earlier) and len(seen_in(planning := problem.with_orders(earlier), later)):
-        return planning, later
-    warning = "The history is too short to hold any orders out, so all figures are in-sample."
-    if warning not in problem.intake.warnings:
-        problem.intake.warnings.append(warning)
-    return None
+def held_out_scores(judged: JudgedTours, plan: Plan) -> tuple[float, float]:
+    """A plan's mean tour on the held-out orders, and its whole cost there. Comparisons rank by the cost.
+
+    Under another objective than ``route``, that is walking and level time.
+    """
+    later = judged.planning.with_orders(judged.known)
+    work = picking_work(later, plan, later.pick_lists)
+    cost = later.cost(plan) if later.objective_name == "route" else work.total.mean()
+    return float(work.walking.mean()), float(cost)
+
+
+def advise(problem: Problem, judgement: Judgement, interrupted: bool) -> Advice:
+    """Carry out the plan, keep today's layout, prefer ABC, or test again."""
+    if interrupted:
+        return "unclear"
+    against_today, against_abc = judgement.savings.get("today"), judgement.savings["abc"]
+    moves_are_free = problem.settings.max_moves is None and not problem.settings.move_cost
+    if against_today is not None and against_today.low <= 0:
+        is_fair = not judgement.in_sample or (judgement.hindsight is None and against_today.percent <= 0)
+        return "keep" if is_fair else "unclear"
+    return "abc" if moves_are_free and against_abc.high < 0 else "reslot"

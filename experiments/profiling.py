@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from slotopt.problems.arrays import Array, spans
-from slotopt.problems.loading import load_resolved
+from slotopt.problems.loading import load_problem
 from slotopt.problems.orders import Orders
 from slotopt.problems.problem import Problem
 from slotopt.problems.readers.orders import read_orders
@@ -81,7 +81,7 @@ def check(source: str | PathLike[str] | None = None, **settings: Any) -> dict[st
     """What was understood of a problem. Orders can be checked before there is a floor."""
     name, instance, stated = resolve(source, settings)
     if instance or not stated.orders or stated.layout or stated.slots or stated.distances:
-        return describe(load_resolved(name, instance, stated))
+        return describe(load_problem(source, **settings))
     reader = TableReader(stated)
     history = read_orders(reader, stated.orders)
     if stated.items or stated.current:

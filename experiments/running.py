@@ -10,19 +10,22 @@ from typing import Any
 
 import numpy as np
 
-from slotopt.experiments.judging import Judgement, holdout_split, judge
+from slotopt.experiments.judging import JudgedTours, Judgement, advise, held_out_scores, judge
 from slotopt.experiments.reslotting.moves import MoveGroup, move_groups
-from slotopt.experiments.reslotting.payback import payback
+from slotopt.experiments.reslotting.payback import MoveCount, payback
+from slotopt.experiments.stamps import layout_hash, stamp
 from slotopt.framework.budget import Budget
 from slotopt.framework.result import Progress, Result
 from slotopt.framework.solve import solve
 from slotopt.framework.strategy import Strategy
+from slotopt.operators.repair import repair
 from slotopt.problems.arrays import Plan
 from slotopt.problems.errors import InputError, some
 from slotopt.problems.names import near_hint
 from slotopt.problems.problem import Problem
-from slotopt.problems.rules.verify import faces_moved
-from slotopt.problems.walking import slots_of_lines, todays_metres, tour_metres
+from slotopt.problems.rules.verify import breaches
+from slotopt.problems.splitting import carried_over, holdout_split
+from slotopt.problems.walking import Placement, picking_work, tour_metres, with_slots_today
 
 
 def evaluate(problem: Problem, plan: Plan) -> dict[str, Any]:
@@ -39,14 +42,27 @@ def evaluate(problem: Problem, plan: Plan) -> dict[str, Any]:
         figures |= {"routing": problem.router.name, "tours": len(metres)}
         figures["mean_tour"] = float(metres.mean())
     if problem.today is not None:
-        figures["moves"] = faces_moved(problem.today, problem.units.contents(plan))
-        if problem.orders is None:
-            figures["today_cost"] = problem.cost(problem.start())
-        else:
-            figures["today_mean_tour"] = float(todays_metres(problem, problem.pick_lists).mean())
+        figures |= _beside_today(problem, plan)
     if problem.best_known is not None:
         figures["best_known"] = problem.best_known
         figures["gap_percent"] = gap_percent(figures["cost"], problem.best_known)
+    return figures
+
+
+def _beside_today(problem: Problem, plan: Plan) -> dict[str, Any]:
+    moves, today = MoveCount.of(problem, plan), Placement.today(problem)
+    figures: dict[str, Any] = {
+        "moves": moves.between_slots,
+        "moves_from_reserve": moves.from_reserve,
+        "moves_to_reserve": moves.to_reserve,
+        "skus_without_slot": int((~today.has_slot(len(problem.items))).sum()),
+        "today_breaches": len(breaches(problem, today.contents)),
+    }
+    if problem.orders is None:
+        return figures | {"today_cost": problem.cost(problem.start())}
+    lists = with_slots_today(problem, problem.orders).tours(problem.settings.cart_size)
+    for name, layout in (("today_mean_tour", today), ("same_lines_mean_tour", Placement.of(problem, plan))):
+        figures[name] = float(picking_work(problem, layout, lists).walking.sum() / max(len(lists), 1))
     return figures
 
 
@@ -76,7 +92,7 @@ def pick_list(problem: Problem, plan: Plan, order: str | None = None) -> dict[st
     tour_of = orders.tour_of_order(problem.settings.cart_size)
     tour = tour_of[found[0]]
     lines = np.arange(lists.start[tour], lists.start[tour + 1])
-    slots = slots_of_lines(problem, problem.units.contents(plan), lists)[lines]
+    slots = Placement.of(problem, plan).line_slots(len(problem.items), lists)[lines]
     walk = problem.router.walk(slots)
     picks = [
         {"slot": problem.floor.names[slots[k]], "sku": problem.items.skus[lists.item[lines[k]]]}
@@ -93,6 +109,7 @@ class Outcome:
     result: Result  # of the plan that is delivered
     judgement: Judgement | None
     planned_from: int | None  # the number of orders behind the delivered plan
+    held_out: tuple[float, float] | None = None  # the judged plan's mean tour and cost on the holdout
 
     @cached_property
     def moves(self) -> list[MoveGroup]:
@@ -110,12 +127,35 @@ class Outcome:
         if judgement is not None:
             values |= {"orders": len(problem.history()), "planned_from": self.planned_from}
             values["judgement"] = asdict(judgement)
+            values["advice"] = advise(problem, judgement, self.result.stopped_by == "interrupt")
             if problem.today is not None:
-                saved = judgement.mean_tour["today"] - judgement.mean_tour["plan"]
-                values["payback"] = asdict(payback(problem, saved, self._figures["moves"]))
+                moves = MoveCount.of(problem, self.result.plan).total
+                values["payback"] = asdict(payback(problem, judgement.metres_saved_a_tour(), moves))
         if problem.reserve:
             values["reserve"] = list(problem.reserve)
-        return values | {"intake": problem.intake.as_dict()}
+        values |= last_order(problem)
+        values["today_origin"] = problem.today_origin and asdict(problem.today_origin)
+        values["plan_sha256"] = layout_hash(problem, problem.units.contents(self.result.plan))
+        return values | {"inputs": stamp(problem), "intake": problem.intake.as_dict()}
+
+
+def last_order(problem: Problem) -> dict[str, str | None]:
+    """The latest order that a plan for this problem can know of: its name and its time."""
+    orders = problem.orders
+    if orders is None:
+        return {}
+    return {
+        "last_order": orders.names[-1],
+        "last_time": None if orders.time is None else str(orders.time[-1]),
+    }
+
+
+def fit_to_deliver(plan: Plan, planning: Problem, problem: Problem) -> Plan:
+    """A plan made from earlier orders, for the faces and SKUs that all orders call for."""
+    carried = carried_over(plan, planning, problem)
+    if carried is not plan and problem.breaches(carried):
+        return repair(problem.rules, problem.start(), carried)
+    return carried
 
 
 def run(
@@ -147,23 +187,30 @@ def run(
         result = search(problem, budget, 0, 1, "")
         if problem.orders is None:
             return Outcome(problem, result, None, None)
-        return Outcome(problem, result, judge(problem, result.plan), len(problem.orders))
+        return Outcome(
+            problem, result, judge(JudgedTours.of(problem, None), result.plan), len(problem.orders)
+        )
 
-    planning, later = split
-    trial = search(planning, budget.share_of_time(0.5), 0, 0.5, "earlier orders: ")
-    judgement = judge(planning, trial.plan, later)
-    del planning, split  # its model can be large
+    trial = search(split.planning, budget.share_of_time(0.5), 0, 0.5, "earlier orders: ")
+    judged = JudgedTours.of(problem, split)
+    judgement, scores = judge(judged, trial.plan), held_out_scores(judged, trial.plan)
+    trial = replace(trial, plan=fit_to_deliver(trial.plan, split.planning, problem))
+    del split, judged  # their model can be large
     if trial.stopped_by == "interrupt":
         result = replace(trial, cost=problem.cost(trial.plan))
-        return Outcome(problem, result, judgement, judgement.planning_orders)
+        return Outcome(problem, result, judgement, judgement.planning_orders, scores)
     if budget.seconds is not None:
         budget = replace(budget, seconds=max(budget.seconds - trial.search_seconds, 0))
     result = search(problem, budget, 0.5, 0.5, "all orders: ")
     planned_from = len(problem.history())
-    if result.stopped_by == "interrupt" and result.search_seconds < trial.search_seconds * 0.8:
+    cut_short = result.details.get("not_begun") or result.search_seconds < trial.search_seconds * 0.8
+    if result.stopped_by == "interrupt" and cut_short:
         # A refit that was cut short is worse than the finished plan from the earlier orders.
-        result = replace(result, plan=trial.plan, cost=problem.cost(trial.plan), trace=trial.trace)
+        cost = problem.cost(trial.plan)
+        result = replace(result, plan=trial.plan, cost=cost, trace=trial.trace, details=trial.details)
         planned_from = judgement.planning_orders
+    if trial.details.get("short_budget"):
+        result.details["short_budget"] = True
     seconds = trial.search_seconds + result.search_seconds
     result = replace(
         result,
@@ -171,4 +218,4 @@ def run(
         setup_seconds=time.perf_counter() - began - seconds,
         iterations=result.iterations + (trial.iterations if budget.iterations is None else 0),
     )
-    return Outcome(problem, result, judgement, planned_from)
+    return Outcome(problem, result, judgement, planned_from, scores)

@@ -9,7 +9,7 @@ from slotopt.framework.clock import off_the_clock
 from slotopt.framework.search import Search
 from slotopt.framework.strategy import Strategy, param
 from slotopt.operators.swaps import undo_idle_moves
-from slotopt.problems.arrays import Plan, group_by
+from slotopt.problems.arrays import Array, Plan, group_by
 from slotopt.problems.objectives.tours import Tours
 from slotopt.problems.problem import Problem
 from slotopt.problems.ranked import ENOUGH_ORDERS
@@ -44,6 +44,7 @@ class Guided(Strategy):
         ):
             self.aim(search)
         self.improve(search)
+        note_if_no_step(search)
         if problem.today is not None:
             keep_what_need_not_move(search)
         if search.objective is not problem.objective:
@@ -67,16 +68,27 @@ class Guided(Strategy):
         search.steer_by(guide.objective(start), start, renew=guide.objective)
 
 
-def keep_what_need_not_move(search: Search) -> None:
-    """A search shuffles idle items, and the slots of one bay, freely. On the floor, that is work."""
+def note_if_no_step(search: Search) -> None:
+    """Say in the result that the budget ran out before the search could begin."""
+    if not search.iterations and not search.cancelled:
+        search.note(short_budget=True)
+
+
+def keep_what_need_not_move(search: Search, anywhere: Array | None = None) -> None:
+    """A search shuffles idle items, and the slots of one bay, freely. On the floor, that is work.
+
+    Only the units marked ``anywhere`` may go back to another bay: by default, all that are quick to price.
+    """
     problem, objective = search.problem, search.objective
     state = objective.state(search.best)
     trifle = 1e-12 * abs(state.cost[0])
     if objective is not problem.objective:
         # A forecast is not exact enough to order a move for a fiftieth of the usual gain.
         trifle += 0.02 * max(objective.cost(problem.start()) - state.cost[0], 0) / max(state.moved[0], 1)
-    slow_to_price = isinstance(objective.core, Tours) and len(objective.core.line_face) > 20_000
-    anywhere = objective.popularity <= (np.quantile(objective.popularity, 0.3) if slow_to_price else np.inf)
+    if anywhere is None:
+        slow_to_price = isinstance(objective.core, Tours) and len(objective.core.line_face) > 20_000
+        busiest = np.quantile(objective.popularity, 0.3) if slow_to_price else np.inf
+        anywhere = objective.popularity <= busiest
     start, slots = group_by(problem.todays_layout() + 1, len(problem.items) + 1)
     undo_idle_moves(state, (start[1:].copy(), slots), anywhere, float(trifle))
     search.deliver(state.plan)

@@ -28,6 +28,7 @@ class Monitor:
         self.started = now()
         self.ended_by: str | None = None  # set once the whole run must end
         self.stagnated = False
+        self.searched = False  # whether a step was made, or a better plan found, before any stop
         self.iterations = 0
         self.stage = "searching"
         self.details: dict[str, Any] = {}
@@ -52,9 +53,15 @@ class Monitor:
         if target is not None and min(cost, round(cost, 2)) <= target:
             self.ended_by = "target"
 
+    def note_work(self) -> None:
+        """The search has got somewhere, unless it was asked to stop before."""
+        self.searched = self.searched or not self.stop.is_set()
+
     def count(self, iterations: int) -> None:
         with self.lock:
             self.iterations += iterations
+            if iterations:
+                self.note_work()
             if self._on_progress and now() >= self._next_report:
                 self._next_report = now() + _REPORT_EVERY
                 self.report(self._trace[-1].cost)

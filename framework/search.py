@@ -155,6 +155,7 @@ class Search:
         if not cost < self.best_cost - 1e-12 * abs(self.best_cost):
             return False
         self._keep(checked_plan(plan, self.problem.size), (cost, -1))
+        self._monitor.note_work()
         return True
 
     def deliver(self, plan: Plan) -> None:

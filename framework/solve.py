@@ -83,6 +83,8 @@ def solve(
         if not monitor.stop.is_set():
             raise
     seconds, stopped_by = monitor.seconds, monitor.stopped_by()
+    if stopped_by == "interrupt" and not monitor.searched:
+        monitor.details["not_begun"] = True
 
     plan = problem.units.in_slot_order(search.best)
     refuse_broken(problem, plan, name)

@@ -1,27 +1,31 @@
 """How ``auto`` plans from a long history: try settings on its own latest orders, then refit."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
 from slotopt.framework.clock import now
-from slotopt.framework.ranking import ranked_within_rules
+from slotopt.framework.guided import keep_what_need_not_move
 from slotopt.framework.search import Search
+from slotopt.framework.simple_rules import (
+    ABC,
+    ABC_FORECAST,
+    ABC_RECENT,
+    check_against_rule,
+    check_against_today,
+    deliver_rule,
+    rule_plan,
+)
 from slotopt.framework.strategies.anneal import Anneal
-from slotopt.problems.arrays import Array, Plan
-from slotopt.problems.forecast import forecast_shares
+from slotopt.problems.arrays import Plan
 from slotopt.problems.problem import Problem
-from slotopt.problems.ranked import RECENT_HALF_LIFE, SlotOrder, recent_ratio, slots_in_order
 
 _TRIAL_SHARE, _POLISH_TRIAL_SHARE, _POLISH_SHARE = 0.24, 0.05, 0.25
 _CLEARLY = 0.995  # a choice must beat the default by this factor, as short trials are noisy
+_OVER_ABC = 0.98  # the same for another rule against plain ABC
+_UNTESTED_HANDICAP = 1.02  # on a plan that was judged only on orders that it had seen
 _JUDGED_TOURS = 5_000
-_PRIORITIES: dict[str, Callable[[Problem], Array]] = {
-    "abc": lambda problem: problem.ratio,
-    "abc on recent orders": lambda problem: recent_ratio(problem, RECENT_HALF_LIFE),
-    "abc on the forecast": lambda p: forecast_shares(p.pick_lists, p.items, True) / p.items.faces,
-}
+_SHOWN = {"half_life", "shrinkage", "model"}
 
 
 @dataclass
@@ -49,11 +53,6 @@ def _candidates(problem: Problem) -> list[Anneal]:
     ]
 
 
-def _simple_rule(search: Search, rule: tuple[str, SlotOrder]) -> Plan:
-    problem = search.problem
-    return ranked_within_rules(search, _PRIORITIES[rule[0]](problem), slots_in_order(problem, rule[1]))
-
-
 def _try(search: Search, trials: list[_Trial], training: Problem, judge: Problem) -> None:
     for number, trial in enumerate(trials):
         if not search.running:
@@ -77,68 +76,101 @@ def _polish(search: Search, method: Anneal, plan: Plan) -> Plan:
     return search.best
 
 
+def _affordable_trials(search: Search, setup_seconds: float) -> int:
+    """Four trials, one or none. Each has a set-up of its own."""
+    if math.isinf(search.iterations_left):
+        setups = search.seconds_left * _TRIAL_SHARE / max(setup_seconds, 1e-6)
+        return 4 if setups > 5 else 1 if setups > 2.5 else 0
+    return 4 if search.iterations_left >= 20 * search.problem.units.filled else 0
+
+
+def _best_rule(search: Search, training: Problem, judge: Problem, rules: list[str]) -> tuple[str, float]:
+    """The rule to fall back on, and the least cost that any reaches on the judged orders.
+
+    Today's layout is no rival here: it may have been made from the very orders that judge.
+    """
+    on_training = search.stage(0, training)
+    costs = {rule: judge.cost(rule_plan(on_training, rule)) for rule in rules}
+    best = min(costs, key=lambda rule: costs[rule] * (_OVER_ABC if rule == ABC else 1))
+    return best, min(costs.values())
+
+
+def _deliver(search: Search, rule: str, by_rule: Plan, handicap: float) -> None:
+    if search.problem.today is not None:
+        keep_what_need_not_move(search)
+    search.note(measure=search.objective.name, measured=search.best_cost)
+    check_against_rule(search, rule, by_rule, handicap)
+    check_against_today(search)
+
+
 def search_with_validation(search: Search, share: float) -> None:
+    """Choose settings on the latest ``share`` of the orders, plan from all, and check against the rules."""
     problem, began = search.problem, now()
     default = _candidates(problem)[0]
     default.aim(search)
     earlier, later = problem.history().split(share)
     later = later.take(slice(None, None, 1 + len(later) // _JUDGED_TOURS))
     later = later.seen_in(earlier, len(problem.items))
-    if math.isinf(search.iterations_left):
-        affordable = search.seconds_left * _TRIAL_SHARE > 5 * (now() - began)
-    else:
-        affordable = search.iterations_left >= 20 * problem.size
-    if not (affordable and len(later)):
-        search.note(method="anneal, not validated")
-        default.improve(search)
-        return
+    trials = _affordable_trials(search, now() - began)
+    if trials < 4:
+        search.note(short_budget=True)
 
+    rule = ABC
+    if len(later):
+        training, judge = problem.with_orders(earlier), problem.with_orders(later)
+        if trials:
+            _search_with_trials(search, training, judge, trials)
+            return
+        # A second forecast takes too long. Where recent orders beat plain ABC, the forecast is worth having.
+        drifts = _best_rule(search, training, judge, [ABC, ABC_RECENT])[0] == ABC_RECENT
+        rule = ABC_FORECAST if drifts else ABC
+    by_rule = rule_plan(search, rule)
+    search.note(method="anneal, not validated")
+    default.improve(search)
+    _deliver(search, rule, by_rule, _UNTESTED_HANDICAP)
+
+
+def _search_with_trials(search: Search, training: Problem, judge: Problem, count: int) -> None:
     search.announce("validating")
-    training, judge = problem.with_orders(earlier), problem.with_orders(later)
-    trials = [_Trial(method, search.start()) for method in _candidates(problem)]
+    rule, rule_cost = _best_rule(search, training, judge, [ABC, ABC_RECENT, ABC_FORECAST])
+    by_rule = rule_plan(search, rule)
+    trials = [_Trial(method, search.start()) for method in _candidates(search.problem)[:count]]
     lanes = min(search.threads, len(trials))
     jobs = [partial(_try, trials=trials[k::lanes], training=training, judge=judge) for k in range(lanes)]
     search.stage(_TRIAL_SHARE).each(jobs, shared=False)
     best = min(trials, key=lambda trial: trial.cost / (1 if trial is trials[0] else _CLEARLY))
-    polished = judge.cost(_polish(search.stage(_POLISH_TRIAL_SHARE, training), best.method, best.plan))
+    polished = best.cost
+    if count > 1 and not search.cancelled:
+        polished = judge.cost(_polish(search.stage(_POLISH_TRIAL_SHARE, training), best.method, best.plan))
     if search.cancelled:
         search.note(method="anneal, interrupted while validating")
         search.offer(best.plan)
+        _deliver(search, rule, by_rule, _UNTESTED_HANDICAP)
         return
 
-    on_training = search.stage(0, training)
-    orders: tuple[SlotOrder, ...] = ("distance", "aisle")
-    # Today's layout is no rival here: it may have been made from the very orders that judge.
-    rules = [(priority, order) for priority in _PRIORITIES for order in orders]
-    rule_cost, rule = min(
-        ((judge.cost(_simple_rule(on_training, r)), r) for r in rules), key=lambda each: each[0]
-    )
-    polish = polished < 0.997 * best.cost
+    finished = [trial for trial in trials if math.isfinite(trial.cost)]
     search.note(
         validation={
-            "orders": len(later),
-            "trials": [
-                {**t.method.model_dump(include={"half_life", "shrinkage", "model"}), "cost": t.cost}
-                for t in trials
-                if math.isfinite(t.cost)
-            ],
-            "chosen": best.method.model_dump(include={"half_life", "shrinkage", "model"}),
+            "orders": len(judge.history()),
+            "trials": [{**t.method.model_dump(include=_SHOWN), "cost": t.cost} for t in finished],
+            "chosen": best.method.model_dump(include=_SHOWN),
             "stopping_point": best.stopping_point,
             "polished_cost": polished,
             "simple_rule_cost": rule_cost,
         }
     )
     if rule_cost <= min(best.cost, polished):
-        name = " by ".join(rule)
-        search.note(method=f"{name}, which search did not beat on validation")
-        search.deliver(_simple_rule(search, rule))
+        search.note(method=f"{rule}, which search did not beat on validation")
+        deliver_rule(search, by_rule)
+        check_against_today(search)
         return
 
     search.announce("refitting")
+    polish = polished < 0.997 * best.cost
     search.note(method="anneal, then exact tours" if polish else "anneal")
     if best is not trials[0]:
         best.method.aim(search)
     best.method.cool(search.stage(1 - _POLISH_SHARE * polish), until=best.stopping_point)
     if polish and search.running:
         _polish(search, best.method, search.best)
-    search.note(measure=search.objective.name, measured=search.best_cost)
+    _deliver(search, rule, by_rule, _CLEARLY)

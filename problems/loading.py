@@ -1,5 +1,6 @@
 """From a name, a file or flags to a problem."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -7,14 +8,16 @@ from typing import Any
 
 from slotopt.problems.arrays import Plan
 from slotopt.problems.errors import InputError, counted, some
+from slotopt.problems.inputs import changes_since_run, input_hashes, input_paths
 from slotopt.problems.names import near_matches
 from slotopt.problems.problem import Problem
 from slotopt.problems.readers.assignments import Stock, read_assignment
 from slotopt.problems.readers.qaplib import best_known_cost, read_instance, read_solution
 from slotopt.problems.readers.warehouse import check_problem, read_warehouse, with_stock
 from slotopt.problems.settings import ProblemSettings
-from slotopt.problems.sources import has_suffix, resolve
+from slotopt.problems.sources import has_suffix, resolve, result_folder
 from slotopt.problems.tables.table import TableReader
+from slotopt.problems.tables.updating import recover
 
 
 def load_problem(source: str | PathLike[str] | None = None, **settings: Any) -> Problem:
@@ -24,15 +27,36 @@ def load_problem(source: str | PathLike[str] | None = None, **settings: Any) -> 
     and if they state no demand or floor, the source is ``liu2004``.
     """
     name, instance, resolved = resolve(source, settings)
-    return load_resolved(name, instance, resolved)
+    problem = load_resolved(name, instance, resolved)
+    warn_of_changes(problem, source, settings)
+    return problem
 
 
 def load_resolved(name: str, instance: Path | None, settings: ProblemSettings) -> Problem:
-    reader = TableReader(settings)
+    """The problem that ``resolve`` has found."""
+    reader, paths = TableReader(settings), input_paths(settings, instance)
+    for path in paths.values():
+        _recover_around(path)
+    reader.intake.sha256 = input_hashes(paths)
     problem = _load_qap(instance, reader) if instance else read_warehouse(name, reader)
     reader.refuse_unused_columns()
     check_problem(problem)
     return problem
+
+
+def warn_of_changes(problem: Problem, source: str | PathLike[str] | None, flags: Mapping[str, Any]) -> None:
+    """For a result folder: warn if the files that no flag replaces have changed since its run."""
+    if folder := result_folder(source):
+        overridden = [name for name, value in flags.items() if value is not None]
+        paths = input_paths(problem.settings, problem.qap_file)
+        if warning := changes_since_run(folder, paths, problem.intake, overridden):
+            problem.intake.warn(warning)
+
+
+def _recover_around(path: Path) -> None:
+    """A file may belong to a result folder, directly or in its trade-off."""
+    for folder in (path.parent, path.parent.parent):
+        recover(folder)
 
 
 def _load_qap(path: Path, reader: TableReader) -> Problem:
@@ -51,6 +75,7 @@ def _load_qap(path: Path, reader: TableReader) -> Problem:
 def read_plan(problem: Problem, path: str | PathLike[str]) -> Plan:
     """The plan in an assignment table, a result folder or a QAPLIB solution."""
     path = Path(path, "assignment.csv") if Path(path).is_dir() else Path(path)
+    _recover_around(path)
     if not has_suffix(path, ".sln"):
         assignment = read_assignment(TableReader(problem.settings), path, problem.floor)
         for sku, other in near_matches(

@@ -80,6 +80,10 @@ class Orders:
             return encode(self.batch.tolist())
         return np.arange(len(self)) // cart_size
 
+    def tour_count(self, cart_size: int) -> int:
+        """The number of tours that these orders make."""
+        return int(self.tour_of_order(cart_size).max(initial=-1)) + 1
+
     def tours(self, cart_size: int) -> "Orders":
         """The pick lists: orders merged by their batch, or else by cartloads."""
         if (self.batch is None and cart_size == 1) or not len(self):

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from slotopt.problems.arrays import Array, Plan
+from slotopt.problems.catalogue import Catalogue
 from slotopt.problems.errors import InputError
 from slotopt.problems.floors.floor import Floor
-from slotopt.problems.intake import Intake
+from slotopt.problems.intake import Intake, Origin
 from slotopt.problems.items import Items
 from slotopt.problems.names import near_hint
 from slotopt.problems.objectives.building import liu_objective, qap_objective, route_objective
@@ -46,6 +47,8 @@ class Problem:
     reserve: tuple[str, ...] = ()  # SKUs that earn no pick face
     apart: list[Apart] = field(default_factory=list)
     intake: Intake = field(default_factory=Intake)
+    today_origin: Origin | None = None
+    catalogue: Catalogue | None = None  # set where the orders chose the faces or the SKUs
 
     def __repr__(self) -> str:
         return f"Problem({self.name!r}, {len(self.items)} items, {self.size} slots)"
@@ -189,7 +192,7 @@ class Problem:
         """The same warehouse with another history. A move costs the same for each tour."""
         share = len(orders) / len(self.history())
         settings = self.settings.model_copy(update={"move_cost": self.settings.move_cost * share})
-        return replace(self, orders=orders, settings=settings)
+        return replace(self, orders=orders, settings=settings, catalogue=None)
 
     def with_settings(self, **changes: Any) -> "Problem":
         """With other cost or rule settings. Files are not read again."""

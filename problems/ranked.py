@@ -8,10 +8,12 @@ from slotopt.problems.arrays import Array, Plan
 from slotopt.problems.orders import Orders
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.placing import place, separate
+from slotopt.problems.walking import picking_work
 
 SlotOrder = Literal["distance", "aisle", "path"]
 RECENT_HALF_LIFE = 0.15
 ENOUGH_ORDERS = 500  # to set some aside, or to tell recent demand from chance
+_SAMPLED_TOURS = 2_000
 
 
 def recency_weights(orders: Orders, half_life: float) -> Array:
@@ -47,3 +49,25 @@ def ranked_plan(problem: Problem, priority: Array, slot_order: Array) -> Plan:
     plan = place(problem, problem.units_by(priority), slot_order)
     separated = separate(problem, plan)
     return plan if separated is None else separated
+
+
+def abc_priority(problem: Problem, half_life: float = 0.0) -> Array:
+    """Picks a face. Among the many rare items of equal counts, those picked lately go first."""
+    if half_life or problem.orders is None:
+        return recent_ratio(problem, half_life)
+    return np.asarray(problem.ratio + 1e-4 * recent_ratio(problem, RECENT_HALF_LIFE))
+
+
+def best_ranked_plan(problem: Problem, priority: Array) -> Plan:
+    """Onto the nearest slots or aisle by aisle, whichever gives less work on the problem's latest tours."""
+    orders: tuple[SlotOrder, ...] = ("distance", "aisle")
+    plans = [ranked_plan(problem, priority, slots_in_order(problem, order)) for order in orders]
+    if problem.orders is None:
+        return min(plans, key=problem.cost)
+    sample = problem.pick_lists.take(slice(-_SAMPLED_TOURS, None))
+    return min(plans, key=lambda plan: picking_work(problem, plan, sample).total.sum())
+
+
+def abc_plan(problem: Problem, half_life: float = 0.0) -> Plan:
+    """The ABC layout that plans are judged against, and that the ``abc`` strategy makes."""
+    return best_ranked_plan(problem, abc_priority(problem, half_life))

@@ -7,6 +7,7 @@ from typing import Any
 
 from slotopt.problems.errors import InputError
 from slotopt.problems.settings import ProblemSettings, read_toml, relative_to, validated
+from slotopt.problems.tables.updating import recover
 
 CASES = Path(__file__).parent / "cases"
 DEFAULT_CASE = "liu2004"
@@ -24,6 +25,7 @@ def case_names() -> list[str]:
 def _problem_file(source: str | PathLike[str]) -> Path:
     cases = case_names()
     path = CASES / source if source in cases else Path(source)
+    recover(path if path.is_dir() else path.parent)
     if path.is_dir():
         path /= RUN_SETTINGS if (path / RUN_SETTINGS).exists() else "problem.toml"
     if not (has_suffix(path, ".toml") or has_suffix(path, ".dat")):
@@ -32,6 +34,12 @@ def _problem_file(source: str | PathLike[str]) -> Path:
             "problem file or a QAPLIB .dat file. Order lines go after --orders."
         )
     return path
+
+
+def result_folder(source: str | PathLike[str] | None) -> Path | None:
+    """The result folder that a source names, if it names one."""
+    path = None if source is None else _problem_file(source)
+    return path.parent if path and path.name == RUN_SETTINGS else None
 
 
 def resolve(

@@ -55,8 +55,11 @@ def slot_names(**layout):
     return Layout(**layout).slots().names.tolist()
 
 
-def random_warehouse(seed, rules=True, skus=8, **settings):
-    """Several faces, blanks and two levels; with ``rules``, also zones, a pin and a pair kept apart."""
+def random_warehouse(seed, rules=True, skus=8, from_reserve=0, **settings):
+    """Several faces, blanks and two levels; with ``rules``, also zones, a pin and a pair kept apart.
+
+    ``rules="single items"`` leaves out the pair. So many faces as ``from_reserve`` have no slot today.
+    """
     rng, layout = np.random.default_rng(seed), {"aisles": 3, "bays": 2, "levels": 2}
     names, slots = [f"S{k}" for k in range(skus)], slot_names(**layout)
     items = [
@@ -68,12 +71,27 @@ def random_warehouse(seed, rules=True, skus=8, **settings):
     ]
     faces = [item["sku"] for item in items for _ in range(item["slots"])]
     current = [{"slot": slot, "sku": sku} for slot, sku in zip(rng.permutation(slots), faces, strict=False)]
+    del current[1 : 1 + from_reserve]
     if rules:
         items[1]["zone"], items[3]["pinned_slot"] = "cold", slots[9]
-        items[4]["keep_apart"] = items[5]["keep_apart"] = "rivals"
+        items[4]["keep_apart"] = items[5]["keep_apart"] = "rivals" if rules is True else ""
         settings["slots"] = floor
     orders = lines(*(rng.choice(names, rng.integers(1, 5), replace=False) for _ in range(25)))
     return warehouse(orders=orders, items=items, layout=layout, current=current, **settings)
+
+
+def skewed_orders(orders, skus, seed=0, most_lines=4):
+    """Dated lines, ten orders a day. SKU k is ordered in proportion to 1 / (k + 1), and nothing else holds."""
+    rng, share = np.random.default_rng(seed), 1 / np.arange(1, skus + 1)
+    return [
+        {"order": order, "sku": f"K{k}", "date": str(np.datetime64("2024-01-01") + order // 10)}
+        for order in range(orders)
+        for k in rng.choice(skus, rng.integers(1, most_lines + 1), replace=False, p=share / share.sum())
+    ]
+
+
+def as_flags(folder, **files):
+    return [part for name, path in write_inputs(folder, **files).items() for part in (f"--{name}", path)]
 
 
 def all_plans(problem):

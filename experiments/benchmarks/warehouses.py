@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from slotopt.experiments.benchmarks.qap import Row, rate
-from slotopt.experiments.judging import judge
+from slotopt.experiments.judging import JudgedTours, Judgement, judge
 from slotopt.framework.budget import Budget
 from slotopt.framework.solve import solve
 from slotopt.problems.generate import case_like_the_papers, write_example
@@ -21,6 +21,7 @@ from slotopt.problems.loading import load_problem
 from slotopt.problems.orders import Orders
 from slotopt.problems.problem import Problem
 from slotopt.problems.ranked import ranked_plan
+from slotopt.problems.splitting import Split
 
 
 def peak_megabytes() -> int:
@@ -36,10 +37,15 @@ def _split(folder: Path, **settings: Any) -> tuple[Problem, Orders]:
     return problem.with_orders(earlier), later
 
 
+def _judged(planning: Problem, later: Orders, seconds: float, seed: int) -> Judgement:
+    plan = solve(planning, "auto", Budget(seconds), seed, threads=2).plan
+    return judge(JudgedTours.of(planning, Split(planning, later, later)), plan)
+
+
 def walking(folder: Path, routing: str, seconds: float, seed: int) -> Iterator[Row]:
     """Plan on the first 80% of the orders with default parameters, and walk the last 20%."""
     planning, later = _split(folder, routing=routing)
-    judgement = judge(planning, solve(planning, "auto", Budget(seconds), seed, threads=2).plan, later)
+    judgement = _judged(planning, later, seconds, seed)
     saving = judgement.savings["abc"]
     figures = {"saving_percent": saving.percent, "low": saving.low, "high": saving.high}
     yield {"routing": routing, **judgement.mean_tour, **figures, "peak_mb": peak_megabytes()}
@@ -67,7 +73,7 @@ def few_moves(folder: Path, moves: int, seconds: float, seed: int) -> Iterator[R
     for slot in np.flatnonzero(fixed & (today >= 0)):
         planning.items.pins[today[slot]] = (int(slot),)
     planning = planning.with_settings(max_moves=moves)
-    judgement = judge(planning, solve(planning, "auto", Budget(seconds), seed, threads=2).plan, later)
+    judgement = _judged(planning, later, seconds, seed)
     saving, metres = judgement.savings["today"], judgement.mean_tour
     figures = {"saving_percent": saving.percent, "low": saving.low, "high": saving.high}
     yield {"moves": moves, "today": metres["today"], "plan": metres["plan"], **figures}

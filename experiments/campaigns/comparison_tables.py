@@ -4,9 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
+from slotopt.experiments.campaigns.resuming import measure_remarks
 from slotopt.experiments.campaigns.standings import ALL_PROBLEMS
 from slotopt.experiments.campaigns.statistics import ALPHA
-from slotopt.experiments.wording import Values
+from slotopt.experiments.wording import Values, unfair_test
 
 Table: TypeAlias = tuple[str, list[str], list[list[str]]]
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -29,7 +30,7 @@ def _standing(row: dict[str, Any], held_out: bool) -> list[str]:
         _cell(row.get("rank"), "{}"),
     ]
     if held_out:
-        cells += [_cell(row.get("holdout_mean_tour"), "{:,.1f} m"), _cell(row.get("holdout_rank"), "{}")]
+        cells += [_cell(row.get("holdout_cost"), "{:,.1f}"), _cell(row.get("holdout_rank"), "{}")]
     return cells
 
 
@@ -62,9 +63,8 @@ def tests_tables(summary: Values) -> list[Table]:
             if t["problem"] == problem
         ]
         if rows:
-            title = (
-                f"{problem}: paired Wilcoxon tests{' of held-out walking' * held_out}, with Holm's correction"
-            )
+            measure = " of the held-out cost" if held_out else ""
+            title = f"{problem}: paired Wilcoxon tests{measure}, with Holm's correction"
             tables.append((title, ["Strategies", "Pairs", "p", "Effect", "Verdict"], rows))
     return tables
 
@@ -81,11 +81,17 @@ def remarks(summary: Values) -> list[str]:
             f"Friedman's test over {test['problems']} problems: p = {test['p']:.3g}, {verdict}. "
             f"Mean ranks: {', '.join(f'{name} {rank:.2f}' for name, rank in ranks)}."
         )
-    return notes + [
-        f"{row['strategy']} on {row['problem']}: {row['not_done']} runs not done. {row['error']}"
-        for row in summary["standings"]
-        if row["not_done"]
-    ]
+    hindsight = {row["problem"]: row["hindsight"] for row in summary["standings"] if row.get("hindsight")}
+    notes += [f"{problem}: {unfair_test(reason)}" for problem, reason in hindsight.items()]
+    return (
+        notes
+        + measure_remarks(summary)
+        + [
+            f"{row['strategy']} on {row['problem']}: {row['not_done']} runs not done. {row['error']}"
+            for row in summary["standings"]
+            if row["not_done"]
+        ]
+    )
 
 
 def markdown(tables: Sequence[Table]) -> str:

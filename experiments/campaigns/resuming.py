@@ -86,6 +86,23 @@ def as_begun(entrants: Sequence[Entrant], manifest: Mapping[str, Any] | None) ->
     return list(map(_as_begun, entrants, identities, recorded))
 
 
+def scores_walking_only(manifest: Mapping[str, Any]) -> bool:
+    """Release 0.1.0 stored only the metres of held-out tours, and one experiment must keep one measure."""
+    return "begun" not in manifest
+
+
+def measure_remarks(summary: Mapping[str, Any]) -> list[str]:
+    """Say so, if that leaves out a part of some problem's cost."""
+    others = {"level_seconds", "move_cost", "family_weight", "fragile_weight", "balance_weight"}
+    has_others = any(others & problem["settings"].keys() for problem in summary["experiment"]["problems"])
+    if not (scores_walking_only(summary) and has_others):
+        return []
+    return [
+        "This experiment began with slotopt 0.1.0, so with a holdout it goes on scoring walking alone. "
+        "For level time and the other parts of the cost, start it in a new folder."
+    ]
+
+
 def stored_ranges(manifest: Mapping[str, Any] | None, defaults: Entrant) -> list[list[Any]] | None:
     """The search space of a stored campaign of this strategy, if there is one."""
     if manifest is None or defaults.begun_as is None:

@@ -23,6 +23,7 @@ class Runner:
         self, start: Callable[[Task, Instance], Any], workers: int, folder: Path, stop: threading.Event
     ) -> None:
         self.workers, self.stop = workers, stop
+        self.scores_walking_only = False  # as an experiment does that began with release 0.1.0
         self._start, self._folder = start, folder / "runs"
         self._waiting: dict[str, tuple[Any, list[Callable[[Run], None]]]] = {}
         self._ended: queue.Queue[str] = queue.Queue()
@@ -63,6 +64,8 @@ class Runner:
                 continue
             if future is not None:
                 write_json(self._path(key), run)
+            if self.scores_walking_only and run["status"] == "done":
+                run["holdout_cost"] = run["holdout_mean_tour"]
             for callback in callbacks:
                 callback(run | {"run": key})
 

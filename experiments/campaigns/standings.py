@@ -35,6 +35,8 @@ def _row(runs: list[Run], reference: float, target_gap: float) -> dict[str, Any]
         "reached_target": int(np.isfinite(times).sum()),
         "seconds_to_target": float(np.median(times)) if np.isfinite(np.median(times)) else None,
         "holdout_mean_tour": None if None in held_out else float(np.mean(held_out)),
+        "holdout_cost": None if None in held_out else float(np.mean([run["holdout_cost"] for run in done])),
+        "hindsight": done[-1].get("hindsight"),
     }
 
 
@@ -46,10 +48,10 @@ def _add_ranks(rows: list[dict[str, Any]], measure: str, name: str) -> None:
 
 
 def score(run: Run) -> float:
-    """Held-out walking where there is any, since that is what a plan is for."""
+    """The cost on held-out orders where there are any, since that is what a plan is for."""
     if run["status"] != "done":
         return float("nan")
-    return float(run["cost"] if run["holdout_mean_tour"] is None else run["holdout_mean_tour"])
+    return float(run["cost"] if run["holdout_cost"] is None else run["holdout_cost"])
 
 
 def standings(
@@ -67,7 +69,7 @@ def standings(
             for label, each in by_label.items()
         ]
         _add_ranks(table, "mean", "rank")
-        _add_ranks(table, "holdout_mean_tour", "holdout_rank")
+        _add_ranks(table, "holdout_cost", "holdout_rank")
         rows += sorted(table, key=lambda row: row.get("rank", len(labels) + 1))
         seeds = sorted({run["seed"] for run in own})
         scores: dict[str, Array] = {}

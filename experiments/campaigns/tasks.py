@@ -8,11 +8,11 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from slotopt.experiments.stamps import stamp
 from slotopt.framework.budget import Budget
 from slotopt.framework.registry import make_strategy, split_file_spec
 from slotopt.framework.strategy import Strategy
 from slotopt.problems.problem import Problem
-from slotopt.problems.settings import FILE_SETTINGS
 
 
 def digest(content: Any) -> str:
@@ -32,14 +32,7 @@ class Instance:
     @cached_property
     def identity(self) -> dict[str, Any]:
         """Its settings and the SHA-256 of each input, but not where the inputs are."""
-        settings = self.problem.settings
-        paths = {name: getattr(settings, name) for name in FILE_SETTINGS}
-        paths["qaplib"] = self.problem.qap_file
-        return {
-            "name": self.name,
-            "sha256": {name: digest(path.read_bytes()) for name, path in paths.items() if path},
-            "settings": settings.model_dump(mode="json", exclude=set(FILE_SETTINGS), exclude_defaults=True),
-        }
+        return {"name": self.name, **stamp(self.problem)}
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import optuna
 
 from slotopt.experiments.campaigns.comparison_tables import Table
 from slotopt.experiments.campaigns.folder import provenance
+from slotopt.experiments.campaigns.resuming import measure_remarks
 from slotopt.experiments.campaigns.space import Space
 from slotopt.experiments.campaigns.study_store import mean_gap
 from slotopt.experiments.campaigns.tasks import Entrant
@@ -48,7 +49,8 @@ def verdict(summary: Values) -> str:
     if not summary["finished"]:
         return "The campaign is not finished. The same command goes on with it."
     label, test = list(summary["tests"].items())[-1]
-    return f"On {_TESTS[label].lower()}, the best setting is {test['verdict']}."
+    sentence = f"On {_TESTS[label].lower()}, the best setting is {test['verdict']}."
+    return " ".join([sentence, *measure_remarks(summary)])
 
 
 def _number(value: Any, form: str = "{:.4g}") -> str:
@@ -114,7 +116,7 @@ def write_campaign(
         charts=drawn,
         notes=[
             "Gaps are to the best known cost, or else to the defaults' mean.",
-            "With a holdout, they are in held-out walking.",
+            "With a holdout, they are in the cost of the held-out orders.",
             *(
                 f"{_TESTS[k]}: {', '.join(t['problems'])}, seeds {t['seeds']}."
                 for k, t in summary["tests"].items()

@@ -32,12 +32,14 @@ def _perform(task: Task, problem: Problem, scratch: Path) -> dict[str, Any]:
         strategy = make_strategy(spec, task.entrant.values)
         problem.cost(problem.start())
     outcome = run(problem, strategy, task.budget, task.seed, threads=1)
-    result, judgement = outcome.result, outcome.judgement
+    result, (mean_tour, held_out_cost) = outcome.result, outcome.held_out or (None, None)
     trace = [[point.seconds, point.cost] for point in result.trace]
     return {
         "status": "done",
         "cost": result.cost,
-        "holdout_mean_tour": judgement.mean_tour["plan"] if judgement and not judgement.in_sample else None,
+        "holdout_mean_tour": mean_tour,
+        "holdout_cost": held_out_cost,
+        "hindsight": outcome.judgement and outcome.judgement.hindsight,
         "iterations": result.iterations,
         "search_seconds": result.search_seconds,
         "trace": trace[:: -(1 + len(trace) // _MOST_TRACE_POINTS)][::-1],

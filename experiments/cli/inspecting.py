@@ -47,11 +47,11 @@ def route(
     flags: dict[str, Any],
 ) -> None:
     """Print one order's pick list in walking order."""
-    from slotopt.experiments.folders import problem_and_plans
+    from slotopt.experiments.folders import problem_and_plan
     from slotopt.experiments.running import pick_list
 
-    loaded, plans = problem_and_plans(problem, flags, [assignment] if assignment else [])
-    tour = pick_list(loaded, list(plans.values())[-1], order)
+    loaded, plan = problem_and_plan(problem, flags, assignment)
+    tour = pick_list(loaded, plan, order)
     console.warn(loaded.intake.warnings)
     if json:
         console.print_json(tour)

@@ -34,8 +34,9 @@ def run(
     """Make a plan, and show what it saves."""
     from slotopt.experiments import running
     from slotopt.experiments.cli import summaries
+    from slotopt.experiments.cli.keeping import keep_outcome
     from slotopt.experiments.configs import strategy_from
-    from slotopt.experiments.folders import check_folder, write_results
+    from slotopt.experiments.folders import check_folder
     from slotopt.framework.budget import Budget
     from slotopt.framework.registry import make_strategy
     from slotopt.problems.loading import load_problem
@@ -63,14 +64,16 @@ def run(
             result = replace(result, strategy=name, setup_seconds=setup, details=details)
             outcome = replace(outcome, result=result)
             show(1, "writing")
-            written = write_results(outcome, out) if out else []
+            written = keep_outcome(outcome, out) if out else []
     console.warn(loaded.intake.warnings)
     if json:
         console.print_json(outcome.as_dict())
     else:
         summaries.show_outcome(outcome, explain)
-        names = ", ".join(path.name for path in written)
-        console.say(f"\nWrote {names} to {out}" if out else "\nAdd --out DIR to keep the plan.", "dim")
+        if written:
+            console.say(f"\nWrote {', '.join(path.name for path in written)} to {written[0].parent}", "dim")
+        elif not out:
+            console.say("\nAdd --out DIR to keep the plan.", "dim")
     console.exit_if_stopped(stop)
 
 
@@ -87,10 +90,9 @@ def evaluate(
     """Price an assignment, and check it against the rules."""
     from slotopt.experiments import running
     from slotopt.experiments.cli import summaries
-    from slotopt.experiments.folders import problem_and_plans
+    from slotopt.experiments.folders import problem_and_plan
 
-    loaded, plans = problem_and_plans(problem, flags, [assignment] if assignment else [])
-    plan = list(plans.values())[-1]
+    loaded, plan = problem_and_plan(problem, flags, assignment)
     figures = running.evaluate(loaded, plan)
     console.warn(loaded.intake.warnings)
     if json:
@@ -107,11 +109,12 @@ def report(
     json: flag.Json = False,
 ) -> None:
     """Write a result's report again, with any simulation and trade-off in its folder."""
-    from slotopt.experiments.reports.run_report import write_report
+    from slotopt.experiments.reports.run_report import rewrite_report
 
-    written = write_report(folder, map_file)
+    written, warnings = rewrite_report(folder, map_file)
+    console.warn(warnings)
     if json:
-        console.print_json({"files": [str(path) for path in written]})
+        console.print_json({"files": [str(path) for path in written], "warnings": warnings})
     else:
         console.say(f"Wrote {', '.join(map(str, written))}")
 

@@ -21,16 +21,17 @@ def tradeoff(
     flags: dict[str, Any],
 ) -> None:
     """Set the saving against the number of moves, with hours, money and payback time."""
+    from slotopt.experiments.cli.keeping import keeps_finished_study, write_or_rescue
+    from slotopt.experiments.folders import check_study_folder, tradeoff_files
     from slotopt.experiments.reslotting import front_tables
     from slotopt.experiments.reslotting import tradeoff as study
     from slotopt.framework.budget import Budget
     from slotopt.problems.loading import load_problem
-    from slotopt.problems.tables.writing import prepare_folder
 
     with console.progress_bar() as show:
         loaded = load_problem(problem, **flags)
         if out:
-            prepare_folder(out)
+            check_study_folder(out, loaded, tradeoff_files(out))
         with console.stop_on_interrupt() as stop:
             front = study.tradeoff(
                 *(loaded, Budget(time, iterations), seed),
@@ -39,8 +40,8 @@ def tradeoff(
                 on_progress=lambda p: show(p.fraction, p.stage),
                 stop=stop,
             )
-            if out:
-                study.write_tradeoff(front, out)
+            if out and (front.details["finished"] or not keeps_finished_study(out, "tradeoff.json")):
+                write_or_rescue(out, lambda folder: study.write_tradeoff(front, folder))
     console.warn(loaded.intake.warnings)
     if json:
         console.print_json(front.as_dict())
@@ -66,19 +67,21 @@ def review(
     flags: dict[str, Any],
 ) -> None:
     """Replay a dated history: never re-slotting, re-slotting fully, and with --max-moves."""
+    from slotopt.experiments.cli.keeping import keeps_finished_study, write_or_rescue
+    from slotopt.experiments.folders import check_outputs
     from slotopt.experiments.reslotting import review as study
     from slotopt.experiments.reslotting import review_tables
     from slotopt.framework.budget import Budget
-    from slotopt.problems.loading import load_resolved
+    from slotopt.problems.loading import load_resolved, warn_of_changes
     from slotopt.problems.sources import resolve
-    from slotopt.problems.tables.writing import prepare_folder
 
     name, instance, settings = resolve(problem, flags)
     with console.progress_bar() as show:
         # The limit applies between reviews, so it needs no --current.
         loaded = load_resolved(name, instance, settings.model_copy(update={"max_moves": None}))
+        warn_of_changes(loaded, problem, flags)
         if out:
-            prepare_folder(out)
+            check_outputs(out, loaded, review_tables.REVIEW_FILES)
         with console.stop_on_interrupt() as stop:
             results = study.review(
                 *(loaded, strategy, Budget(time, iterations), seed),
@@ -88,8 +91,8 @@ def review(
                 on_progress=show,
                 stop=stop,
             )
-            if out:
-                review_tables.write_review(results, out)
+            if out and (results["finished"] or not keeps_finished_study(out, "review.json")):
+                write_or_rescue(out, lambda folder: review_tables.write_review(results, folder))
     console.warn(loaded.intake.warnings)
     if json:
         console.print_json(results)

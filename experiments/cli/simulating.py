@@ -36,16 +36,21 @@ def simulate(
 ) -> None:
     """Simulate the picking under one or more assignments."""
     given = locals().copy()
-    from slotopt.experiments.folders import add_to_folder, problem_and_plans
+    from slotopt.experiments.folders import check_study_folder, draft_study, problem_and_layouts
     from slotopt.experiments.simulation import study
     from slotopt.experiments.simulation.settings import SimulationSettings
+    from slotopt.problems.tables.updating import updating
 
     settings = {name: given[name] for name in SimulationSettings.model_fields}
     with console.progress_bar() as show:
-        loaded, plans = problem_and_plans(problem, flags, assignment or [], or_ranking=True)
+        loaded, plans = problem_and_layouts(problem, flags, assignment or [])
+        plans = plans or {"ranking": loaded.start()}
+        if out:
+            check_study_folder(out, loaded, ["simulation.json"])
         results = study.simulate(loaded, plans, seed, lambda done: show(done, "simulating"), **settings)
         if out:
-            add_to_folder(out, "simulation.json", results)
+            with updating(out) as update:
+                draft_study(update, loaded, "simulation.json", results)
     console.warn(loaded.intake.warnings)
     if json:
         console.print_json(results)

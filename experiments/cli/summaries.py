@@ -29,11 +29,13 @@ def show_outcome(outcome: Outcome, explain: bool) -> None:
         _explain(outcome.problem, values["details"])
     show_evaluation(outcome.problem, outcome.result.plan, values)
     say(wording.search(values), "dim")
+    stressed = []
     if "judgement" in values:
-        show_table(wording.judged_on(values), wording.BASELINE_HEADER, wording.baselines(values["judgement"]))
-        say(f"\n{wording.headline(values)}", "bold")
-        for sentence in filter(None, (wording.payback(values), wording.provenance(values))):
-            say(sentence)
+        show_table(wording.judged_on(values), *wording.baselines(values["judgement"]))
+        say()
+        stressed = [wording.headline(values), wording.advice(values)]
+    for sentence in wording.answers(values):
+        say(sentence, "bold" if sentence in stressed else None)
     for sentence in wording.left_out(values):
         say(sentence, "dim")
 

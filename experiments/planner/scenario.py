@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from slotopt.experiments.folders import write_plan, write_results
-from slotopt.experiments.judging import judge
+from slotopt.experiments.judging import JudgedTours, judge
 from slotopt.experiments.planner.board import Board
 from slotopt.experiments.running import Outcome
 from slotopt.framework.result import Result
@@ -93,14 +93,13 @@ class Scenario:
                 details={"scenario": self.name},
             )
             orders = len(problem.orders) if problem.orders else None
-            outcome = Outcome(problem, result, judge(problem, plan) if orders else None, orders)
+            judgement = judge(JudgedTours.of(problem, None), plan) if orders else None
+            outcome = Outcome(problem, result, judgement, orders)
             if with_report:
                 write_results(outcome, self.folder)
                 self._reported = revision
             else:
                 write_plan(outcome, self.folder)
-                for stale in ("report.json", "report.html", "plan.xlsx"):
-                    (self.folder / stale).unlink(missing_ok=True)
             self._written = revision
 
     def read_file(self, name: str, with_report: bool) -> bytes:

@@ -9,7 +9,7 @@ from slotopt.experiments.reslotting.moves import move_rows
 from slotopt.experiments.running import Outcome
 from slotopt.problems.arrays import Array
 from slotopt.problems.problem import Problem
-from slotopt.problems.walking import slots_of_lines, todays_line_slots
+from slotopt.problems.walking import Placement, with_slots_today
 
 
 def picks_a_face(problem: Problem) -> Array:
@@ -17,9 +17,12 @@ def picks_a_face(problem: Problem) -> Array:
     return problem.ratio if problem.qap is None else problem.objective.popularity
 
 
-def _typical_route(problem: Problem, line_slots: list[Array]) -> dict[str, Any] | None:
+def _typical_route(problem: Problem, layouts: list[Placement]) -> dict[str, Any] | None:
     """Of recent tours of middling size that change, the one with a saving nearest the mean."""
-    lists, router = problem.pick_lists, problem.router
+    lists, router = with_slots_today(problem, problem.pick_lists), problem.router
+    if not len(lists):
+        return None
+    line_slots = [layout.line_slots(len(problem.items), lists) for layout in layouts]
     recent = np.arange(len(lists))[-max(1, len(lists) // 5) :]
     off_middle = np.abs(lists.sizes[recent] - max(np.median(lists.sizes), 3))
     chosen = recent[np.argsort(off_middle, kind="stable")[:51]]
@@ -67,15 +70,8 @@ def page_data(outcome: Outcome) -> dict[str, Any]:
     problem = outcome.problem
     after = problem.units.contents(outcome.result.plan)
     before = problem.units.contents(problem.start()) if problem.today is None else problem.today
-    route = None
-    if problem.orders is not None:
-        lists = problem.pick_lists
-        old = (
-            slots_of_lines(problem, before, lists)
-            if problem.today is None
-            else todays_line_slots(problem, lists)
-        )
-        route = _typical_route(problem, [old, slots_of_lines(problem, after, lists)])
+    layouts = [Placement(before, problem.last_picked), Placement(after)]
+    route = None if problem.orders is None else _typical_route(problem, layouts)
     ranking = "Numbered order" if problem.qap is not None else "ABC by distance"
     return {
         "floor": floor_data(problem.floor),

@@ -10,10 +10,21 @@ from slotopt.experiments.reports.map_export import export_map
 from slotopt.experiments.reports.pages import write_page
 from slotopt.experiments.reports.workbook import write_workbook
 from slotopt.experiments.reslotting import front_tables
-from slotopt.problems.errors import InputError
+from slotopt.experiments.stamps import differences, stamp_of, why_foreign
+from slotopt.problems.errors import InputError, counted
+from slotopt.problems.inputs import changes_since_run, input_hashes, input_paths
+from slotopt.problems.intake import Intake
+from slotopt.problems.names import RESERVE
+from slotopt.problems.sources import RUN_SETTINGS, resolve
+from slotopt.problems.tables.updating import Update, recover, updating
 from slotopt.problems.tables.writing import read_stored
 
 _MOVES_SHOWN = 300
+
+
+def _work_a_tour(judgement: dict[str, Any]) -> dict[str, float]:
+    reaching = judgement.get("mean_reaching", {})
+    return {name: metres + reaching.get(name, 0) for name, metres in judgement["mean_tour"].items()}
 
 
 def _cards(result: dict[str, Any]) -> list[tuple[str, str, str]]:
@@ -21,13 +32,17 @@ def _cards(result: dict[str, Any]) -> list[tuple[str, str, str]]:
     cards = []
     if judgement := result.get("judgement"):
         reference = judgement["reference"]
-        saving, metres = judgement["savings"][reference], judgement["mean_tour"]
-        label = "Less walking" if saving["percent"] >= 0 else "More walking"
+        saving, metres = judgement["savings"][reference], _work_a_tour(judgement)
+        levels = wording.counts_levels(judgement)
+        label = f"{'Less' if saving['percent'] >= 0 else 'More'} walking{' and reaching' if levels else ''}"
         than = "today" if reference == "today" else "under ABC"
         note = f"{metres['plan']:,.1f} m a tour, against {metres[reference]:,.1f} m {than}"
+        note += ", with level time as metres" if levels else ""
         basis = "in-sample" if judgement["in_sample"] else f"on {judgement['judged_orders']:,} later orders"
         cards.append((label, f"{abs(saving['percent']):.1f}%", note))
-        cards.append(("How sure", f"{saving['low']:.1f} to {saving['high']:.1f}%", f"95% interval, {basis}"))
+        cards.append(
+            ("How sure", f"{saving['low']:z.1f} to {saving['high']:z.1f}%", f"95% interval, {basis}")
+        )
     else:
         cards.append(("Cost", f"{result['cost']:,.2f}", "in-sample, by the model"))
         if result["trace"] and (start := result["trace"][0][2]) > result["cost"] > 0:
@@ -35,10 +50,12 @@ def _cards(result: dict[str, Any]) -> list[tuple[str, str, str]]:
                 ("Less than the start", f"{1 - result['cost'] / start:.1%}", f"which cost {start:,.2f}")
             )
     if "moves" in result:
-        cards.append(("Moves", f"{result['moves']:,}", "pick faces change slot"))
+        reserve = wording.reserve_moves(result)
+        note = f"of pick faces, {reserve:,} to or from reserve" if reserve else "pick faces change slot"
+        cards.append(("Moves", f"{result['moves'] + reserve:,}", note))
     elif judgement:
         cards.append(("Moves and payback", "Not known", "they need today's layout (--current)"))
-    if result.get("moves") and (pay := result.get("payback")):
+    if (result.get("moves") or wording.reserve_moves(result)) and (pay := result.get("payback")):
         note = f"after {pay['moving_hours']:,.1f} hours of moving"
         cards.append(("Pays back in", wording.payback_time(pay), note))
     return cards
@@ -47,8 +64,9 @@ def _cards(result: dict[str, Any]) -> list[tuple[str, str, str]]:
 def _charts(result: dict[str, Any], data: dict[str, Any]) -> dict[str, str]:
     drawn = {}
     if judgement := result.get("judgement"):
-        metres = {wording.LABELS[name]: value for name, value in judgement["mean_tour"].items()}
-        drawn["baselines"] = charts.bars(metres, "Metres a tour", wording.LABELS["plan"])
+        metres = {wording.LABELS[name]: value for name, value in _work_a_tour(judgement).items()}
+        measure = "Metres a tour" + (", with level time" if wording.counts_levels(judgement) else "")
+        drawn["baselines"] = charts.bars(metres, measure, wording.LABELS["plan"])
     if aisles := data["aisles"]:
         loads = dict(zip(data["titles"], aisles["percent"], strict=True))
         drawn["aisles"] = charts.paired_bars(aisles["labels"], loads, "Aisle", "Share of picks (%)")
@@ -62,66 +80,135 @@ def _charts(result: dict[str, Any], data: dict[str, Any]) -> dict[str, str]:
     return drawn
 
 
-def _studies(folder: Path) -> list[dict[str, Any]]:
-    studies = []
-    if (folder / "tradeoff.json").exists():
-        front = read_stored(folder / "tradeoff.json")
-        x, y = ([point[name] for point in front["points"]] for name in ("moves", "saving_percent"))
-        star = (front["best"]["moves"], front["best"]["saving_percent"])
-        chart = charts.lines({"": (x, y)}, "Moves", "Less walking (%)", star=star)
-        text, table = front_tables.advice(front), front_tables.table(front)
-        studies.append({"title": front_tables.caption(front), "text": text, "chart": chart, "table": table})
-    if (folder / "simulation.json").exists():
-        from slotopt.experiments.simulation.study import caption, results_table
+def _tradeoff_section(front: dict[str, Any], result: dict[str, Any]) -> dict[str, Any]:
+    def all_moves(point: dict[str, Any]) -> int:
+        return int(point["moves"] + point.get("reserve_moves", 0))
 
-        study = read_stored(folder / "simulation.json")
-        studies.append(
-            {"title": "Simulation", "text": caption(study), "chart": "", "table": results_table(study)}
+    line = ([*map(all_moves, front["points"])], [point["saving_percent"] for point in front["points"]])
+    star = (
+        (all_moves(front["best"]), front["best"]["saving_percent"]) if front.get("finished", True) else None
+    )
+    saved = "Less walking and reaching (%)" if front_tables.counts_levels(front) else "Less walking (%)"
+    return {
+        "title": front_tables.caption(front),
+        "text": front_tables.advice(front),
+        "chart": charts.lines({"": line}, "Moves", saved, star=star),
+        "table": front_tables.table(front),
+    }
+
+
+def _simulation_section(study: dict[str, Any], result: dict[str, Any]) -> dict[str, Any]:
+    from slotopt.experiments.simulation.study import caption, results_table
+
+    text = caption(study)
+    if "inputs" in study and "inputs" in result and (other := differences(study["inputs"], result["inputs"])):
+        text += f" It ran with other {', '.join(other)} than the plan was made with."
+    return {"title": "Simulation", "text": text, "chart": "", "table": results_table(study)}
+
+
+def _studies(update: Update, result: dict[str, Any]) -> tuple[list[dict[str, Any]], list[str]]:
+    """The sections for the folder's studies, and a note on each that is of another problem."""
+    sections, notes = [], []
+    for name, section in (("tradeoff.json", _tradeoff_section), ("simulation.json", _simulation_section)):
+        if path := update.coming(name):
+            study = read_stored(path)
+            is_newer = "inputs" in study and "inputs" not in result
+            if reason := why_foreign(study, _stamped_now(update.folder, result) if is_newer else result):
+                notes.append(f"The report leaves out {name}, since {reason}.")
+            else:
+                sections.append(section(study, result))
+    return sections, notes
+
+
+def _stamped_now(folder: Path, result: dict[str, Any]) -> dict[str, Any]:
+    """A result of release 0.1.0, with the stamp that its inputs have today."""
+    try:
+        _, instance, settings = resolve(folder, {})
+    except InputError:
+        return result
+    return result | {"inputs": stamp_of(settings, input_hashes(input_paths(settings, instance)))}
+
+
+def _changed_inputs(update: Update, result: dict[str, Any]) -> list[str]:
+    """A report is written without its inputs, so only those that are still there are looked at."""
+    if RUN_SETTINGS in update.written or "inputs" not in result:
+        return []
+    try:
+        _, instance, settings = resolve(update.folder, {})
+    except InputError:
+        return []
+    paths = {name: path for name, path in input_paths(settings, instance).items() if path.exists()}
+    return list(filter(None, [changes_since_run(update.folder, paths, Intake(sha256=input_hashes(paths)))]))
+
+
+def _uncounted_moves(result: dict[str, Any], data: dict[str, Any]) -> list[str]:
+    """Release 0.1.0 stored a payback without the moves to and from reserve."""
+    reserve = sum(RESERVE in (source, target) for _, _, source, target, *_ in data["moves"])
+    if "moves_from_reserve" in result or not reserve:
+        return []
+    moves = counted(reserve, "move")
+    return [
+        f"slotopt 0.1.0 made this result, and did not count its {moves} to or from reserve. Run it again."
+    ]
+
+
+def draft_report(update: Update) -> list[str]:
+    """Add the page and the workbook to an update of a result folder. Returns what the user should know."""
+    folder, paths = update.folder, [update.coming(name) for name in ("result.json", "report.json")]
+    result, data = (read_stored(path or folder) for path in paths)
+    try:
+        changes = _changed_inputs(update, result) + _uncounted_moves(result, data)
+        sections, left_out = _studies(update, result)
+        summary = _summary(result, data, changes, left_out)
+        write_page(
+            update.draft("report.html"),
+            "run.html",
+            **summary,
+            cards=_cards(result),
+            charts=_charts(result, data),
+            studies=sections,
+            moves=data["moves"][:_MOVES_SHOWN],
+            steps=len(data["moves"]),
+            data={name: data[name] for name in ("floor", "skus", "picks", "titles", "layouts", "route")},
         )
-    return studies
+        write_workbook(update.draft("plan.xlsx"), summary, data)
+    except KeyError as missing:
+        raise InputError(f"The files in {folder} lack {missing}. Run the plan again.") from None
+    return changes + left_out
+
+
+def _summary(
+    result: dict[str, Any], data: dict[str, Any], changes: list[str], left_out: list[str]
+) -> dict[str, Any]:
+    """What the page and the workbook both say."""
+    judged = "judgement" in result
+    notes = [*data["assumptions"], *wording.left_out(result), *result["intake"]["warnings"], *left_out]
+    notes += filter(None, [wording.CASE_NOTES.get(result["problem"])])
+    return {
+        "title": wording.heading(result["problem"], result["items"], result["slots"]),
+        "changes": changes,
+        "answers": wording.answers(result),
+        "advice": wording.advice(result) if judged else None,
+        "figures": wording.figures(result),
+        "baselines": wording.baselines(result["judgement"]) if judged else None,
+        "judged_on": wording.judged_on(result) if judged else "",
+        "search": wording.search(result),
+        "notes": list(dict.fromkeys(notes)),
+    }
+
+
+def rewrite_report(folder: Path, map_file: Path | None) -> tuple[list[Path], list[str]]:
+    """``write_report``, with what the user should know beside the paths."""
+    recover(folder)
+    if not (folder / "result.json").exists() or not (folder / "report.json").exists():
+        raise InputError(f"{folder} holds no result with a report. Make one with: slotopt run --out {folder}")
+    with updating(folder) as update:
+        warnings = draft_report(update)
+        if map_file:
+            export_map(read_stored(folder / "report.json"), map_file)
+    return [folder / "report.html", folder / "plan.xlsx", *filter(None, [map_file])], warnings
 
 
 def write_report(folder: str | os.PathLike[str], map_file: Path | None = None) -> list[Path]:
     """Write the page and the workbook again, and the floor map as SVG or PNG if it is named."""
-    folder = Path(folder)
-    if not (folder / "result.json").exists() or not (folder / "report.json").exists():
-        raise InputError(f"{folder} holds no result with a report. Make one with: slotopt run --out {folder}")
-    result, data = read_stored(folder / "result.json"), read_stored(folder / "report.json")
-    try:
-        if map_file:
-            export_map(data, map_file)
-        _write(folder, result, data)
-    except KeyError as missing:
-        raise InputError(f"The files in {folder} lack {missing}. Run the plan again.") from None
-    return [folder / "report.html", folder / "plan.xlsx", *filter(None, [map_file])]
-
-
-def _write(folder: Path, result: dict[str, Any], data: dict[str, Any]) -> None:
-    judged = "judgement" in result
-    title = wording.heading(result["problem"], result["items"], result["slots"])
-    answers = (
-        [wording.headline(result), wording.payback(result), wording.provenance(result)] if judged else []
-    )
-    notes = [*data["assumptions"], *wording.left_out(result), *result["intake"]["warnings"]]
-    notes += filter(None, [wording.CASE_NOTES.get(result["problem"])])
-    summary = {
-        "title": title,
-        "answers": [sentence for sentence in answers if sentence],
-        "figures": wording.figures(result),
-        "baselines": (wording.BASELINE_HEADER, wording.baselines(result["judgement"])) if judged else None,
-        "judged_on": wording.judged_on(result) if judged else "",
-        "search": wording.search(result),
-        "notes": notes,
-    }
-    write_page(
-        folder / "report.html",
-        "run.html",
-        **summary,
-        cards=_cards(result),
-        charts=_charts(result, data),
-        studies=_studies(folder),
-        moves=data["moves"][:_MOVES_SHOWN],
-        steps=len(data["moves"]),
-        data={name: data[name] for name in ("floor", "skus", "picks", "titles", "layouts", "route")},
-    )
-    write_workbook(folder / "plan.xlsx", summary, data)
+    return rewrite_report(Path(folder), map_file)[0]

@@ -44,7 +44,7 @@ def write_workbook(path: Path, summary: dict[str, Any], data: dict[str, Any]) ->
         sheet.fit_to_pages(1, 0)
         rows: list[Sequence[str]] = [
             [summary["title"]],
-            *zip(summary["answers"]),
+            *zip(summary["changes"] + summary["answers"]),
             [],
             *summary["figures"],
             [],

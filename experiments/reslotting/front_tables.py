@@ -1,11 +1,22 @@
 """A trade-off in words and rows, for the terminal and the report."""
 
-from slotopt.experiments.wording import Values, payback_time
+from slotopt.experiments.wording import SHORT_BUDGET, Values, payback_time, unfair_test, unplaced
 from slotopt.problems.errors import counted
 
 
 def caption(front: Values) -> str:
-    return "Saving against moves, " + ("in-sample" if front["in_sample"] else "on later orders")
+    basis = "in-sample" if front["in_sample"] else "on later orders"
+    return f"Saving against moves, {basis}" + ("" if front.get("finished", True) else " (interrupted)")
+
+
+def counts_levels(front: Values) -> bool:
+    """Whether the savings hold level time beside walking."""
+    return any(point.get("mean_reaching") for point in front["points"])
+
+
+def _moves(point: Values) -> str:
+    reserve = point.get("reserve_moves")
+    return f"{point['moves']:,}" + (f" + {reserve:,} reserve" if reserve else "")
 
 
 def _horizon(front: Values) -> str:
@@ -14,28 +25,49 @@ def _horizon(front: Values) -> str:
 
 
 def table(front: Values) -> tuple[list[str], list[list[str]]]:
-    header = ["Moves", "Metres a tour", "Saving", "Hours a year", "Money a year", "Payback", "Net gain"]
+    saving = "Saving, with level time" if counts_levels(front) else "Saving"
+    header = ["Moves", "Metres a tour", saving, "Hours a year", "Money a year", "Payback", "Net gain"]
     rows = []
     for point in front["points"]:
         pay = point["payback"]
         yearly = ["" if pay[n] is None else f"{pay[n]:z,.0f}" for n in ("hours_a_year", "money_a_year")]
         rows.append(
             [
-                f"{point['moves']:,}" + " (best)" * (point == front["best"]),
+                _moves(point) + " (best)" * (point == front["best"] and front.get("finished", True)),
                 f"{point['mean_tour']:,.1f}",
-                f"{point['saving_percent']:.1f}%",
+                f"{point['saving_percent']:z.1f}%",
                 *yearly,
-                payback_time(pay) if point["moves"] else "",
+                payback_time(pay) if point["moves"] or point.get("reserve_moves") else "",
                 f"{point['net_money']:z,.0f}",
             ]
         )
     return header, rows
 
 
-def advice(front: Values) -> str:
-    moves = front["best"]["moves"]
-    return (
-        f"Over {_horizon(front)}, {counted(moves, 'move') + ' gain' if moves else 'moving nothing gains'} "
-        f"most, net of moving. This assumes {front['walking_speed']:g} m/s, a wage of "
-        f"{front['wage']:g} an hour and {front['move_minutes']:g} minutes a move."
+def _best_point(front: Values) -> str:
+    best = front["best"]
+    moves, reserve = best["moves"], best.get("reserve_moves", 0)
+    if not moves and not reserve:
+        return f"Over {_horizon(front)}, moving nothing gains most, net of moving."
+    work = counted(moves, "move") + (f" and {reserve:,} to or from reserve" if reserve else "")
+    if best["net_money"] < 0:
+        return f"Over {_horizon(front)}, no point pays for its moves. The least is lost with {work}."
+    chosen = (
+        "" if front["in_sample"] else " That point is chosen on the judged orders, so its gain leans high."
     )
+    return f"Over {_horizon(front)}, the most is gained with {work}, net of moving.{chosen}"
+
+
+def advice(front: Values) -> str:
+    """Which point to take, and on what assumptions."""
+    if not front.get("finished", True):
+        return "The search was interrupted, so these points understate what moves can save. Run it again."
+    sentences = [
+        _best_point(front),
+        f"This assumes {front['walking_speed']:g} m/s, a wage of {front['wage']:g} an hour and "
+        f"{front['move_minutes']:g} minutes a move.",
+        unplaced(front.get("unplaced_lines", 0)),
+        unfair_test(front.get("hindsight")),
+        SHORT_BUDGET if front.get("short_budget") else None,
+    ]
+    return " ".join(filter(None, sentences))

@@ -13,13 +13,14 @@ from slotopt.operators.swaps import go_to
 from slotopt.problems.arrays import Array, Plan
 from slotopt.problems.errors import counted
 from slotopt.problems.names import RESERVE, STAGING
-from slotopt.problems.objectives.building import route_objective
 from slotopt.problems.objectives.objective import Objective
+from slotopt.problems.objectives.recent import recent_objective
 from slotopt.problems.objectives.swapping import reset
 from slotopt.problems.problem import Problem
 from slotopt.problems.ranked import RECENT_HALF_LIFE, recency_weights
 from slotopt.problems.rules.units import BLANK
 from slotopt.problems.rules.verify import misfits
+from slotopt.problems.walking import Placement, picking_work
 
 _OFF_FLOOR = -1
 MOVE_COLUMNS = ("step", "sku", "from", "to", "group", "saving", "saving_so_far", "reason")
@@ -154,10 +155,21 @@ def _reason(problem: Problem, moves: list[_Move]) -> str:
 
 def _measure(problem: Problem) -> Objective:
     """Where the history is long, recent orders say most about what a move will save."""
-    if not has_long_history(problem):
-        return problem.objective
-    lists = problem.pick_lists
-    return route_objective(problem, lists, recency_weights(lists, RECENT_HALF_LIFE), "recent")
+    return recent_objective(problem) if has_long_history(problem) else problem.objective
+
+
+def _saving_of_mending(problem: Problem, objective: Objective, mended: Plan) -> float:
+    """Against today's layout as it is. SKUs that get their first slot save nothing by that."""
+    today, items = Placement.today(problem), len(problem.items)
+    if np.array_equal(np.bincount(today.contents + 1, minlength=items + 1)[1:], problem.items.faces):
+        return objective.cost(problem.units.plan_of(today.contents)) - objective.cost(mended)
+    if problem.objective_name != "route":
+        return 0.0
+    tours, placed = problem.pick_lists, today.has_slot(items)
+    weight = recency_weights(tours, RECENT_HALF_LIFE if has_long_history(problem) else 0)
+    kept = np.unique(tours.order_of_line[placed[tours.item]])
+    before, after = (picking_work(problem, each, tours.only_items(placed)).total for each in (today, mended))
+    return float(weight[kept] @ (before - after))
 
 
 def _after(contents: Array, moves: list[_Move]) -> Array:
@@ -175,7 +187,10 @@ def move_groups(problem: Problem, plan: Plan) -> list[MoveGroup]:
         return []
     mending, groups = _components(problem, moves)
     objective, base = _measure(problem), units.plan_of(_after(today, mending))
-    state, before = objective.state(base), objective.cost(problem.start())
+    state, mending_saves = (
+        objective.state(base),
+        _saving_of_mending(problem, objective, base) if mending else 0.0,
+    )
     base_cost, unit_at = float(state.cost[0]), state.unit_at.copy()
 
     def carry_out(group: list[_Move], undo: bool = False) -> float:
@@ -197,9 +212,9 @@ def move_groups(problem: Problem, plan: Plan) -> list[MoveGroup]:
     result = []
     if mending:
         reason = "Needed first: gives each SKU its faces, and mends any broken rule"
-        result.append(MoveGroup(_steps(problem, mending), before - base_cost, before - base_cost, reason))
+        result.append(MoveGroup(_steps(problem, mending), mending_saves, mending_saves, reason))
     for index in np.argsort(np.negative(savings), kind="stable"):
         group = groups[index]
-        so_far = before - carry_out(group)
+        so_far = mending_saves + base_cost - carry_out(group)
         result.append(MoveGroup(_steps(problem, group), savings[index], so_far, _reason(problem, group)))
     return result

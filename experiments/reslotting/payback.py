@@ -2,9 +2,42 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from slotopt.problems.arrays import Array, Plan
 from slotopt.problems.problem import Problem
+from slotopt.problems.rules.units import BLANK
+from slotopt.problems.splitting import whole_warehouse
 
 DAYS_A_YEAR = 365.25
+
+
+@dataclass(frozen=True)
+class MoveCount:
+    """The faces that change place. The two legs through staging are one move."""
+
+    between_slots: int  # all that ``--max-moves`` counts
+    from_reserve: int
+    to_reserve: int
+
+    @property
+    def total(self) -> int:
+        """Every move of the move list."""
+        return self.between_slots + self.from_reserve + self.to_reserve
+
+    @classmethod
+    def between(cls, before: Array, after: Array, leaving: int = 0) -> "MoveCount":
+        """From the item in each slot. ``leaving`` more faces are of SKUs that have no item number."""
+        items, changed = int(max(before.max(), after.max())) + 1, before != after
+        out = np.bincount(before[changed & (before != BLANK)], minlength=items)
+        into = np.bincount(after[changed & (after != BLANK)], minlength=items)
+        between_slots = int(np.minimum(out, into).sum())
+        return cls(between_slots, int(into.sum()) - between_slots, int(out.sum()) - between_slots + leaving)
+
+    @classmethod
+    def of(cls, problem: Problem, plan: Plan) -> "MoveCount":
+        """From today's layout to a plan."""
+        return cls.between(problem.todays_layout(), problem.units.contents(plan), len(problem.leaving))
 
 
 @dataclass(frozen=True)
@@ -19,25 +52,35 @@ class Payback:
     days: float | None
 
 
-def metres_a_move(problem: Problem) -> float:
-    """How far a picker walks in the time that one move takes."""
-    return problem.settings.move_minutes * 60 * problem.settings.walking_speed
+def hours_of(problem: Problem, metres: float) -> float:
+    """The time that walking so far takes."""
+    return metres / problem.settings.walking_speed / 3600
+
+
+def moving_hours(problem: Problem, moves: int) -> float:
+    """The time that so many moves take."""
+    return moves * problem.settings.move_minutes / 60
+
+
+def tours_in_history(problem: Problem) -> int:
+    """All tours, also those of SKUs in reserve, since savings are stated for each of them."""
+    return whole_warehouse(problem).history().tour_count(problem.settings.cart_size)
 
 
 def payback(problem: Problem, metres_saved_a_tour: float, moves: int) -> Payback:
-    settings, days = problem.settings, problem.history().days
-    moving_hours = moves * settings.move_minutes / 60
-    hours_a_tour = metres_saved_a_tour / settings.walking_speed / 3600
-    tours = moving_hours / hours_a_tour if hours_a_tour > 0 else None
+    """What a saving is worth, and when it has paid for ``moves``: all of them, to and from reserve too."""
+    wage, days = problem.settings.wage, whole_warehouse(problem).history().days
+    moving, hours_a_tour = moving_hours(problem, moves), hours_of(problem, metres_saved_a_tour)
+    tours = moving / hours_a_tour if hours_a_tour > 0 else None
     if days is None:
-        return Payback(moving_hours, moving_hours * settings.wage, None, None, tours, None)
-    tours_a_day = len(problem.pick_lists) / days
+        return Payback(moving, moving * wage, None, None, tours, None)
+    tours_a_day = tours_in_history(problem) / days
     hours_a_year = hours_a_tour * tours_a_day * DAYS_A_YEAR
     return Payback(
-        moving_hours,
-        moving_hours * settings.wage,
-        hours_a_year,
-        hours_a_year * settings.wage,
-        tours,
-        None if tours is None else tours / tours_a_day,
+        moving_hours=moving,
+        moving_money=moving * wage,
+        hours_a_year=hours_a_year,
+        money_a_year=hours_a_year * wage,
+        tours=tours,
+        days=None if tours is None else tours / tours_a_day,
     )

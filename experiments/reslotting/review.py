@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from slotopt.experiments.reslotting.payback import metres_a_move
+from slotopt.experiments.hindsight import hindsight
+from slotopt.experiments.reslotting.payback import MoveCount, hours_of, moving_hours
 from slotopt.framework.budget import Budget
 from slotopt.framework.solve import solve
 from slotopt.framework.strategy import Strategy
@@ -15,17 +16,17 @@ from slotopt.problems.arrays import Array, Plan
 from slotopt.problems.errors import InputError
 from slotopt.problems.orders import Orders
 from slotopt.problems.problem import Problem
-from slotopt.problems.rules.verify import faces_moved
-from slotopt.problems.walking import tour_metres
+from slotopt.problems.splitting import planned_from, renumbering, whole_warehouse
+from slotopt.problems.walking import Placement, picking_work
 
-POLICIES = ("never", "full", "limited")
 _DEFAULT_LIMIT = 0.05  # of the faces
+_SUMMED = ("moves", "walking_hours", "moving_hours", "paid", "reaching_hours", "reserve_moves")
 
 
 @dataclass
 class _Policy:
     limit: int | None
-    plan: Plan
+    layout: Placement  # with the whole warehouse's item numbers
     periods: list[dict[str, Any]] = field(default_factory=list)
 
 
@@ -51,22 +52,55 @@ def _drift(a: Orders, b: Orders, items: int) -> float:
     return float(50 * np.abs(shares[0] - shares[1]).sum())
 
 
-def _walk_period(problem: Problem, policy: _Policy, plan: Plan, lists: Orders) -> None:
-    moves = faces_moved(problem.units.contents(policy.plan), problem.units.contents(plan))
-    walked, unchanged = (float(tour_metres(problem, p, lists).sum()) for p in (plan, policy.plan))
-    moving, hour = moves * metres_a_move(problem), problem.settings.walking_speed * 3600
-    policy.plan = plan
+def _in_whole_warehouse(warehouse: Problem, known: Problem, plan: Plan) -> Placement:
+    return Placement(renumbering(known, warehouse)[known.units.contents(plan)])
+
+
+def _first_layout(warehouse: Problem, first: Orders, later: Orders) -> tuple[Placement, str | None]:
+    """Today's layout, or else ABC on the first period. And why it may know the later periods, if it may."""
+    known = planned_from(warehouse, first)
+    if warehouse.today is None:
+        return _in_whole_warehouse(warehouse, known, known.start()), None
+    return Placement.today(warehouse), hindsight(known, later.renumbered(renumbering(warehouse, known)))
+
+
+def _as_it_stands(warehouse: Problem, policy: _Policy, orders: Orders) -> Problem:
+    """The problem that a policy faces at a review, with these orders behind it."""
+    standing = replace(warehouse, today=policy.layout.contents, last_picked=policy.layout.last_picked)
+    known = planned_from(standing, orders)
+    if policy.limit is None:
+        return known
+    # A layout that breaks rules is mended first, even if that takes more moves than the limit.
+    return known.with_settings(max_moves=max(policy.limit, _fewest_moves(known)))
+
+
+def _fewest_moves(problem: Problem) -> int:
+    return MoveCount.of(problem, problem.start()).between_slots
+
+
+def _work_period(warehouse: Problem, policy: _Policy, layout: Placement, lists: Orders) -> None:
+    """Carry out a re-slot, and pick one period's tours."""
+    moves = MoveCount.between(policy.layout.contents, layout.contents)
+    work, unchanged = (picking_work(warehouse, each, lists) for each in (layout, policy.layout))
+    moving = moving_hours(warehouse, moves.total)
+    policy.layout = layout
     policy.periods.append(
-        {"mean_tour": walked / len(lists), "moves": moves, "paid": unchanged - walked > moving}
-        | {"walking_hours": walked / hour, "moving_hours": moving / hour}
+        {
+            "mean_tour": float(work.walking.sum()) / max(len(lists), 1),
+            "moves": moves.between_slots,
+            "paid": hours_of(warehouse, float(unchanged.total.sum() - work.total.sum())) > moving,
+            "walking_hours": hours_of(warehouse, float(work.walking.sum())),
+            "moving_hours": moving,
+            "reaching_hours": hours_of(warehouse, float(work.reaching.sum())),
+            "reserve_moves": moves.from_reserve + moves.to_reserve,
+        }
     )
 
 
 def _totals(policy: _Policy, never: _Policy, wage: float) -> dict[str, Any]:
-    names = ("moves", "walking_hours", "moving_hours", "paid")
-    total = {name: sum(period[name] for period in policy.periods) for name in names}
-    baseline = sum(period["walking_hours"] for period in never.periods)
-    net = baseline - total["walking_hours"] - total["moving_hours"]
+    total = {name: sum(period[name] for period in policy.periods) for name in _SUMMED}
+    baseline = sum(period["walking_hours"] + period["reaching_hours"] for period in never.periods)
+    net = baseline - total["walking_hours"] - total["reaching_hours"] - total["moving_hours"]
     return total | {"net_hours": net, "net_percent": 100 * net / (baseline or 1), "net_money": net * wage}
 
 
@@ -82,41 +116,47 @@ def review(
     on_progress: Callable[[float, str], None] | None = None,
     stop: threading.Event | None = None,
 ) -> dict[str, Any]:
-    """All policies start from today's layout, or else from ABC on the first period.
+    """Replay a dated history under three policies: never re-slotting, fully, and within a limit.
 
-    Every line of a period is walked, also those of SKUs that were new then: all policies have
-    them in the slots that were left over.
+    The limit is ``max_moves``, or else the problem's, or else 5% of the faces. All policies start from
+    today's layout, or else from ABC on the first period, with later SKUs in the slots left over.
+    Only lines that every policy has a slot for are picked. Returns the periods and the totals.
     """
     if period_days < 1:
         raise InputError("--period-days must be 1 or more.")
-    periods, orders = _periods(problem, period_days), problem.history()
-    limit = max(2, round(_DEFAULT_LIMIT * problem.units.filled)) if max_moves is None else max_moves
+    limit = problem.settings.max_moves if max_moves is None else max_moves
+    limit = max(2, round(_DEFAULT_LIMIT * problem.units.filled)) if limit is None else limit
+    warehouse, stop = whole_warehouse(problem).with_settings(max_moves=None), stop or threading.Event()
+    periods, orders, items = _periods(warehouse, period_days), warehouse.history(), len(warehouse.items)
     each = (budget or Budget()).bounded(problem.size).share_of_time(1 / (2 * len(periods) - 2))
-    problem, stop = problem.with_settings(max_moves=None), stop or threading.Event()
     first = previous = orders.take(slice(periods[0][2]))
-    start = problem.with_orders(first).start()
-    never, full, limited = (_Policy(moves, start) for moves in (0, None, limit))
+    start, knows_later = _first_layout(warehouse, first, orders.take(slice(len(first), None)))
+    policies = {"never": _Policy(0, start), "full": _Policy(None, start), "limited": _Policy(limit, start)}
     rows: list[dict[str, Any]] = []
     for day, begin, end in periods[1:]:
-        known, coming = problem.with_orders(orders.take(slice(begin))), orders.take(slice(begin, end))
-        plans = [start]
-        for policy in (full, limited):
+        layouts = {"never": start}
+        for turn, name in enumerate(("full", "limited")):
             if on_progress:
-                on_progress((len(rows) + (policy is limited) / 2) / (len(periods) - 1), f"planning for {day}")
-            today = replace(known, today=problem.units.contents(policy.plan), last_picked={})
-            today = today.with_settings(max_moves=policy.limit)
-            plans.append(solve(today, strategy, each, seed, threads=threads, stop=stop).plan)
+                on_progress((len(rows) + turn / 2) / (len(periods) - 1), f"planning for {day}")
+            known = _as_it_stands(warehouse, policies[name], orders.take(slice(begin)))
+            plan = solve(known, strategy, each, seed, threads=threads, stop=stop).plan
+            layouts[name] = _in_whole_warehouse(warehouse, known, plan)
         if stop.is_set():
             break
-        lists = coming.tours(problem.settings.cart_size)
-        for policy, plan in zip((never, full, limited), plans, strict=True):
-            _walk_period(problem, policy, plan, lists)
-        rows.append(
-            {"first_day": day, "orders": len(coming)}
-            | {"drift_percent": _drift(previous, coming, len(problem.items))}
-            | {"drift_since_start_percent": _drift(first, coming, len(problem.items))}
-            | {n: p.periods[-1] for n, p in zip(POLICIES, (never, full, limited), strict=True)}
-        )
+        coming = orders.take(slice(begin, end))
+        compared = [*layouts.values(), *(policy.layout for policy in policies.values())]
+        picked = coming.only_items(np.all([layout.has_slot(items) for layout in compared], axis=0))
+        lists = picked.tours(problem.settings.cart_size)
+        for name, policy in policies.items():
+            _work_period(warehouse, policy, layouts[name], lists)
+        row = {
+            "first_day": day,
+            "orders": len(coming),
+            "drift_percent": _drift(previous, coming, items),
+            "drift_since_start_percent": _drift(first, coming, items),
+            "unplaced_lines": len(coming.item) - len(picked.item),
+        }
+        rows.append(row | {name: policy.periods[-1] for name, policy in policies.items()})
         previous = coming
     wage = problem.settings.wage
     return {
@@ -124,8 +164,9 @@ def review(
         "period_days": period_days,
         "max_moves": limit,
         **problem.settings.model_dump(include={"walking_speed", "wage", "move_minutes"}),
+        "finished": len(rows) == len(periods) - 1,
+        "periods_planned": len(periods) - 1,
+        "hindsight": knows_later,
         "periods": rows,
-        "policies": {
-            n: _totals(p, never, wage) for n, p in zip(POLICIES, (never, full, limited), strict=True)
-        },
+        "policies": {name: _totals(policy, policies["never"], wage) for name, policy in policies.items()},
     }

@@ -2,8 +2,12 @@
 
 from pathlib import Path
 
-from slotopt.experiments.wording import Values
+from slotopt.experiments.wording import Values, unfair_test
+from slotopt.problems.errors import counted
+from slotopt.problems.tables.updating import updating
 from slotopt.problems.tables.writing import write_json, write_records
+
+REVIEW_FILES = ("review.csv", "review.json", "review.html")
 
 
 def _labels(review: Values) -> dict[str, str]:
@@ -18,29 +22,45 @@ def tables(review: Values) -> list[tuple[str, list[str], list[list[str]]]]:
         + [f"{p[name]['mean_tour']:,.1f}{'*' if p[name]['paid'] else ' '}" for name in labels]
         for p in review["periods"]
     ]
-    totals = [
-        [labels[name], f"{t['moves']:,}", f"{t['walking_hours']:,.0f}", f"{t['moving_hours']:,.0f}"]
-        + [f"{t['net_hours']:,.0f} h ({t['net_percent']:.1f}%)", f"{t['paid']} of {count}" * bool(t["moves"])]
-        for name, t in review["policies"].items()
-    ]
+    reaching = any(total["reaching_hours"] for total in review["policies"].values())
+    hours = ["walking", "reaching", "moving"] if reaching else ["walking", "moving"]
+    totals = []
+    for name, total in review["policies"].items():
+        moves = total["moves"] + total["reserve_moves"]
+        row = [labels[name], f"{moves:,}", *(f"{total[f'{part}_hours']:,.0f}" for part in hours)]
+        row.append(f"{total['net_hours']:z,.0f} h ({total['net_percent']:z.1f}%)")
+        totals.append([*row, f"{total['paid']} of {count}" if moves else ""])
+    basis = "in-sample" if review["hindsight"] else "on orders that no plan had seen"
     return [
         (
-            "Metres a tour, on orders that no plan had seen (* the moves paid within the period)",
+            f"Metres a tour, {basis} (* the moves paid within the period)",
             ["Period from", "Orders", "Drift", "Since the start", *labels.values()],
             periods,
         ),
-        ("In all", ["Re-slotting", "Moves", "Hours walking", "Hours moving", "Net saving", "Paid"], totals),
+        (
+            "In all" if review["finished"] else "So far",
+            ["Re-slotting", "Moves", *(f"Hours {part}" for part in hours), "Net saving", "Paid"],
+            totals,
+        ),
     ]
 
 
 def advice(review: Values) -> str:
-    policies = review["policies"]
+    """Which policy did best, and on what assumptions. An unfinished review advises nothing."""
+    if not review["finished"]:
+        done = f"{len(review['periods']):,} of {counted(review['periods_planned'], 'period')}"
+        return f"The review was interrupted after {done}, so it gives no advice. Run it again."
+    policies, unplaced = review["policies"], sum(period["unplaced_lines"] for period in review["periods"])
     best = max(policies, key=lambda name: policies[name]["net_hours"])
-    return (
-        f"Best net of moving, every {review['period_days']} days: {_labels(review)[best].lower()}. "
-        f"This assumes {review['walking_speed']:g} m/s and {review['move_minutes']:g} minutes a move. "
-        "Drift is the share of picks that went to other SKUs than before."
-    )
+    left_out = f"It leaves out {counted(unplaced, 'line')} of SKUs that some policy had no slot for."
+    sentences = [
+        f"Best net of moving, every {review['period_days']} days: {_labels(review)[best].lower()}.",
+        f"This assumes {review['walking_speed']:g} m/s and {review['move_minutes']:g} minutes a move.",
+        "Drift is the share of picks that went to other SKUs than before.",
+        left_out if unplaced else None,
+        unfair_test(review["hindsight"]),
+    ]
+    return " ".join(filter(None, sentences))
 
 
 def write_review(review: Values, folder: Path) -> None:
@@ -48,10 +68,11 @@ def write_review(review: Values, folder: Path) -> None:
     from slotopt.experiments.reports.pages import write_page
 
     labels, periods = _labels(review), review["periods"]
-    shared = [{key: value for key, value in p.items() if key not in labels} for p in periods]
-    rows = [s | {"policy": n} | p[n] for s, p in zip(shared, periods, strict=True) for n in labels]
-    write_records(folder / "review.csv", rows)
-    write_json(folder / "review.json", review)
+    rows = []
+    for period in periods:
+        shared = {key: value for key, value in period.items() if key not in labels}
+        newer = {"unplaced_lines": shared.pop("unplaced_lines")}  # the released columns keep their places
+        rows += [shared | {"policy": name} | period[name] | newer for name in labels]
     numbers = range(1, len(periods) + 1)
     walked = {label: (numbers, [p[name]["mean_tour"] for p in periods]) for name, label in labels.items()}
     drift = {
@@ -61,14 +82,17 @@ def write_review(review: Values, folder: Path) -> None:
             ("Since the start", "drift_since_start_percent"),
         )
     }
-    write_page(
-        folder / "review.html",
-        "study.html",
-        title=f"Periodic review of {review['problem']}",
-        lead=advice(review),
-        tables=tables(review)[::-1],
-        charts=[
-            ("Walking", charts.lines(walked, "Period", "Metres a tour")),
-            ("How demand drifted", charts.lines(drift, "Period", "Share of picks (%)")),
-        ],
-    )
+    with updating(folder) as update:
+        write_records(update.draft("review.csv"), rows)
+        write_json(update.draft("review.json"), review)
+        write_page(
+            update.draft("review.html"),
+            "study.html",
+            title=f"Periodic review of {review['problem']}",
+            lead=advice(review),
+            tables=tables(review)[::-1],
+            charts=[
+                ("Walking", charts.lines(walked, "Period", "Metres a tour")),
+                ("How demand drifted", charts.lines(drift, "Period", "Share of picks (%)")),
+            ],
+        )

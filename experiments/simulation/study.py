@@ -10,10 +10,13 @@ from slotopt.experiments.simulation.demand import orders_to_simulate, replays_hi
 from slotopt.experiments.simulation.settings import SimulationSettings
 from slotopt.experiments.simulation.shift import Draws, work_shift
 from slotopt.experiments.simulation.trips import Trips, plan_trips
+from slotopt.experiments.stamps import layout_hash, stamp
+from slotopt.experiments.wording import unplaced
 from slotopt.problems.arrays import Array, Plan
 from slotopt.problems.errors import InputError
 from slotopt.problems.problem import Problem
 from slotopt.problems.settings import validated
+from slotopt.problems.walking import Placement
 
 MEASURES = {
     "minutes_per_order": "Minutes an order",
@@ -42,7 +45,7 @@ def interval_text(figure: Mapping[str, Any]) -> str:
 
 def simulate(
     problem: Problem,
-    plans: Mapping[str, Plan],
+    plans: Mapping[str, Plan | Placement],
     seed: int = 0,
     on_progress: Callable[[float], None] | None = None,
     **settings: Any,
@@ -55,14 +58,19 @@ def simulate(
     if how.aisle_capacity and not problem.floor.has_aisles:
         raise InputError("--aisle-capacity needs a floor with aisles. Leave it out.")
     by_aisle = 0 < how.aisle_capacity < how.pickers
+    layouts = {name: Placement.of(problem, plan) for name, plan in plans.items()}
+    placed = np.all([layout.has_slot(len(problem.items)) for layout in layouts.values()], axis=0)
     runs: dict[str, list[dict[str, float]]] = {name: [] for name in plans}
     trips: dict[str, Trips] = {}
     for number, rng in enumerate(np.random.default_rng(seed).spawn(how.replications)):
         if not (trips and replays_history(problem, how)):
-            orders = orders_to_simulate(problem, how, rng)
+            ordered = orders_to_simulate(problem, how, rng)
+            orders = ordered.only_items(placed)
+            if not len(orders):
+                raise InputError("No ordered SKU has a slot today. Name the plan with --assignment.")
             lists = orders.tours(cart)
             trips = {
-                n: plan_trips(problem, p, lists, how.rule == "route", by_aisle) for n, p in plans.items()
+                n: plan_trips(problem, p, lists, how.rule == "route", by_aisle) for n, p in layouts.items()
             }
         draws = Draws.of(orders, lists, cart, how, rng)
         for name in plans:
@@ -74,6 +82,9 @@ def simulate(
         "problem": problem.name,
         "orders": len(orders),
         "replayed": replays_history(problem, how),
+        "unplaced_lines": len(ordered.item) - len(orders.item),
+        "inputs": stamp(problem),
+        "layout_sha256": [layout_hash(problem, layout.contents) for layout in layouts.values()],
         "seed": seed,
         "settings": how.model_dump(),
         "results": [
@@ -95,7 +106,10 @@ def results_table(study: Mapping[str, Any]) -> tuple[list[str], list[list[str]]]
 def caption(study: Mapping[str, Any]) -> str:
     settings = study["settings"]
     source = "replayed (in-sample for a plan made from them)" if study["replayed"] else "generated"
-    return (
-        f"{study['orders']:,} orders, {source}. Pickers: {settings['pickers']}. "
-        f"Replications: {settings['replications']}, with 95% intervals."
-    ) + (" All orders queue from the start." if settings["arrivals_an_hour"] is None else "")
+    sentences = [
+        f"{study['orders']:,} orders, {source}. Pickers: {settings['pickers']}.",
+        f"Replications: {settings['replications']}, with 95% intervals.",
+        "All orders queue from the start." if settings["arrivals_an_hour"] is None else None,
+        unplaced(study.get("unplaced_lines", 0)),
+    ]
+    return " ".join(filter(None, sentences))

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slotopt.problems.arrays import Array, Plan, starts
+from slotopt.problems.arrays import Array, starts
 from slotopt.problems.floors.geometry import Geometry
 from slotopt.problems.orders import Orders
 from slotopt.problems.problem import Problem
 from slotopt.problems.routing.router import Walk
-from slotopt.problems.walking import slots_of_lines
+from slotopt.problems.walking import Placement
 
 OUTSIDE = -1
 
@@ -49,9 +49,11 @@ def _legs(walk: Walk, geometry: Geometry) -> tuple[list[int], list[float], list[
     return aisles, metres, leg.tolist()
 
 
-def plan_trips(problem: Problem, plan: Plan, lists: Orders, in_route_order: bool, by_aisle: bool) -> Trips:
+def plan_trips(
+    problem: Problem, placement: Placement, lists: Orders, in_route_order: bool, by_aisle: bool
+) -> Trips:
     router, geometry = problem.router, problem.floor.geometry
-    slots = slots_of_lines(problem, problem.units.contents(plan), lists)
+    slots = placement.line_slots(len(problem.items), lists)
     whole = np.full(len(lists), OUTSIDE)
     if in_route_order and not by_aisle:
         lengths = router.lengths(lists.start, slots)

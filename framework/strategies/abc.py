@@ -1,19 +1,28 @@
-from slotopt.framework.ranking import ranked_within_rules
+from typing import Literal
+
+from slotopt.framework.ranking import ranked_within_rules, within_rules
 from slotopt.framework.search import Search
 from slotopt.framework.strategy import Strategy, param
-from slotopt.problems.ranked import SlotOrder, recent_ratio, slots_in_order
+from slotopt.problems.ranked import abc_priority, best_ranked_plan, recent_ratio, slots_in_order
 
 
 class Abc(Strategy):
-    """The busiest items in the best slots."""
+    """The busiest items in the best slots. With its defaults, it is the ABC that plans are judged against."""
 
     needs = ("throughputs",)
 
-    order: SlotOrder = param("distance", "Slots by distance, aisle by aisle, or along the path.")
+    order: Literal["best", "distance", "aisle", "path"] = param(
+        "best", "Slots by distance, aisle by aisle, whichever of those walks less, or along the path."
+    )
     half_life: float = param(
         0.0, "Share of the history in which an order's weight halves; 0 is never.", low=0, high=2
     )
 
     def run(self, search: Search) -> None:
-        ratio = recent_ratio(search.problem, self.half_life)
-        search.deliver(ranked_within_rules(search, ratio, slots_in_order(search.problem, self.order)))
+        problem = search.problem
+        if self.order == "best":
+            priority = abc_priority(problem, self.half_life)
+            search.deliver(within_rules(search, best_ranked_plan(problem, priority), priority))
+        else:
+            ratio = recent_ratio(problem, self.half_life)
+            search.deliver(ranked_within_rules(search, ratio, slots_in_order(problem, self.order)))

@@ -3,8 +3,9 @@ import math
 import numpy as np
 
 from slotopt.framework.clock import off_the_clock
-from slotopt.framework.guided import has_long_history, keep_what_need_not_move
+from slotopt.framework.guided import has_long_history, keep_what_need_not_move, note_if_no_step
 from slotopt.framework.search import Search
+from slotopt.framework.simple_rules import ABC, rule_plan
 from slotopt.framework.strategies.anneal import Anneal
 from slotopt.framework.strategies.tabu import Tabu
 from slotopt.framework.strategy import Strategy, param
@@ -24,12 +25,23 @@ class Auto(Strategy):
     def run(self, search: Search) -> None:
         if has_long_history(search.problem):
             search_with_validation(search, self.validation)
-        elif DenseModel.suits(search.objective):
-            _quadratic(search)
         else:
-            _general(search)
-        if search.problem.today is not None:
-            keep_what_need_not_move(search)
+            _on_the_cost_itself(search)
+        note_if_no_step(search)
+
+
+def _on_the_cost_itself(search: Search) -> None:
+    problem = search.problem
+    # The rule's plan is made first, so that its time is within the budget.
+    by_rule = None if problem.qap is not None else rule_plan(search, ABC)
+    if DenseModel.suits(search.objective):
+        _quadratic(search)
+    else:
+        _general(search)
+    if by_rule is not None and search.offer(by_rule):
+        search.note(method=f"{ABC}, which search did not reach", short_budget=not search.cancelled)
+    if problem.today is not None:
+        keep_what_need_not_move(search)
 
 
 def _looks_like_noise(matrix: Array) -> bool:
@@ -80,7 +92,9 @@ def _general(search: Search) -> None:
         search.note(method="anneal")
         if problem.objective_name == "route" and problem.floor.has_aisles:
             rough = search.stage(0.3, problem)
-            Anneal(half_life=0, shrinkage=0, model="sketch").run(rough)
+            sketched = Anneal(half_life=0, shrinkage=0, model="sketch")
+            sketched.aim(rough)
+            sketched.improve(rough)
             search.offer(rough.best)
             Anneal(hot=0.05).improve(search.stage())
         else:

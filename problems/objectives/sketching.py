@@ -9,7 +9,7 @@ from slotopt.problems.arrays import Array, Plan, group_by
 from slotopt.problems.objectives.sketch import STEPS, Sketch, sketch_for_search, sketch_reset
 from slotopt.problems.orders import Orders
 from slotopt.problems.problem import Problem
-from slotopt.problems.walking import slots_of_lines
+from slotopt.problems.walking import Placement
 
 _SEGMENTS, _SAMPLE = 3, 1_500
 
@@ -53,7 +53,7 @@ class Depths:
         branch, outward, inward = _branches(problem)
         rows, metres = [], []
         for plan in plans:
-            slots = slots_of_lines(problem, problem.units.contents(plan), lists)
+            slots = Placement.of(problem, plan).line_slots(len(problem.items), lists)
             across = 2 * _reaches(lists, slots, branch[0], outward)[:, 0]
             rows.append(np.column_stack((_reaches(lists, slots, branch[1], inward), np.ones(len(lists)))))
             metres.append(

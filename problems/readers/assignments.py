@@ -8,8 +8,10 @@ import polars as pl
 
 from slotopt.problems.errors import counted, some
 from slotopt.problems.floors.floor import Floor
+from slotopt.problems.intake import Origin
 from slotopt.problems.names import near_hint
 from slotopt.problems.readers.cleaning import LINE_ROLES, keep_only_picks
+from slotopt.problems.readers.origins import PICK_HISTORY_ORIGIN, origin_of_file
 from slotopt.problems.tables.columns import Kind
 from slotopt.problems.tables.table import Table, TableReader
 
@@ -21,6 +23,7 @@ PICK_HISTORY = Kind("current", ("slot", "sku"), ("order", *LINE_ROLES), if_clear
 class Stock:
     sku_in: dict[str, str]  # by slot
     displaced: dict[str, str] = field(default_factory=dict)  # SKU: a slot since taken over
+    origin: Origin | None = None
 
 
 def _on_floor(table: Table, floor: Floor) -> None:
@@ -49,13 +52,15 @@ def read_current(reader: TableReader, path: Path, floor: Floor) -> Stock:
     repeats = table.frame.filter(pl.col("sku") != "")["slot"].is_duplicated().any()
     if not (has_orders and (path == reader.settings.orders or table.has("date") or repeats)):
         _on_floor(table, floor)
-        return Stock(_as_list(table))
+        return Stock(_as_list(table), origin=origin_of_file(path))
     table.intake.kind = "today's layout, from each SKU's last pick"
     keep_only_picks(table)
     _on_floor(table, floor)
+    last_time = None
     if table.has("date"):
         time = table.frame.select(time=table.dates("date").astype("M8[ms]")).to_series()
         table.frame = table.frame.with_columns(time.forward_fill()).sort("time", maintain_order=True)
+        last_time = str(table.frame["time"].to_numpy()[-1].astype("M8[s]")) if len(table) else None
     latest = table.frame.unique("sku", keep="last", maintain_order=True)
     sku_in = dict(latest.select("slot", "sku").iter_rows())
     displaced = {s: slot for slot, s in latest.select("slot", "sku").iter_rows() if sku_in[slot] != s}
@@ -65,4 +70,4 @@ def read_current(reader: TableReader, path: Path, floor: Floor) -> Stock:
             f"another SKU used later ({some(list(displaced))}). Today's metres take them from "
             "there, and the move list brings them from RESERVE."
         )
-    return Stock(sku_in, displaced)
+    return Stock(sku_in, displaced, Origin(PICK_HISTORY_ORIGIN, last_time=last_time))

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from slotopt.problems.catalogue import Catalogue
 from slotopt.problems.errors import InputError, counted, some
 from slotopt.problems.intake import Intake
 from slotopt.problems.items import Items
@@ -17,7 +18,7 @@ from slotopt.problems.readers.floors import read_floor
 from slotopt.problems.readers.items import describe_items, read_apart, read_item_table
 from slotopt.problems.readers.orders import read_orders
 from slotopt.problems.rules.building import apart_by_group
-from slotopt.problems.rules.faces import choose_skus, faces_for_supply
+from slotopt.problems.rules.faces import with_faces_chosen
 from slotopt.problems.rules.units import BLANK
 from slotopt.problems.rules.verify import breaches, misfits
 from slotopt.problems.similarity import Similarity
@@ -57,15 +58,13 @@ def with_stock(problem: Problem, stock: Stock) -> Problem:
     for name, sku in stock.sku_in.items():
         today[slot[name]] = item[sku]
     last_picked = {item[sku]: slot[name] for sku, name in stock.displaced.items()}
-    return replace(problem, today=today, last_picked=last_picked)
+    return replace(problem, today=today, last_picked=last_picked, today_origin=stock.origin)
 
 
-def _settle_faces(problem: Problem, stock: Stock) -> None:
-    """Unstated faces follow from demand if asked, or else stay as today, and are at least one."""
-    items, days = problem.items, problem.settings.days_of_supply
+def _keep_todays_faces(items: Items, stock: Stock) -> None:
+    """Items with no stated faces have as many as today or as they have pins, and at least one."""
     held = Counter(stock.sku_in.values())
-    usual = faces_for_supply(problem, days) if days else [held[sku] or 1 for sku in items.skus]
-    usual = np.maximum(usual, [len(pins) for pins in items.pins])
+    usual = [max(held[sku], len(pins), 1) for sku, pins in zip(items.skus, items.pins, strict=True)]
     items.faces[:] = np.where(items.faces == 0, usual, items.faces)
 
 
@@ -98,8 +97,12 @@ def read_warehouse(name: str, reader: TableReader) -> Problem:
         problem = replace(problem, stated_similarity=_read_similarity(reader, items))
     if settings.current:
         problem = with_stock(problem, stock)
-    _settle_faces(problem, stock)
-    return choose_skus(problem) if settings.choose_skus else problem
+    if not settings.days_of_supply:
+        _keep_todays_faces(items, stock)
+    chosen = with_faces_chosen(problem)
+    if chosen is problem or orders is None:
+        return chosen
+    return replace(chosen, catalogue=Catalogue(items, orders, problem.today, problem.last_picked, apart))
 
 
 def _read_similarity(reader: TableReader, items: Items) -> Similarity:

@@ -36,7 +36,7 @@ def _keeping(problem: Problem, kept: Array) -> Problem:
     return replace(
         problem,
         items=problem.items.take(kept),
-        orders=problem.orders and problem.orders.renumbered(number),
+        orders=None if problem.orders is None else problem.orders.renumbered(number),
         today=None if today is None else number[today],
         last_picked={int(number[i]): slot for i, slot in problem.last_picked.items() if kept[i]},
         leaving={} if today is None else {slot: skus[today[slot]] for slot in gone},
@@ -57,14 +57,18 @@ def choose_skus(problem: Problem) -> Problem:
     pinned = items.pins.astype(bool)
     ranked = np.lexsort((-problem.ratio, ~pinned))
     item_class, _, allowed = rule_classes(items, floor, problem.settings.exclusive_zones)
-    if homeless := items.skus[~allowed.max(axis=1)[item_class]].tolist():
-        problem.intake.warnings.append(f"No slot at all suits {some(homeless)}. Check their zones and sizes.")
+    homeless = ~allowed.max(axis=1)[item_class]
+    if homeless.any():
+        skus = some(items.skus[homeless].tolist())
+        problem.intake.warn(f"No slot at all suits {skus}. Check their zones and sizes.")
     barred = np.zeros(len(items), bool)
     while True:
         kept, room = np.zeros(len(items), bool), int((~floor.slots.blocked).sum())
         for item in ranked[~barred[ranked]].tolist():
             if items.faces[item] <= room:
                 kept[item], room = True, room - items.faces[item]
+        if not kept.any():
+            _refuse_without_picks(problem, _keeping(problem, kept), homeless)
         if not kept.any() or (pinned & ~kept).any():
             raise InputError("Too few slots are open to these items, even with --choose-skus.")
         chosen = _keeping(problem, kept)
@@ -83,4 +87,29 @@ def choose_skus(problem: Problem) -> Problem:
                     barred[item], freed = False, freed - items.faces[item]
             barred |= ~kept & np.isin(item_class, item_class[slowest]) & (items.faces > freed)
         else:
+            _refuse_without_picks(problem, chosen, homeless)
             return chosen
+
+
+def _refuse_without_picks(problem: Problem, chosen: Problem, homeless: Array) -> None:
+    if problem.orders is None or chosen.orders:
+        return
+    items = problem.items
+    ordered = np.flatnonzero(problem.orders.picks(len(items)))
+    zones = sorted(set(items.zone[ordered[homeless[ordered]]]) - {"", *problem.floor.slots.zone})
+    cause = f"no slot is in the zone {some(zones)}" if zones else "no slot is left that suits them"
+    raise InputError(
+        f"--choose-skus gives none of the ordered SKUs ({some(items.skus[ordered].tolist())}) a pick face: "
+        f"{cause}. Add such slots in --slots, or correct the items' zones and sizes."
+    )
+
+
+def with_faces_chosen(problem: Problem) -> Problem:
+    """Apply ``--days-of-supply`` to the items with 0 faces, and then ``--choose-skus``, if they are set."""
+    items, settings = problem.items, problem.settings
+    if settings.days_of_supply:
+        needed = np.maximum(faces_for_supply(problem, settings.days_of_supply), list(map(len, items.pins)))
+        problem = replace(
+            problem, items=replace(items, faces=np.where(items.faces == 0, needed, items.faces))
+        )
+    return choose_skus(problem) if settings.choose_skus else problem

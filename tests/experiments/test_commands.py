@@ -8,13 +8,9 @@ import time
 import pytest
 
 import slotopt
-from tests.builders import ROOT, THRESHOLD, lines, read_table, write_inputs
+from tests.builders import ROOT, THRESHOLD, as_flags, lines, read_table, write_inputs
 
 LAYOUT = {"aisles": 2, "bays": 3}
-
-
-def flags(folder, **files):
-    return [part for name, path in write_inputs(folder, **files).items() for part in (f"--{name}", path)]
 
 
 def test_the_papers_case_explained(cli):
@@ -116,7 +112,7 @@ def test_bad_input_gets_one_message_and_exit_code_2(cli, arguments, message):
 
 def test_results_never_replace_an_input(cli, tmp_path):
     (tmp_path / "moves.csv").write_text("order,sku\n1,A\n")
-    ended = cli("run", "--orders", "moves.csv", *flags(tmp_path, layout=LAYOUT), "--out", ".")
+    ended = cli("run", "--orders", "moves.csv", *as_flags(tmp_path, layout=LAYOUT), "--out", ".")
     assert (ended.code, (tmp_path / "moves.csv").read_text()) == (2, "order,sku\n1,A\n")
 
 

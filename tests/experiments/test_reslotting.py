@@ -6,10 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import slotopt
-from slotopt.experiments.judging import saving_with_interval
 from slotopt.experiments.reslotting.moves import move_groups
 from slotopt.experiments.reslotting.payback import payback
+from slotopt.experiments.savings import saving_with_interval
 from slotopt.operators.repair import kicked, shuffled
+from slotopt.problems.walking import tour_metres
 from tests.builders import lines, random_warehouse, read_table, slot_names, warehouse
 
 
@@ -38,15 +39,14 @@ def test_the_list_can_be_replayed_and_stopped_after_any_group(seed, rules, skus,
     start = problem.start()
     plan = kicked(problem.rules, start, kick, rng) if kick else shuffled(problem.rules, start, rng)
     floor, groups = todays(problem), move_groups(problem, plan)
+    today = problem.cost(problem.plan_of(floor))
     for group in groups:
         staged = []
         for step in group.steps:
             carry_out(floor, staged, step.sku, step.source, step.target)
         assert not staged
         assert not problem.breaches(problem.plan_of(floor))
-        assert group.saving_so_far == pytest.approx(
-            problem.cost(start) - problem.cost(problem.plan_of(floor))
-        )
+        assert group.saving_so_far == pytest.approx(today - problem.cost(problem.plan_of(floor)))
     assert floor == problem.assignment(plan)
     savings = [group.saving for group in groups if not group.reason.startswith("Needed")]
     assert savings == sorted(savings, reverse=True)
@@ -100,8 +100,21 @@ def test_the_trade_off_rises_and_its_move_lists_lead_to_its_plans(cli, example, 
     ).json
     moves, savings = ([point[name] for point in front["points"]] for name in ("moves", "saving_percent"))
     assert len(moves) > 4
-    assert (moves, savings, moves[0], savings[0]) == (sorted(set(moves)), sorted(savings), 0, 0)
-    assert front["best"] == max(front["points"], key=lambda point: point["net_money"])
+    assert (moves, moves[0], savings[0]) == (sorted(set(moves)), 0, 0)
+    assert savings[-1] > 2 * savings[1] > 0
+    # The best point again, from its files: the metres saved on the latest 300 orders, and its steps.
+    problem = slotopt.load_problem(example)
+    later, tours_in_horizon = problem.orders.split(0.2)[1], 90 * 1_500 / problem.orders.days
+    later, gains = later.seen_in(problem.orders.split(0.2)[0], 120), []
+    for count in moves:
+        plan = slotopt.read_plan(problem, tmp_path / f"t/tradeoff/assignment-{count}.csv")
+        saved = (tour_metres(problem, problem.start(), later) - tour_metres(problem, plan, later)).sum() / 300
+        steps = [
+            row for row in read_table(tmp_path / f"t/tradeoff/moves-{count}.csv") if row["to"] != "STAGING"
+        ]
+        gains.append(20 * (saved * tours_in_horizon / 3600 - len(steps) * 0.3 / 60))
+    assert front["best"]["moves"] == moves[np.argmax(gains)]
+    assert [point["net_money"] for point in front["points"]] == pytest.approx(gains)
     floor, staged = todays(slotopt.load_problem(example)), []
     for row in read_table(tmp_path / f"t/tradeoff/moves-{moves[3]}.csv"):
         carry_out(floor, staged, row["sku"], row["from"], row["to"])

@@ -25,11 +25,19 @@ class Boastful(Strategy):
         search.offer(search.start(), -1.0)
 
 
+class Meddling(Strategy):
+    def run(self, search):
+        search.problem.throughput.sort()
+
+
 @pytest.mark.parametrize(
     ("strategy", "test", "message"),
     [
         (Lawless, "test_keeps_faces_zones_pins_and_distances", "breaks a rule"),
         (Boastful, "test_offers_true_costs", "true cost"),
+        (Boastful, "test_one_two_and_three_items", "true cost"),
+        (Lawless, "test_keeps_a_limit_on_moves", "max_moves"),
+        (Meddling, "test_offers_true_costs", "as it found it"),
     ],
 )
 def test_the_suite_fails_a_faulty_strategy(strategy, test, message):

@@ -90,7 +90,8 @@ def test_simple_rules():
         }
 
     assert placed("abc")["A"] == placed("coi")["B"] == "A01-01-1L"
-    assert (placed("abc")["J"], placed("abc", order="aisle")["J"]) == ("A02-01-1R", "A01-05-1R")
+    assert placed("abc", order="distance")["J"] == "A02-01-1R"
+    assert placed("abc")["J"] == placed("abc", order="aisle")["J"] == "A01-05-1R"
 
 
 def test_busy_items_land_at_the_easy_height():

@@ -51,7 +51,7 @@ ROWS = [
 ]
 SHEET = [["Picks"], [], ["Order No.", "Item", "Qty", "Date"], *ROWS, ["Total", None, 1203.5]]
 SAME = {
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
     "cp1252 and CR": CLEAN.replace("\n", "\r").encode("cp1252"),
     "sap": "sep=;\r\nListe;;\r\n\r\nTANUM;MATNR;VSOLM;QDATU\r\n1; 0017 ;2,0;01.03.2024\r\n;;;\r\n"
@@ -115,7 +115,7 @@ def test_doubt_names_the_flag_that_settles_it(text, message, setting, value):
         ("order,sku,date\n1,A,2024-02-30\n", "row 2.*not a date"),
         ("order,sku,date\n1,A,13/01/2024\n2,A,01/13/2024\n", "not a date"),
         ("order,sku,qty\n1,A,-1\n", "no order lines are left"),
-        (gzip.compress(CLEAN.encode())[:-9], "damaged"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "damaged"),
         (b"PAR1 and no more", "Parquet"),
         (b"PK\x03\x04 and no more", "workbook"),
     ],

@@ -1,0 +1,55 @@
+"""What a command does with its results when the folder's own are better, or cannot be replaced."""
+
+from collections.abc import Callable
+from itertools import count
+from pathlib import Path
+from typing import TypeVar
+
+from slotopt.experiments.cli import console
+from slotopt.experiments.folders import stored_in, write_results
+from slotopt.experiments.running import Outcome
+from slotopt.problems.errors import InputError
+from slotopt.problems.tables.updating import LockedError
+
+Written = TypeVar("Written")
+
+
+def _new_folder_beside(folder: Path) -> Path:
+    base = folder / "plan" if folder.name in ("", "..") else folder
+    names = (base.with_name(f"{base.name}-{number}") for number in count(2))
+    return next(name for name in names if not name.exists())
+
+
+def write_or_rescue(folder: Path, write: Callable[[Path], Written]) -> Written:
+    """If a file was opened during the search, its results go to a new folder, and the error says so."""
+    try:
+        return write(folder)
+    except LockedError as locked:
+        rescue = _new_folder_beside(folder)
+        try:
+            write(rescue)
+        except InputError:
+            raise locked from None
+        raise InputError(f"{locked} The new results are in {rescue}.") from None
+
+
+def keep_outcome(outcome: Outcome, folder: Path) -> list[Path]:
+    """Write a run's results, unless it was interrupted before it could better those that are there."""
+    result, held = outcome.result, stored_in(folder, "result.json")
+    if result.stopped_by == "interrupt" and held:
+        if result.details.get("not_begun"):
+            console.warn([f"The search had not begun, so {folder} keeps the result that it had."])
+            return []
+        if held.get("inputs") == outcome.as_dict()["inputs"] and held["cost"] < result.cost:
+            console.warn([f"The search was cut short, so {folder} keeps its own plan, which costs less."])
+            folder = _new_folder_beside(folder)
+    return write_or_rescue(folder, lambda to: write_results(outcome, to))
+
+
+def keeps_finished_study(folder: Path, name: str) -> bool:
+    """For a study that was interrupted: whether the folder has a finished one, which then stays."""
+    held = stored_in(folder, name)
+    if held is None or not held.get("finished", True):
+        return False
+    console.warn([f"This was interrupted, so {folder} keeps the finished {name} that it had."])
+    return True
