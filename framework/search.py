@@ -18,6 +18,7 @@ from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.problem import Problem
 
 Outcome = TypeVar("Outcome")
+_Key = tuple[float, tuple[int, ...]]  # a cost, and the lanes by which its plan came, the outermost first
 _PIECE_SECONDS = 0.01
 
 
@@ -40,7 +41,7 @@ class Search:
         self._monitor, self._began = monitor, now()
         self._deadline, self._allowance = limits
         self._start = self._best = start[0]
-        self._best_key = (start[1], -1)
+        self._best_key: _Key = (start[1], ())
         self._pieces: dict[bool, int] = {}
         self._improved_at = 0
         self._parent: Search | None = None
@@ -154,17 +155,17 @@ class Search:
             raise ValueError(f"A plan cannot cost {cost}. Leave the cost out to have it worked out.")
         if not cost < self.best_cost - 1e-12 * abs(self.best_cost):
             return False
-        self._keep(checked_plan(plan, self.problem.size), (cost, -1))
+        self._keep(checked_plan(plan, self.problem.size), (cost, ()))
         self._monitor.note_work()
         return True
 
     def deliver(self, plan: Plan) -> None:
         """Make a plan the best so far whatever it costs, as a fixed rule does."""
         plan = checked_plan(plan, self.problem.size)
-        self._best_key = (math.inf, -1)
-        self._keep(plan, (self.objective.cost(plan), -1))
+        self._best_key = (math.inf, ())
+        self._keep(plan, (self.objective.cost(plan), ()))
 
-    def _keep(self, plan: Plan, key: tuple[float, int]) -> None:
+    def _keep(self, plan: Plan, key: _Key) -> None:
         # Ties go to the lower lane, so that the order in which threads report does not matter.
         with self._monitor.lock:
             if key < self._best_key:
@@ -173,7 +174,7 @@ class Search:
                     exact = self.objective is self.problem.objective
                     self._monitor.improved(plan, key[0] if exact else None)
                 elif self._lane is not None:
-                    self._parent._keep(plan, (key[0], self._lane))
+                    self._parent._keep(plan, (key[0], (self._lane, *key[1])))
 
     def note(self, **details: Any) -> None:
         """Add plain values to the result's ``details``."""

@@ -81,7 +81,7 @@ def random_warehouse(seed, rules=True, skus=8, from_reserve=0, **settings):
 
 
 def skewed_orders(orders, skus, seed=0, most_lines=4):
-    """Dated lines, ten orders a day. SKU k is ordered in proportion to 1 / (k + 1), and nothing else holds."""
+    """Dated lines, ten orders a day. SKU k is ordered in proportion to 1 / (k + 1), each on its own."""
     rng, share = np.random.default_rng(seed), 1 / np.arange(1, skus + 1)
     return [
         {"order": order, "sku": f"K{k}", "date": str(np.datetime64("2024-01-01") + order // 10)}

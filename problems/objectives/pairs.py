@@ -28,7 +28,7 @@ class Pairs(Struct):
 
 def pairs_for_search(pairs: Pairs) -> Pairs:
     units, points = len(pairs.point), len(pairs.geometry.matrix)
-    dense = len(pairs.partner) > units * points / 8 and units * points <= _MASS_CELLS
+    dense = len(pairs.partner) > units * points / 8 and 0 < units * points <= _MASS_CELLS
     shape = (units, points) if dense and not len(pairs.back) else (0, 0)
     return pairs.but(where=np.zeros(units, np.int64), mass=np.zeros(shape))
 

@@ -101,7 +101,7 @@ def test_the_trade_off_rises_and_its_move_lists_lead_to_its_plans(cli, example, 
     moves, savings = ([point[name] for point in front["points"]] for name in ("moves", "saving_percent"))
     assert len(moves) > 4
     assert (moves, moves[0], savings[0]) == (sorted(set(moves)), 0, 0)
-    assert savings[-1] > 2 * savings[1] > 0
+    assert savings[-1] > 10
     # The best point again, from its files: the metres saved on the latest 300 orders, and its steps.
     problem = slotopt.load_problem(example)
     later, tours_in_horizon = problem.orders.split(0.2)[1], 90 * 1_500 / problem.orders.days

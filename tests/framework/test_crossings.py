@@ -47,6 +47,7 @@ ITERATIONS = {"auto": 2_000, "anneal": 2_000, "tabu": 60, "ils": 300, "memetic":
 )
 @example(0, {"regions for threads"}, {"move_cost"}, False, 0, "route", "s-shape", "anneal", 2)
 @example(0, set(), {"move_cost"}, "single items", 5, "liu", "s-shape", "tabu", 2)
+@example(0, {"no distance table"}, set(), False, 0, "liu", "s-shape", "anneal", 1)
 def test_a_run_keeps_the_rules_prices_truly_and_repeats(
     seed, lowered, options, rules, from_reserve, objective, routing, strategy, threads
 ):

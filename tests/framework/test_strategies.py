@@ -125,6 +125,25 @@ def test_an_error_in_one_thread_ends_the_others():
         solve(load_problem(), Faulty(), Budget(iterations=10))
 
 
+def test_a_tie_between_threads_goes_to_the_first_even_if_it_reports_last():
+    class Racing(Strategy):
+        def run(self, search):
+            second_is_in = threading.Event()
+
+            def first(lane):
+                second_is_in.wait(60)
+                lane.offer(np.roll(search.start(), 1), 0)
+
+            def second(lane):
+                lane.offer(np.roll(search.start(), 2), 0)
+                second_is_in.set()
+
+            search.stage().each([first, second])
+
+    problem = generated_qap("uniform", 6, 0)
+    assert np.array_equal(solve(problem, Racing()).plan, np.roll(problem.start(), 1))
+
+
 def test_strategies_by_entry_point(tmp_path, monkeypatch):
     (tmp_path / "plug.py").write_text(
         "from slotopt import *\nclass Idle(Strategy):\n    def run(self, search): pass\n"
