@@ -131,7 +131,10 @@ def held_out_scores(judged: JudgedTours, plan: Plan) -> tuple[float, float]:
     """
     later = judged.planning.with_orders(judged.known)
     work = picking_work(later, plan, later.pick_lists)
-    cost = later.cost(plan) if later.objective_name == "route" else work.total.mean()
+    has_more = later.objective_name == "route" and (
+        later.settings.move_cost or later.objective.extras.has_soft
+    )
+    cost = later.cost(plan) if has_more else work.total.mean()
     return float(work.walking.mean()), float(cost)
 
 

@@ -42,14 +42,14 @@ def evaluate(problem: Problem, plan: Plan) -> dict[str, Any]:
         figures |= {"routing": problem.router.name, "tours": len(metres)}
         figures["mean_tour"] = float(metres.mean())
     if problem.today is not None:
-        figures |= _beside_today(problem, plan)
+        figures |= _beside_today(problem, plan, figures.get("mean_tour"))
     if problem.best_known is not None:
         figures["best_known"] = problem.best_known
         figures["gap_percent"] = gap_percent(figures["cost"], problem.best_known)
     return figures
 
 
-def _beside_today(problem: Problem, plan: Plan) -> dict[str, Any]:
+def _beside_today(problem: Problem, plan: Plan, whole_mean_tour: float | None) -> dict[str, Any]:
     moves, today = MoveCount.of(problem, plan), Placement.today(problem)
     figures: dict[str, Any] = {
         "moves": moves.between_slots,
@@ -60,9 +60,14 @@ def _beside_today(problem: Problem, plan: Plan) -> dict[str, Any]:
     }
     if problem.orders is None:
         return figures | {"today_cost": problem.cost(problem.start())}
-    lists = with_slots_today(problem, problem.orders).tours(problem.settings.cart_size)
-    for name, layout in (("today_mean_tour", today), ("same_lines_mean_tour", Placement.of(problem, plan))):
-        figures[name] = float(picking_work(problem, layout, lists).walking.sum() / max(len(lists), 1))
+    placed = with_slots_today(problem, problem.orders)
+    lists = placed.tours(problem.settings.cart_size)
+
+    def mean_tour(layout: Plan | Placement) -> float:
+        return float(picking_work(problem, layout, lists).walking.sum() / max(len(lists), 1))
+
+    figures["today_mean_tour"] = mean_tour(today)
+    figures["same_lines_mean_tour"] = whole_mean_tour if placed is problem.orders else mean_tour(plan)
     return figures
 
 

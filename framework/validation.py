@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field
 from functools import partial
 
+import numpy as np
+
 from slotopt.framework.clock import now
 from slotopt.framework.guided import keep_what_need_not_move
 from slotopt.framework.search import Search
@@ -19,11 +21,10 @@ from slotopt.framework.simple_rules import (
 from slotopt.framework.strategies.anneal import Anneal
 from slotopt.problems.arrays import Plan
 from slotopt.problems.problem import Problem
+from slotopt.problems.walking import picking_work
 
 _TRIAL_SHARE, _POLISH_TRIAL_SHARE, _POLISH_SHARE = 0.24, 0.05, 0.25
 _CLEARLY = 0.995  # a choice must beat the default by this factor, as short trials are noisy
-_OVER_ABC = 0.98  # the same for another rule against plain ABC
-_UNTESTED_HANDICAP = 1.02  # on a plan that was judged only on orders that it had seen
 _JUDGED_TOURS = 5_000
 _SHOWN = {"half_life", "shrinkage", "model"}
 
@@ -81,18 +82,36 @@ def _affordable_trials(search: Search, setup_seconds: float) -> int:
     if math.isinf(search.iterations_left):
         setups = search.seconds_left * _TRIAL_SHARE / max(setup_seconds, 1e-6)
         return 4 if setups > 5 else 1 if setups > 2.5 else 0
-    return 4 if search.iterations_left >= 20 * search.problem.units.filled else 0
+    return 4 if search.iterations_left >= 20 * search.problem.units.filled else int(search.running)
 
 
-def _best_rule(search: Search, training: Problem, judge: Problem, rules: list[str]) -> tuple[str, float]:
-    """The rule to fall back on, and the least cost that any reaches on the judged orders.
+def _handicap(problem: Problem) -> float:
+    """For a plan that is judged only on orders that it has seen. Few lines an item flatter it most."""
+    orders = problem.history()
+    return float(1 + 0.4 * (np.count_nonzero(orders.picks(len(problem.items))) / len(orders.item)) ** 0.5)
+
+
+def _best_rule(
+    search: Search, training: Problem, judge: Problem, rules: list[str]
+) -> tuple[str, Plan, float]:
+    """The rule to fall back on, ABC unless another is clearly better; its plan; and the least cost of any.
 
     Today's layout is no rival here: it may have been made from the very orders that judge.
     """
     on_training = search.stage(0, training)
-    costs = {rule: judge.cost(rule_plan(on_training, rule)) for rule in rules}
-    best = min(costs, key=lambda rule: costs[rule] * (_OVER_ABC if rule == ABC else 1))
-    return best, min(costs.values())
+    plans = {rule: rule_plan(on_training, rule) for rule in rules}
+    costs = {rule: judge.cost(plan) for rule, plan in plans.items()}
+    best = min(costs, key=costs.__getitem__)
+    rule = best if _beyond_chance(judge, plans[best], plans[ABC]) else ABC
+    return rule, plans[rule], costs[best]
+
+
+def _beyond_chance(judge: Problem, plan: Plan, other: Plan) -> bool:
+    """Whether a plan saves more than three standard errors on the other, tour by tour."""
+    saved = (
+        picking_work(judge, other, judge.pick_lists).total - picking_work(judge, plan, judge.pick_lists).total
+    )
+    return bool(saved.mean() > 3 * saved.std() / len(saved) ** 0.5)
 
 
 def _deliver(search: Search, rule: str, by_rule: Plan, handicap: float) -> None:
@@ -127,25 +146,26 @@ def search_with_validation(search: Search, share: float) -> None:
     by_rule = rule_plan(search, rule)
     search.note(method="anneal, not validated")
     default.improve(search)
-    _deliver(search, rule, by_rule, _UNTESTED_HANDICAP)
+    _deliver(search, rule, by_rule, _handicap(problem))
 
 
 def _search_with_trials(search: Search, training: Problem, judge: Problem, count: int) -> None:
     search.announce("validating")
-    rule, rule_cost = _best_rule(search, training, judge, [ABC, ABC_RECENT, ABC_FORECAST])
+    rule, rule_trial, rule_cost = _best_rule(search, training, judge, [ABC, ABC_RECENT, ABC_FORECAST])
     by_rule = rule_plan(search, rule)
     trials = [_Trial(method, search.start()) for method in _candidates(search.problem)[:count]]
     lanes = min(search.threads, len(trials))
     jobs = [partial(_try, trials=trials[k::lanes], training=training, judge=judge) for k in range(lanes)]
     search.stage(_TRIAL_SHARE).each(jobs, shared=False)
     best = min(trials, key=lambda trial: trial.cost / (1 if trial is trials[0] else _CLEARLY))
-    polished = best.cost
+    polished_plan = best.plan
     if count > 1 and not search.cancelled:
-        polished = judge.cost(_polish(search.stage(_POLISH_TRIAL_SHARE, training), best.method, best.plan))
+        polished_plan = _polish(search.stage(_POLISH_TRIAL_SHARE, training), best.method, best.plan)
+    polished = judge.cost(polished_plan)
     if search.cancelled:
         search.note(method="anneal, interrupted while validating")
         search.offer(best.plan)
-        _deliver(search, rule, by_rule, _UNTESTED_HANDICAP)
+        _deliver(search, rule, by_rule, _handicap(search.problem))
         return
 
     finished = [trial for trial in trials if math.isfinite(trial.cost)]
@@ -167,10 +187,11 @@ def _search_with_trials(search: Search, training: Problem, judge: Problem, count
 
     search.announce("refitting")
     polish = polished < 0.997 * best.cost
+    is_proven = _beyond_chance(judge, polished_plan if polish else best.plan, rule_trial)
     search.note(method="anneal, then exact tours" if polish else "anneal")
     if best is not trials[0]:
         best.method.aim(search)
     best.method.cool(search.stage(1 - _POLISH_SHARE * polish), until=best.stopping_point)
     if polish and search.running:
         _polish(search, best.method, search.best)
-    _deliver(search, rule, by_rule, _CLEARLY)
+    _deliver(search, rule, by_rule, _CLEARLY if is_proven else _handicap(search.problem))

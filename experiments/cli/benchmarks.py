@@ -96,6 +96,14 @@ def rules(folder: History, time: Seconds = 4, json: flag.Json = False) -> None:
 
 
 @benchmarks.command()
+def routing(tours: Count = 200, seed: flag.Seed = 0, json: flag.Json = False) -> None:
+    """Optimal routing on one-way aisles, against an exact solver."""
+    from slotopt.experiments.benchmarks import one_way
+
+    _show("Percent over the shortest tour", one_way.gaps(tours, seed), json)
+
+
+@benchmarks.command()
 def scaling(skus: Count = 10_000, orders: Count = 280_000, json: flag.Json = False) -> None:
     """Set-up time and memory on generated data, then with ten times the lines, and the SKUs."""
     from slotopt.experiments.benchmarks import warehouses

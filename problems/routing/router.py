@@ -20,7 +20,7 @@ from slotopt.problems.routing.salesman import (
     salesman_length,
     tour_by_best_rule,
 )
-from slotopt.problems.routing.tour_search import NEIGHBOURS, TourSearch
+from slotopt.problems.routing.tour_search import KICKS_ONE_WAY, KICKS_TWO_WAY, NEIGHBOURS, TourSearch
 from slotopt.problems.routing.walker import Walker
 from slotopt.problems.structs import Method
 
@@ -86,6 +86,11 @@ class Router:
             "and a heuristic for longer pick lists. It is never longer than another routing."
         )
 
+    @cached_property
+    def _has_one_way(self) -> bool:
+        between_points = self.floor.geometry.matrix[:-2, :-2]
+        return not np.allclose(between_points, between_points.T)
+
     def walker(self) -> Walker:
         geometry, stops = self.floor.geometry, len(self._stop_point)
         by_frontier = self.method in (methods.ONE_BLOCK, methods.FRONTIER)
@@ -95,6 +100,7 @@ class Router:
         room = len(geometry.x) * searched
         search = TourSearch(
             geometry=geometry,
+            kicks=KICKS_ONE_WAY if searched and self._has_one_way else KICKS_TWO_WAY,
             tour=np.zeros(room, np.int64),
             best=np.zeros(room, np.int64),
             unsettled=np.zeros(room, bool),

@@ -14,7 +14,9 @@ from slotopt.problems.structs import Struct
 
 _TINY = 1e-9
 NEIGHBOURS, _NEAREST = 12, 8
-_KICKS_A_FORK, _MOST_KICKS = 4, 80
+KICKS_ONE_WAY, KICKS_TWO_WAY = 120, 12  # one-way aisles make far more local optima
+_KICKS_A_FORK, _FEWEST_KICKS = 8, 4
+_FULL_EFFORT_UP_TO = 20  # stops
 _TOLERANCE = 1.1  # the search goes on from a tour this much longer than the best
 _WIDEST_KICK = 50  # legs
 
@@ -23,6 +25,7 @@ class TourSearch(Struct):
     """One thread's room to work."""
 
     geometry: Geometry
+    kicks: int  # for a tour of up to 20 stops
     tour: Array
     best: Array
     unsettled: Array  # by point: whether the leg that leaves it is worth another look
@@ -217,7 +220,9 @@ def kick_and_descend(t: TourSearch, count: int, least: float) -> float:
     chance, forks = count, 0
     for e in range(count + 1):
         forks += _is_fork(t, e)
-    for number in range(min(_KICKS_A_FORK * forks, _MOST_KICKS)):
+    # A kick takes longer on a long tour, and each of its mistakes matters less.
+    most_kicks = int(t.kicks * min(1.0, _FULL_EFFORT_UP_TO / count) ** 2)
+    for number in range(min(_KICKS_A_FORK * forks, max(most_kicks, _FEWEST_KICKS))):
         chance = _kick(t, count, chance, number % 3 == 0)
         metres = _settle(t, count)
         if metres <= least:

@@ -4,48 +4,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.optimize import LinearConstraint, milp
-from scipy.sparse.csgraph import connected_components
 
+from slotopt.experiments.benchmarks.one_way import SHAPES, one_way_floor, shortest_by_integer_programme
 from slotopt.problems.routing.router import Router
 from tests.builders import lines, warehouse
 from tests.problems.test_routing import RULES, floor_of, length
 
 
-def one_way_floor(aisles, bays, blocks, two_way_every=0):
-    """Aisles run up and down in turn. Pickers pass an aisle's left side, and later its right side."""
-    edges, slots, depth = [], [], blocks * (bays + 1)
-    for aisle in range(aisles):
-        one_way = not (two_way_every and aisle % two_way_every == 0)
-        path = [f"{aisle}/{y}" for y in range(depth + 1)][:: -1 if aisle % 2 else 1]
-        edges += [(a, b, 1, int(one_way)) for a, b in zip(path, path[1:], strict=False)]
-        picked = [node for y, node in enumerate(path) if y % (bays + 1)]
-        slots += [(f"{node}{side}", node) for side in "LR" for node in picked]
-        if aisle:
-            edges += [(f"{aisle - 1}/{y}", f"{aisle}/{y}", 3, 0) for y in range(0, depth + 1, bays + 1)]
-    return warehouse(
-        orders=lines("A"),
-        graph=[dict(zip(("from", "to", "length", "one_way"), edge, strict=True)) for edge in edges],
-        slots=[{"slot": slot, "node": node, "sequence": n} for n, (slot, node) in enumerate(slots)],
-        depot_node="0/0",
-    ).floor
-
-
-def shortest_by_integer_programme(floor, slots):
-    """An assignment of successors, with a cut for each subtour that turns up."""
-    points = np.unique(floor.point[slots])
-    metres = floor.geometry.matrix[np.ix_([floor.depot, *points], [floor.depot + 1, *points])]
-    size, eye = len(metres), np.eye(len(metres))
-    rows = [LinearConstraint(np.kron(*each), 1, 1) for each in ((eye, np.ones(size)), (np.ones(size), eye))]
-    while True:
-        found = milp(metres.ravel(), constraints=rows, integrality=1, bounds=(0, 1 - eye.ravel()))
-        pieces, piece = connected_components(found.x.reshape(size, size).round())
-        if pieces == 1:
-            return found.fun
-        rows += [LinearConstraint(np.outer(piece == p, piece != p).ravel(), 1) for p in range(pieces)]
-
-
-@pytest.mark.parametrize("shape", [(4, 20, 1), (12, 15, 1), (10, 6, 3), (8, 10, 2, 3)])
+@pytest.mark.parametrize("shape", SHAPES)
 def test_within_one_percent_of_the_optimum_up_to_20_stops(shape):
     floor, rng = one_way_floor(*shape), np.random.default_rng(0)
     for stops in (8, 11, 14, 17, 19, 20, 20):
