@@ -88,7 +88,7 @@ def _affordable_trials(search: Search, setup_seconds: float) -> int:
 def _handicap(problem: Problem) -> float:
     """For a plan that is judged only on orders that it has seen. Few lines an item flatter it most."""
     orders = problem.history()
-    return float(1 + 0.4 * (np.count_nonzero(orders.picks(len(problem.items))) / len(orders.item)) ** 0.5)
+    return float(1 + 0.6 * (np.count_nonzero(orders.picks(len(problem.items))) / len(orders.item)) ** 0.5)
 
 
 def _best_rule(
