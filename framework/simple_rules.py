@@ -1,29 +1,27 @@
 """The simple rules that ``auto`` checks every plan against. It never delivers one that they beat."""
 
-from collections.abc import Callable
-
 from slotopt.framework.guided import keep_what_need_not_move
 from slotopt.framework.ranking import within_rules
 from slotopt.framework.search import Search
-from slotopt.problems.arrays import Array, Plan
+from slotopt.problems.arrays import Plan
 from slotopt.problems.forecast import forecast_shares
 from slotopt.problems.objectives.recent import recent_objective
-from slotopt.problems.problem import Problem
-from slotopt.problems.ranked import RECENT_HALF_LIFE, abc_priority, best_ranked_plan
+from slotopt.problems.ranked import RECENT_HALF_LIFE, abc_plan, best_ranked_plan, recent_ratio
 
 ABC, ABC_RECENT, ABC_FORECAST = "abc", "abc on recent orders", "abc on the forecast"
-_PRIORITIES: dict[str, Callable[[Problem], Array]] = {
-    ABC: abc_priority,
-    ABC_RECENT: lambda problem: abc_priority(problem, RECENT_HALF_LIFE),
-    ABC_FORECAST: lambda p: forecast_shares(p.pick_lists, p.items, True) / p.items.faces,
-}
 _CHECKED_TOURS = 3_000
 
 
 def rule_plan(search: Search, rule: str) -> Plan:
     """A simple rule's plan for the search's problem, within all its rules."""
-    priority = _PRIORITIES[rule](search.problem)
-    return within_rules(search, best_ranked_plan(search.problem, priority), priority)
+    problem = search.problem
+    if rule == ABC:
+        return within_rules(search, abc_plan(problem), problem.ratio)
+    if rule == ABC_RECENT:
+        priority = recent_ratio(problem, RECENT_HALF_LIFE)
+    else:
+        priority = forecast_shares(problem.pick_lists, problem.items, drifting=True) / problem.items.faces
+    return within_rules(search, best_ranked_plan(problem, priority), priority)
 
 
 def check_against_rule(search: Search, rule: str, plan: Plan, handicap: float) -> None:

@@ -28,8 +28,17 @@ def whole_numbers(values: ArrayLike, below: int, what: str) -> Array:
     return np.array(given, np.int64, order="C")
 
 
+def _are_plans(plans: object, shape: tuple[int]) -> bool:
+    """The quick test, for what is in the right form already."""
+    if not isinstance(plans, np.ndarray) or plans.dtype != np.int64 or plans.shape[1:] != shape:
+        return False
+    return not np.count_nonzero(np.sort(plans) != np.arange(shape[0]))
+
+
 def checked_plans(plans: ArrayLike, size: int) -> Array:
     """A copy of plans from outside, one in each row. Kernels trust their indices, so all come by here."""
+    if _are_plans(plans, (size,)):
+        return np.array(plans, order="C")
     promise = f"A plan must be a permutation of the {size:,} slots"
     rows = whole_numbers(plans, size, f"{promise}, so its entries")
     if rows.shape == (0,):
@@ -38,16 +47,14 @@ def checked_plans(plans: ArrayLike, size: int) -> Array:
         raise InputError(
             f"{promise}, with an entry for each unit, but this one has the shape {rows.shape[1:]}."
         )
-    taken = np.zeros(rows.shape, bool)
-    taken[np.arange(len(rows))[:, None], rows] = True
-    if not taken.all():
+    if not _are_plans(rows, (size,)):
         raise InputError(f"{promise}, but this one gives a slot to several units.")
     return rows
 
 
 def checked_plan(plan: ArrayLike, size: int) -> Plan:
     """A copy of one plan from outside. Anything but a permutation of the slots is an InputError."""
-    rows: Any = [plan]
+    rows: Any = plan[None] if isinstance(plan, np.ndarray) else [plan]
     return np.asarray(checked_plans(rows, size)[0])
 
 

@@ -3,7 +3,7 @@ from typing import Literal
 from slotopt.framework.ranking import ranked_within_rules, within_rules
 from slotopt.framework.search import Search
 from slotopt.framework.strategy import Strategy, param
-from slotopt.problems.ranked import abc_priority, best_ranked_plan, recent_ratio, slots_in_order
+from slotopt.problems.ranked import abc_plan, recent_ratio, slots_in_order
 
 
 class Abc(Strategy):
@@ -20,9 +20,8 @@ class Abc(Strategy):
 
     def run(self, search: Search) -> None:
         problem = search.problem
+        ratio = recent_ratio(problem, self.half_life)
         if self.order == "best":
-            priority = abc_priority(problem, self.half_life)
-            search.deliver(within_rules(search, best_ranked_plan(problem, priority), priority))
+            search.deliver(within_rules(search, abc_plan(problem, self.half_life), ratio))
         else:
-            ratio = recent_ratio(problem, self.half_life)
             search.deliver(ranked_within_rules(search, ratio, slots_in_order(problem, self.order)))
