@@ -108,7 +108,7 @@ def judged_on(values: Values) -> str:
 
 def baselines(judgement: Values) -> tuple[list[str], list[list[str]]]:
     """The header and the rows of the table of layouts."""
-    levels, rows = ["Level time, in metres"] if counts_levels(judgement) else [], []
+    levels, rows = ["Levels (m)"] if counts_levels(judgement) else [], []
     for name, metres in judgement["mean_tour"].items():
         reaching = [f"{judgement['mean_reaching'][name]:,.1f}"] if levels else []
         s = judgement["savings"].get(name)

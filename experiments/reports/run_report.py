@@ -81,18 +81,13 @@ def _charts(result: dict[str, Any], data: dict[str, Any]) -> dict[str, str]:
 
 
 def _tradeoff_section(front: dict[str, Any], result: dict[str, Any]) -> dict[str, Any]:
-    def all_moves(point: dict[str, Any]) -> int:
-        return int(point["moves"] + point.get("reserve_moves", 0))
-
-    line = ([*map(all_moves, front["points"])], [point["saving_percent"] for point in front["points"]])
-    star = (
-        (all_moves(front["best"]), front["best"]["saving_percent"]) if front.get("finished", True) else None
-    )
+    x, y = ([point[name] for point in front["points"]] for name in ("moves", "saving_percent"))
+    star = (front["best"]["moves"], front["best"]["saving_percent"]) if front.get("finished", True) else None
     saved = "Less walking and reaching (%)" if front_tables.counts_levels(front) else "Less walking (%)"
     return {
         "title": front_tables.caption(front),
         "text": front_tables.advice(front),
-        "chart": charts.lines({"": line}, "Moves", saved, star=star),
+        "chart": charts.lines({"": (x, y)}, "Moves", saved, star=star),
         "table": front_tables.table(front),
     }
 

@@ -14,9 +14,14 @@ def counts_levels(front: Values) -> bool:
     return any(point.get("mean_reaching") for point in front["points"])
 
 
-def _moves(point: Values) -> str:
-    reserve = point.get("reserve_moves")
-    return f"{point['moves']:,}" + (f" + {reserve:,} reserve" if reserve else "")
+def _what_counts(front: Values) -> list[str]:
+    """The moves to and from reserve follow from the items' faces, so every point has the same."""
+    sentences = ["Savings hold level time as well as walking."] if counts_levels(front) else []
+    if reserve := front["best"].get("reserve_moves"):
+        sentences.append(
+            f"Each point also takes {counted(reserve, 'move')} to or from reserve, and pays for them."
+        )
+    return sentences
 
 
 def _horizon(front: Values) -> str:
@@ -25,15 +30,14 @@ def _horizon(front: Values) -> str:
 
 
 def table(front: Values) -> tuple[list[str], list[list[str]]]:
-    saving = "Saving, with level time" if counts_levels(front) else "Saving"
-    header = ["Moves", "Metres a tour", saving, "Hours a year", "Money a year", "Payback", "Net gain"]
+    header = ["Moves", "Metres a tour", "Saving", "Hours a year", "Money a year", "Payback", "Net gain"]
     rows = []
     for point in front["points"]:
         pay = point["payback"]
         yearly = ["" if pay[n] is None else f"{pay[n]:z,.0f}" for n in ("hours_a_year", "money_a_year")]
         rows.append(
             [
-                _moves(point) + " (best)" * (point == front["best"] and front.get("finished", True)),
+                f"{point['moves']:,}" + " (best)" * (point == front["best"] and front.get("finished", True)),
                 f"{point['mean_tour']:,.1f}",
                 f"{point['saving_percent']:z.1f}%",
                 *yearly,
@@ -49,7 +53,7 @@ def _best_point(front: Values) -> str:
     moves, reserve = best["moves"], best.get("reserve_moves", 0)
     if not moves and not reserve:
         return f"Over {_horizon(front)}, moving nothing gains most, net of moving."
-    work = counted(moves, "move") + (f" and {reserve:,} to or from reserve" if reserve else "")
+    work = counted(moves, "move")
     if best["net_money"] < 0:
         return f"Over {_horizon(front)}, no point pays for its moves. The least is lost with {work}."
     chosen = (
@@ -64,6 +68,7 @@ def advice(front: Values) -> str:
         return "The search was interrupted, so these points understate what moves can save. Run it again."
     sentences = [
         _best_point(front),
+        *_what_counts(front),
         f"This assumes {front['walking_speed']:g} m/s, a wage of {front['wage']:g} an hour and "
         f"{front['move_minutes']:g} minutes a move.",
         unplaced(front.get("unplaced_lines", 0)),
