@@ -21,12 +21,13 @@ from slotopt.problems.tables.writing import prepare_folder, read_stored, write_c
 from slotopt.problems.walking import Placement
 
 REPORT_FILES = ("report.html", "plan.xlsx")
+REVIEW_FILES = ("review.json", "review.csv", "review.html")
 _ALWAYS = ("assignment.csv", "result.json", RUN_SETTINGS, "report.json", *REPORT_FILES)
 _SOMETIMES = ("moves.csv", "before.csv", "reserve.csv", "simulation.json")
 
 
 def tradeoff_files(folder: Path) -> list[str]:
-    """The names of all that a trade-off has written, or would write, to a folder."""
+    """The names of all that a trade-off has written, or would write, to a folder. Its JSON comes first."""
     points = [*folder.glob("tradeoff/assignment-*.csv"), *folder.glob("tradeoff/moves-*.csv")]
     return ["tradeoff.json", "tradeoff.csv", *sorted(f"tradeoff/{path.name}" for path in points)]
 
@@ -120,9 +121,11 @@ def _draft_plan(update: Update, outcome: Outcome) -> None:
 
     if (folder / "result.json").exists():
         update.remove(*_ALWAYS, *_SOMETIMES)
-        front = stored_in(folder, "tradeoff.json")
-        if front and "inputs" in front and why_foreign(front, result):
-            update.remove(*tradeoff_files(folder))
+        for names in (tradeoff_files(folder), REVIEW_FILES):
+            study = stored_in(folder, names[0])
+            if study and "inputs" in study and why_foreign(study, result):
+                update.remove(*names)
+                problem.intake.warn(f"{folder / names[0]} was of other inputs, and went with the old result.")
 
 
 def write_plan(outcome: Outcome, folder: Path) -> None:

@@ -11,7 +11,7 @@ from slotopt.experiments.savings import saving_with_interval
 from slotopt.problems.intake import Origin
 from slotopt.problems.orders import Orders
 from slotopt.problems.problem import Problem
-from slotopt.problems.ranked import abc_plan
+from slotopt.problems.ranked import abc_plan, best_ranked_plan
 from slotopt.problems.walking import Placement, picking_work, with_slots_today
 
 _NOTABLE_PERCENT = 1.0
@@ -37,7 +37,11 @@ def _does_suspiciously_well(planning: Problem, later: Orders) -> bool:
         windows.append(lists.take(slice(None, None, 1 + len(lists) // _MOST_TOURS)))
     if min(map(len, windows)) < _FEWEST_TOURS:
         return False
-    layouts = (abc_plan(planning), Placement.today(planning))
+    today = Placement.today(planning)
+    placed = today.has_slot(items)
+    # ABC must not give its best slots to SKUs whose lines are left out.
+    abc = abc_plan(planning) if placed.all() else best_ranked_plan(planning, planning.ratio * placed)
+    layouts = (abc, today)
     lead_before, lead_after = (
         saving_with_interval(*(picking_work(planning, layout, lists).total for layout in layouts))
         for lists in windows

@@ -84,6 +84,9 @@ class Judgement:
     reserve_lines: int  # of SKUs that got no pick face, left out likewise
     mean_reaching: dict[str, float]  # level time a tour, as the metres walked in that time
     walking_savings: dict[str, Saving]  # in walking alone
+    abc_on_all_lines: Saving  # the saving on ABC, with the lines of SKUs that have no slot today
+    chosen_late: bool = False  # auto fell back on this rule with the held-out orders in view
+    stand_in: str | None = None  # what auto fell back on for the earlier orders, though it delivers a search
 
     def metres_saved_a_tour(self) -> float:
         """Against today's layout, with level time. What was left out of the judging saves nothing."""
@@ -105,6 +108,10 @@ def judge(judged: JudgedTours, plan: Plan) -> Judgement:
     others = {name: picking_work(planning, layout, judged.lists) for name, layout in layouts.items()}
     own = picking_work(planning, plan, judged.lists)
     everyone = others | {"plan": own}
+    on_all_lines = (others["abc"], own)
+    if judged.unplaced_lines:
+        lists = judged.known.tours(planning.settings.cart_size)
+        on_all_lines = (picking_work(planning, layouts["abc"], lists), picking_work(planning, plan, lists))
     return Judgement(
         in_sample=judged.in_sample,
         planning_orders=len(planning.history()),
@@ -121,6 +128,7 @@ def judge(judged: JudgedTours, plan: Plan) -> Judgement:
         reserve_lines=judged.reserve_lines,
         mean_reaching={name: float(work.reaching.mean()) for name, work in everyone.items()},
         walking_savings={name: saving_with_interval(w.walking, own.walking) for name, w in others.items()},
+        abc_on_all_lines=saving_with_interval(on_all_lines[0].total, on_all_lines[1].total),
     )
 
 
@@ -138,13 +146,19 @@ def held_out_scores(judged: JudgedTours, plan: Plan) -> tuple[float, float]:
     return float(work.walking.mean()), float(cost)
 
 
+def abc_wins(problem: Problem, judgement: Judgement) -> bool:
+    """Whether ABC clearly beats the plan, and could take its place: it heeds no moves and no soft rules."""
+    settings = problem.settings
+    is_free = settings.max_moves is None and not settings.move_cost and not problem.objective.extras.has_soft
+    return is_free and judgement.abc_on_all_lines.high < 0
+
+
 def advise(problem: Problem, judgement: Judgement, interrupted: bool) -> Advice:
     """Carry out the plan, keep today's layout, prefer ABC, or test again."""
     if interrupted:
         return "unclear"
-    against_today, against_abc = judgement.savings.get("today"), judgement.savings["abc"]
-    moves_are_free = problem.settings.max_moves is None and not problem.settings.move_cost
+    against_today = judgement.savings.get("today")
     if against_today is not None and against_today.low <= 0:
         is_fair = not judgement.in_sample or (judgement.hindsight is None and against_today.percent <= 0)
         return "keep" if is_fair else "unclear"
-    return "abc" if moves_are_free and against_abc.high < 0 else "reslot"
+    return "abc" if abc_wins(problem, judgement) else "reslot"

@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from slotopt.experiments.judging import JudgedTours, Judgement, advise, held_out_scores, judge
+from slotopt.experiments.judging import JudgedTours, Judgement, abc_wins, advise, held_out_scores, judge
 from slotopt.experiments.reslotting.moves import MoveGroup, move_groups
 from slotopt.experiments.reslotting.payback import MoveCount, payback
 from slotopt.experiments.stamps import layout_hash, stamp
 from slotopt.framework.budget import Budget
-from slotopt.framework.result import Progress, Result
+from slotopt.framework.result import Improvement, Progress, Result
+from slotopt.framework.simple_rules import ABC, SEARCH, TODAY, Fallback
 from slotopt.framework.solve import solve
 from slotopt.framework.strategy import Strategy
 from slotopt.operators.repair import repair
@@ -145,14 +146,14 @@ class Outcome:
 
 
 def last_order(problem: Problem) -> dict[str, str | None]:
-    """The latest order that a plan for this problem can know of: its name and its time."""
-    orders = problem.orders
+    """The latest order that a plan for this problem can know of, if only through today's layout."""
+    orders, origin = problem.orders, problem.today_origin
     if orders is None:
         return {}
-    return {
-        "last_order": orders.names[-1],
-        "last_time": None if orders.time is None else str(orders.time[-1]),
-    }
+    latest = None if orders.time is None else str(orders.time[-1])
+    if origin and origin.last_time and latest and origin.last_time > latest:
+        return {"last_order": origin.last_order, "last_time": origin.last_time}
+    return {"last_order": orders.names[-1], "last_time": latest}
 
 
 def fit_to_deliver(plan: Plan, planning: Problem, problem: Problem) -> Plan:
@@ -161,6 +162,26 @@ def fit_to_deliver(plan: Plan, planning: Problem, problem: Problem) -> Plan:
     if carried is not plan and problem.breaches(carried):
         return repair(problem.rules, problem.start(), carried)
     return carried
+
+
+def _reconciled(
+    problem: Problem, result: Result, judged_kind: str, judgement: Judgement
+) -> tuple[Result, Judgement]:
+    """Each of auto's two searches may fall back on a rule. The figures must be of what is delivered."""
+    kind, no_search = result.details["delivered"], Budget(iterations=0)
+    if kind == SEARCH and judged_kind != SEARCH:
+        return result, replace(judgement, stand_in=judged_kind)
+    if kind not in (ABC, TODAY) and abc_wins(problem, judgement):
+        kind, by_rule = ABC, solve(problem, Fallback(name=ABC), no_search)
+        details = result.details | {"delivered": ABC, "method": f"{ABC}, which did better on the holdout"}
+        last = Improvement(result.search_seconds, result.iterations, by_rule.cost)
+        trace = [*(point for point in result.trace if point.cost > by_rule.cost), last]
+        result = replace(result, plan=by_rule.plan, cost=by_rule.cost, details=details, trace=trace)
+    if kind == judged_kind:
+        return result, judgement
+    judged = JudgedTours.of(problem, holdout_split(problem))
+    plan = solve(judged.planning, Fallback(name=kind), no_search).plan
+    return result, replace(judge(judged, plan), chosen_late=kind != TODAY)
 
 
 def run(
@@ -175,7 +196,8 @@ def run(
 ) -> Outcome:
     """``solve``, judged on the problem's holdout. The two searches share the time equally.
 
-    Each gets the whole of an iteration budget, so the delivered plan is the one ``solve`` gives.
+    Each gets the whole of an iteration budget, so the delivered plan is the one ``solve`` gives. Only
+    where ABC clearly beats ``auto`` on the holdout is ABC delivered instead.
     """
     began, budget = time.perf_counter(), (budget or Budget()).bounded(problem.size)
 
@@ -214,6 +236,8 @@ def run(
         cost = problem.cost(trial.plan)
         result = replace(result, plan=trial.plan, cost=cost, trace=trial.trace, details=trial.details)
         planned_from = judgement.planning_orders
+    elif result.strategy == "auto" and problem.objective_name == "route" and result.stopped_by != "interrupt":
+        result, judgement = _reconciled(problem, result, trial.details["delivered"], judgement)
     if trial.details.get("short_budget"):
         result.details["short_budget"] = True
     seconds = trial.search_seconds + result.search_seconds

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from slotopt.problems.errors import counted
+from slotopt.problems.ranked import ENOUGH_ORDERS
 
 Values: TypeAlias = Mapping[str, Any]
 
@@ -101,6 +102,8 @@ def judged_on(values: Values) -> str:
     orders = counted(judgement["judged_orders"], "order")
     if judgement.get("hindsight"):
         return f"In-sample: walking the latest {orders}, which today's layout may know"
+    if judgement.get("chosen_late"):
+        return f"Walking the latest {orders}, on which auto chose a simple rule that was made without them"
     if judgement["in_sample"]:
         return f"In-sample: walking the same {orders} that the plan was made from"
     return f"Walking the latest {orders}, which the search did not see"
@@ -133,10 +136,14 @@ def headline(values: Values) -> str:
 def advice(values: Values) -> str | None:
     """What to do instead of carrying out the plan. None if it is worth carrying out."""
     kind, judgement = values.get("advice"), values["judgement"]
+    is_today = kind and not values.get("moves", 1) + reserve_moves(values)
+    if is_today and values["stopped_by"] != "interrupt":
+        return "Advice: keep today's layout. No better plan was found."
     if kind == "keep":
         is_whole = not reserve_moves(values) and not values.get("today_breaches")
         needed = "" if is_whole else ", apart from the moves that give each SKU its faces or mend a rule"
-        return f"Advice: keep today's layout{needed}. This plan does not clearly beat it."
+        how = "" if is_whole else " A run with the lowest --max-moves lists just those moves."
+        return f"Advice: keep today's layout{needed}. This plan does not clearly beat it.{how}"
     if kind == "abc":
         return "Advice: ABC does better than this plan. Use --strategy abc, or auto with more --time."
     if kind == "unclear" and values["stopped_by"] == "interrupt":
@@ -152,8 +159,8 @@ def unfair_test(hindsight: str | None) -> str | None:
     if hindsight is None:
         return None
     return (
-        f"Today's layout may know the judged orders, since it {hindsight}. Plans start from it, so these "
-        "figures can overstate the saving on ABC and understate that on today."
+        f"Today's layout may know the judged orders, since it {hindsight}. Plans start from it, so this "
+        "is no fair test: it can understate a saving on today, and overstate any other."
     )
 
 
@@ -200,6 +207,8 @@ def payback(values: Values) -> str | None:
     pay, faces = values["payback"], counted(values["moves"] + reserve, "pick face")
     faces += f" ({reserve:,} to or from reserve)" if reserve else ""
     sentence = f"Moving {faces} takes {pay['moving_hours']:,.1f} hours"
+    if values["judgement"]["reference"] != "today":
+        return f"{sentence}. No judged SKU has a slot today, so the payback is not known."
     if pay["tours"] is None:
         return f"{sentence}, and never pays back."
     sentence += f", and pays back in {payback_time(pay)}"
@@ -210,6 +219,9 @@ def payback(values: Values) -> str | None:
 
 def _lines_left_out(judgement: Values) -> list[str]:
     sentences = [unplaced(judgement.get("unplaced_lines", 0))]
+    if judgement.get("unplaced_lines"):
+        saving = judgement["abc_on_all_lines"]["percent"]
+        sentences.append(f"With those lines, the plan saves {saving:z.1f}% on ABC.")
     if unseen := judgement["unseen_lines"]:
         sentences.append(f"The judging leaves out {counted(unseen, 'line')} of SKUs that were new by then.")
     if in_reserve := judgement.get("reserve_lines"):
@@ -228,8 +240,15 @@ def provenance(values: Values) -> str:
         sentence = f"{first}. The search was interrupted, so it is also the delivered plan."
     else:
         sentence = f"{first}. The delivered plan was refitted on all {total:,}, so its own cost is in-sample."
+    if judgement.get("chosen_late"):
+        sentence += " The rule was chosen with the judged orders in view, so its figures lean a little high."
+    if stand_in := judgement.get("stand_in"):
+        fallback = "today's layout" if stand_in == "today" else stand_in.replace("abc", "ABC")
+        sentence += f" On the first orders auto fell back on {fallback}, so the figures are of that."
     own, today = values.get("same_lines_mean_tour", values["mean_tour"]), values.get("today_mean_tour")
-    aimed = "measure" in values["details"] and not counts_levels(judgement)
+    aimed = (
+        values["objective"] == "route" and values["orders"] >= ENOUGH_ORDERS and not counts_levels(judgement)
+    )
     if today is not None and own > today and aimed:
         sentence += " It aims at coming demand, so over the whole past it walks more than today's layout."
     return " ".join([sentence, *_lines_left_out(judgement)])

@@ -16,7 +16,10 @@ from slotopt.problems.ranked import ENOUGH_ORDERS
 
 
 def has_long_history(problem: Problem) -> bool:
-    return problem.objective_name == "route" and len(problem.history()) >= ENOUGH_ORDERS
+    """Held-out orders count, so that the judged plan is made by the same method as the delivered one."""
+    if problem.objective_name != "route":
+        return False
+    return len(problem.history()) + problem.held_out_orders >= ENOUGH_ORDERS
 
 
 class Guided(Strategy):

@@ -3,12 +3,14 @@
 from slotopt.framework.guided import keep_what_need_not_move
 from slotopt.framework.ranking import within_rules
 from slotopt.framework.search import Search
+from slotopt.framework.strategy import Strategy
 from slotopt.problems.arrays import Plan
 from slotopt.problems.forecast import forecast_shares
 from slotopt.problems.objectives.recent import recent_objective
 from slotopt.problems.ranked import RECENT_HALF_LIFE, abc_plan, best_ranked_plan, recent_ratio
 
 ABC, ABC_RECENT, ABC_FORECAST = "abc", "abc on recent orders", "abc on the forecast"
+SEARCH, TODAY = "search", "today"  # what else ``details.delivered`` can name
 _CHECKED_TOURS = 3_000
 
 
@@ -35,7 +37,7 @@ def check_against_rule(search: Search, rule: str, plan: Plan, handicap: float) -
         handicap = min(handicap, 1.0)
     if measure.cost(plan) < measure.cost(search.best) * handicap:
         search.note(method=f"{rule}, which search did not beat on recent orders")
-        deliver_rule(search, plan)
+        deliver_rule(search, rule, plan)
 
 
 def check_against_today(search: Search) -> None:
@@ -45,13 +47,24 @@ def check_against_today(search: Search) -> None:
         return
     measure = recent_objective(problem, _CHECKED_TOURS)
     if measure.cost(problem.start()) <= measure.cost(search.best):
-        search.note(method="today's layout, which nothing beat on recent orders")
+        search.note(method="today's layout, which nothing beat on recent orders", delivered=TODAY)
         search.deliver(problem.start())
 
 
-def deliver_rule(search: Search, plan: Plan) -> None:
+def deliver_rule(search: Search, rule: str, plan: Plan) -> None:
     """Deliver a rule's plan, less the moves that change nothing: within a bay, or of stock never picked."""
     problem = search.problem
+    search.note(delivered=rule)
     search.steer_by(recent_objective(problem, _CHECKED_TOURS), plan)
     if problem.today is not None:
         keep_what_need_not_move(search, anywhere=problem.units.spread(problem.throughput) == 0)
+
+
+class Fallback(Strategy):
+    """What ``auto`` delivers in place of a searched plan: a simple rule's, or today's layout."""
+
+    name: str
+
+    def run(self, search: Search) -> None:
+        if self.name != TODAY:
+            deliver_rule(search, self.name, rule_plan(search, self.name))

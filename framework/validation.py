@@ -13,6 +13,7 @@ from slotopt.framework.simple_rules import (
     ABC,
     ABC_FORECAST,
     ABC_RECENT,
+    SEARCH,
     check_against_rule,
     check_against_today,
     deliver_rule,
@@ -125,6 +126,7 @@ def _deliver(search: Search, rule: str, by_rule: Plan, handicap: float) -> None:
 def search_with_validation(search: Search, share: float) -> None:
     """Choose settings on the latest ``share`` of the orders, plan from all, and check against the rules."""
     problem, began = search.problem, now()
+    search.note(delivered=SEARCH)
     default = _candidates(problem)[0]
     default.aim(search)
     earlier, later = problem.history().split(share)
@@ -181,7 +183,7 @@ def _search_with_trials(search: Search, training: Problem, judge: Problem, count
     )
     if rule_cost <= min(best.cost, polished):
         search.note(method=f"{rule}, which search did not beat on validation")
-        deliver_rule(search, by_rule)
+        deliver_rule(search, rule, by_rule)
         check_against_today(search)
         return
 

@@ -49,6 +49,7 @@ class Problem:
     intake: Intake = field(default_factory=Intake)
     today_origin: Origin | None = None
     catalogue: Catalogue | None = None  # set where the orders chose the faces or the SKUs
+    held_out_orders: int = 0  # how many later orders were set aside to judge a plan for this problem
 
     def __repr__(self) -> str:
         return f"Problem({self.name!r}, {len(self.items)} items, {self.size} slots)"

@@ -11,7 +11,7 @@ from typing import Any
 
 from slotopt.experiments.campaigns import inputs
 from slotopt.experiments.campaigns.folder import MANIFEST, claim, stored_manifest
-from slotopt.experiments.campaigns.resuming import as_begun, scores_walking_only
+from slotopt.experiments.campaigns.resuming import as_begun, refusal_to_extend
 from slotopt.experiments.campaigns.runner import Run, open_runner
 from slotopt.experiments.campaigns.standings import standings
 from slotopt.experiments.campaigns.tasks import Entrant, task_for
@@ -98,10 +98,14 @@ def compare(
             raise InputError(
                 f"{folder} holds a comparison on {manifest['seeds']} seeds. Give as many, or a new --out."
             )
+        if seeds > manifest.get("seeds", 0) and (
+            refusal := refusal_to_extend(manifest, [i.problem for i in instances])
+        ):
+            raise InputError(refusal)
         if seeds != manifest.pop("seeds", None):
             write_json(folder / MANIFEST, manifest | {"seeds": seeds})
         with open_runner(folder, workers, scheduler, stop) as runner:
-            runner.scores_walking_only = scores_walking_only(manifest)
+            runner.go_on_with(manifest, instances)
             for index, (instance, entrant, seed) in enumerate(cells):
                 if refusal := refusals.get((instance.name, entrant.label)):
                     named = {"problem": instance.name, "strategy": entrant.label, "seed": seed}

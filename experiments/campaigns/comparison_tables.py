@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
-from slotopt.experiments.campaigns.resuming import measure_remarks
+from slotopt.experiments.campaigns.resuming import resuming_remarks
 from slotopt.experiments.campaigns.standings import ALL_PROBLEMS
 from slotopt.experiments.campaigns.statistics import ALPHA
 from slotopt.experiments.wording import Values, unfair_test
@@ -85,7 +85,7 @@ def remarks(summary: Values) -> list[str]:
     notes += [f"{problem}: {unfair_test(reason)}" for problem, reason in hindsight.items()]
     return (
         notes
-        + measure_remarks(summary)
+        + resuming_remarks(summary)
         + [
             f"{row['strategy']} on {row['problem']}: {row['not_done']} runs not done. {row['error']}"
             for row in summary["standings"]

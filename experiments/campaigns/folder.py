@@ -13,7 +13,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from slotopt.experiments.campaigns.resuming import beginnings
+from slotopt.experiments.campaigns.resuming import beginnings, identities_in, revisions
 from slotopt.experiments.campaigns.tasks import Entrant
 from slotopt.problems.errors import InputError
 from slotopt.problems.tables.writing import prepare_folder, read_stored, write_json
@@ -39,7 +39,7 @@ def stored_manifest(folder: str | PathLike[str] | None) -> dict[str, Any] | None
 
 def _edited_files(stored: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
     """Users' strategies whose code is not the stored experiment's."""
-    then, now = (each.get("strategies") or [each["strategy"]] for each in (stored, wanted))
+    then, now = identities_in(stored), identities_in(wanted)
     hashes = {identity["strategy"]: identity["sha256"] for identity in then}
     return [
         each["strategy"] for each in now if hashes.get(each["strategy"], each["sha256"]) != each["sha256"]
@@ -93,6 +93,9 @@ def claim(
         if manifest is None:
             manifest = {"id": uuid.uuid4().hex[:8], "versions": versions(), "experiment": identity}
             manifest["begun"] = beginnings(entrants)
+            write_json(folder / MANIFEST, manifest)
+        elif revised := revisions(entrants, manifest):
+            manifest["revised"] = revised
             write_json(folder / MANIFEST, manifest)
         yield folder, manifest
     finally:

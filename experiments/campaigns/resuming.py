@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from slotopt.experiments.campaigns.tasks import Entrant, digest
-from slotopt.framework.registry import split_file_spec
+from slotopt.problems.problem import Problem
 
 # Folders of release 0.1.0 do not say which values were stated. Those that differ from these were.
 _AIM = {"half_life": 0.2, "shrinkage": 0.1, "model": "auto"}
@@ -51,39 +51,91 @@ def _code_digest(entrant: Entrant) -> str | None:
     return digest(ast.unparse(module))
 
 
+def _version(entrant: Entrant) -> dict[str, Any]:
+    """The code of a user's file, and apart from it the defaults that it declares."""
+    defaults = {parameter.name: repr(parameter.default) for parameter in entrant.strategy().parameters()}
+    return {"code": _code_digest(entrant), "defaults": defaults}
+
+
+def _is_edited(entrant: Entrant, identity: Mapping[str, Any]) -> bool:
+    return entrant.source is not None and digest(entrant.source) != identity["sha256"]
+
+
 def beginnings(entrants: Sequence[Entrant]) -> list[dict[str, Any]]:
     """What a new folder records of each strategy, so that ``as_begun`` can restore it."""
-    return [{"stated": sorted(entrant.params), "code": _code_digest(entrant)} for entrant in entrants]
+    return [{"stated": sorted(entrant.params), **_version(entrant)} for entrant in entrants]
 
 
 def _beginning_in_0_1_0(entrant: Entrant, identity: Mapping[str, Any]) -> dict[str, Any]:
+    then = identity["params"]
     defaults = {parameter.name: parameter.default for parameter in entrant.strategy().parameters()}
     defaults |= _DEFAULTS_OF_0_1_0.get(entrant.spec, {})
-    stated = [name for name, value in identity["params"].items() if value != defaults.get(name)]
-    return {"stated": stated, "code": None}
+    if _is_edited(
+        entrant, identity
+    ):  # its old defaults are lost, so whatever the command does not state is taken for one
+        defaults |= {name: value for name, value in then.items() if name not in entrant.params}
+    stated = [name for name, value in then.items() if value != defaults.get(name)]
+    return {"stated": stated, "code": None, "defaults": {name: repr(defaults.get(name)) for name in then}}
 
 
-def _as_begun(entrant: Entrant, identity: Mapping[str, Any], beginning: Mapping[str, Any]) -> Entrant:
-    now = entrant.identity
-    same_code = now["sha256"] == identity["sha256"] or (
-        split_file_spec(entrant.spec) is not None and _code_digest(entrant) == beginning["code"]
-    )
-    if now["strategy"] != identity["strategy"] or not same_code:
+def _as_begun(entrant: Entrant, identity: Mapping[str, Any], last_seen: Mapping[str, Any]) -> Entrant:
+    now, version = entrant.identity, _version(entrant)
+    if now["strategy"] != identity["strategy"]:
         return entrant
-    unstated = (now["params"].keys() & identity["params"].keys()) - {*beginning["stated"], *entrant.params}
+    same_code = not _is_edited(entrant, identity) or version["code"] == last_seen["code"]
+    # Code that changes along with the parameters is taken to serve them. Any other edit is another strategy.
+    if not same_code and version["defaults"] == last_seen["defaults"]:
+        return entrant
+    unstated = (now["params"].keys() & identity["params"].keys()) - {*last_seen["stated"], *entrant.params}
     old_defaults = {name: identity["params"][name] for name in sorted(unstated)}
     changed = {name: value for name, value in old_defaults.items() if value != now["params"][name]}
     return replace(entrant, old_defaults=changed, begun_as=identity)
 
 
+def _last_seen(entrants: Sequence[Entrant], manifest: Mapping[str, Any]) -> list[dict[str, Any]]:
+    recorded = manifest.get("revised") or manifest.get("begun")
+    return recorded or list(map(_beginning_in_0_1_0, entrants, identities_in(manifest["experiment"])))
+
+
+def identities_in(experiment: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """The strategy of a campaign, or those of a comparison."""
+    return [experiment["strategy"]] if "strategy" in experiment else list(experiment.get("strategies", []))
+
+
 def as_begun(entrants: Sequence[Entrant], manifest: Mapping[str, Any] | None) -> list[Entrant]:
     """The strategies as a stored experiment has them. Those that it does not have stay as they are."""
-    experiment = manifest["experiment"] if manifest else {}
-    identities = [experiment["strategy"]] if "strategy" in experiment else experiment.get("strategies", [])
+    identities = identities_in(manifest["experiment"]) if manifest else []
     if manifest is None or len(identities) != len(entrants):
         return list(entrants)
-    recorded = manifest.get("begun") or list(map(_beginning_in_0_1_0, entrants, identities))
-    return list(map(_as_begun, entrants, identities, recorded))
+    return list(map(_as_begun, entrants, identities, _last_seen(entrants, manifest)))
+
+
+def revisions(entrants: Sequence[Entrant], manifest: Mapping[str, Any]) -> list[dict[str, Any]] | None:
+    """What a folder must record once a user's file has changed, so that the next edit is judged from here."""
+    last_seen, revised = _last_seen(entrants, manifest), []
+    for entrant, seen in zip(entrants, last_seen, strict=True):
+        version = _version(entrant) if _is_edited(entrant, entrant.identity) else {}
+        if version and version["code"] != seen["code"]:
+            version["edited"] = entrant.identity["strategy"]
+        revised.append(seen | version)
+    return None if revised == last_seen else revised
+
+
+def refusal_to_extend(manifest: Mapping[str, Any], problems: Sequence[Problem]) -> str | None:
+    """Release 0.1.0 got some figures wrong. Its runs of such problems open, but new ones would differ."""
+    for problem in problems if scores_walking_only(manifest) else ():
+        corrected = {
+            "the way to its depot": problem.floor.metres_off_floor > 0,
+            "its optimal routing": problem.orders is not None and problem.router.caveat is not None,
+            "its holdout": problem.catalogue is not None,
+            "its cost of moves": problem.settings.move_cost > 0 and problem.rules.from_reserve > 0,
+        }
+        if changes := [what for what, applies in corrected.items() if applies]:
+            return (
+                f"This experiment began with slotopt 0.1.0. For {problem.name}, {changes[0]} has been "
+                "corrected since, so new runs cannot be set beside the stored ones. Give --out a new folder."
+            )
+    return None
 
 
 def scores_walking_only(manifest: Mapping[str, Any]) -> bool:
@@ -91,16 +143,22 @@ def scores_walking_only(manifest: Mapping[str, Any]) -> bool:
     return "begun" not in manifest
 
 
-def measure_remarks(summary: Mapping[str, Any]) -> list[str]:
-    """Say so, if that leaves out a part of some problem's cost."""
+def resuming_remarks(summary: Mapping[str, Any]) -> list[str]:
+    """What a reader should know of an experiment that went on under other code."""
+    remarks = [
+        f"The file of {each['edited']} was edited along with its parameters after this experiment began. "
+        "The earlier runs are kept. If the edit changed what the old values do, start a new folder."
+        for each in summary.get("revised", [])
+        if "edited" in each
+    ]
     others = {"level_seconds", "move_cost", "family_weight", "fragile_weight", "balance_weight"}
     has_others = any(others & problem["settings"].keys() for problem in summary["experiment"]["problems"])
-    if not (scores_walking_only(summary) and has_others):
-        return []
-    return [
-        "This experiment began with slotopt 0.1.0, so with a holdout it goes on scoring walking alone. "
-        "For level time and the other parts of the cost, start it in a new folder."
-    ]
+    if scores_walking_only(summary) and has_others:
+        remarks.append(
+            "This experiment began with slotopt 0.1.0, so with a holdout it goes on scoring walking alone. "
+            "For level time and the other parts of the cost, start it in a new folder."
+        )
+    return remarks
 
 
 def stored_ranges(manifest: Mapping[str, Any] | None, defaults: Entrant) -> list[list[Any]] | None:

@@ -2,12 +2,13 @@
 
 import queue
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from slotopt.experiments.campaigns.resuming import refusal_to_extend, scores_walking_only
 from slotopt.experiments.campaigns.supervisor import run_task
 from slotopt.experiments.campaigns.tasks import Instance, Task, failure
 from slotopt.framework.solve import cores
@@ -23,10 +24,16 @@ class Runner:
         self, start: Callable[[Task, Instance], Any], workers: int, folder: Path, stop: threading.Event
     ) -> None:
         self.workers, self.stop = workers, stop
-        self.scores_walking_only = False  # as an experiment does that began with release 0.1.0
+        self._scores_walking_only = False
+        self._refusal: str | None = None
         self._start, self._folder = start, folder / "runs"
         self._waiting: dict[str, tuple[Any, list[Callable[[Run], None]]]] = {}
         self._ended: queue.Queue[str] = queue.Queue()
+
+    def go_on_with(self, manifest: Mapping[str, Any], instances: Sequence[Instance]) -> None:
+        """Keep to the measure that a stored experiment began with."""
+        self._scores_walking_only = scores_walking_only(manifest)
+        self._refusal = refusal_to_extend(manifest, [instance.problem for instance in instances])
 
     @property
     def replaying(self) -> bool:
@@ -47,6 +54,8 @@ class Runner:
         ):
             self._waiting[key] = (None, [then])
             self._ended.put(key)
+        elif self._refusal:
+            raise InputError(self._refusal)
         else:
             self._waiting[key] = (future := self._start(task, instance), [then])
             future.add_done_callback(lambda _: self._ended.put(key))
@@ -64,7 +73,7 @@ class Runner:
                 continue
             if future is not None:
                 write_json(self._path(key), run)
-            if self.scores_walking_only and run["status"] == "done":
+            if self._scores_walking_only and run["status"] == "done":
                 run["holdout_cost"] = run["holdout_mean_tour"]
             for callback in callbacks:
                 callback(run | {"run": key})

@@ -10,7 +10,7 @@ from typing import Any
 from slotopt.experiments.campaigns import inputs
 from slotopt.experiments.campaigns.campaign import Campaign
 from slotopt.experiments.campaigns.folder import claim, stored_manifest
-from slotopt.experiments.campaigns.resuming import as_begun, scores_walking_only, stored_ranges
+from slotopt.experiments.campaigns.resuming import as_begun, stored_ranges
 from slotopt.experiments.campaigns.runner import open_runner
 from slotopt.experiments.campaigns.space import Space
 from slotopt.experiments.campaigns.study_store import (
@@ -80,7 +80,7 @@ def tune(
         open_runner(folder, workers, scheduler, stop) as runner,
         open_storage(storage or f"sqlite:///{(folder / 'study.db').resolve()}") as database,
     ):
-        runner.scores_walking_only = scores_walking_only(manifest)
+        runner.go_on_with(manifest, instances)
         name = f"{Path(strategy).name}-{manifest['id']}"
         store = StudyStore(database, name, search_space, (sampler, pruner, seed))
         campaign = Campaign(runner, defaults, budget, timeout, report)

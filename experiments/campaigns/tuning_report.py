@@ -10,7 +10,7 @@ import optuna
 
 from slotopt.experiments.campaigns.comparison_tables import Table
 from slotopt.experiments.campaigns.folder import provenance
-from slotopt.experiments.campaigns.resuming import measure_remarks
+from slotopt.experiments.campaigns.resuming import resuming_remarks
 from slotopt.experiments.campaigns.space import Space
 from slotopt.experiments.campaigns.study_store import mean_gap
 from slotopt.experiments.campaigns.tasks import Entrant
@@ -50,7 +50,7 @@ def verdict(summary: Values) -> str:
         return "The campaign is not finished. The same command goes on with it."
     label, test = list(summary["tests"].items())[-1]
     sentence = f"On {_TESTS[label].lower()}, the best setting is {test['verdict']}."
-    return " ".join([sentence, *measure_remarks(summary)])
+    return " ".join([sentence, *resuming_remarks(summary)])
 
 
 def _number(value: Any, form: str = "{:.4g}") -> str:

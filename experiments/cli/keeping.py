@@ -1,13 +1,14 @@
 """What a command does with its results when the folder's own are better, or cannot be replaced."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import count
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from slotopt.experiments.cli import console
 from slotopt.experiments.folders import stored_in, write_results
 from slotopt.experiments.running import Outcome
+from slotopt.experiments.stamps import differences
 from slotopt.problems.errors import InputError
 from slotopt.problems.tables.updating import LockedError
 
@@ -33,6 +34,15 @@ def write_or_rescue(folder: Path, write: Callable[[Path], Written]) -> Written:
         raise InputError(f"{locked} The new results are in {rescue}.") from None
 
 
+def _is_same_problem(held: Mapping[str, Any], result: Mapping[str, Any]) -> bool:
+    """Whether the two costs can be compared. Release 0.1.0 stored no inputs, so its sizes must do."""
+    if "inputs" not in held:
+        return all(held.get(name) == result[name] for name in ("problem", "items", "slots", "objective"))
+    stamps = (held["inputs"], result["inputs"])
+    limits = [[each["settings"].get(name) for name in ("max_moves", "move_cost")] for each in stamps]
+    return not differences(*stamps) and limits[0] == limits[1]
+
+
 def keep_outcome(outcome: Outcome, folder: Path) -> list[Path]:
     """Write a run's results, unless it was interrupted before it could better those that are there."""
     result, held = outcome.result, stored_in(folder, "result.json")
@@ -40,7 +50,7 @@ def keep_outcome(outcome: Outcome, folder: Path) -> list[Path]:
         if result.details.get("not_begun"):
             console.warn([f"The search had not begun, so {folder} keeps the result that it had."])
             return []
-        if held.get("inputs") == outcome.as_dict()["inputs"] and held["cost"] < result.cost:
+        if _is_same_problem(held, outcome.as_dict()) and held["cost"] < result.cost:
             console.warn([f"The search was cut short, so {folder} keeps its own plan, which costs less."])
             folder = _new_folder_beside(folder)
     return write_or_rescue(folder, lambda to: write_results(outcome, to))

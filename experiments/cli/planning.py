@@ -68,7 +68,7 @@ def run(
     console.warn(loaded.intake.warnings)
     if json:
         console.print_json(outcome.as_dict())
-    else:
+    elif written or not result.details.get("not_begun"):
         summaries.show_outcome(outcome, explain)
         if written:
             console.say(f"\nWrote {', '.join(path.name for path in written)} to {written[0].parent}", "dim")

@@ -68,7 +68,7 @@ def review(
 ) -> None:
     """Replay a dated history: never re-slotting, re-slotting fully, and with --max-moves."""
     from slotopt.experiments.cli.keeping import keeps_finished_study, write_or_rescue
-    from slotopt.experiments.folders import check_outputs
+    from slotopt.experiments.folders import REVIEW_FILES, check_outputs
     from slotopt.experiments.reslotting import review as study
     from slotopt.experiments.reslotting import review_tables
     from slotopt.framework.budget import Budget
@@ -81,7 +81,7 @@ def review(
         loaded = load_resolved(name, instance, settings.model_copy(update={"max_moves": None}))
         warn_of_changes(loaded, problem, flags)
         if out:
-            check_outputs(out, loaded, review_tables.REVIEW_FILES)
+            check_outputs(out, loaded, REVIEW_FILES)
         with console.stop_on_interrupt() as stop:
             results = study.review(
                 *(loaded, strategy, Budget(time, iterations), seed),

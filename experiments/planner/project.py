@@ -1,5 +1,6 @@
 """One problem in the planner, with its scenarios."""
 
+import logging
 import re
 import threading
 from dataclasses import dataclass, field, replace
@@ -23,6 +24,7 @@ from slotopt.problems.arrays import Plan
 from slotopt.problems.errors import InputError, counted, unknown
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.verify import faces_moved
+from slotopt.problems.tables.updating import LockedError
 
 _MOST_SCENARIOS = 100
 
@@ -57,6 +59,7 @@ class Project:
         today = problem.units.contents(problem.start()) if problem.today is None else problem.today
         self.problem = problem = replace(problem.with_settings(max_moves=None), today=today)
         self.folder, self.lock = workspace / self.id, threading.RLock()
+        self._reported_locks: set[str] = set()
         self.jobs: dict[str, Job] = {}
         self._state = problem.objective.state(problem.start())
         self.start_cost = float(self._state.cost[0])
@@ -174,8 +177,14 @@ class Project:
         self.write_files()
 
     def write_files(self) -> None:
+        """Bring each scenario's files up to date. One whose workbook is open follows once it is closed."""
         for scenario in list(self.scenarios.values()):
-            scenario.write_files()
+            try:
+                scenario.write_files()
+            except LockedError as locked:
+                if str(locked) not in self._reported_locks:
+                    self._reported_locks.add(str(locked))
+                    logging.getLogger(__name__).warning("%s", locked)
 
     def overview(self) -> dict[str, Any]:
         problem = self.problem

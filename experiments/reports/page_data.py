@@ -28,6 +28,8 @@ def _typical_route(problem: Problem, layouts: list[Placement]) -> dict[str, Any]
     chosen = recent[np.argsort(off_middle, kind="stable")[:51]]
     tours = [[slots[lists.start[t] : lists.start[t + 1]] for slots in line_slots] for t in chosen]
     saved = [router.walk(before).metres - router.walk(after).metres for before, after in tours]
+    if np.allclose(saved, 0):
+        return None
     middle = int(np.lexsort((np.abs(np.array(saved) - np.mean(saved)), np.isclose(saved, 0)))[0])
     walks = [(slots, router.walk(slots)) for slots in tours[middle]]
     if any(np.isnan(walk.corners).any() for _, walk in walks):

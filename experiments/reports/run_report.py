@@ -57,7 +57,8 @@ def _cards(result: dict[str, Any]) -> list[tuple[str, str, str]]:
         cards.append(("Moves and payback", "Not known", "they need today's layout (--current)"))
     if (result.get("moves") or wording.reserve_moves(result)) and (pay := result.get("payback")):
         note = f"after {pay['moving_hours']:,.1f} hours of moving"
-        cards.append(("Pays back in", wording.payback_time(pay), note))
+        is_known = result["judgement"]["reference"] == "today"
+        cards.append(("Pays back in", wording.payback_time(pay) if is_known else "Not known", note))
     return cards
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from slotopt.experiments.hindsight import hindsight
 from slotopt.experiments.reslotting.payback import MoveCount, hours_of, moving_hours
+from slotopt.experiments.stamps import stamp
 from slotopt.framework.budget import Budget
 from slotopt.framework.solve import solve
 from slotopt.framework.strategy import Strategy
@@ -122,8 +123,8 @@ def review(
     today's layout, or else from ABC on the first period, with later SKUs in the slots left over.
     Only lines that every policy has a slot for are picked. Returns the periods and the totals.
     """
-    if period_days < 1:
-        raise InputError("--period-days must be 1 or more.")
+    if period_days < 1 or (max_moves or 0) < 0:
+        raise InputError("--period-days must be 1 or more, and --max-moves 0 or more.")
     limit = problem.settings.max_moves if max_moves is None else max_moves
     limit = max(2, round(_DEFAULT_LIMIT * problem.units.filled)) if limit is None else limit
     warehouse, stop = whole_warehouse(problem).with_settings(max_moves=None), stop or threading.Event()
@@ -169,4 +170,5 @@ def review(
         "hindsight": knows_later,
         "periods": rows,
         "policies": {name: _totals(policy, policies["never"], wage) for name, policy in policies.items()},
+        "inputs": stamp(problem),
     }

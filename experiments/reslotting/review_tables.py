@@ -7,8 +7,6 @@ from slotopt.problems.errors import counted
 from slotopt.problems.tables.updating import updating
 from slotopt.problems.tables.writing import write_json, write_records
 
-REVIEW_FILES = ("review.csv", "review.json", "review.html")
-
 
 def _labels(review: Values) -> dict[str, str]:
     return {"never": "Never", "full": "Fully", "limited": f"At most {review['max_moves']:,} moves"}

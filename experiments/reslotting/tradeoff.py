@@ -119,7 +119,7 @@ def tradeoff(
         "short_budget": bool(result.details.get("short_budget")),
         "hindsight": judged.hindsight,
         "unplaced_lines": judged.unplaced_lines,
-        **last_order(planning),
+        **last_order(problem if judged.hindsight else planning),
     }
     best = int(np.argmax([point["net_money"] for point in points]))
     return Tradeoff(problem, points, plans, best, judged.in_sample, orders.days and horizon_days, details)

@@ -5,7 +5,7 @@ import numpy as np
 from slotopt.framework.clock import off_the_clock
 from slotopt.framework.guided import has_long_history, keep_what_need_not_move, note_if_no_step
 from slotopt.framework.search import Search
-from slotopt.framework.simple_rules import ABC, rule_plan
+from slotopt.framework.simple_rules import ABC, SEARCH, rule_plan
 from slotopt.framework.strategies.anneal import Anneal
 from slotopt.framework.strategies.tabu import Tabu
 from slotopt.framework.strategy import Strategy, param
@@ -38,8 +38,10 @@ def _on_the_cost_itself(search: Search) -> None:
         _quadratic(search)
     else:
         _general(search)
+    search.note(delivered=SEARCH)
     if by_rule is not None and search.offer(by_rule):
-        search.note(method=f"{ABC}, which search did not reach", short_budget=not search.cancelled)
+        search.note(delivered=ABC, method=f"{ABC}, which search did not reach")
+        search.note(short_budget=not search.cancelled)
     if problem.today is not None:
         keep_what_need_not_move(search)
 

@@ -51,15 +51,26 @@ def _locked(path: Path, error: OSError) -> LockedError:
     )
 
 
+def _renames_in(journal: Path) -> list[list[str]]:
+    """A folder can come from anywhere, so its journal may name nothing outside it."""
+    try:
+        renames = [[source, target] for source, target in json.loads(journal.read_bytes())]
+        if all(not Path(name).anchor and ".." not in Path(name).parts for pair in renames for name in pair):
+            return renames
+    except (ValueError, TypeError):
+        pass
+    raise InputError(
+        f"{journal} is damaged. Take what you need from {journal.parent}, and delete that folder."
+    )
+
+
 def _take_back(folder: Path) -> None:
     """Undo the journal's renames, the last first. This can itself be cut short and repeated."""
     journal = folder / _JOURNAL
     if journal.exists():
-        renames = [(folder / source, folder / target) for source, target in json.loads(journal.read_bytes())]
-        inside = all(path.resolve().is_relative_to(folder.resolve()) for pair in renames for path in pair)
-        for source, target in reversed(renames) if inside else ():
-            if target.exists() and not source.exists():
-                target.replace(source)
+        for source, target in reversed(_renames_in(journal)):
+            if os.path.lexists(folder / target) and not os.path.lexists(folder / source):
+                (folder / target).replace(folder / source)
         journal.unlink()
     shutil.rmtree(folder / _WORK, ignore_errors=True)
 
@@ -109,7 +120,7 @@ class Update:
 
     def _commit(self) -> None:
         folder = self.folder
-        old = [name for name in dict.fromkeys(self.written + self._removed) if (folder / name).exists()]
+        old = [name for name in dict.fromkeys(self.written + self._removed) if os.path.lexists(folder / name)]
         refuse_locked(folder, old)
         going_out = [(name, f"{_WORK}/old/{name}") for name in sorted(old, key=lambda n: n != _LAST_IN)]
         coming_in = [

@@ -153,3 +153,9 @@ def test_choosing_none_of_the_ordered_skus_names_the_zone(cli, tmp_path, objecti
     flags = as_flags(tmp_path, orders=lines("A"), items=items, layout=LAYOUT)
     ended = cli("run", *flags, "--choose-skus", "--objective", objective)
     assert (ended.code, "no slot is in the zone 'cold'" in ended.err) == (2, True)
+
+
+def test_with_no_ordered_sku_on_the_floor_the_payback_is_not_known(cli, tmp_path):
+    flags = as_flags(tmp_path, orders=lines("AB", "A"), layout=LAYOUT, current=far_from_the_depot([1]))
+    shown = cli("run", *flags, *QUICK, "--out", "o").out
+    assert all("the payback is not known" in text for text in (shown, *told(tmp_path / "o")))

@@ -303,7 +303,7 @@ def test_trials_killed_before_their_draw_get_draws_of_their_own():
     assert len({space.suggest(resumed.next_trial())["tenure"] for _ in range(5)}) == 5
 
 
-def test_a_users_strategy_may_gain_parameters_and_change_defaults_but_not_code(cli, plugins, tmp_path):
+def test_a_users_strategy_may_gain_parameters_and_change_defaults_but_not_other_code(cli, plugins, tmp_path):
     command = ["compare", SMALL[0], "--strategy", "mine.py:Logged", "--workers", 1, "--out", "c"]
     cli(*command, "--seeds", 1)
     source = (tmp_path / "mine.py").read_text()
@@ -312,5 +312,13 @@ def test_a_users_strategy_may_gain_parameters_and_change_defaults_but_not_code(c
     assert cli(*command, "--seeds", 2).code == 0
     assert plugins.read_text() == "0.1 0\n0.1 1\n"
 
+    source = (tmp_path / "mine.py").read_text()
     (tmp_path / "mine.py").write_text(source.replace("range(50)", "range(51)"))
     assert "the code of mine.py:Logged has changed" in cli(*command, "--seeds", 2).err
+
+    source = source.replace("# new", "\n    plans: int = 50").replace("range(50)", "range(self.plans)")
+    (tmp_path / "mine.py").write_text(source)
+    assert "was edited along with its parameters" in cli(*command, "--seeds", 3).out
+    assert plugins.read_text() == "0.1 0\n0.1 1\n0.1 2\n"
+    (tmp_path / "mine.py").write_text(source.replace("0.04", "0.05"))
+    assert "has changed" in cli(*command, "--seeds", 3).err

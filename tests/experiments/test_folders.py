@@ -59,9 +59,11 @@ def test_a_kill_at_any_rename_never_mixes_two_updates(tmp_path, monkeypatch):
 
     def rename_and_look(source, target):
         rename(source, target)
-        snapshots.append(shutil.copytree(folder, tmp_path / f"killed-{len(snapshots)}"))
+        snapshots.append(shutil.copytree(folder, tmp_path / f"killed-{len(snapshots)}", symlinks=True))
 
     write("old", "result.json", "a", "b", "sub/c")
+    (folder / "a").replace(tmp_path / "elsewhere")
+    (folder / "a").symlink_to(tmp_path / "elsewhere")
     before = files(folder)
     with monkeypatch.context() as patch:
         patch.setattr(os, "replace", rename_and_look)
@@ -177,9 +179,10 @@ def test_a_report_shows_only_studies_of_its_own_problem(cli, held):
     cli("simulate", "o", "--since", "2025-06-01", "--out", "o")
     assert "It ran with other --since" in Path("o/report.html").read_text("utf-8")
 
+    cli("review", *SITE, "--period-days", 200, "--out", "o")
     cli("run", *SITE, "--routing", "return", "--out", "o")
     assert sections() == [False, False]
-    assert not list(Path("o").glob("tradeoff*"))
+    assert not list(Path("o").glob("tradeoff*")) + list(Path("o").glob("review*"))
 
 
 @pytest.mark.parametrize("name", ["site/orders.csv", "o/assignment.csv"])
@@ -208,7 +211,7 @@ def test_ctrl_c_before_the_first_step_keeps_the_folders_result(cli, held):
 
 
 def test_ctrl_c_replaces_a_result_only_with_a_better_one(cli, held):
-    ended = cli("run", "site", *hooked(f"search.count(); {INTERRUPT}"), "--out", "o")
+    ended = cli("run", "site", *hooked(f"search.count(); {INTERRUPT}"), "--wage", 9, "--out", "o")
     assert (ended.code, files("o"), Path("o-2/result.json").exists()) == (130, held, True)
     better = "from slotopt import solve; search.offer(solve(search.problem, 'abc').plan)"
     cli("run", "site", "--strategy", "random", "--out", "o")

@@ -35,6 +35,11 @@ def test_an_earlier_plan_may_know_the_judged_orders_under_any_name(cli, site, tm
             assert "may know the judged orders" in shown
             assert not any(claim in shown for claim in ("did not see", "on later orders", "no plan had seen"))
 
+    cli("tradeoff", *site, "--current", "today.csv", *FED_BACK, "--out", "t")
+    cli("run", *site, "--current", "o/assignment.csv", "--until", "2024-02-20", *FED_BACK, "--out", "u")
+    for second_hand in ("t/tradeoff/assignment-0.csv", "u/assignment.csv"):
+        assert cli("run", *site, "--current", second_hand, *FED_BACK, "--json").json["judgement"]["in_sample"]
+
     cli("run", *site, "--current", "o/assignment.csv", *FED_BACK, "--out", "o")
     assert "slotopt made" in cli("run", "o", *FED_BACK, "--json").json["judgement"]["hindsight"]
 
@@ -45,6 +50,12 @@ def test_a_plan_from_before_the_judged_orders_is_a_fair_start(cli, site):
     for current in ("o/assignment.csv", "today.csv"):
         judgement = cli("run", *site, "--current", current, *FED_BACK, "--json").json["judgement"]
         assert (judgement["in_sample"], judgement["hindsight"]) == (False, None)
+
+
+def test_a_layout_of_a_few_skus_is_not_suspect_for_being_near_the_depot():
+    few = [{"slot": slot, "sku": f"K{k}"} for slot, k in zip(SLOTS, range(40, 10, -1), strict=False)]
+    problem = warehouse(orders=skewed_orders(2_000, 300), current=few, layout=LAYOUT)
+    assert slotopt.run(problem, "abc").judgement.hindsight is None
 
 
 def test_a_layout_from_the_pick_history_knows_the_orders_up_to_its_last_pick():

@@ -5,6 +5,7 @@ import pytest
 
 import slotopt
 from slotopt import Budget, make_strategy, solve
+from slotopt.problems.ranked import abc_plan
 from tests.builders import skewed_orders, slot_names, warehouse
 
 # Long aisles and short orders: crossing an aisle costs so much that the search's sketch misleads it.
@@ -47,3 +48,34 @@ def test_the_abc_strategy_is_the_abc_that_plans_are_judged_against(settings):
     assert slotopt.run(problem, "abc").judgement.savings["abc"].percent == 0
     stated = [solve(problem, make_strategy("abc", {"order": order})).cost for order in ("distance", "aisle")]
     assert solve(problem, "abc").cost == pytest.approx(min(stated), rel=0.01)  # ties go another way
+
+
+@pytest.mark.parametrize(
+    ("judged", "final", "delivered", "note"),
+    [
+        ("search", "search", "abc", "chosen_late"),
+        ("search", "abc", "abc", "chosen_late"),
+        ("abc", "search", "search", "stand_in"),
+    ],
+)
+def test_the_figures_are_of_what_auto_delivers(monkeypatch, judged, final, delivered, note):
+    """The search is stood in for by a random plan, which ABC clearly beats on the holdout."""
+    kinds = [judged, final]
+
+    def deliver(search, _):
+        kind = kinds.pop(0)
+        search.note(delivered=kind)
+        search.deliver(search.random_plan() if kind == "search" else abc_plan(search.problem))
+
+    monkeypatch.setattr("slotopt.framework.strategies.auto.search_with_validation", deliver)
+    problem = site(1_500)
+    outcome = slotopt.run(problem, "auto", Budget(iterations=1))
+    assert outcome.result.details["delivered"] == delivered
+    assert (outcome.result.cost == solve(problem, "abc").cost) == (delivered == "abc")
+    assert outcome.judgement.savings["abc"].percent == 0
+    assert getattr(outcome.judgement, note)
+
+
+def test_the_judged_plan_is_validated_whenever_the_delivered_one_is():
+    judgement = slotopt.run(site(520), "auto", Budget(iterations=200_000), threads=1).judgement
+    assert (judgement.savings["abc"].percent, judgement.chosen_late) == (0, False)

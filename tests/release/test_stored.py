@@ -116,3 +116,36 @@ def test_a_new_parameter_and_a_changed_default_lock_nothing_out(cli, stored, lat
 def test_other_stated_values_are_still_another_experiment(cli, stored, later_strategies, folder, change):
     ended = cli(*change(CAMPAIGNS[folder]), "--seeds", 1, "--trials", TRIALS, "--out", folder)
     assert (ended.code, "holds a different experiment" in ended.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "goes_on"),
+    [
+        ("    batch: int", "    fresh: bool = param(False)\n    batch: int", True),
+        ("param(0.2,", "param(0.3,", True),
+        ("propose(200)", "propose(100)", False),
+    ],
+)
+def test_a_users_file_may_change_with_its_parameters(cli, stored, old, new, goes_on):
+    runs = contents(stored / "campaign-mine/runs")
+    (stored / "mine.py").write_text((stored / "mine.py").read_text().replace(old, new))
+    for _ in range(2):
+        ended = cli(*CAMPAIGNS["campaign-mine"], "--seeds", 1, "--trials", TRIALS, "--out", "campaign-mine")
+        assert (ended.code, contents(stored / "campaign-mine/runs")) == (0 if goes_on else 2, runs)
+
+
+def test_runs_whose_figures_were_corrected_open_but_get_no_new_neighbours(cli, stored, monkeypatch):
+    monkeypatch.setattr("slotopt.problems.routing.router.Router.caveat", "as on a floor of one-way aisles")
+    command = [*COMPARISONS["comparison-levels"], "--out", "comparison-levels"]
+    assert "has been corrected since" in cli(*command, "--seeds", SEEDS + 1).err
+    assert "goes on scoring walking alone" in cli(*command, "--seeds", SEEDS).out
+    command = [*CAMPAIGNS["campaign-anneal"], "--seeds", 1, "--out", "campaign-anneal"]
+    assert "has been corrected since" in cli(*command, "--trials", TRIALS + 1).err
+    assert cli(*command, "--trials", TRIALS).code == 0
+
+
+def test_an_open_workbook_does_not_stop_the_planner(stored):
+    (main,) = stored.glob("planner/*/01-main")
+    (main / "~$plan.xlsx").touch()
+    with planner(SITE, "--out", "planner", folder=stored) as ask:
+        assert ask("/api/project")["first"] == "01-main"
