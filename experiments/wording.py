@@ -249,7 +249,7 @@ def provenance(values: Values) -> str:
     aimed = (
         values["objective"] == "route" and values["orders"] >= ENOUGH_ORDERS and not counts_levels(judgement)
     )
-    if today is not None and own > today and aimed:
+    if today is not None and own > 1.005 * today and aimed:
         sentence += " It aims at coming demand, so over the whole past it walks more than today's layout."
     return " ".join([sentence, *_lines_left_out(judgement)])
 

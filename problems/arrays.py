@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from slotopt.problems.compiled import kernel
 from slotopt.problems.errors import InputError
 
 Array: TypeAlias = NDArray[Any]
@@ -28,26 +29,31 @@ def whole_numbers(values: ArrayLike, below: int, what: str) -> Array:
     return np.array(given, np.int64, order="C")
 
 
-def _are_plans(plans: object, shape: tuple[int]) -> bool:
-    """The quick test, for what is in the right form already."""
-    if not isinstance(plans, np.ndarray) or plans.dtype != np.int64 or plans.shape[1:] != shape:
-        return False
-    return not np.count_nonzero(np.sort(plans) != np.arange(shape[0]))
+@kernel
+def _are_permutations(rows: Array, taken: Array) -> bool:
+    """``taken`` is zeros, one for each column. Compiled, since a genetic search asks for every child."""
+    for row in range(len(rows)):
+        for slot in rows[row]:
+            if not 0 <= slot < len(taken) or taken[slot] > row:
+                return False
+            taken[slot] = row + 1
+    return True
 
 
 def checked_plans(plans: ArrayLike, size: int) -> Array:
     """A copy of plans from outside, one in each row. Kernels trust their indices, so all come by here."""
-    if _are_plans(plans, (size,)):
-        return np.array(plans, order="C")
+    if isinstance(plans, np.ndarray) and plans.dtype == np.int64 and plans.shape[1:] == (size,):
+        rows = np.array(plans, order="C")
+        if _are_permutations(rows, np.zeros(size, np.int64)):
+            return rows
     promise = f"A plan must be a permutation of the {size:,} slots"
     rows = whole_numbers(plans, size, f"{promise}, so its entries")
     if rows.shape == (0,):
         return rows.reshape(0, size)
-    if rows.ndim != 2 or rows.shape[1] != size:
-        raise InputError(
-            f"{promise}, with an entry for each unit, but this one has the shape {rows.shape[1:]}."
-        )
-    if not _are_plans(rows, (size,)):
+    if rows.shape[1:] != (size,):
+        shape = rows.shape[1:]
+        raise InputError(f"{promise}, with an entry for each unit, but this one has the shape {shape}.")
+    if not _are_permutations(rows, np.zeros(size, np.int64)):
         raise InputError(f"{promise}, but this one gives a slot to several units.")
     return rows
 
@@ -55,7 +61,8 @@ def checked_plans(plans: ArrayLike, size: int) -> Array:
 def checked_plan(plan: ArrayLike, size: int) -> Plan:
     """A copy of one plan from outside. Anything but a permutation of the slots is an InputError."""
     rows: Any = plan[None] if isinstance(plan, np.ndarray) else [plan]
-    return np.asarray(checked_plans(rows, size)[0])
+    checked: Plan = checked_plans(rows, size)[0]
+    return checked
 
 
 def inverse(permutation: Array) -> Plan:

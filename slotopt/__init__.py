@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from slotopt.experiments.campaigns.comparing import compare
     from slotopt.experiments.campaigns.tuning import tune
+    from slotopt.experiments.evaluating import evaluate, lower_bound, pick_list
     from slotopt.experiments.folders import write_results
     from slotopt.experiments.profiling import check
     from slotopt.experiments.reports.run_report import write_report
     from slotopt.experiments.reslotting.review import review
     from slotopt.experiments.reslotting.tradeoff import tradeoff, write_tradeoff
-    from slotopt.experiments.running import Outcome, evaluate, lower_bound, pick_list, run
+    from slotopt.experiments.running import Outcome, run
     from slotopt.experiments.simulation.study import simulate
     from slotopt.framework.budget import Budget
     from slotopt.framework.registry import make_strategy, strategy_names
@@ -62,12 +63,13 @@ __all__ = [
 _HOMES = {
     "experiments.campaigns.comparing": ('compare',),
     "experiments.campaigns.tuning": ('tune',),
+    "experiments.evaluating": ('evaluate', 'lower_bound', 'pick_list'),
     "experiments.folders": ('write_results',),
     "experiments.profiling": ('check',),
     "experiments.reports.run_report": ('write_report',),
     "experiments.reslotting.review": ('review',),
     "experiments.reslotting.tradeoff": ('tradeoff', 'write_tradeoff'),
-    "experiments.running": ('Outcome', 'evaluate', 'lower_bound', 'pick_list', 'run'),
+    "experiments.running": ('Outcome', 'run'),
     "experiments.simulation.study": ('simulate',),
     "framework.budget": ('Budget',),
     "framework.registry": ('make_strategy', 'strategy_names'),

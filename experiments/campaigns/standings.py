@@ -9,7 +9,7 @@ from scipy.stats import rankdata
 
 from slotopt.experiments.campaigns.runner import Run
 from slotopt.experiments.campaigns.statistics import friedman, pairwise
-from slotopt.experiments.running import gap_percent
+from slotopt.experiments.evaluating import gap_percent
 from slotopt.problems.arrays import Array
 
 ALL_PROBLEMS = "all problems"

@@ -47,8 +47,8 @@ def route(
     flags: dict[str, Any],
 ) -> None:
     """Print one order's pick list in walking order."""
+    from slotopt.experiments.evaluating import pick_list
     from slotopt.experiments.folders import problem_and_plan
-    from slotopt.experiments.running import pick_list
 
     loaded, plan = problem_and_plan(problem, flags, assignment)
     tour = pick_list(loaded, plan, order)

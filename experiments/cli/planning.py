@@ -32,7 +32,7 @@ def run(
     flags: dict[str, Any],
 ) -> None:
     """Make a plan, and show what it saves."""
-    from slotopt.experiments import running
+    from slotopt.experiments import evaluating, running
     from slotopt.experiments.cli import summaries
     from slotopt.experiments.cli.keeping import keep_outcome
     from slotopt.experiments.configs import strategy_from
@@ -48,7 +48,7 @@ def run(
         show(0, "reading")
         loaded = load_problem(problem, **flags)
         method.check(loaded)
-        details = {"bound": running.lower_bound(loaded)} if bound else {}
+        details = {"bound": evaluating.lower_bound(loaded)} if bound else {}
         if out:
             check_folder(out, loaded)
         with console.stop_on_interrupt() as stop:
@@ -88,12 +88,12 @@ def evaluate(
     flags: dict[str, Any],
 ) -> None:
     """Price an assignment, and check it against the rules."""
-    from slotopt.experiments import running
+    from slotopt.experiments import evaluating
     from slotopt.experiments.cli import summaries
     from slotopt.experiments.folders import problem_and_plan
 
     loaded, plan = problem_and_plan(problem, flags, assignment)
-    figures = running.evaluate(loaded, plan)
+    figures = evaluating.evaluate(loaded, plan)
     console.warn(loaded.intake.warnings)
     if json:
         console.print_json({"problem": loaded.name, **figures, "warnings": loaded.intake.warnings})

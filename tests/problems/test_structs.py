@@ -120,7 +120,7 @@ def test_a_damaged_cache_is_compiled_again(tmp_path):
         return subprocess.check_output([sys.executable, "-c", code], env=environment, text=True).split()
 
     assert metres_and_hits() == ["6.0", "0"]
-    (cached,) = tmp_path.rglob("*.nbc")
+    (cached,) = tmp_path.rglob("*_fill*.nbc")
     whole = cached.read_bytes()
     middle = len(whole) // 3
     for damaged in (whole[:middle], whole[:middle] + bytes(64 * [255]) + whole[middle + 64 :]):
