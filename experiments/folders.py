@@ -17,7 +17,7 @@ from slotopt.problems.rules.units import BLANK
 from slotopt.problems.settings import FILE_SETTINGS
 from slotopt.problems.sources import RUN_SETTINGS
 from slotopt.problems.tables.updating import Update, recover, refuse_locked, updating
-from slotopt.problems.tables.writing import prepare_folder, read_stored, write_csv, write_json, write_toml
+from slotopt.problems.tables.writing import prepare_folder, stored_in, write_csv, write_json, write_toml
 from slotopt.problems.walking import Placement
 
 REPORT_FILES = ("report.html", "plan.xlsx")
@@ -30,6 +30,10 @@ def tradeoff_files(folder: Path) -> list[str]:
     """The names of all that a trade-off has written, or would write, to a folder. Its JSON comes first."""
     points = [*folder.glob("tradeoff/assignment-*.csv"), *folder.glob("tradeoff/moves-*.csv")]
     return ["tradeoff.json", "tradeoff.csv", *sorted(f"tradeoff/{path.name}" for path in points)]
+
+
+def _replaced_by_a_run(folder: Path) -> list[str]:
+    return [*_ALWAYS, *_SOMETIMES, *tradeoff_files(folder)]
 
 
 def _is_among(path: Path, folder: Path, names: Iterable[str]) -> bool:
@@ -59,16 +63,7 @@ def check_folder(folder: Path, problem: Problem) -> None:
     recover(folder)
     read_as_today = [file for file in problem.intake.files if file.kind.startswith(("current", "today"))]
     is_plain = all(len(file.columns) == 2 and not file.ignored for file in read_as_today)
-    names = [*_ALWAYS, *_SOMETIMES, *tradeoff_files(folder)]
-    check_outputs(folder, problem, names, spared=["current"] if is_plain else [])
-
-
-def stored_in(folder: Path, name: str) -> dict[str, Any] | None:
-    """What one of a folder's JSON files holds, or None if it is missing or damaged."""
-    try:
-        return read_stored(folder / name)
-    except InputError:
-        return None
+    check_outputs(folder, problem, _replaced_by_a_run(folder), spared=["current"] if is_plain else [])
 
 
 def path_from(folder: Path, path: Path) -> str:
@@ -111,7 +106,7 @@ def _draft_plan(update: Update, outcome: Outcome) -> None:
         write_csv(update.draft("moves.csv"), MOVE_COLUMNS, move_rows(outcome.moves))
         _write_today(update.draft("before.csv"), problem)
         current = problem.settings.current
-        if current is None or _is_among(current, folder, [*_ALWAYS, *_SOMETIMES, *tradeoff_files(folder)]):
+        if current is None or _is_among(current, folder, _replaced_by_a_run(folder)):
             settings["current"] = "before.csv"
             result["inputs"]["sha256"]["current"] = file_hash(update.draft("before.csv"))
     if problem.reserve:

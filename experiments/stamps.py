@@ -4,12 +4,12 @@ import hashlib
 from collections.abc import Mapping
 from typing import Any
 
+from slotopt.experiments.wording import Values
 from slotopt.problems.arrays import Array
 from slotopt.problems.problem import Problem
 from slotopt.problems.settings import FILE_SETTINGS, ProblemSettings
 from slotopt.problems.tables.writing import csv_text
 
-Values = Mapping[str, Any]
 # A trade-off is there to choose the first two, and it states the others beside its figures.
 _FREE_TO_DIFFER = {"max_moves", "move_cost", "wage", "move_minutes", "walking_speed"}
 _FLOOR_FILES = {"layout", "slots", "distances", "graph"}

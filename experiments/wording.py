@@ -136,8 +136,8 @@ def headline(values: Values) -> str:
 def advice(values: Values) -> str | None:
     """What to do instead of carrying out the plan. None if it is worth carrying out."""
     kind, judgement = values.get("advice"), values["judgement"]
-    is_today = kind and not values.get("moves", 1) + reserve_moves(values)
-    if is_today and values["stopped_by"] != "interrupt":
+    moves_nothing = values.get("moves") == 0 and reserve_moves(values) == 0
+    if kind and moves_nothing and values["stopped_by"] != "interrupt":
         return "Advice: keep today's layout. No better plan was found."
     if kind == "keep":
         is_whole = not reserve_moves(values) and not values.get("today_breaches")
@@ -202,7 +202,7 @@ def payback_time(figures: Values) -> str:
 def payback(values: Values) -> str | None:
     """What all the moves of the move list take, and when they have paid."""
     reserve = reserve_moves(values)
-    if "payback" not in values or not values["moves"] + reserve:
+    if "payback" not in values or values["moves"] + reserve == 0:
         return None
     pay, faces = values["payback"], counted(values["moves"] + reserve, "pick face")
     faces += f" ({reserve:,} to or from reserve)" if reserve else ""

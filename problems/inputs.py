@@ -5,10 +5,9 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from slotopt.problems.errors import InputError
 from slotopt.problems.intake import Intake
 from slotopt.problems.settings import FILE_SETTINGS, ProblemSettings
-from slotopt.problems.tables.writing import read_stored
+from slotopt.problems.tables.writing import stored_in
 
 
 def file_hash(path: Path) -> str | None:
@@ -48,9 +47,8 @@ def changes_since_run(
     folder: Path, paths: Mapping[str, Path], intake: Intake, overridden: Collection[str] = ()
 ) -> str | None:
     """A warning if a result folder's inputs, as ``intake`` has them, or its plan are not its run's."""
-    try:
-        result = read_stored(folder / "result.json")
-    except InputError:
+    result = stored_in(folder, "result.json")
+    if result is None:
         return None
     own = {name: path for name, path in paths.items() if name not in overridden}
     changed = _changed_files(result, own, intake)

@@ -67,7 +67,7 @@ def holdout_split(problem: Problem) -> Split | None:
     reason = "The history is too short to hold any orders out"
     try:
         if len(earlier):
-            planning = replace(planned_from(warehouse, earlier), held_out_orders=len(all_later))
+            planning = planned_from(replace(warehouse, held_out_orders=len(all_later)), earlier)
             later = all_later.renumbered(renumbering(warehouse, planning))
             if len(later.seen_in(planning.history(), len(planning.items))):
                 return Split(planning, later, all_later)

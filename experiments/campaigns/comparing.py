@@ -98,10 +98,10 @@ def compare(
             raise InputError(
                 f"{folder} holds a comparison on {manifest['seeds']} seeds. Give as many, or a new --out."
             )
-        if seeds > manifest.get("seeds", 0) and (
-            refusal := refusal_to_extend(manifest, [i.problem for i in instances])
-        ):
-            raise InputError(refusal)
+        if seeds > manifest.get("seeds", 0):
+            refusal = refusal_to_extend(manifest, [instance.problem for instance in instances])
+            if refusal:
+                raise InputError(refusal)
         if seeds != manifest.pop("seeds", None):
             write_json(folder / MANIFEST, manifest | {"seeds": seeds})
         with open_runner(folder, workers, scheduler, stop) as runner:

@@ -70,9 +70,10 @@ def tests_tables(summary: Values) -> list[Table]:
 
 
 def remarks(summary: Values) -> list[str]:
-    notes = (
-        [] if summary["finished"] else ["The comparison is not finished. The same command goes on with it."]
-    )
+    """The sentences to show under a comparison's tables."""
+    notes = []
+    if not summary["finished"]:
+        notes.append("The comparison is not finished. The same command goes on with it.")
     if test := summary["friedman"]:
         ranks = sorted(test["mean_ranks"].items(), key=lambda each: each[1])
         verdict = "the strategies differ" if test["p"] < ALPHA else "no clear difference"
@@ -83,15 +84,13 @@ def remarks(summary: Values) -> list[str]:
         )
     hindsight = {row["problem"]: row["hindsight"] for row in summary["standings"] if row.get("hindsight")}
     notes += [f"{problem}: {unfair_test(reason)}" for problem, reason in hindsight.items()]
-    return (
-        notes
-        + resuming_remarks(summary)
-        + [
-            f"{row['strategy']} on {row['problem']}: {row['not_done']} runs not done. {row['error']}"
-            for row in summary["standings"]
-            if row["not_done"]
-        ]
-    )
+    notes += resuming_remarks(summary)
+    notes += [
+        f"{row['strategy']} on {row['problem']}: {row['not_done']} runs not done. {row['error']}"
+        for row in summary["standings"]
+        if row["not_done"]
+    ]
+    return notes
 
 
 def markdown(tables: Sequence[Table]) -> str:

@@ -54,9 +54,9 @@ def _stored(folder: Path, identity: dict[str, Any]) -> dict[str, Any] | None:
                 raise InputError(f"{folder} already holds other results ({name}). Give --out a new folder.")
         return None
     stored, wanted = manifest["experiment"], json.loads(json.dumps(identity))
-    for name in _edited_files(stored, wanted):
+    if edited := _edited_files(stored, wanted):
         raise InputError(
-            f"{folder} holds a different experiment: the code of {name} has changed since, so its "
+            f"{folder} holds a different experiment: the code of {edited[0]} has changed since, so its "
             "stored runs do not stand for it. Restore the file, or give --out a new folder."
         )
     if differing := [name for name in wanted if stored.get(name) != wanted[name]]:

@@ -70,9 +70,8 @@ def _beginning_in_0_1_0(entrant: Entrant, identity: Mapping[str, Any]) -> dict[s
     then = identity["params"]
     defaults = {parameter.name: parameter.default for parameter in entrant.strategy().parameters()}
     defaults |= _DEFAULTS_OF_0_1_0.get(entrant.spec, {})
-    if _is_edited(
-        entrant, identity
-    ):  # its old defaults are lost, so whatever the command does not state is taken for one
+    if _is_edited(entrant, identity):
+        # Its old defaults are lost, so whatever the command does not state is taken for one.
         defaults |= {name: value for name, value in then.items() if name not in entrant.params}
     stated = [name for name, value in then.items() if value != defaults.get(name)]
     return {"stated": stated, "code": None, "defaults": {name: repr(defaults.get(name)) for name in then}}

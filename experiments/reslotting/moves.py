@@ -168,7 +168,9 @@ def _saving_of_mending(problem: Problem, objective: Objective, mended: Plan) -> 
     tours, placed = problem.pick_lists, today.has_slot(items)
     weight = recency_weights(tours, RECENT_HALF_LIFE if has_long_history(problem) else 0)
     kept = np.unique(tours.order_of_line[placed[tours.item]])
-    before, after = (picking_work(problem, each, tours.only_items(placed)).total for each in (today, mended))
+    judged = tours.only_items(placed)
+    before = picking_work(problem, today, judged).total
+    after = picking_work(problem, mended, judged).total
     return float(weight[kept] @ (before - after))
 
 
@@ -187,10 +189,8 @@ def move_groups(problem: Problem, plan: Plan) -> list[MoveGroup]:
         return []
     mending, groups = _components(problem, moves)
     objective, base = _measure(problem), units.plan_of(_after(today, mending))
-    state, mending_saves = (
-        objective.state(base),
-        _saving_of_mending(problem, objective, base) if mending else 0.0,
-    )
+    state = objective.state(base)
+    mending_saves = _saving_of_mending(problem, objective, base) if mending else 0.0
     base_cost, unit_at = float(state.cost[0]), state.unit_at.copy()
 
     def carry_out(group: list[_Move], undo: bool = False) -> float:

@@ -21,9 +21,14 @@ class MoveCount:
     to_reserve: int
 
     @property
+    def reserve(self) -> int:
+        """The moves to and from reserve."""
+        return self.from_reserve + self.to_reserve
+
+    @property
     def total(self) -> int:
         """Every move of the move list."""
-        return self.between_slots + self.from_reserve + self.to_reserve
+        return self.between_slots + self.reserve
 
     @classmethod
     def between(cls, before: Array, after: Array, leaving: int = 0) -> "MoveCount":

@@ -93,7 +93,7 @@ def _work_period(warehouse: Problem, policy: _Policy, layout: Placement, lists: 
             "walking_hours": hours_of(warehouse, float(work.walking.sum())),
             "moving_hours": moving,
             "reaching_hours": hours_of(warehouse, float(work.reaching.sum())),
-            "reserve_moves": moves.from_reserve + moves.to_reserve,
+            "reserve_moves": moves.reserve,
         }
     )
 

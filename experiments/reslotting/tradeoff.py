@@ -78,7 +78,7 @@ def _point(
         "saving_high": saving.high,
         "payback": asdict(pay),
         "net_money": gain - pay.moving_money,
-        "reserve_moves": moves.from_reserve + moves.to_reserve,
+        "reserve_moves": moves.reserve,
         "mean_reaching": float(after.reaching.mean()),
     }
 
@@ -113,7 +113,9 @@ def tradeoff(
         refuse_broken(problem, plan, "trade-off")
         moves, work = MoveCount.of(problem, plan), picking_work(planning, searched, judged.lists)
         by_moves[moves.between_slots] = (_point(problem, judged, (today, work), moves, horizon_days), plan)
-    points, plans = (list(each) for each in zip(*(by_moves[n] for n in sorted(by_moves)), strict=True))
+    fewest_moves_first = [by_moves[count] for count in sorted(by_moves)]
+    points = [point for point, _ in fewest_moves_first]
+    plans = [plan for _, plan in fewest_moves_first]
     details = {
         "finished": result.stopped_by != "interrupt",
         "short_budget": bool(result.details.get("short_budget")),

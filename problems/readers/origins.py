@@ -3,32 +3,31 @@
 from pathlib import Path
 from typing import Any
 
-from slotopt.problems.errors import InputError
 from slotopt.problems.intake import Origin
-from slotopt.problems.tables.writing import read_stored
+from slotopt.problems.tables.writing import stored_in
 
 EARLIER_PLAN = "is a plan that slotopt made"
 PICK_HISTORY_ORIGIN = "comes from the pick history"
 
 
-def _stored_beside(path: Path) -> dict[str, Any] | None:
-    try:
-        return read_stored(path) if path.is_file() else None
-    except InputError:
-        return {}
+def _stored_beside(folder: Path, name: str) -> dict[str, Any] | None:
+    """Empty if the file is damaged, since it still shows that this is a result folder."""
+    if not (folder / name).is_file():
+        return None
+    return stored_in(folder, name) or {}
 
 
 def origin_of_file(path: Path) -> Origin | None:
     """The origin of an assignment that lies in a result folder. Others have none that is known."""
     folder = path.resolve().parent
     if path.name == "before.csv":
-        stored = _stored_beside(folder / "result.json")
+        stored = _stored_beside(folder, "result.json")
         origin = stored and stored.get("today_origin")
         return Origin(origin["how"], origin["last_order"], origin["last_time"]) if origin else None
     if path.name == "assignment.csv":
-        stored = _stored_beside(folder / "result.json")
+        stored = _stored_beside(folder, "result.json")
     elif path.match("assignment-*.csv") and folder.name == "tradeoff":
-        stored = _stored_beside(folder.parent / "tradeoff.json")
+        stored = _stored_beside(folder.parent, "tradeoff.json")
     else:
         return None
     if stored is None:

@@ -84,5 +84,13 @@ def read_stored(path: Path) -> dict[str, Any]:
     return values
 
 
+def stored_in(folder: Path, name: str) -> dict[str, Any] | None:
+    """What one of a folder's JSON files holds, or None if it is missing or cannot be read."""
+    try:
+        return read_stored(folder / name)
+    except InputError:
+        return None
+
+
 def write_toml(path: Path, values: Mapping[str, Any]) -> None:
     write_atomically(path, tomli_w.dumps({"format": FORMAT, **values}))
