@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from slotopt.problems.errors import InputError
+from slotopt.problems.common.errors import InputError
 
 
 @dataclass(frozen=True)

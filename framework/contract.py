@@ -23,12 +23,12 @@ from slotopt.framework.registry import make_strategy
 from slotopt.framework.result import Result
 from slotopt.framework.solve import solve
 from slotopt.framework.strategy import Strategy
-from slotopt.problems.errors import InputError
-from slotopt.problems.generate import generated_qap
-from slotopt.problems.loading import load_problem
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.io.generate import generated_qap
+from slotopt.problems.io.loading import load_problem
+from slotopt.problems.io.readers.qaplib import qap_problem
+from slotopt.problems.io.tables.writing import write_csv, write_toml
 from slotopt.problems.problem import Problem
-from slotopt.problems.readers.qaplib import qap_problem
-from slotopt.problems.tables.writing import write_csv, write_toml
 
 _SLOTS = [f"A0{aisle}-0{bay}-1{side}" for aisle in (1, 2) for bay in (1, 2) for side in "LR"]
 _TABLES: dict[str, tuple[Sequence[str], Iterable[Sequence[object]]]] = {

@@ -8,7 +8,7 @@ from typing import Any
 from slotopt.framework.budget import Budget
 from slotopt.framework.clock import now
 from slotopt.framework.result import Improvement, Progress
-from slotopt.problems.arrays import Plan
+from slotopt.problems.common.arrays import Plan
 from slotopt.problems.problem import Problem
 
 _REPORT_EVERY = 0.1

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from slotopt.problems.arrays import Plan
+from slotopt.problems.common.arrays import Plan
 
 
 class Improvement(NamedTuple):

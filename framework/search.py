@@ -13,7 +13,7 @@ from slotopt.framework.monitor import Monitor
 from slotopt.operators.proposals import build_proposals
 from slotopt.operators.repair import repair, shuffled
 from slotopt.operators.swaps import Swaps
-from slotopt.problems.arrays import Array, Plan, checked_plan, whole_numbers
+from slotopt.problems.common.arrays import Array, Plan, checked_plan, whole_numbers
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.problem import Problem
 

@@ -14,8 +14,8 @@ from slotopt.framework.registry import make_strategy, name_of
 from slotopt.framework.result import Progress, Result
 from slotopt.framework.search import Search
 from slotopt.framework.strategy import Strategy
-from slotopt.problems.arrays import Plan
-from slotopt.problems.errors import InputError
+from slotopt.problems.common.arrays import Plan
+from slotopt.problems.common.errors import InputError
 from slotopt.problems.problem import Problem
 
 _REPEATABLE_THREADS = 2

@@ -1,15 +1,13 @@
 """What a strategy is: its parameters, what it needs, and ``run``."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, get_args, get_origin
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
-from pydantic import Field
 
-from slotopt.problems.errors import InputError
-from slotopt.problems.settings import Strict
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.parts.parameters import Parameterised
+from slotopt.problems.parts.parameters import param as param
 
 if TYPE_CHECKING:
     from slotopt.framework.search import Search
@@ -18,37 +16,7 @@ if TYPE_CHECKING:
 Need = Literal["throughputs", "similarities", "sizes", "orders", "quadratic"]
 
 
-def param(
-    default: Any,
-    help: str = "",
-    *,
-    low: float | None = None,
-    high: float | None = None,
-    log: bool = False,
-    when: Mapping[str, Sequence[Any]] | None = None,
-    tune: bool = True,
-) -> Any:
-    """Declare a parameter. ``when`` names the values of others under which it matters."""
-    extra: dict[str, Any] = {"low": low, "high": high, "log": log, "tune": tune}
-    extra["when"] = {name: list(values) for name, values in (when or {}).items()}
-    return Field(default, description=help, ge=low, le=high, json_schema_extra=extra)
-
-
-@dataclass(frozen=True)
-class Parameter:
-    name: str
-    default: Any
-    help: str
-    kind: Any
-    choices: tuple[Any, ...]
-    low: float | None
-    high: float | None
-    log: bool
-    when: dict[str, list[Any]]
-    tune: bool
-
-
-class Strategy(Strict, ABC):
+class Strategy(Parameterised, ABC):
     """Subclass this, declare parameters as fields with ``param``, and write ``run``."""
 
     needs: ClassVar[tuple[Need, ...]] = ()
@@ -75,26 +43,3 @@ class Strategy(Strict, ABC):
                     f"The {type(self).__name__.lower()} strategy needs {what}, which "
                     f"{problem.name} does not have. Give {source}, or choose another strategy."
                 )
-
-    @classmethod
-    def parameters(cls) -> list[Parameter]:
-        declared = []
-        for name, field in cls.model_fields.items():
-            extra: Any = field.json_schema_extra or {}
-            kind = field.annotation
-            choices = get_args(kind) if get_origin(kind) is Literal else ()
-            declared.append(
-                Parameter(
-                    name=name,
-                    default=None if field.is_required() else field.default,
-                    help=field.description or "",
-                    kind=kind,
-                    choices=(False, True) if kind is bool else choices,
-                    low=extra.get("low"),
-                    high=extra.get("high"),
-                    log=extra.get("log", False),
-                    when=extra.get("when", {}),
-                    tune=extra.get("tune", True),
-                )
-            )
-        return declared

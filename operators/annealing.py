@@ -2,10 +2,10 @@
 
 from math import log
 
-from slotopt.operators.chance import uniform
 from slotopt.operators.proposals import Proposals, propose
-from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import kernel
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.jit.compiled import kernel
+from slotopt.problems.jit.random import uniform
 from slotopt.problems.objectives.swapping import State, apply_swap, may_swap, swap_delta
 from slotopt.problems.rules.checks import extra_moves
 

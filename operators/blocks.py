@@ -1,8 +1,8 @@
 """Block moves, for items with several faces. Single swaps must tear an item apart to move it."""
 
-from slotopt.operators.chance import below, uniform
-from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline, inner, kernel
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.jit.compiled import inline, inner, kernel
+from slotopt.problems.jit.random import below, uniform
 from slotopt.problems.objectives.swapping import State, apply_swap, swap_delta
 from slotopt.problems.rules.checks import keeps_rules
 

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from slotopt.operators.repair import canonical, repair
-from slotopt.problems.arrays import Array, Plan, checked_plan, inverse
+from slotopt.problems.common.arrays import Array, Plan, checked_plan, inverse
 from slotopt.problems.floors.geometry import distances
 from slotopt.problems.rules.checks import Rules
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from slotopt.operators.crossovers import random_span
 from slotopt.operators.repair import canonical, repair
-from slotopt.problems.arrays import Array, Plan, checked_plan, inverse
+from slotopt.problems.common.arrays import Array, Plan, checked_plan, inverse
 from slotopt.problems.rules.checks import Rules
 
 Mutation: TypeAlias = Callable[[Rules, Plan, np.random.Generator], Plan]

@@ -4,13 +4,13 @@ from math import exp, log
 
 import numpy as np
 
-from slotopt.operators.chance import below, uniform
-from slotopt.problems.arrays import Array, inverse
-from slotopt.problems.compiled import inline
+from slotopt.problems.common.arrays import Array, inverse
+from slotopt.problems.jit.compiled import inline
+from slotopt.problems.jit.random import below, uniform
+from slotopt.problems.jit.structs import Struct
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.objectives.swapping import State
 from slotopt.problems.rules.checks import NO_LIMIT, is_away
-from slotopt.problems.structs import Struct
 
 
 class Proposals(Struct):

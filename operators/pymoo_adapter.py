@@ -13,7 +13,7 @@ from pymoo.core.termination import NoTermination
 
 from slotopt.operators.crossovers import Crossover
 from slotopt.operators.mutations import Mutation
-from slotopt.problems.arrays import Array, checked_plans
+from slotopt.problems.common.arrays import Array, checked_plans
 from slotopt.problems.rules.checks import Rules
 
 Config.warnings["not_compiled"] = False  # it would print to standard output

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from slotopt.problems.arrays import Array, Plan, inverse
-from slotopt.problems.compiled import kernel
+from slotopt.problems.common.arrays import Array, Plan, inverse
+from slotopt.problems.jit.compiled import kernel
 from slotopt.problems.rules.checks import Rules, count_moves, extra_moves, keeps_rules
 
 

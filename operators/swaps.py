@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from slotopt.operators.chance import new_stream
 from slotopt.operators.proposals import Proposals, propose
-from slotopt.problems.arrays import Array, Plan
-from slotopt.problems.compiled import kernel
+from slotopt.problems.common.arrays import Array, Plan
+from slotopt.problems.jit.compiled import kernel
+from slotopt.problems.jit.random import new_stream
 from slotopt.problems.objectives.swapping import State, apply_swap, may_swap, swap_delta
 from slotopt.problems.rules.checks import extra_moves, is_away
 

@@ -8,24 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from slotopt.problems.arrays import Array, Plan
-from slotopt.problems.catalogue import Catalogue
-from slotopt.problems.errors import InputError
+from slotopt.problems.common.arrays import Array, Plan
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.common.names import near_hint
+from slotopt.problems.common.validation import validated
+from slotopt.problems.demand.similarity import Similarity, similarity_from_orders, trip_weights
 from slotopt.problems.floors.floor import Floor
-from slotopt.problems.intake import Intake, Origin
-from slotopt.problems.items import Items
-from slotopt.problems.names import near_hint
+from slotopt.problems.model.catalogue import Catalogue
+from slotopt.problems.model.items import Items
+from slotopt.problems.model.orders import Orders
+from slotopt.problems.model.read_log import Origin, ReadLog
+from slotopt.problems.model.settings import ProblemSettings
+from slotopt.problems.model.units import BLANK, Units
 from slotopt.problems.objectives.building import liu_objective, qap_objective, route_objective
 from slotopt.problems.objectives.objective import Objective
-from slotopt.problems.orders import Orders
 from slotopt.problems.routing.router import Router
 from slotopt.problems.rules.building import Apart, build_rules
 from slotopt.problems.rules.checks import Rules
 from slotopt.problems.rules.placing import first_plan
-from slotopt.problems.rules.units import BLANK, Units
 from slotopt.problems.rules.verify import breaches
-from slotopt.problems.settings import ProblemSettings, validated
-from slotopt.problems.similarity import Similarity, similarity_from_orders, trip_weights
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +47,7 @@ class Problem:
     leaving: Mapping[int, str] = field(default_factory=dict)  # slot: SKU that loses its face
     reserve: tuple[str, ...] = ()  # SKUs that earn no pick face
     apart: list[Apart] = field(default_factory=list)
-    intake: Intake = field(default_factory=Intake)
+    read_log: ReadLog = field(default_factory=ReadLog)
     today_origin: Origin | None = None
     catalogue: Catalogue | None = None  # set where the orders chose the faces or the SKUs
     held_out_orders: int = 0  # how many later orders were set aside to judge a plan for this problem

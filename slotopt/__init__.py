@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from slotopt.experiments.campaigns.comparing import compare
     from slotopt.experiments.campaigns.tuning import tune
-    from slotopt.experiments.evaluating import evaluate, lower_bound, pick_list
-    from slotopt.experiments.folders import write_results
-    from slotopt.experiments.profiling import check
+    from slotopt.experiments.planning.evaluating import evaluate, lower_bound, pick_list
+    from slotopt.experiments.planning.folders import write_results
+    from slotopt.experiments.planning.profiling import check
     from slotopt.experiments.reports.run_report import write_report
     from slotopt.experiments.reslotting.review import review
     from slotopt.experiments.reslotting.tradeoff import tradeoff, write_tradeoff
-    from slotopt.experiments.running import Outcome, run
+    from slotopt.experiments.planning.running import Outcome, run
     from slotopt.experiments.simulation.study import simulate
     from slotopt.framework.budget import Budget
     from slotopt.framework.registry import make_strategy, strategy_names
@@ -21,10 +21,10 @@ if TYPE_CHECKING:
     from slotopt.framework.solve import solve
     from slotopt.framework.strategy import Strategy, param
     from slotopt.operators.swaps import Swaps
-    from slotopt.problems.arrays import Plan
-    from slotopt.problems.errors import InputError
-    from slotopt.problems.generate import write_example
-    from slotopt.problems.loading import load_problem, read_plan
+    from slotopt.problems.common.arrays import Plan
+    from slotopt.problems.common.errors import InputError
+    from slotopt.problems.io.generate import write_example
+    from slotopt.problems.io.loading import load_problem, read_plan
     from slotopt.problems.problem import Problem
 
 __all__ = [
@@ -63,13 +63,13 @@ __all__ = [
 _HOMES = {
     "experiments.campaigns.comparing": ('compare',),
     "experiments.campaigns.tuning": ('tune',),
-    "experiments.evaluating": ('evaluate', 'lower_bound', 'pick_list'),
-    "experiments.folders": ('write_results',),
-    "experiments.profiling": ('check',),
+    "experiments.planning.evaluating": ('evaluate', 'lower_bound', 'pick_list'),
+    "experiments.planning.folders": ('write_results',),
+    "experiments.planning.profiling": ('check',),
     "experiments.reports.run_report": ('write_report',),
     "experiments.reslotting.review": ('review',),
     "experiments.reslotting.tradeoff": ('tradeoff', 'write_tradeoff'),
-    "experiments.running": ('Outcome', 'run'),
+    "experiments.planning.running": ('Outcome', 'run'),
     "experiments.simulation.study": ('simulate',),
     "framework.budget": ('Budget',),
     "framework.registry": ('make_strategy', 'strategy_names'),
@@ -78,10 +78,10 @@ _HOMES = {
     "framework.solve": ('solve',),
     "framework.strategy": ('Strategy', 'param'),
     "operators.swaps": ('Swaps',),
-    "problems.arrays": ('Plan',),
-    "problems.errors": ('InputError',),
-    "problems.generate": ('write_example',),
-    "problems.loading": ('load_problem', 'read_plan'),
+    "problems.common.arrays": ('Plan',),
+    "problems.common.errors": ('InputError',),
+    "problems.io.generate": ('write_example',),
+    "problems.io.loading": ('load_problem', 'read_plan'),
     "problems.problem": ('Problem',),
 }
 

@@ -5,7 +5,7 @@ import sys
 import zipfile
 
 import slotopt
-from slotopt.problems.settings import ProblemSettings
+from slotopt.problems.model.settings import ProblemSettings
 from tests.builders import ROOT
 
 FOLDERS = ("configs", "experiments", "framework", "operators", "problems")
@@ -23,7 +23,7 @@ def test_the_wheel_holds_every_file_and_runs_elsewhere_without_symlinks(tmp_path
         packed = {name for name in wheel.namelist() if ".dist-info" not in name}
         wheel.extractall(tmp_path / "site")
     assert packed == {f"slotopt/{name.removeprefix('slotopt/')}" for name in files}
-    code = "import slotopt, slotopt.problems.sources as s; print(s.CASES, slotopt.load_problem())"
+    code = "import slotopt, slotopt.problems.io.sources as s; print(s.CASES, slotopt.load_problem())"
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path / "site", text=True)
     assert printed.startswith(str(tmp_path))
     assert "17 items, 52 slots" in printed

@@ -6,7 +6,7 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from slotopt.problems.floors.building import aisle_floor
+from slotopt.problems.floors.from_slots import aisle_floor
 from slotopt.problems.floors.layout import Layout
 from slotopt.problems.routing.router import Router
 

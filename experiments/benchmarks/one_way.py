@@ -10,13 +10,13 @@ from scipy.optimize import LinearConstraint, milp
 from scipy.sparse.csgraph import connected_components
 
 from slotopt.experiments.benchmarks.qap import Row
-from slotopt.problems.arrays import Array
+from slotopt.problems.common.arrays import Array
 from slotopt.problems.floors.floor import Floor
-from slotopt.problems.readers.floors import read_floor
+from slotopt.problems.io.readers.floors import read_floor
+from slotopt.problems.io.tables.table import TableReader
+from slotopt.problems.io.tables.writing import write_csv
+from slotopt.problems.model.settings import ProblemSettings
 from slotopt.problems.routing.router import Router
-from slotopt.problems.settings import ProblemSettings
-from slotopt.problems.tables.table import TableReader
-from slotopt.problems.tables.writing import write_csv
 
 #: Aisles, bays a block, blocks, and which aisles are two-way: every so many, or 0 for none.
 SHAPES = ((4, 20, 1, 0), (12, 15, 1, 0), (24, 20, 1, 0), (10, 6, 3, 0), (16, 10, 2, 0), (8, 10, 2, 3))

@@ -6,9 +6,9 @@ from slotopt.experiments.benchmarks.qap import Row
 from slotopt.experiments.simulation.study import interval, interval_text, simulate
 from slotopt.framework.budget import Budget
 from slotopt.framework.solve import solve
-from slotopt.problems.errors import InputError
-from slotopt.problems.generate import case_like_the_papers
-from slotopt.problems.loading import load_problem
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.io.generate import case_like_the_papers
+from slotopt.problems.io.loading import load_problem
 
 TABLE_5 = {"route": ("Sequenced", 13.6, 11.2), "fcfs": ("First come first served", 14.0, 13.9)}
 TABLE_6_SIZES = (

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from slotopt.problems.arrays import Array
-from slotopt.problems.errors import InputError
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.common.errors import InputError
 from slotopt.problems.problem import Problem
 
 

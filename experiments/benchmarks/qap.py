@@ -9,8 +9,8 @@ from typing import Any
 from slotopt.experiments.benchmarks.peers import Baseline, compiled_baseline, scipy_faq, stock_ga
 from slotopt.framework.budget import Budget
 from slotopt.framework.solve import solve
-from slotopt.problems.errors import InputError, unknown
-from slotopt.problems.loading import load_problem
+from slotopt.problems.common.errors import InputError, unknown
+from slotopt.problems.io.loading import load_problem
 from slotopt.problems.problem import Problem
 
 Row = dict[str, Any]

@@ -13,15 +13,15 @@ from typing import Any
 import numpy as np
 
 from slotopt.experiments.benchmarks.qap import Row, rate
-from slotopt.experiments.judging import JudgedTours, Judgement, judge
+from slotopt.experiments.planning.judging import JudgedTours, Judgement, judge
 from slotopt.framework.budget import Budget
 from slotopt.framework.solve import solve
-from slotopt.problems.generate import case_like_the_papers, write_example
-from slotopt.problems.loading import load_problem
-from slotopt.problems.orders import Orders
+from slotopt.problems.io.generate import case_like_the_papers, write_example
+from slotopt.problems.io.loading import load_problem
+from slotopt.problems.model.orders import Orders
+from slotopt.problems.preparation.ranked import ranked_plan
+from slotopt.problems.preparation.splitting import Split
 from slotopt.problems.problem import Problem
-from slotopt.problems.ranked import ranked_plan
-from slotopt.problems.splitting import Split
 
 
 def peak_megabytes() -> int:
@@ -124,7 +124,7 @@ def scaling(skus: int, orders: int) -> Iterator[Row]:
 def workers(seconds: float, runs: int) -> Iterator[Row]:
     """The wall time of one comparison with a fixed amount of work, on one worker and on two."""
     from slotopt.experiments.campaigns.comparing import compare
-    from slotopt.problems.generate import generated_qap
+    from slotopt.problems.io.generate import generated_qap
 
     problem, took = generated_qap("uniform", 60, 0), []
     budget = Budget(iterations=round(seconds * rate(problem, "tabu", 1, 0)))

@@ -19,8 +19,8 @@ from slotopt.experiments.campaigns.study_store import (
 )
 from slotopt.experiments.campaigns.tasks import Entrant, Instance, task_for
 from slotopt.framework.budget import Budget
-from slotopt.problems.arrays import Array
-from slotopt.problems.errors import InputError
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.common.errors import InputError
 
 Cell = tuple[Instance, int]
 _FRESH_PAIRS, _FRESH_SEEDS = 10, 8

@@ -16,8 +16,8 @@ from slotopt.experiments.campaigns.runner import Run, open_runner
 from slotopt.experiments.campaigns.standings import standings
 from slotopt.experiments.campaigns.tasks import Entrant, task_for
 from slotopt.framework.budget import Budget
-from slotopt.problems.errors import InputError
-from slotopt.problems.tables.writing import write_csv, write_json
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.io.tables.writing import write_csv, write_json
 
 _COLUMNS = (
     "problem",

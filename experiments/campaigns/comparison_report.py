@@ -12,8 +12,8 @@ from slotopt.experiments.campaigns.folder import provenance
 from slotopt.experiments.campaigns.runner import Run
 from slotopt.experiments.reports import charts
 from slotopt.experiments.reports.pages import write_page
-from slotopt.problems.arrays import Array
-from slotopt.problems.tables.writing import write_atomically, write_json
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.io.tables.writing import write_atomically, write_json
 
 
 def _gap(cost: Any, reference: float) -> Array:

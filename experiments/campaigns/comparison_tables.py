@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from slotopt.experiments.campaigns.resuming import resuming_remarks
 from slotopt.experiments.campaigns.standings import ALL_PROBLEMS
 from slotopt.experiments.campaigns.statistics import ALPHA
-from slotopt.experiments.wording import Values, unfair_test
+from slotopt.experiments.planning.wording import Values, unfair_test
 
 Table: TypeAlias = tuple[str, list[str], list[list[str]]]
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}

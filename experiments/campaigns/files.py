@@ -5,13 +5,15 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from slotopt.experiments.campaigns import inputs
+from slotopt.experiments.campaigns.configs import StrategyConfig, beside, config_path, strategy_from
 from slotopt.experiments.campaigns.tasks import Entrant
-from slotopt.experiments.configs import StrategyConfig, beside, config_path, strategy_from
 from slotopt.framework.budget import Budget
 from slotopt.framework.registry import find_strategy
-from slotopt.problems.errors import InputError, unknown
+from slotopt.problems.common.errors import InputError, unknown
+from slotopt.problems.common.validation import Strict, validated
+from slotopt.problems.io.tables.toml_files import read_toml
+from slotopt.problems.parts.user_code import split_parameters
 from slotopt.problems.problem import Problem
-from slotopt.problems.settings import Strict, read_toml, validated
 
 
 class _Experiment(Strict):
@@ -96,7 +98,7 @@ def entrants_of(
             )
             continue
         spec, params = (
-            inputs.split_spec(entry) if isinstance(entry, str) else (entry.strategy or "auto", entry.params)
+            split_parameters(entry) if isinstance(entry, str) else (entry.strategy or "auto", entry.params)
         )
         stated = ",".join(f"{key}={value}" for key, value in params.items())
         label = entry if isinstance(entry, str) else entry.label or spec + f":{stated}" * bool(params)

@@ -15,8 +15,8 @@ from filelock import FileLock, Timeout
 
 from slotopt.experiments.campaigns.resuming import beginnings, identities_in, revisions
 from slotopt.experiments.campaigns.tasks import Entrant
-from slotopt.problems.errors import InputError
-from slotopt.problems.tables.writing import prepare_folder, read_stored, write_json
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.io.tables.writing import prepare_folder, read_stored, write_json
 
 MANIFEST = "experiment.json"
 _FOREIGN = ("result.json", "runs.csv", "trials.csv", "report.html", "best.toml", "study.db")

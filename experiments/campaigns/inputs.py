@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from slotopt.experiments.campaigns.tasks import Entrant, Instance
-from slotopt.problems.errors import InputError
-from slotopt.problems.generate import generated_qap
-from slotopt.problems.loading import load_problem
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.io.generate import generated_qap
+from slotopt.problems.io.loading import load_problem
+from slotopt.problems.io.sources import has_suffix
+from slotopt.problems.parts.user_code import split_parameters
 from slotopt.problems.problem import Problem
-from slotopt.problems.sources import has_suffix
 
 ProblemSource: TypeAlias = Problem | str | PathLike[str]
 _GENERATED = re.compile(r"generated:(uniform|grid|clustered):([1-9][0-9]{0,2}):([0-9]{1,9})")
@@ -46,17 +47,8 @@ def instances(sources: Sequence[ProblemSource], flags: Mapping[str, Any] | None 
     return result
 
 
-def split_spec(text: str) -> tuple[str, dict[str, str]]:
-    """``tabu:tenure=2,aspiration=9`` as a strategy and its parameters."""
-    match = re.fullmatch(r"(.*?)[:,]([\w-]+=[^/\\]*)", text)
-    if not match:
-        return text, {}
-    entries = re.split(r"[,:](?=[\w-]+=)", match[2])
-    return match[1], {key.replace("-", "_"): value for key, value in (e.split("=", 1) for e in entries)}
-
-
 def entrants(strategies: Sequence[str | Entrant]) -> list[Entrant]:
-    made = [s if isinstance(s, Entrant) else Entrant.of(*split_spec(s), label=s) for s in strategies]
+    made = [s if isinstance(s, Entrant) else Entrant.of(*split_parameters(s), label=s) for s in strategies]
     for label, count in Counter(entrant.label for entrant in made).items():
         if count > 1:
             raise InputError(f"The strategy {label!r} is named twice. Leave one out, or label them.")

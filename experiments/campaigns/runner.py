@@ -12,8 +12,8 @@ from slotopt.experiments.campaigns.resuming import refusal_to_extend, scores_wal
 from slotopt.experiments.campaigns.supervisor import run_task
 from slotopt.experiments.campaigns.tasks import Instance, Task, failure
 from slotopt.framework.solve import cores
-from slotopt.problems.errors import InputError
-from slotopt.problems.tables.writing import read_stored, write_json
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.io.tables.writing import read_stored, write_json
 
 Run = dict[str, Any]
 _MOST_WORKERS = 512

@@ -8,9 +8,9 @@ import optuna
 
 from slotopt.experiments.campaigns.tasks import Entrant
 from slotopt.framework.registry import make_strategy
-from slotopt.framework.strategy import Parameter
-from slotopt.problems.errors import InputError, unknown
-from slotopt.problems.settings import Strict, validated
+from slotopt.problems.common.errors import InputError, unknown
+from slotopt.problems.common.validation import Strict, validated
+from slotopt.problems.parts.parameters import Parameter
 
 
 class _Range(Strict):

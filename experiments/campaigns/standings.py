@@ -9,8 +9,8 @@ from scipy.stats import rankdata
 
 from slotopt.experiments.campaigns.runner import Run
 from slotopt.experiments.campaigns.statistics import friedman, pairwise
-from slotopt.experiments.evaluating import gap_percent
-from slotopt.problems.arrays import Array
+from slotopt.experiments.planning.evaluating import gap_percent
+from slotopt.problems.common.arrays import Array
 
 ALL_PROBLEMS = "all problems"
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from slotopt.problems.arrays import Array
+from slotopt.problems.common.arrays import Array
 
 ALPHA = 0.05
 

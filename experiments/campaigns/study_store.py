@@ -11,9 +11,9 @@ import optuna
 from optuna.trial import TrialState
 
 from slotopt.experiments.campaigns.space import Space
-from slotopt.problems.errors import InputError, unknown
-from slotopt.problems.settings import FORMAT
-from slotopt.problems.tables.writing import write_csv
+from slotopt.problems.common.errors import InputError, unknown
+from slotopt.problems.io.tables.toml_files import FORMAT
+from slotopt.problems.io.tables.writing import write_csv
 
 SAMPLERS, PRUNERS = ("tpe", "random", "qmc"), ("wilcoxon", "median", "none")
 

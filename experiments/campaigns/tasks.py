@@ -8,10 +8,11 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from slotopt.experiments.stamps import stamp
+from slotopt.experiments.planning.stamps import stamp
 from slotopt.framework.budget import Budget
-from slotopt.framework.registry import make_strategy, split_file_spec
+from slotopt.framework.registry import make_strategy
 from slotopt.framework.strategy import Strategy
+from slotopt.problems.parts.user_code import split_file_spec
 from slotopt.problems.problem import Problem
 
 

@@ -22,7 +22,8 @@ from slotopt.experiments.campaigns.study_store import (
 from slotopt.experiments.campaigns.tasks import Entrant
 from slotopt.experiments.campaigns.tuning_report import importances, write_best, write_campaign
 from slotopt.framework.budget import Budget
-from slotopt.problems.errors import InputError
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.parts.user_code import split_parameters
 
 
 def tune(
@@ -49,7 +50,7 @@ def tune(
 
     Of several problems, every third is kept out of the trials, and the winner is tested on those.
     """
-    strategy, stated = inputs.split_spec(strategy)
+    strategy, stated = split_parameters(strategy)
     stored, budget = stored_manifest(out), budget or Budget()
     (defaults,) = as_begun([Entrant.of(strategy, {**stated, **(params or {})})], stored)
     search_space = Space(defaults, space or {}, stored_ranges(stored, defaults))

@@ -14,10 +14,10 @@ from slotopt.experiments.campaigns.resuming import resuming_remarks
 from slotopt.experiments.campaigns.space import Space
 from slotopt.experiments.campaigns.study_store import mean_gap
 from slotopt.experiments.campaigns.tasks import Entrant
-from slotopt.experiments.folders import path_from
-from slotopt.experiments.wording import Values
-from slotopt.framework.registry import split_file_spec
-from slotopt.problems.tables.writing import write_json, write_toml
+from slotopt.experiments.planning.folders import path_from
+from slotopt.experiments.planning.wording import Values
+from slotopt.problems.io.tables.writing import write_json, write_toml
+from slotopt.problems.parts.user_code import split_file_spec
 
 _TESTS = {"fresh_seeds": "Fresh seeds", "kept_out": "Problems kept out"}
 

@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from slotopt.experiments.campaigns.tasks import Task, digest, failure
-from slotopt.experiments.running import run
+from slotopt.experiments.planning.running import run
 from slotopt.framework.clock import now, off_the_clock
-from slotopt.framework.registry import make_strategy, split_file_spec
+from slotopt.framework.registry import make_strategy
+from slotopt.problems.parts.user_code import split_file_spec
 from slotopt.problems.problem import Problem
 
 _MOST_TRACE_POINTS = 200

@@ -13,7 +13,7 @@ from slotopt.experiments.cli import campaigns, inspecting, planning, reslotting,
 from slotopt.experiments.cli.benchmarks import benchmarks
 from slotopt.experiments.cli.console import INTERRUPTED, err, printable
 from slotopt.experiments.cli.options import with_problem_flags
-from slotopt.problems.errors import InputError
+from slotopt.problems.common.errors import InputError
 
 _PANELS: dict[str, tuple[Callable[..., None], ...]] = {
     "Plan a warehouse": (

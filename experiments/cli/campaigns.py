@@ -98,7 +98,7 @@ def tune(
     """Tune a strategy with Optuna, and test the winner. The same command resumes."""
     given = locals().copy()
     from slotopt.experiments.campaigns import files, tuning, tuning_report
-    from slotopt.experiments.configs import config_path
+    from slotopt.experiments.campaigns.configs import config_path
 
     with console.progress_bar() as show:
         path = config_path(config) if config else None

@@ -48,7 +48,7 @@ def show_table(
 
 
 def print_json(values: Mapping[str, Any]) -> None:
-    from slotopt.problems.tables.writing import json_text
+    from slotopt.problems.io.tables.writing import json_text
 
     sys.stdout.write(json_text(values))
 

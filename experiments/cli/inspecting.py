@@ -18,7 +18,7 @@ def example(
     json: flag.Json = False,
 ) -> None:
     """Write a generated warehouse, ready to run."""
-    from slotopt.problems.generate import copy_case, write_example
+    from slotopt.problems.io.generate import copy_case, write_example
 
     path = copy_case(case, folder) if case else write_example(folder, skus, orders, seed)
     if json:
@@ -29,8 +29,8 @@ def example(
 
 def check(problem: flag.Source = None, *, json: flag.Json = False, flags: dict[str, Any]) -> None:
     """Show what was understood of the files, what looks wrong, and a profile of demand."""
-    from slotopt.experiments import profiling
     from slotopt.experiments.cli.profiles import show_profile
+    from slotopt.experiments.planning import profiling
 
     profile = profiling.check(problem, **flags)
     console.print_json(profile) if json else show_profile(profile)
@@ -47,12 +47,12 @@ def route(
     flags: dict[str, Any],
 ) -> None:
     """Print one order's pick list in walking order."""
-    from slotopt.experiments.evaluating import pick_list
-    from slotopt.experiments.folders import problem_and_plan
+    from slotopt.experiments.planning.evaluating import pick_list
+    from slotopt.experiments.planning.folders import problem_and_plan
 
     loaded, plan = problem_and_plan(problem, flags, assignment)
     tour = pick_list(loaded, plan, order)
-    console.warn(loaded.intake.warnings)
+    console.warn(loaded.read_log.warnings)
     if json:
         console.print_json(tour)
         return
@@ -74,7 +74,7 @@ def strategies(
     """List the strategies and their parameters."""
     from slotopt.experiments.cli.profiles import show_strategies
     from slotopt.framework.registry import describe_strategy, strategy_names
-    from slotopt.problems.errors import InputError
+    from slotopt.problems.common.errors import InputError
 
     described = {}
     for name in names or strategy_names():

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from slotopt.experiments.cli import console
-from slotopt.experiments.folders import write_results
-from slotopt.experiments.running import Outcome
-from slotopt.experiments.stamps import differences
-from slotopt.problems.errors import InputError
-from slotopt.problems.tables.updating import LockedError
-from slotopt.problems.tables.writing import stored_in
+from slotopt.experiments.planning.folders import write_results
+from slotopt.experiments.planning.running import Outcome
+from slotopt.experiments.planning.stamps import differences
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.io.tables.updating import LockedError
+from slotopt.problems.io.tables.writing import stored_in
 
 Written = TypeVar("Written")
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any, get_args, get_origin
 
 import typer
 
-from slotopt.problems.errors import InputError
+from slotopt.problems.common.errors import InputError
 
 Source = Annotated[
     str | None,
@@ -52,7 +52,7 @@ def _flag(name: str, field: Any) -> inspect.Parameter:
     option = typer.Option(
         f"--{name.replace('_', '-')}",
         help=text,
-        metavar="FILE" if field.annotation == Path | None else None if kind is bool else "VALUE",
+        metavar="FILE" if field.json_schema_extra["group"] == "Files" else None if kind is bool else "VALUE",
         rich_help_panel=f"Problem: {field.json_schema_extra['group'].lower()}",
     )
     annotation: Any = Annotated[kind | None, option]
@@ -61,7 +61,7 @@ def _flag(name: str, field: Any) -> inspect.Parameter:
 
 def with_problem_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command a flag for each problem setting. It gets those that were set as ``flags``."""
-    from slotopt.problems.settings import ProblemSettings
+    from slotopt.problems.model.settings import ProblemSettings
 
     problem_flags = [_flag(*field) for field in ProblemSettings.model_fields.items()]
 

@@ -5,7 +5,7 @@ from rich.text import Text
 
 from slotopt.experiments.cli.console import out, printable, say
 from slotopt.experiments.reports.floor_plan import floor_plan
-from slotopt.problems.arrays import Array, Plan
+from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.problem import Problem
 
 _SHADES = "·░▒▓█"

@@ -32,14 +32,14 @@ def run(
     flags: dict[str, Any],
 ) -> None:
     """Make a plan, and show what it saves."""
-    from slotopt.experiments import evaluating, running
+    from slotopt.experiments.campaigns.configs import strategy_from
     from slotopt.experiments.cli import summaries
     from slotopt.experiments.cli.keeping import keep_outcome
-    from slotopt.experiments.configs import strategy_from
-    from slotopt.experiments.folders import check_folder
+    from slotopt.experiments.planning import evaluating, running
+    from slotopt.experiments.planning.folders import check_folder
     from slotopt.framework.budget import Budget
     from slotopt.framework.registry import make_strategy
-    from slotopt.problems.loading import load_problem
+    from slotopt.problems.io.loading import load_problem
 
     began, budget = clock.perf_counter(), Budget(time, iterations, stagnation, target)
     with console.progress_bar() as show:
@@ -65,7 +65,7 @@ def run(
             outcome = replace(outcome, result=result)
             show(1, "writing")
             written = keep_outcome(outcome, out) if out else []
-    console.warn(loaded.intake.warnings)
+    console.warn(loaded.read_log.warnings)
     if json:
         console.print_json(outcome.as_dict())
     elif written or not result.details.get("not_begun"):
@@ -88,15 +88,15 @@ def evaluate(
     flags: dict[str, Any],
 ) -> None:
     """Price an assignment, and check it against the rules."""
-    from slotopt.experiments import evaluating
     from slotopt.experiments.cli import summaries
-    from slotopt.experiments.folders import problem_and_plan
+    from slotopt.experiments.planning import evaluating
+    from slotopt.experiments.planning.folders import problem_and_plan
 
     loaded, plan = problem_and_plan(problem, flags, assignment)
     figures = evaluating.evaluate(loaded, plan)
-    console.warn(loaded.intake.warnings)
+    console.warn(loaded.read_log.warnings)
     if json:
-        console.print_json({"problem": loaded.name, **figures, "warnings": loaded.intake.warnings})
+        console.print_json({"problem": loaded.name, **figures, "warnings": loaded.read_log.warnings})
     else:
         summaries.show_evaluation(loaded, plan, figures)
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from slotopt.experiments.cli.console import say, show_table
-from slotopt.problems.errors import some
+from slotopt.problems.common.errors import some
 
 
 def show_files(files: list[dict[str, Any]]) -> None:

@@ -22,11 +22,11 @@ def tradeoff(
 ) -> None:
     """Set the saving against the number of moves, with hours, money and payback time."""
     from slotopt.experiments.cli.keeping import keeps_finished_study, write_or_rescue
-    from slotopt.experiments.folders import check_study_folder, tradeoff_files
+    from slotopt.experiments.planning.folders import check_study_folder, tradeoff_files
     from slotopt.experiments.reslotting import front_tables
     from slotopt.experiments.reslotting import tradeoff as study
     from slotopt.framework.budget import Budget
-    from slotopt.problems.loading import load_problem
+    from slotopt.problems.io.loading import load_problem
 
     with console.progress_bar() as show:
         loaded = load_problem(problem, **flags)
@@ -42,7 +42,7 @@ def tradeoff(
             )
             if out and (front.details["finished"] or not keeps_finished_study(out, "tradeoff.json")):
                 write_or_rescue(out, lambda folder: study.write_tradeoff(front, folder))
-    console.warn(loaded.intake.warnings)
+    console.warn(loaded.read_log.warnings)
     if json:
         console.print_json(front.as_dict())
     else:
@@ -68,12 +68,12 @@ def review(
 ) -> None:
     """Replay a dated history: never re-slotting, re-slotting fully, and with --max-moves."""
     from slotopt.experiments.cli.keeping import keeps_finished_study, write_or_rescue
-    from slotopt.experiments.folders import REVIEW_FILES, check_outputs
+    from slotopt.experiments.planning.folders import REVIEW_FILES, check_outputs
     from slotopt.experiments.reslotting import review as study
     from slotopt.experiments.reslotting import review_tables
     from slotopt.framework.budget import Budget
-    from slotopt.problems.loading import load_resolved, warn_of_changes
-    from slotopt.problems.sources import resolve
+    from slotopt.problems.io.loading import load_resolved, warn_of_changes
+    from slotopt.problems.io.sources import resolve
 
     name, instance, settings = resolve(problem, flags)
     with console.progress_bar() as show:
@@ -93,7 +93,7 @@ def review(
             )
             if out and (results["finished"] or not keeps_finished_study(out, "review.json")):
                 write_or_rescue(out, lambda folder: review_tables.write_review(results, folder))
-    console.warn(loaded.intake.warnings)
+    console.warn(loaded.read_log.warnings)
     if json:
         console.print_json(results)
     else:

@@ -36,10 +36,10 @@ def simulate(
 ) -> None:
     """Simulate the picking under one or more assignments."""
     given = locals().copy()
-    from slotopt.experiments.folders import check_study_folder, draft_study, problem_and_layouts
+    from slotopt.experiments.planning.folders import check_study_folder, draft_study, problem_and_layouts
     from slotopt.experiments.simulation import study
     from slotopt.experiments.simulation.settings import SimulationSettings
-    from slotopt.problems.tables.updating import updating
+    from slotopt.problems.io.tables.updating import updating
 
     settings = {name: given[name] for name in SimulationSettings.model_fields}
     with console.progress_bar() as show:
@@ -51,7 +51,7 @@ def simulate(
         if out:
             with updating(out) as update:
                 draft_study(update, loaded, "simulation.json", results)
-    console.warn(loaded.intake.warnings)
+    console.warn(loaded.read_log.warnings)
     if json:
         console.print_json(results)
     else:

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from slotopt.experiments import wording
 from slotopt.experiments.cli.console import say, show_table
 from slotopt.experiments.cli.picture import show_picture
-from slotopt.experiments.running import Outcome
-from slotopt.problems.arrays import Plan
+from slotopt.experiments.planning import wording
+from slotopt.experiments.planning.running import Outcome
+from slotopt.problems.common.arrays import Plan
 from slotopt.problems.problem import Problem
 
 _MOST_ROWS = 60

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from slotopt.problems.arrays import Array, Plan
-from slotopt.problems.errors import InputError
+from slotopt.problems.common.arrays import Array, Plan
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.model.units import BLANK
 from slotopt.problems.problem import Problem
-from slotopt.problems.rules.units import BLANK
 from slotopt.problems.rules.verify import misfits
 
 

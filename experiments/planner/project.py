@@ -12,7 +12,7 @@ import numpy as np
 from slotopt.experiments.campaigns.tasks import Instance, digest
 from slotopt.experiments.planner.board import Board
 from slotopt.experiments.planner.scenario import STATE, Scenario
-from slotopt.experiments.profiling import describe, ordered_with
+from slotopt.experiments.planning.profiling import describe, ordered_with
 from slotopt.experiments.reports.floor_plan import floor_data
 from slotopt.experiments.reports.page_data import picks_a_face
 from slotopt.framework.budget import Budget
@@ -20,11 +20,11 @@ from slotopt.framework.registry import make_strategy, strategy_names
 from slotopt.framework.result import Progress
 from slotopt.framework.solve import solve
 from slotopt.operators.swaps import go_to
-from slotopt.problems.arrays import Plan
-from slotopt.problems.errors import InputError, counted, unknown
+from slotopt.problems.common.arrays import Plan
+from slotopt.problems.common.errors import InputError, counted, unknown
+from slotopt.problems.io.tables.updating import LockedError
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.verify import faces_moved
-from slotopt.problems.tables.updating import LockedError
 
 _MOST_SCENARIOS = 100
 
@@ -53,7 +53,7 @@ class Project:
         self.id = f"{_slug(problem.name) or 'problem'}-{digest(Instance('', problem).identity)[:8]}"
         self.limit = problem.settings.max_moves  # it bounds searches, and not what a planner does by hand
         if problem.today is None:
-            problem.intake.warnings.append(
+            problem.read_log.warnings.append(
                 "With no assignment for today, the ranking by distance stands for it."
             )
         today = problem.units.contents(problem.start()) if problem.today is None else problem.today

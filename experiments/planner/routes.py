@@ -20,8 +20,8 @@ from slotopt.experiments.planner.project import StaleError
 from slotopt.experiments.planner.workspace import Workspace
 from slotopt.experiments.reports.pages import STATIC as SHARED
 from slotopt.framework.budget import Budget
-from slotopt.problems.errors import InputError
-from slotopt.problems.settings import Strict, validated
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.common.validation import Strict, validated
 
 MOST_UPLOAD_BYTES, _MOST_JSON_BYTES = 200_000_000, 100_000
 DOWNLOADS = {"assignment.csv": False, "moves.csv": False, "plan.xlsx": True, "report.html": True}

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from slotopt.experiments.folders import write_plan, write_results
-from slotopt.experiments.judging import JudgedTours, judge
 from slotopt.experiments.planner.board import Board
-from slotopt.experiments.running import Outcome
+from slotopt.experiments.planning.folders import write_plan, write_results
+from slotopt.experiments.planning.judging import JudgedTours, judge
+from slotopt.experiments.planning.running import Outcome
 from slotopt.framework.result import Result
-from slotopt.problems.errors import InputError
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.io.tables.writing import read_stored, write_json
 from slotopt.problems.problem import Problem
-from slotopt.problems.tables.writing import read_stored, write_json
 
 STATE = "planner.json"
 _MOST_UNDOS, _MOST_STORED_SLOTS = 200, 60_000

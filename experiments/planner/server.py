@@ -12,8 +12,8 @@ from filelock import FileLock, Timeout
 
 from slotopt.experiments.planner.routes import build_app
 from slotopt.experiments.planner.workspace import Workspace
-from slotopt.problems.errors import InputError
-from slotopt.problems.tables.writing import prepare_folder
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.io.tables.writing import prepare_folder
 
 _QUIET_SECONDS = 1.5
 

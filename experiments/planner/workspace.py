@@ -7,18 +7,19 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from slotopt.experiments.folders import stated_settings
 from slotopt.experiments.planner.project import Project, StaleError
-from slotopt.problems.errors import InputError, unknown
-from slotopt.problems.loading import load_problem, read_plan
-from slotopt.problems.readers.assignments import PICK_HISTORY
-from slotopt.problems.readers.floors import SLOTS
-from slotopt.problems.readers.items import ITEMS
-from slotopt.problems.readers.orders import ORDERS
-from slotopt.problems.settings import FILE_SETTINGS, ProblemSettings, validated
-from slotopt.problems.tables.columns import ColumnFinder
-from slotopt.problems.tables.grid import read_grid
-from slotopt.problems.tables.writing import write_atomically, write_toml
+from slotopt.experiments.planning.folders import stated_settings
+from slotopt.problems.common.errors import InputError, unknown
+from slotopt.problems.common.validation import validated
+from slotopt.problems.io.loading import load_problem, read_plan
+from slotopt.problems.io.readers.assignments import PICK_HISTORY
+from slotopt.problems.io.readers.floors import SLOTS
+from slotopt.problems.io.readers.items import ITEMS
+from slotopt.problems.io.readers.orders import ORDERS
+from slotopt.problems.io.tables.columns import ColumnFinder
+from slotopt.problems.io.tables.grid import read_grid
+from slotopt.problems.io.tables.writing import write_atomically, write_toml
+from slotopt.problems.model.settings import FILE_SETTINGS, ProblemSettings
 
 _KINDS = {kind.name: kind for kind in (ORDERS, ITEMS, SLOTS, PICK_HISTORY)}
 _OPEN = "open.toml"

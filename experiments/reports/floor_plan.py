@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from slotopt.problems.arrays import Array, inverse
+from slotopt.problems.common.arrays import Array, inverse
 from slotopt.problems.floors.floor import Floor
 
 

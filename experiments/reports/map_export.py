@@ -10,8 +10,8 @@ from matplotlib.colors import PowerNorm
 
 from slotopt.experiments.reports.charts import drawing
 from slotopt.experiments.reports.floor_plan import FloorPlan
-from slotopt.problems.errors import InputError
-from slotopt.problems.tables.writing import write_atomically
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.io.tables.writing import write_atomically
 
 
 def export_map(data: dict[str, Any], path: Path) -> None:

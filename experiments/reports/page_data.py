@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from slotopt.experiments.planning.moves import move_rows
+from slotopt.experiments.planning.running import Outcome
 from slotopt.experiments.reports.floor_plan import floor_data
-from slotopt.experiments.reslotting.moves import move_rows
-from slotopt.experiments.running import Outcome
-from slotopt.problems.arrays import Array
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.objectives.picking import Placement, with_slots_today
 from slotopt.problems.problem import Problem
-from slotopt.problems.walking import Placement, with_slots_today
 
 
 def picks_a_face(problem: Problem) -> Array:

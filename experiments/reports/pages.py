@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from slotopt.problems.tables.writing import write_atomically
+from slotopt.problems.io.tables.writing import write_atomically
 
 STATIC = Path(__file__).parent / "static"
 

@@ -4,19 +4,19 @@ import os
 from pathlib import Path
 from typing import Any
 
-from slotopt.experiments import wording
+from slotopt.experiments.planning import wording
 from slotopt.experiments.reports import charts
 from slotopt.experiments.reports.map_export import export_map
 from slotopt.experiments.reports.pages import write_page
 from slotopt.experiments.reports.studies import study_sections
 from slotopt.experiments.reports.workbook import write_workbook
-from slotopt.problems.errors import InputError, counted
-from slotopt.problems.inputs import changes_since_run, input_hashes, input_paths
-from slotopt.problems.intake import Intake
-from slotopt.problems.names import RESERVE
-from slotopt.problems.sources import RUN_SETTINGS, resolve
-from slotopt.problems.tables.updating import Update, recover, updating
-from slotopt.problems.tables.writing import read_stored
+from slotopt.problems.common.errors import InputError, counted
+from slotopt.problems.common.names import RESERVE
+from slotopt.problems.io.hashes import changes_since_run, input_hashes, input_paths
+from slotopt.problems.io.sources import RUN_SETTINGS, resolve
+from slotopt.problems.io.tables.updating import Update, recover, updating
+from slotopt.problems.io.tables.writing import read_stored
+from slotopt.problems.model.read_log import ReadLog
 
 _MOVES_SHOWN = 300
 
@@ -89,7 +89,7 @@ def _changed_inputs(update: Update, result: dict[str, Any]) -> list[str]:
     except InputError:
         return []
     paths = {name: path for name, path in input_paths(settings, instance).items() if path.exists()}
-    return list(filter(None, [changes_since_run(update.folder, paths, Intake(sha256=input_hashes(paths)))]))
+    return list(filter(None, [changes_since_run(update.folder, paths, ReadLog(sha256=input_hashes(paths)))]))
 
 
 def _uncounted_moves(result: dict[str, Any], data: dict[str, Any]) -> list[str]:

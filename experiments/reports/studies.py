@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Any
 
+from slotopt.experiments.planning.stamps import differences, stamp_of, why_foreign
 from slotopt.experiments.reports import charts
 from slotopt.experiments.reslotting import front_tables
-from slotopt.experiments.stamps import differences, stamp_of, why_foreign
-from slotopt.problems.errors import InputError
-from slotopt.problems.inputs import input_hashes, input_paths
-from slotopt.problems.sources import resolve
-from slotopt.problems.tables.updating import Update
-from slotopt.problems.tables.writing import read_stored
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.io.hashes import input_hashes, input_paths
+from slotopt.problems.io.sources import resolve
+from slotopt.problems.io.tables.updating import Update
+from slotopt.problems.io.tables.writing import read_stored
 
 
 def _tradeoff_section(front: dict[str, Any], result: dict[str, Any]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import xlsxwriter
 
-from slotopt.problems.tables.writing import write_atomically
+from slotopt.problems.io.tables.writing import write_atomically
 
 _TEXT_STAYS_TEXT = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
 

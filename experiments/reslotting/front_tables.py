@@ -1,7 +1,7 @@
 """A trade-off in words and rows, for the terminal and the report."""
 
-from slotopt.experiments.wording import SHORT_BUDGET, Values, payback_time, unfair_test, unplaced
-from slotopt.problems.errors import counted
+from slotopt.experiments.planning.wording import SHORT_BUDGET, Values, payback_time, unfair_test, unplaced
+from slotopt.problems.common.errors import counted
 
 
 def caption(front: Values) -> str:

@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from slotopt.experiments.hindsight import hindsight
-from slotopt.experiments.reslotting.payback import MoveCount, hours_of, moving_hours
-from slotopt.experiments.stamps import stamp
+from slotopt.experiments.planning.hindsight import hindsight
+from slotopt.experiments.planning.payback import MoveCount, hours_of, moving_hours
+from slotopt.experiments.planning.stamps import stamp
 from slotopt.framework.budget import Budget
 from slotopt.framework.solve import solve
 from slotopt.framework.strategy import Strategy
-from slotopt.problems.arrays import Array, Plan
-from slotopt.problems.errors import InputError
-from slotopt.problems.orders import Orders
+from slotopt.problems.common.arrays import Array, Plan
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.model.orders import Orders
+from slotopt.problems.objectives.picking import Placement, picking_work
+from slotopt.problems.preparation.splitting import planned_from, renumbering, whole_warehouse
 from slotopt.problems.problem import Problem
-from slotopt.problems.splitting import planned_from, renumbering, whole_warehouse
-from slotopt.problems.walking import Placement, picking_work
 
 _DEFAULT_LIMIT = 0.05  # of the faces
 _SUMMED = ("moves", "walking_hours", "moving_hours", "paid", "reaching_hours", "reserve_moves")

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from slotopt.experiments.wording import Values, unfair_test
-from slotopt.problems.errors import counted
-from slotopt.problems.tables.updating import updating
-from slotopt.problems.tables.writing import write_json, write_records
+from slotopt.experiments.planning.wording import Values, unfair_test
+from slotopt.problems.common.errors import counted
+from slotopt.problems.io.tables.updating import updating
+from slotopt.problems.io.tables.writing import write_json, write_records
 
 
 def _labels(review: Values) -> dict[str, str]:

@@ -9,24 +9,29 @@ from typing import Any
 
 import numpy as np
 
-from slotopt.experiments.folders import check_study_folder, draft_study, tradeoff_files, write_assignment
-from slotopt.experiments.judging import JudgedTours
-from slotopt.experiments.reslotting.moves import MOVE_COLUMNS, move_groups, move_rows
-from slotopt.experiments.reslotting.payback import DAYS_A_YEAR, MoveCount, hours_of, payback, tours_in_history
-from slotopt.experiments.running import fit_to_deliver, last_order
-from slotopt.experiments.savings import saving_with_interval
-from slotopt.experiments.stamps import stamp
+from slotopt.experiments.planning.folders import (
+    check_study_folder,
+    draft_study,
+    tradeoff_files,
+    write_assignment,
+)
+from slotopt.experiments.planning.judging import JudgedTours
+from slotopt.experiments.planning.moves import MOVE_COLUMNS, move_groups, move_rows
+from slotopt.experiments.planning.payback import DAYS_A_YEAR, MoveCount, hours_of, payback, tours_in_history
+from slotopt.experiments.planning.running import fit_to_deliver, last_order
+from slotopt.experiments.planning.savings import saving_with_interval
+from slotopt.experiments.planning.stamps import stamp
 from slotopt.framework.budget import Budget
-from slotopt.framework.front import Front
 from slotopt.framework.result import Progress
 from slotopt.framework.solve import refuse_broken, solve
-from slotopt.problems.arrays import Plan
-from slotopt.problems.errors import InputError
+from slotopt.framework.strategies.pareto import Front
+from slotopt.problems.common.arrays import Plan
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.io.tables.updating import updating
+from slotopt.problems.io.tables.writing import write_csv, write_records
+from slotopt.problems.objectives.picking import Placement, Work, picking_work
+from slotopt.problems.preparation.splitting import holdout_split
 from slotopt.problems.problem import Problem
-from slotopt.problems.splitting import holdout_split
-from slotopt.problems.tables.updating import updating
-from slotopt.problems.tables.writing import write_csv, write_records
-from slotopt.problems.walking import Placement, Work, picking_work
 
 _POINTS = 14
 

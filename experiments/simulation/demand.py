@@ -3,9 +3,9 @@
 import numpy as np
 
 from slotopt.experiments.simulation.settings import SimulationSettings
-from slotopt.problems.arrays import starts
-from slotopt.problems.errors import InputError
-from slotopt.problems.orders import Orders
+from slotopt.problems.common.arrays import starts
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.model.orders import Orders
 from slotopt.problems.problem import Problem
 
 _GENERATED = 1_000

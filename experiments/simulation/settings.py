@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from slotopt.problems.settings import Strict
+from slotopt.problems.common.validation import Strict
 
 
 class SimulationSettings(Strict):

@@ -9,8 +9,8 @@ import simpy
 
 from slotopt.experiments.simulation.settings import SimulationSettings
 from slotopt.experiments.simulation.trips import OUTSIDE, Trips
-from slotopt.problems.arrays import Array
-from slotopt.problems.orders import Orders
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.model.orders import Orders
 from slotopt.problems.problem import Problem
 
 

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
+from slotopt.experiments.planning.stamps import layout_hash, stamp
+from slotopt.experiments.planning.wording import unplaced
 from slotopt.experiments.simulation.demand import orders_to_simulate, replays_history
 from slotopt.experiments.simulation.settings import SimulationSettings
 from slotopt.experiments.simulation.shift import Draws, work_shift
 from slotopt.experiments.simulation.trips import Trips, plan_trips
-from slotopt.experiments.stamps import layout_hash, stamp
-from slotopt.experiments.wording import unplaced
-from slotopt.problems.arrays import Array, Plan
-from slotopt.problems.errors import InputError
+from slotopt.problems.common.arrays import Array, Plan
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.common.validation import validated
+from slotopt.problems.objectives.picking import Placement
 from slotopt.problems.problem import Problem
-from slotopt.problems.settings import validated
-from slotopt.problems.walking import Placement
 
 MEASURES = {
     "minutes_per_order": "Minutes an order",

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slotopt.problems.arrays import Array, starts
+from slotopt.problems.common.arrays import Array, starts
 from slotopt.problems.floors.geometry import Geometry
-from slotopt.problems.orders import Orders
+from slotopt.problems.model.orders import Orders
+from slotopt.problems.objectives.picking import Placement
 from slotopt.problems.problem import Problem
 from slotopt.problems.routing.router import Walk
-from slotopt.problems.walking import Placement
 
 OUTSIDE = -1
 

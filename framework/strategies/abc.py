@@ -1,9 +1,9 @@
 from typing import Literal
 
-from slotopt.framework.ranking import ranked_within_rules, within_rules
 from slotopt.framework.search import Search
+from slotopt.framework.strategies.ranking import ranked_within_rules, within_rules
 from slotopt.framework.strategy import Strategy, param
-from slotopt.problems.ranked import abc_plan, recent_ratio, slots_in_order
+from slotopt.problems.preparation.ranked import abc_plan, recent_ratio, slots_in_order
 
 
 class Abc(Strategy):

@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 
 from slotopt.framework.clock import now
-from slotopt.framework.guided import Guided
 from slotopt.framework.search import Search
+from slotopt.framework.strategies.guided import Guided
 from slotopt.framework.strategy import param
 from slotopt.operators.annealing import metropolis
 from slotopt.operators.blocks import LONGEST, block_moves
-from slotopt.operators.chance import new_stream
-from slotopt.operators.dense_model import DENSE_UP_TO
 from slotopt.operators.proposals import build_proposals
-from slotopt.problems.arrays import Array, Plan, inverse
+from slotopt.operators.tabu.dense_model import DENSE_UP_TO
+from slotopt.problems.common.arrays import Array, Plan, inverse
+from slotopt.problems.jit.random import new_stream
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.rules.checks import NO_LIMIT
 

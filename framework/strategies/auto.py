@@ -3,16 +3,16 @@ import math
 import numpy as np
 
 from slotopt.framework.clock import off_the_clock
-from slotopt.framework.guided import has_long_history, keep_what_need_not_move, note_if_no_step
 from slotopt.framework.search import Search
-from slotopt.framework.simple_rules import ABC, SEARCH, rule_plan
 from slotopt.framework.strategies.anneal import Anneal
+from slotopt.framework.strategies.guided import has_long_history, keep_what_need_not_move, note_if_no_step
+from slotopt.framework.strategies.simple_rules import ABC, SEARCH, rule_plan
 from slotopt.framework.strategies.tabu import Tabu
+from slotopt.framework.strategies.validation import search_with_validation
 from slotopt.framework.strategy import Strategy, param
-from slotopt.framework.validation import search_with_validation
-from slotopt.operators.dense_model import DenseModel, quadratic_matrices
-from slotopt.operators.local_search import WHOLE_NEIGHBOURHOOD_UP_TO
-from slotopt.problems.arrays import Array
+from slotopt.operators.tabu.dense_model import DenseModel, quadratic_matrices
+from slotopt.operators.tabu.walks import WHOLE_NEIGHBOURHOOD_UP_TO
+from slotopt.problems.common.arrays import Array
 
 
 class Auto(Strategy):

@@ -1,10 +1,10 @@
 import numpy as np
 
-from slotopt.framework.ranking import ranked_within_rules
 from slotopt.framework.search import Search
+from slotopt.framework.strategies.ranking import ranked_within_rules
 from slotopt.framework.strategy import Strategy, param
+from slotopt.problems.preparation.ranked import SlotOrder, slots_in_order
 from slotopt.problems.problem import Problem
-from slotopt.problems.ranked import SlotOrder, slots_in_order
 
 
 class Coi(Strategy):
@@ -29,4 +29,4 @@ class Coi(Strategy):
 
 
 def _sized_by_faces(problem: Problem) -> bool:
-    return any("slots" in file.columns for file in problem.intake.files if file.kind == "items")
+    return any("slots" in file.columns for file in problem.read_log.files if file.kind == "items")

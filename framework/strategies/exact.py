@@ -4,10 +4,10 @@ from contextlib import closing
 from slotopt.framework.search import Search
 from slotopt.framework.strategies.tabu import Tabu
 from slotopt.framework.strategy import Strategy
-from slotopt.operators.bounds import gilmore_lawler
-from slotopt.operators.highs import solve_in_child
-from slotopt.operators.linearised import LinearModel, linearise
-from slotopt.problems.errors import InputError
+from slotopt.operators.exact.bounds import gilmore_lawler
+from slotopt.operators.exact.highs import solve_in_child
+from slotopt.operators.exact.linearised import LinearModel, linearise
+from slotopt.problems.common.errors import InputError
 from slotopt.problems.problem import Problem
 
 MOST_PLACEMENTS = 256  # items times slots; the model has half its square in variables

@@ -2,15 +2,15 @@ from typing import Literal
 
 import numpy as np
 
-from slotopt.framework.guided import Guided
 from slotopt.framework.search import Search
+from slotopt.framework.strategies.guided import Guided
 from slotopt.framework.strategies.liu import Liu
 from slotopt.framework.strategy import param
 from slotopt.operators.crossovers import CROSSOVERS
 from slotopt.operators.mutations import MUTATIONS
 from slotopt.operators.pymoo_adapter import Evolution, PlanCrossover, PlanMutation
 from slotopt.operators.repair import kicked
-from slotopt.problems.arrays import Array, Plan
+from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.problem import Problem
 
 CrossoverName = Literal["order", "pmx", "cycle", "uniform", "cohesive"]

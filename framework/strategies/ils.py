@@ -1,11 +1,11 @@
 import math
 
-from slotopt.framework.guided import Guided
 from slotopt.framework.search import Search
+from slotopt.framework.strategies.guided import Guided
+from slotopt.framework.strategies.tabu_driver import TabuDriver
 from slotopt.framework.strategy import param
-from slotopt.framework.tabu_driver import TabuDriver
-from slotopt.operators.local_search import TabuSearch
 from slotopt.operators.repair import kicked
+from slotopt.operators.tabu.walks import TabuSearch
 
 
 class Ils(Guided):

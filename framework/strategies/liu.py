@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from slotopt.framework.ranking import ranked_within_rules
 from slotopt.framework.search import Search
+from slotopt.framework.strategies.ranking import ranked_within_rules
 from slotopt.framework.strategy import Strategy, param
 from slotopt.operators.repair import repair
-from slotopt.problems.arrays import Array, Plan, inverse
-from slotopt.problems.clustering import Link, single_linkage
-from slotopt.problems.ranked import SlotOrder, slots_in_order
+from slotopt.problems.common.arrays import Array, Plan, inverse
+from slotopt.problems.demand.clustering import Link, single_linkage
+from slotopt.problems.preparation.ranked import SlotOrder, slots_in_order
 
 
 class Liu(Strategy):

@@ -1,16 +1,16 @@
 import math
 
-from slotopt.framework.guided import Guided
 from slotopt.framework.search import Search
 from slotopt.framework.strategies.ga import CrossoverName
+from slotopt.framework.strategies.guided import Guided
+from slotopt.framework.strategies.tabu_driver import TabuDriver
 from slotopt.framework.strategy import param
-from slotopt.framework.tabu_driver import TabuDriver
 from slotopt.operators.crossovers import CROSSOVERS
-from slotopt.operators.local_search import TabuSearch
 from slotopt.operators.mutations import swap
 from slotopt.operators.pymoo_adapter import Evolution, PlanCrossover, PlanMutation
 from slotopt.operators.repair import kicked
-from slotopt.problems.arrays import Plan
+from slotopt.operators.tabu.walks import TabuSearch
+from slotopt.problems.common.arrays import Plan
 
 
 class Memetic(Guided):

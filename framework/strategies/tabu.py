@@ -1,8 +1,8 @@
-from slotopt.framework.guided import Guided
 from slotopt.framework.search import Search
+from slotopt.framework.strategies.guided import Guided
+from slotopt.framework.strategies.tabu_driver import TabuDriver
 from slotopt.framework.strategy import param
-from slotopt.framework.tabu_driver import TabuDriver
-from slotopt.operators.local_search import TabuSearch
+from slotopt.operators.tabu.walks import TabuSearch
 
 _LONGEST_WALK = 1 << 30  # the kernel keeps its bans in 32 bits
 

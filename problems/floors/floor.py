@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from slotopt.problems.arrays import Array, inverse
+from slotopt.problems.common.arrays import Array, inverse
+from slotopt.problems.common.names import natural_sorted
 from slotopt.problems.floors.geometry import Geometry, distances
-from slotopt.problems.names import natural_sorted
 
 
 @dataclass(eq=False)

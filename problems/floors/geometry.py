@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline, kernel
-from slotopt.problems.structs import Struct
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.jit.compiled import inline, kernel
+from slotopt.problems.jit.structs import Struct
 
 _TABULATE_UP_TO = 2_000
 

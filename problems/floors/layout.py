@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from slotopt.problems import limits
+from slotopt.problems.common import limits
+from slotopt.problems.common.validation import Point, Strict
 from slotopt.problems.floors.floor import Slots
-from slotopt.problems.settings import Point, Strict
 
 
 class Spacing(Strict):

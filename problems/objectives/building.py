@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array
 
-from slotopt.problems import limits
-from slotopt.problems.arrays import Array
+from slotopt.problems.common import limits
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.demand.similarity import Similarity
+from slotopt.problems.model.orders import Orders
 from slotopt.problems.objectives.extras import Extras, no_soft_rules
 from slotopt.problems.objectives.objective import Core, Objective
 from slotopt.problems.objectives.pairs import Pairs
 from slotopt.problems.objectives.soft_rules import build_soft_rules
 from slotopt.problems.objectives.tours import build_tours
-from slotopt.problems.orders import Orders
-from slotopt.problems.similarity import Similarity
 
 if TYPE_CHECKING:
     from slotopt.problems.problem import Problem

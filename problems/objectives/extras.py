@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline, inner, kernel
+from slotopt.problems.common.arrays import Array
 from slotopt.problems.floors.geometry import distance
+from slotopt.problems.jit.compiled import inline, inner, kernel
+from slotopt.problems.jit.structs import Method, Struct, invoke
 from slotopt.problems.rules.checks import Rules, count_moves, extra_moves
-from slotopt.problems.structs import Method, Struct, invoke
 
 
 class Soft(Struct):

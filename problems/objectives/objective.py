@@ -7,14 +7,15 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from slotopt.problems.arrays import Array, Plan, checked_plan, checked_plans
-from slotopt.problems.objectives import pairs, sketch, tours
+from slotopt.problems.common.arrays import Array, Plan, checked_plan, checked_plans
+from slotopt.problems.jit.structs import Method
+from slotopt.problems.objectives import pairs, tours
 from slotopt.problems.objectives.extras import Extras, extras_for_search, soft_costs
 from slotopt.problems.objectives.pairs import Pairs, pairs_change
 from slotopt.problems.objectives.swapping import Pricing, State, costs_of, reset
 from slotopt.problems.objectives.tours import Tours
 from slotopt.problems.rules.checks import Rules, count_moves
-from slotopt.problems.structs import Method
+from slotopt.problems.surrogate import reach as sketch
 
 Core: TypeAlias = Pairs | Tours | sketch.Sketch
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline, inner, kernel
+from slotopt.problems.common.arrays import Array
 from slotopt.problems.floors.geometry import Geometry, distance
-from slotopt.problems.structs import Struct
+from slotopt.problems.jit.compiled import inline, inner, kernel
+from slotopt.problems.jit.structs import Struct
 
 _MASS_CELLS = 6_000_000
 

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from slotopt.problems import limits
-from slotopt.problems.arrays import Array, encode, group_by, inverse
-from slotopt.problems.errors import InputError
+from slotopt.problems.common import limits
+from slotopt.problems.common.arrays import Array, encode, group_by, inverse
+from slotopt.problems.common.errors import InputError
 from slotopt.problems.objectives.extras import Soft, no_soft_rules
 
 if TYPE_CHECKING:

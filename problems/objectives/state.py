@@ -1,6 +1,6 @@
 """Swaps for users' numba code, on ``search.swaps(plan).state``. They work from plain Python too."""
 
-from slotopt.problems.compiled import inline, kernel
+from slotopt.problems.jit.compiled import inline, kernel
 from slotopt.problems.objectives import swapping
 from slotopt.problems.objectives.swapping import State
 

@@ -1,10 +1,10 @@
 """A plan under an objective: all that a search loop sees. state.py has them for users, with checks."""
 
-from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline, inner, kernel
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.jit.compiled import inline, inner, kernel
+from slotopt.problems.jit.structs import Method, Struct, invoke
 from slotopt.problems.objectives.extras import Extras, extras_delta, extras_reset, extras_swapped
 from slotopt.problems.rules.checks import Rules, count_moves, extra_moves, keeps_rules
-from slotopt.problems.structs import Method, Struct, invoke
 
 
 class State(Struct):

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from slotopt.problems.arrays import Array, group_by
-from slotopt.problems.compiled import inline, inner, kernel
-from slotopt.problems.orders import Orders
+from slotopt.problems.common.arrays import Array, group_by
+from slotopt.problems.jit.compiled import inline, inner, kernel
+from slotopt.problems.jit.structs import Struct
+from slotopt.problems.model.orders import Orders
+from slotopt.problems.model.units import Units
 from slotopt.problems.routing.lengths import tour_length
 from slotopt.problems.routing.router import Router
 from slotopt.problems.routing.walker import Walker, with_own_room
-from slotopt.problems.rules.units import Units
-from slotopt.problems.structs import Struct
 
 
 class Tours(Struct):

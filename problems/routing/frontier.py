@@ -11,8 +11,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline, inner, kernel
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.jit.compiled import inline, inner, kernel
 from slotopt.problems.routing.walker import Walker, largest_gap
 
 MOST_BLOCKS = 3

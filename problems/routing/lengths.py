@@ -4,12 +4,12 @@ from typing import Any
 
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline, inner, kernel
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.jit.compiled import inline, inner, kernel
+from slotopt.problems.jit.structs import invoke
 from slotopt.problems.routing.frontier import shortest_by_frontier
 from slotopt.problems.routing.rules_of_thumb import shortest_way
 from slotopt.problems.routing.walker import Walker
-from slotopt.problems.structs import invoke
 
 _lowest_bit: Any = trailing_zeros
 

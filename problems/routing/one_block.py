@@ -2,7 +2,7 @@
 
 from math import inf
 
-from slotopt.problems.compiled import kernel
+from slotopt.problems.jit.compiled import kernel
 from slotopt.problems.routing.walker import Walker
 
 

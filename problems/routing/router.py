@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from slotopt.problems.arrays import Array, inverse
-from slotopt.problems.errors import InputError
+from slotopt.problems.common.arrays import Array, inverse
+from slotopt.problems.common.errors import InputError
 from slotopt.problems.floors.floor import Floor
 from slotopt.problems.floors.geometry import distances
+from slotopt.problems.jit.structs import Method
 from slotopt.problems.routing import walker as methods
 from slotopt.problems.routing.frontier import MOST_BLOCKS, corners, frontier_length, transitions
 from slotopt.problems.routing.lengths import join_by_shortest_ways, record_shortest, tour_lengths
@@ -22,7 +23,6 @@ from slotopt.problems.routing.salesman import (
 )
 from slotopt.problems.routing.tour_search import KICKS_ONE_WAY, KICKS_TWO_WAY, NEIGHBOURS, TourSearch
 from slotopt.problems.routing.walker import Walker
-from slotopt.problems.structs import Method
 
 _RULES = {
     "s-shape": methods.S_SHAPE,

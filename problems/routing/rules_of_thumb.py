@@ -4,9 +4,9 @@ Each rule writes the corners of its walk, so one piece of code gives both length
 "Near" and "far" are seen from the depot's cross aisle: ``away`` is +1 behind it, -1 before it.
 """
 
-from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline, inner, kernel
+from slotopt.problems.common.arrays import Array
 from slotopt.problems.floors.geometry import Geometry
+from slotopt.problems.jit.compiled import inline, inner, kernel
 from slotopt.problems.routing.walker import MIDPOINT, RETURN, S_SHAPE, Walker, largest_gap
 
 

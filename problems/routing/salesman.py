@@ -2,13 +2,13 @@
 
 from math import inf
 
-from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inner, kernel
+from slotopt.problems.common.arrays import Array
 from slotopt.problems.floors.geometry import Geometry, distance
+from slotopt.problems.jit.compiled import inner, kernel
+from slotopt.problems.jit.structs import invoke
 from slotopt.problems.routing.rules_of_thumb import walk_by
 from slotopt.problems.routing.tour_search import TourSearch, copy_tour, descend, kick_and_descend, measure
 from slotopt.problems.routing.walker import LARGEST_GAP, Walker
-from slotopt.problems.structs import invoke
 
 EXACT_UP_TO = 10
 

@@ -7,10 +7,10 @@ any length), and reversing a stretch (2-opt). Kicks then lead out of local optim
 
 from math import inf
 
-from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline, inner
+from slotopt.problems.common.arrays import Array
 from slotopt.problems.floors.geometry import Geometry, distance
-from slotopt.problems.structs import Struct
+from slotopt.problems.jit.compiled import inline, inner
+from slotopt.problems.jit.structs import Struct
 
 _TINY = 1e-9
 NEIGHBOURS, _NEAREST = 12, 8

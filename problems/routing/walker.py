@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline
+from slotopt.problems.common.arrays import Array
 from slotopt.problems.floors.geometry import Geometry
+from slotopt.problems.jit.compiled import inline
+from slotopt.problems.jit.structs import Method, Struct
 from slotopt.problems.routing.tour_search import TourSearch
-from slotopt.problems.structs import Method, Struct
 
 S_SHAPE, RETURN, MIDPOINT, LARGEST_GAP, SEQUENCE, ONE_BLOCK, FRONTIER, SALESMAN = range(8)
 

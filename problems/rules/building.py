@@ -6,13 +6,13 @@ from itertools import combinations
 
 import numpy as np
 
-from slotopt.problems import limits
-from slotopt.problems.arrays import Array, encode, group_by
+from slotopt.problems.common import limits
+from slotopt.problems.common.arrays import Array, encode, group_by
 from slotopt.problems.floors.floor import Floor
-from slotopt.problems.items import Items
+from slotopt.problems.model.items import Items
+from slotopt.problems.model.settings import ProblemSettings
+from slotopt.problems.model.units import BLANK, Units
 from slotopt.problems.rules.checks import NO_HOME, NO_LIMIT, Rules
-from slotopt.problems.rules.units import BLANK, Units
-from slotopt.problems.settings import ProblemSettings
 
 
 @dataclass(frozen=True)

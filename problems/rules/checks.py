@@ -1,9 +1,9 @@
 """The hard rules in the form that search loops read, so that no loop knows warehouses."""
 
-from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inline, inner, kernel
+from slotopt.problems.common.arrays import Array
 from slotopt.problems.floors.geometry import Geometry, distance
-from slotopt.problems.structs import Struct
+from slotopt.problems.jit.compiled import inline, inner, kernel
+from slotopt.problems.jit.structs import Struct
 
 NO_LIMIT = 1 << 60
 NO_HOME = -2

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from slotopt.problems.arrays import Array, Plan, group_by
-from slotopt.problems.errors import InputError, counted, some
+from slotopt.problems.common.arrays import Array, Plan, group_by
+from slotopt.problems.common.errors import InputError, counted, some
 from slotopt.problems.rules.building import pinned_units
 from slotopt.problems.rules.checks import count_moves, least_crowding_partner
 

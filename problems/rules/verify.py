@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from slotopt.problems.arrays import Array
+from slotopt.problems.common.arrays import Array
 
 if TYPE_CHECKING:
     from slotopt.problems.problem import Problem

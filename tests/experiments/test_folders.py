@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import slotopt
-from slotopt.problems.tables.updating import recover, updating
+from slotopt.problems.io.tables.updating import recover, updating
 from tests.builders import read_table
 
 SITE = ("site", "--strategy", "abc")
@@ -237,7 +237,7 @@ def test_an_interrupted_trade_off_advises_nothing_and_replaces_no_finished_one(c
     monkeypatch.setattr(
         "slotopt.framework.search.Search.announce", lambda *_: signal.raise_signal(signal.SIGINT)
     )
-    monkeypatch.setattr("slotopt.framework.front._LIMITED_SEARCHES", 0)
+    monkeypatch.setattr("slotopt.framework.strategies.pareto._LIMITED_SEARCHES", 0)
     ended = cli("tradeoff", "site", "--out", "o")
     assert (ended.code, "(best)" in ended.out, "interrupted" in ended.out, files("o")) == (
         130,

@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import slotopt
-from slotopt.experiments.reslotting.moves import move_groups
-from slotopt.experiments.reslotting.payback import payback
-from slotopt.experiments.savings import saving_with_interval
+from slotopt.experiments.planning.moves import move_groups
+from slotopt.experiments.planning.payback import payback
+from slotopt.experiments.planning.savings import saving_with_interval
 from slotopt.operators.repair import kicked, shuffled
-from slotopt.problems.walking import tour_metres
+from slotopt.problems.objectives.picking import tour_metres
 from tests.builders import lines, random_warehouse, read_table, slot_names, warehouse
 
 

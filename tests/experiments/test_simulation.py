@@ -2,7 +2,7 @@ import pytest
 
 import slotopt
 from slotopt.experiments.benchmarks.paper import table_5
-from slotopt.problems.walking import tour_metres
+from slotopt.problems.objectives.picking import tour_metres
 from tests.builders import lines, random_warehouse, warehouse
 
 ONLY_WALKING = {"setup_seconds": 0, "line_seconds": 0, "drop_seconds": 0, "replications": 1}

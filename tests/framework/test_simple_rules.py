@@ -5,7 +5,7 @@ import pytest
 
 import slotopt
 from slotopt import Budget, make_strategy, solve
-from slotopt.problems.ranked import abc_plan
+from slotopt.problems.preparation.ranked import abc_plan
 from tests.builders import skewed_orders, slot_names, warehouse
 
 # Long aisles and short orders: crossing an aisle costs so much that the search's sketch misleads it.

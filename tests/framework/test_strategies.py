@@ -5,9 +5,9 @@ import pytest
 
 from slotopt import Budget, InputError, Strategy, load_problem, make_strategy, solve, write_example
 from slotopt.framework import registry
-from slotopt.problems.generate import case_like_the_papers, generated_qap
-from slotopt.problems.readers.qaplib import qap_problem
-from slotopt.problems.walking import tour_metres
+from slotopt.problems.io.generate import case_like_the_papers, generated_qap
+from slotopt.problems.io.readers.qaplib import qap_problem
+from slotopt.problems.objectives.picking import tour_metres
 from tests.builders import THRESHOLD, brute_force, lines, slot_names, warehouse
 
 LAYOUT = {"aisles": 3, "bays": 1}

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from slotopt.operators import dense_tabu
-from slotopt.operators.dense_model import DenseModel, allowed_slots
-from slotopt.problems.arrays import inverse
-from slotopt.problems.generate import generated_qap
-from slotopt.problems.readers.qaplib import qap_problem
+from slotopt.operators.tabu import dense
+from slotopt.operators.tabu.dense_model import DenseModel, allowed_slots
+from slotopt.problems.common.arrays import inverse
+from slotopt.problems.io.generate import generated_qap
+from slotopt.problems.io.readers.qaplib import qap_problem
 from tests.builders import random_warehouse
 
 
@@ -17,24 +17,24 @@ def check_table(problem, seed, tolerance):
     """After a walk, each entry is the true delta, or is penalised for a reason."""
     model = DenseModel.build(problem.objective, problem.start())
     table, twist = model.new_search(np.random.default_rng(seed))
-    dense_tabu.restart(table, twist, inverse(problem.start()))
-    dense_tabu.run(table, twist, 150, 1.0, 3.0 * problem.size, 100)
+    dense.restart(table, twist, inverse(problem.start()))
+    dense.run(table, twist, 150, 1.0, 3.0 * problem.size, 100)
     plan, kind = inverse(table.at), problem.rules.kind
     cost = problem.cost(plan)
     assert not problem.breaches(plan)
-    assert table.counters[dense_tabu.COST] * model.unit + model.offset == pytest.approx(cost, rel=tolerance)
-    held = {(i, j) for i, j, _ in table.held[: table.counters[dense_tabu.HELD]]}
+    assert table.counters[dense.COST] * model.unit + model.offset == pytest.approx(cost, rel=tolerance)
+    held = {(i, j) for i, j, _ in table.held[: table.counters[dense.HELD]]}
     entries, allowed = {}, allowed_slots(problem.objective, problem.start())
     for i, j in combinations(range(problem.size), 2):
         swapped = plan.copy()
         swapped[table.at[[i, j]]] = j, i
-        entry = entries[i, j] = int(table.delta[dense_tabu.cell.py_func(i, j)])
+        entry = entries[i, j] = int(table.delta[dense.cell.py_func(i, j)])
         if kind[table.at[i]] == kind[table.at[j]] or not allowed[np.arange(problem.size), swapped].all():
             assert entry > model.penalty // 2
         else:
             delta = (entry - model.penalty * ((i, j) in held)) * model.unit
             assert delta == pytest.approx(problem.cost(swapped) - cost, abs=tolerance * abs(cost))
-    assert entries[tuple(table.counters[[dense_tabu.NEXT_I, dense_tabu.NEXT_J]])] == min(entries.values())
+    assert entries[tuple(table.counters[[dense.NEXT_I, dense.NEXT_J]])] == min(entries.values())
     return model
 
 

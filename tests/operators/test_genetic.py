@@ -7,13 +7,13 @@ from pymoo.core.population import Population
 from pymoo.optimize import minimize
 from pymoo.problems.functional import FunctionalProblem
 
-from slotopt.operators.bounds import gilmore_lawler
 from slotopt.operators.crossovers import CROSSOVERS, random_span
+from slotopt.operators.exact.bounds import gilmore_lawler
 from slotopt.operators.mutations import MUTATIONS
 from slotopt.operators.pymoo_adapter import PlanCrossover, PlanMutation, SamePlans
 from slotopt.operators.repair import shuffled
-from slotopt.problems.arrays import inverse
-from slotopt.problems.generate import generated_qap
+from slotopt.problems.common.arrays import inverse
+from slotopt.problems.io.generate import generated_qap
 from tests.builders import brute_force, random_warehouse
 
 SEEDS = st.integers(0, 10**6)

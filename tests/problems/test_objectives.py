@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 
 from slotopt import Swaps, load_problem, read_plan
 from slotopt.operators.proposals import build_proposals
-from slotopt.problems.forecast import forecast_shares
+from slotopt.problems.demand.forecast import forecast_shares
+from slotopt.problems.io.readers.qaplib import qap_problem
 from slotopt.problems.objectives.building import as_matrix
-from slotopt.problems.objectives.guide import Guide
-from slotopt.problems.readers.qaplib import qap_problem
+from slotopt.problems.surrogate.surrogate import Guide
 from tests.builders import lines, random_warehouse, read_table, warehouse
 
 SEEDS = st.integers(0, 10**6)
@@ -127,5 +127,5 @@ def test_every_qaplib_solution_has_its_published_cost(data):
         assert problem.cost(read_plan(problem, data / f"qaplib/{name}.sln")) == cost, name
     problem = load_problem(data / "qaplib/other-versions/kra32.dat")
     assert problem.cost(read_plan(problem, data / "qaplib/other-versions/kra32.sln")) == 88_700
-    assert "88,900" in problem.intake.warnings[0]
+    assert "88,900" in problem.read_log.warnings[0]
     assert load_problem(data / "qaplib/other-versions/esc8b.dat").size == 8

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.sparse.csgraph import floyd_warshall
 
-from slotopt.problems.floors.building import aisle_floor
+from slotopt.problems.floors.from_slots import aisle_floor
 from slotopt.problems.floors.layout import Layout
 from slotopt.problems.routing.router import Router
 from tests.builders import lines, read_table, warehouse

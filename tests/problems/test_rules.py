@@ -99,7 +99,7 @@ def test_todays_breaches_are_reported_and_mended_within_the_limit():
     today = [{"slot": slot, "sku": sku} for slot, sku in zip(SLOTS, "CDAB", strict=False)]
     stated = CHILLED | {"items": CHILLED["items"][:1], "current": today}
     problem = warehouse(**stated, max_moves=2)
-    assert "zone: A needs chilled" in problem.intake.warnings[-1]
+    assert "zone: A needs chilled" in problem.read_log.warnings[-1]
     assert not problem.breaches(problem.start())
     with pytest.raises(InputError, match="takes 2 moves"):
         warehouse(**stated, max_moves=1)

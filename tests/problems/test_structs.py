@@ -9,9 +9,9 @@ import numba
 import numpy as np
 import pytest
 
-from slotopt.problems.arrays import Array
-from slotopt.problems.compiled import inner
-from slotopt.problems.structs import Method, Struct, invoke
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.jit.compiled import inner
+from slotopt.problems.jit.structs import Method, Struct, invoke
 
 
 class Inside(Struct):

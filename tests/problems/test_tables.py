@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from slotopt import InputError, check, load_problem
-from slotopt.problems.names import natural_sorted
-from slotopt.problems.tables.writing import csv_text
+from slotopt.problems.common.names import natural_sorted
+from slotopt.problems.io.tables.writing import csv_text
 from tests.builders import warehouse
 
 LAYOUT = {"aisles": 2, "bays": 9}
@@ -134,7 +134,7 @@ def test_identifiers_are_text():
 
 def test_near_matches_between_files_are_reported():
     problem = warehouse(orders=CLEAN.replace(",17,", ",ab,"), items="sku\n17\nAB\n", layout=LAYOUT)
-    assert "'0017' and '17', 'ab' and 'AB'" in " ".join(problem.intake.warnings)
+    assert "'0017' and '17', 'ab' and 'AB'" in " ".join(problem.read_log.warnings)
 
 
 NAMES = st.text(st.sampled_from("ab0.=+-@'\",;<é \n"), min_size=1, max_size=6).filter(
@@ -227,7 +227,7 @@ def test_the_decimal_mark_applies_to_a_workbooks_text():
 
 def test_a_lot_number_is_not_a_tour():
     problem = warehouse(orders="TANUM,Material,Batch\n1,A,L1\n2,A,L1\n3,B,L2\n", layout=LAYOUT)
-    assert (len(problem.pick_lists), "lot number" in problem.intake.warnings[0]) == (3, True)
+    assert (len(problem.pick_lists), "lot number" in problem.read_log.warnings[0]) == (3, True)
 
 
 @pytest.mark.parametrize(

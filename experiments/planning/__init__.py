@@ -1,0 +1,1 @@
+"""One run: the search, its holdout, its move list and its figures."""

@@ -1,0 +1,58 @@
+"""Whether today's layout may know the orders that are to judge it.
+
+A search starts from today's layout, and under a limit on moves keeps most of it. If that layout was
+made with the judged orders, they are not unseen: it flatters the plan against ABC, and itself
+against the plan.
+"""
+
+import numpy as np
+
+from slotopt.experiments.planning.savings import saving_with_interval
+from slotopt.problems.model.orders import Orders
+from slotopt.problems.model.read_log import Origin
+from slotopt.problems.objectives.picking import Placement, picking_work, with_slots_today
+from slotopt.problems.preparation.ranked import abc_plan, best_ranked_plan
+from slotopt.problems.problem import Problem
+
+_NOTABLE_PERCENT = 1.0
+_FEWEST_TOURS, _MOST_TOURS = 30, 5_000
+
+
+def _ends_before(origin: Origin, earlier: Orders, later: Orders) -> bool:
+    """By time, or where there is none or it ties, by the name of the last order."""
+    if origin.last_time and later.time is not None and np.datetime64(origin.last_time) != later.time[0]:
+        return bool(np.datetime64(origin.last_time) < later.time[0])
+    return origin.last_order is not None and bool((earlier.names == origin.last_order).any())
+
+
+def _does_suspiciously_well(planning: Problem, later: Orders) -> bool:
+    """Today's layout clearly beats ABC on the later orders, and by no less than just before them.
+
+    A layout that was fitted to the earlier orders alone loses some of its lead after them.
+    """
+    earlier, items = planning.history(), len(planning.items)
+    windows = []
+    for orders in (earlier.take(slice(-len(later), None)), later.seen_in(earlier, items)):
+        lists = with_slots_today(planning, orders).tours(planning.settings.cart_size)
+        windows.append(lists.take(slice(None, None, 1 + len(lists) // _MOST_TOURS)))
+    if min(map(len, windows)) < _FEWEST_TOURS:
+        return False
+    today = Placement.today(planning)
+    placed = today.has_slot(items)
+    # ABC must not give its best slots to SKUs whose lines are left out.
+    abc = abc_plan(planning) if placed.all() else best_ranked_plan(planning, planning.ratio * placed)
+    layouts = (abc, today)
+    lead_before, lead_after = (
+        saving_with_interval(*(picking_work(planning, layout, lists).total for layout in layouts))
+        for lists in windows
+    )
+    return lead_after.low > _NOTABLE_PERCENT and lead_after.high >= lead_before.percent
+
+
+def hindsight(planning: Problem, later: Orders) -> str | None:
+    """Why today's layout may know the ``later`` orders, to follow "it". None if nothing suggests so."""
+    if planning.today is None:
+        return None
+    if origin := planning.today_origin:
+        return None if _ends_before(origin, planning.history(), later) else origin.how
+    return "does suspiciously well on them" if _does_suspiciously_well(planning, later) else None

@@ -1,0 +1,164 @@
+"""How much less work a plan gives pickers than today's layout and the simple rules, and how sure that is."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from slotopt.experiments.planning.hindsight import hindsight
+from slotopt.experiments.planning.savings import Saving, saving_with_interval
+from slotopt.operators.repair import shuffled
+from slotopt.problems.common.arrays import Plan
+from slotopt.problems.model.orders import Orders
+from slotopt.problems.objectives.picking import Placement, picking_work, with_slots_today
+from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, abc_plan
+from slotopt.problems.preparation.splitting import Split
+from slotopt.problems.problem import Problem
+from slotopt.problems.rules.checks import NO_LIMIT
+
+Advice = Literal["reslot", "keep", "abc", "unclear"]
+
+
+@dataclass(frozen=True, eq=False)
+class JudgedTours:
+    """The tours that layouts are judged on: the same for each, so only lines that all of them can pick."""
+
+    planning: Problem
+    lists: Orders
+    known: Orders  # the judged orders, with the lines of SKUs that have no slot today
+    held_out: bool
+    hindsight: str | None  # why today's layout may know these orders
+    against_today: bool
+    orders: int
+    all_tours: int  # with those that had no line left
+    reserve_lines: int
+    unseen_lines: int
+    unplaced_lines: int
+
+    @classmethod
+    def of(cls, problem: Problem, split: Split | None) -> "JudgedTours":
+        """The split's later orders, or with no split the problem's own."""
+        planning = split.planning if split else problem
+        history, cart_size = planning.history(), problem.settings.cart_size
+        all_orders, with_faces = (split.all_later, split.later) if split else (history, history)
+        known = with_faces.seen_in(history, len(planning.items)) if split else history
+        placed = with_slots_today(planning, known)
+        against_today = planning.today is not None and len(placed) > 0
+        judged = placed if against_today else known
+        return cls(
+            planning=planning,
+            lists=judged.tours(cart_size),
+            known=known,
+            held_out=split is not None,
+            hindsight=hindsight(planning, split.later) if split else None,
+            against_today=against_today,
+            orders=len(all_orders),
+            all_tours=all_orders.tour_count(cart_size),
+            reserve_lines=len(all_orders.item) - len(with_faces.item),
+            unseen_lines=len(with_faces.item) - len(known.item),
+            unplaced_lines=len(known.item) - len(judged.item),
+        )
+
+    @property
+    def in_sample(self) -> bool:
+        """Whether a plan may have seen these orders, if only through the layout that it started from."""
+        return not self.held_out or self.hindsight is not None
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """A plan beside today's layout, a random one and ABC, on the same tours."""
+
+    in_sample: bool  # false only if neither the search nor today's layout saw the judged orders
+    planning_orders: int
+    judged_orders: int
+    tours: int
+    unseen_lines: int  # of SKUs that only the judged orders hold, left out for every layout
+    mean_tour: dict[str, float]
+    savings: dict[str, Saving]  # of the plan against each of the others, in walking and level time
+    reference: str  # today if there is one, or else abc
+    held_out: bool  # whether the judged orders were kept from the search
+    hindsight: str | None  # why today's layout may know them all the same
+    all_tours: int  # with those that had no line left to judge
+    unplaced_lines: int  # of SKUs with no slot today, left out likewise
+    reserve_lines: int  # of SKUs that got no pick face, left out likewise
+    mean_reaching: dict[str, float]  # level time a tour, as the metres walked in that time
+    walking_savings: dict[str, Saving]  # in walking alone
+    abc_on_all_lines: Saving  # the saving on ABC, with the lines of SKUs that have no slot today
+    chosen_late: bool = False  # auto fell back on this rule with the held-out orders in view
+    stand_in: str | None = None  # what auto fell back on for the earlier orders, though it delivers a search
+
+    def metres_saved_a_tour(self) -> float:
+        """Against today's layout, with level time. What was left out of the judging saves nothing."""
+        if self.reference != "today":
+            return 0.0
+        today, plan = (self.mean_tour[name] + self.mean_reaching[name] for name in ("today", "plan"))
+        return (today - plan) * self.tours / self.all_tours
+
+
+def judge(judged: JudgedTours, plan: Plan) -> Judgement:
+    """Pick the tours under a plan of their planning problem, and under each baseline."""
+    planning = judged.planning
+    layouts: dict[str, Plan | Placement] = (
+        {"today": Placement.today(planning)} if judged.against_today else {}
+    )
+    layouts["random"] = shuffled(planning.rules.but(max_moves=NO_LIMIT), plan, np.random.default_rng(0))
+    layouts["abc"] = abc_plan(planning)
+    layouts["abc_recent"] = abc_plan(planning, RECENT_HALF_LIFE)
+    others = {name: picking_work(planning, layout, judged.lists) for name, layout in layouts.items()}
+    own = picking_work(planning, plan, judged.lists)
+    everyone = others | {"plan": own}
+    on_all_lines = (others["abc"], own)
+    if judged.unplaced_lines:
+        lists = judged.known.tours(planning.settings.cart_size)
+        on_all_lines = (picking_work(planning, layouts["abc"], lists), picking_work(planning, plan, lists))
+    return Judgement(
+        in_sample=judged.in_sample,
+        planning_orders=len(planning.history()),
+        judged_orders=judged.orders,
+        tours=len(judged.lists),
+        unseen_lines=judged.unseen_lines,
+        mean_tour={name: float(work.walking.mean()) for name, work in everyone.items()},
+        savings={name: saving_with_interval(work.total, own.total) for name, work in others.items()},
+        reference="today" if judged.against_today else "abc",
+        held_out=judged.held_out,
+        hindsight=judged.hindsight,
+        all_tours=judged.all_tours,
+        unplaced_lines=judged.unplaced_lines,
+        reserve_lines=judged.reserve_lines,
+        mean_reaching={name: float(work.reaching.mean()) for name, work in everyone.items()},
+        walking_savings={name: saving_with_interval(w.walking, own.walking) for name, w in others.items()},
+        abc_on_all_lines=saving_with_interval(on_all_lines[0].total, on_all_lines[1].total),
+    )
+
+
+def held_out_scores(judged: JudgedTours, plan: Plan) -> tuple[float, float]:
+    """A plan's mean tour on the held-out orders, and its whole cost there. Comparisons rank by the cost.
+
+    Under another objective than ``route``, that is walking and level time.
+    """
+    later = judged.planning.with_orders(judged.known)
+    work = picking_work(later, plan, later.pick_lists)
+    has_more = later.objective_name == "route" and (
+        later.settings.move_cost or later.objective.extras.has_soft
+    )
+    cost = later.cost(plan) if has_more else work.total.mean()
+    return float(work.walking.mean()), float(cost)
+
+
+def abc_wins(problem: Problem, judgement: Judgement) -> bool:
+    """Whether ABC clearly beats the plan, and could take its place: it heeds no moves and no soft rules."""
+    settings = problem.settings
+    is_free = settings.max_moves is None and not settings.move_cost and not problem.objective.extras.has_soft
+    return is_free and judgement.abc_on_all_lines.high < 0
+
+
+def advise(problem: Problem, judgement: Judgement, interrupted: bool) -> Advice:
+    """Carry out the plan, keep today's layout, prefer ABC, or test again."""
+    if interrupted:
+        return "unclear"
+    against_today = judgement.savings.get("today")
+    if against_today is not None and against_today.low <= 0:
+        is_fair = not judgement.in_sample or (judgement.hindsight is None and against_today.percent <= 0)
+        return "keep" if is_fair else "unclear"
+    return "abc" if abc_wins(problem, judgement) else "reslot"

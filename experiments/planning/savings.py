@@ -1,0 +1,29 @@
+"""A saving in percent, and how sure it is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slotopt.problems.common.arrays import Array
+
+_RESAMPLES = 2_000
+
+
+@dataclass(frozen=True)
+class Saving:
+    """In percent of the work before, with its 95% interval. A loss is negative."""
+
+    percent: float
+    low: float
+    high: float
+
+
+def saving_with_interval(before: Array, after: Array) -> Saving:
+    """A paired bootstrap over blocks of consecutive tours, since neighbours resemble each other."""
+    edges = np.linspace(0, len(before), int(len(before) ** (2 / 3)), endpoint=False).astype(int)
+    sums = np.add.reduceat(np.array([before, after]), edges, axis=1)
+    draws = np.random.default_rng(0).integers(len(edges), size=(_RESAMPLES, len(edges)))
+    old, new = sums[:, draws].sum(axis=2)
+    low, high = np.percentile(100 * (old - new) / np.maximum(old, 1e-12), (2.5, 97.5))
+    percent = 100 * (before.sum() - after.sum()) / max(before.sum(), 1e-12)
+    return Saving(float(percent), float(low), float(high))

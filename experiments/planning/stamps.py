@@ -1,0 +1,57 @@
+"""What a result or a study was made from, so that a report shows only what belongs together."""
+
+import hashlib
+from collections.abc import Mapping
+from typing import Any
+
+from slotopt.experiments.planning.wording import Values
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.io.tables.writing import csv_text
+from slotopt.problems.model.settings import FILE_SETTINGS, ProblemSettings
+from slotopt.problems.problem import Problem
+
+# A trade-off is there to choose the first two, and it states the others beside its figures.
+_FREE_TO_DIFFER = {"max_moves", "move_cost", "wage", "move_minutes", "walking_speed"}
+_FLOOR_FILES = {"layout", "slots", "distances", "graph"}
+
+
+def stamp_of(settings: ProblemSettings, sha256: Mapping[str, str]) -> dict[str, Any]:
+    """The hash of each input file, and the settings that are not at their defaults."""
+    stated = settings.model_dump(mode="json", exclude=set(FILE_SETTINGS), exclude_defaults=True)
+    return {"sha256": dict(sha256), "settings": stated}
+
+
+def stamp(problem: Problem) -> dict[str, Any]:
+    """The stamp of a problem, with its files as they were when it was read."""
+    return stamp_of(problem.settings, problem.read_log.sha256)
+
+
+def layout_hash(problem: Problem, contents: Array) -> str:
+    """The SHA-256 that a layout's assignment.csv has."""
+    return hashlib.sha256(csv_text(("slot", "sku"), problem.by_name(contents).items()).encode()).hexdigest()
+
+
+def differences(one: Values, other: Values) -> list[str]:
+    """The files and settings in which two stamps differ, as flags."""
+    a, b = ({**each["sha256"], **each["settings"]} for each in (one, other))
+    names = sorted((a.keys() | b.keys()) - _FREE_TO_DIFFER)
+    return [f"--{name.replace('_', '-')}" for name in names if a.get(name) != b.get(name)]
+
+
+def _simulates_the_plan(study: Values, result: Values) -> bool:
+    """With other orders or another routing, a simulation of this plan on this floor still belongs."""
+    simulated = study.get("layout_sha256", [])
+    own, theirs = result["inputs"]["sha256"], study["inputs"]["sha256"]
+    return result.get("plan_sha256") in simulated and all(own.get(n) == theirs.get(n) for n in _FLOOR_FILES)
+
+
+def why_foreign(study: Values, result: Values) -> str | None:
+    """Why a trade-off or a simulation does not belong in a result's report. None if it does."""
+    if "inputs" not in study or "inputs" not in result:
+        # Release 0.1.0 stamped nothing, so its studies are trusted only beside its own results.
+        same = "inputs" not in result and study.get("problem") == result["problem"]
+        return None if same else "nothing shows that it was made from this plan's inputs"
+    differing = differences(study["inputs"], result["inputs"])
+    if not differing or _simulates_the_plan(study, result):
+        return None
+    return f"it was made with other {', '.join(differing)} than the plan"

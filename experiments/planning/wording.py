@@ -1,0 +1,267 @@
+"""A result in words, the same in the terminal, the report and the workbook."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+from slotopt.problems.common.errors import counted
+from slotopt.problems.preparation.ranked import ENOUGH_ORDERS
+
+Values: TypeAlias = Mapping[str, Any]
+
+LABELS = {
+    "today": "Today's layout",
+    "random": "Random",
+    "abc": "ABC",
+    "abc_recent": "ABC on recent orders",
+    "plan": "The plan",
+}
+SHORT_BUDGET = "The budget was too short for a full search. More --time or --iterations may save more."
+CASE_NOTES = {
+    "liu2004": "The floor of liu2004 is a reconstruction (52 slots on a line, 1.42 m apart), "
+    "so its costs are near the paper's and not equal to them."
+}
+_COSTS = {"liu": "Liu's equation 3", "qap": "quadratic assignment", "route": "metres a tour, in-sample"}
+_STOPS = {
+    "time": "until its time was up",
+    "iterations": "until its iterations were spent",
+    "stagnation": "until it stagnated",
+    "target": "until it reached the target",
+    "interrupt": "until it was interrupted",
+    "finished": "to its end",
+}
+
+
+def heading(name: str, items: int, slots: int) -> str:
+    return f"{name}: {counted(items, 'item')} in {counted(slots, 'slot')}"
+
+
+def _beside_today(values: Values) -> list[tuple[str, str]]:
+    rows, unplaced_skus = [], values.get("skus_without_slot")
+    if "today_mean_tour" in values and not unplaced_skus:
+        rows.append(("The same tours today", f"{values['today_mean_tour']:,.1f} m"))
+    elif values.get("today_mean_tour"):
+        rows.append(("  only SKUs that have a slot today", f"{values['same_lines_mean_tour']:,.1f} m"))
+        rows.append(("  the same lines today", f"{values['today_mean_tour']:,.1f} m"))
+    if "today_cost" in values:
+        label = "Cost with only the moves that are needed" if reserve_moves(values) else "Cost today"
+        rows.append((label, f"{values['today_cost']:,.2f}"))
+    if "moves" in values:
+        rows.append(("Pick faces that change slot", f"{values['moves']:,}"))
+    for key, label in (("moves_from_reserve", "come from reserve"), ("moves_to_reserve", "go to reserve")):
+        if values.get(key):
+            rows.append((f"Pick faces that {label}", f"{values[key]:,}"))
+    return rows
+
+
+def reserve_moves(values: Values) -> int:
+    """The moves to and from reserve, which ``moves`` leaves out."""
+    return int(values.get("moves_from_reserve", 0) + values.get("moves_to_reserve", 0))
+
+
+def figures(values: Values) -> list[tuple[str, str]]:
+    cost, details = values["cost"], values.get("details", {})
+    rows = [(f"Cost ({_COSTS[values['objective']]})", f"{cost:,.2f}")]
+    if len(values["parts"]) > 1:
+        rows += [(f"  {k.replace('_', ' ')}", f"{v:,.2f}") for k, v in values["parts"].items()]
+    if "mean_tour" in values:
+        label = f"Mean of all {counted(values['tours'], 'tour')} ({values['routing']})"
+        rows.append((label, f"{values['mean_tour']:,.1f} m"))
+    rows += _beside_today(values)
+    if "best_known" in values:
+        rows.append(("Best known cost", f"{values['best_known']:,.2f}"))
+        if values["gap_percent"] is not None:
+            rows.append(("Gap to the best known", f"{values['gap_percent']:.3f}%"))
+    if details.get("optimal"):
+        rows.append(("Proven optimal", "yes"))
+    elif "bound" in details:
+        rows.append(("Lower bound", f"{details['bound']:,.2f}"))
+        if cost:
+            rows.append(("Gap to the bound", f"{(cost - details['bound']) / abs(cost):.1%}"))
+    return rows
+
+
+def search(values: Values) -> str:
+    if values["strategy"] == "planner":
+        return "This plan was saved from the planner."
+    method = values["details"].get("method")
+    return (
+        f"{values['strategy']}{f' ({method})' if method else ''} ran {_STOPS[values['stopped_by']]}: "
+        f"{counted(values['iterations'], 'iteration')} in {values['search_seconds']:.1f} s, "
+        f"seed {values['seed']}."
+    )
+
+
+def counts_levels(judgement: Values) -> bool:
+    """Whether the savings hold level time beside walking."""
+    return any(judgement.get("mean_reaching", {}).values())
+
+
+def judged_on(values: Values) -> str:
+    """Which orders the savings are measured on."""
+    judgement = values["judgement"]
+    orders = counted(judgement["judged_orders"], "order")
+    if judgement.get("hindsight"):
+        return f"In-sample: walking the latest {orders}, which today's layout may know"
+    if judgement.get("chosen_late"):
+        return f"Walking the latest {orders}, on which auto chose a simple rule that was made without them"
+    if judgement["in_sample"]:
+        return f"In-sample: walking the same {orders} that the plan was made from"
+    return f"Walking the latest {orders}, which the search did not see"
+
+
+def baselines(judgement: Values) -> tuple[list[str], list[list[str]]]:
+    """The header and the rows of the table of layouts."""
+    levels, rows = ["Levels (m)"] if counts_levels(judgement) else [], []
+    for name, metres in judgement["mean_tour"].items():
+        reaching = [f"{judgement['mean_reaching'][name]:,.1f}"] if levels else []
+        s = judgement["savings"].get(name)
+        saving = [f"{s['percent']:z.1f}%", f"{s['low']:z.1f} to {s['high']:z.1f}%"] if s else ["", ""]
+        rows.append([LABELS[name], f"{metres:,.1f}", *reaching, *saving])
+    return ["Layout", "Metres a tour", *levels, "The plan saves", "95% interval"], rows
+
+
+def headline(values: Values) -> str:
+    """The saving on today's layout, or else on ABC."""
+    judgement = values["judgement"]
+    saving, levels = judgement["savings"][judgement["reference"]], counts_levels(judgement)
+    than = "today" if judgement["reference"] == "today" else "under ABC"
+    if saving["low"] == saving["high"] == 0:
+        return f"Pickers walk {'and reach as much' if levels else 'as far'} as {than}."
+    change = f"{abs(saving['percent']):z.1f}% {'less' if saving['percent'] >= 0 else 'more'}"
+    change = f"Walking and reaching take {change} time" if levels else f"Pickers walk {change}"
+    sentence = f"{change} than {than} {'in-sample' if judgement['in_sample'] else 'on later orders'}."
+    return sentence + (" That could be chance." if saving["low"] <= 0 <= saving["high"] else "")
+
+
+def advice(values: Values) -> str | None:
+    """What to do instead of carrying out the plan. None if it is worth carrying out."""
+    kind, judgement = values.get("advice"), values["judgement"]
+    moves_nothing = values.get("moves") == 0 and reserve_moves(values) == 0
+    if kind and moves_nothing and values["stopped_by"] != "interrupt":
+        return "Advice: keep today's layout. No better plan was found."
+    if kind == "keep":
+        is_whole = not reserve_moves(values) and not values.get("today_breaches")
+        needed = "" if is_whole else ", apart from the moves that give each SKU its faces or mend a rule"
+        how = "" if is_whole else " A run with the lowest --max-moves lists just those moves."
+        return f"Advice: keep today's layout{needed}. This plan does not clearly beat it.{how}"
+    if kind == "abc":
+        return "Advice: ABC does better than this plan. Use --strategy abc, or auto with more --time."
+    if kind == "unclear" and values["stopped_by"] == "interrupt":
+        return "The search was interrupted, so a better plan may exist."
+    if kind == "unclear":
+        test = "orders that are newer than today's layout" if judgement["hindsight"] else "more orders"
+        return f"Advice: no gain on today's layout was shown. Test on {test} before moving anything."
+    return None
+
+
+def unfair_test(hindsight: str | None) -> str | None:
+    """Why held-out orders do not count as unseen."""
+    if hindsight is None:
+        return None
+    return (
+        f"Today's layout may know the judged orders, since it {hindsight}. Plans start from it, so this "
+        "is no fair test: it can understate a saving on today, and overstate any other."
+    )
+
+
+def unplaced(lines: int) -> str | None:
+    """What was left out for want of a slot today."""
+    if not lines:
+        return None
+    return f"No saving is claimed for SKUs that have no slot today: {counted(lines, 'line')} left out."
+
+
+def short_budget(values: Values) -> str | None:
+    """A warning that the search had no time to do its best."""
+    return SHORT_BUDGET if values["details"].get("short_budget") else None
+
+
+def answers(values: Values) -> list[str]:
+    """The business case in sentences, the headline first."""
+    if "judgement" not in values:
+        return list(filter(None, [short_budget(values)]))
+    sentences = [
+        headline(values),
+        advice(values),
+        short_budget(values),
+        unfair_test(values["judgement"].get("hindsight")),
+        payback(values),
+        provenance(values),
+    ]
+    return list(filter(None, sentences))
+
+
+def payback_time(figures: Values) -> str:
+    if figures["tours"] is None:
+        return "never"
+    if figures["days"] is None:
+        return counted(round(figures["tours"]), "tour")
+    return "under a day" if figures["days"] < 1 else counted(round(figures["days"]), "day")
+
+
+def payback(values: Values) -> str | None:
+    """What all the moves of the move list take, and when they have paid."""
+    reserve = reserve_moves(values)
+    if "payback" not in values or values["moves"] + reserve == 0:
+        return None
+    pay, faces = values["payback"], counted(values["moves"] + reserve, "pick face")
+    faces += f" ({reserve:,} to or from reserve)" if reserve else ""
+    sentence = f"Moving {faces} takes {pay['moving_hours']:,.1f} hours"
+    if values["judgement"]["reference"] != "today":
+        return f"{sentence}. No judged SKU has a slot today, so the payback is not known."
+    if pay["tours"] is None:
+        return f"{sentence}, and never pays back."
+    sentence += f", and pays back in {payback_time(pay)}"
+    if (pay["hours_a_year"] or 0) >= 1:
+        sentence += f", if the saving holds ({pay['hours_a_year']:,.0f} hours a year)"
+    return f"{sentence}."
+
+
+def _lines_left_out(judgement: Values) -> list[str]:
+    sentences = [unplaced(judgement.get("unplaced_lines", 0))]
+    if judgement.get("unplaced_lines"):
+        saving = judgement["abc_on_all_lines"]["percent"]
+        sentences.append(f"With those lines, the plan saves {saving:z.1f}% on ABC.")
+    if unseen := judgement["unseen_lines"]:
+        sentences.append(f"The judging leaves out {counted(unseen, 'line')} of SKUs that were new by then.")
+    if in_reserve := judgement.get("reserve_lines"):
+        sentences.append(f"Picking {counted(in_reserve, 'line')} from reserve is not counted for any layout.")
+    return list(filter(None, sentences))
+
+
+def provenance(values: Values) -> str:
+    """Which orders each plan was made from, and which lines the judging leaves out."""
+    judgement, total = values["judgement"], values["orders"]
+    first = f"The judged plan was made from the first {judgement['planning_orders']:,} orders"
+    if not judgement.get("held_out", not judgement["in_sample"]):
+        sentence = f"The plan was made from all {counted(total, 'order')}. Expect less on later ones."
+        return " ".join([sentence, *_lines_left_out(judgement)])
+    if values["planned_from"] < total:
+        sentence = f"{first}. The search was interrupted, so it is also the delivered plan."
+    else:
+        sentence = f"{first}. The delivered plan was refitted on all {total:,}, so its own cost is in-sample."
+    if judgement.get("chosen_late"):
+        sentence += " The rule was chosen with the judged orders in view, so its figures lean a little high."
+    if stand_in := judgement.get("stand_in"):
+        fallback = "today's layout" if stand_in == "today" else stand_in.replace("abc", "ABC")
+        sentence += f" On the first orders auto fell back on {fallback}, so the figures are of that."
+    own, today = values.get("same_lines_mean_tour", values["mean_tour"]), values.get("today_mean_tour")
+    aimed = (
+        values["objective"] == "route" and values["orders"] >= ENOUGH_ORDERS and not counts_levels(judgement)
+    )
+    if today is not None and own > 1.005 * today and aimed:
+        sentence += " It aims at coming demand, so over the whole past it walks more than today's layout."
+    return " ".join([sentence, *_lines_left_out(judgement)])
+
+
+def left_out(values: Values) -> list[str]:
+    sentences = [
+        f"Left out of {file['file']} (as {file['kind']}): "
+        + ", ".join(f"{rows:,} {reason}" for reason, rows in file["left_out"].items())
+        + "."
+        for file in values["intake"]["files"]
+        if file["left_out"]
+    ]
+    if reserve := values.get("reserve"):
+        sentences.append(f"No pick face for {counted(len(reserve), 'SKU')}: see reserve.csv.")
+    return sentences

@@ -1,0 +1,199 @@
+"""How ``auto`` plans from a long history: try settings on its own latest orders, then refit."""
+
+import math
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from slotopt.framework.clock import now
+from slotopt.framework.search import Search
+from slotopt.framework.strategies.anneal import Anneal
+from slotopt.framework.strategies.guided import keep_what_need_not_move
+from slotopt.framework.strategies.simple_rules import (
+    ABC,
+    ABC_FORECAST,
+    ABC_RECENT,
+    SEARCH,
+    check_against_rule,
+    check_against_today,
+    deliver_rule,
+    rule_plan,
+)
+from slotopt.problems.common.arrays import Plan
+from slotopt.problems.objectives.picking import picking_work
+from slotopt.problems.problem import Problem
+
+_TRIAL_SHARE, _POLISH_TRIAL_SHARE, _POLISH_SHARE = 0.24, 0.05, 0.25
+_CLEARLY = 0.995  # a choice must beat the default by this factor, as short trials are noisy
+_JUDGED_TOURS = 5_000
+_SHOWN = {"half_life", "shrinkage", "model"}
+
+
+@dataclass
+class _Trial:
+    method: Anneal
+    plan: Plan
+    cost: float = math.inf
+    path: list[tuple[float, float]] = field(default_factory=list)  # cost, share of the cooling
+
+    @property
+    def stopping_point(self) -> float:
+        cost, share = min(self.path, default=(math.inf, 1.0))
+        return share if cost < _CLEARLY * self.cost else 1.0
+
+
+def _candidates(problem: Problem) -> list[Anneal]:
+    """The default first."""
+    several_blocks = len(problem.floor.geometry.cross_y) > 2
+    unusual = several_blocks or problem.router.name == "sequence"
+    return [
+        Anneal(),
+        Anneal(half_life=1, shrinkage=0.2),
+        Anneal(half_life=0.3, shrinkage=0.5),
+        Anneal(model="pairs") if unusual and problem.floor.has_aisles else Anneal(half_life=0.08),
+    ]
+
+
+def _try(search: Search, trials: list[_Trial], training: Problem, judge: Problem) -> None:
+    for number, trial in enumerate(trials):
+        if not search.running:
+            return
+
+        def watch(share: float, plan: Plan, trial: _Trial = trial) -> None:
+            if share > 0.5:
+                trial.path.append((judge.cost(plan), share))
+
+        stage = search.stage(1 / (len(trials) - number), training)
+        trial.method.aim(stage)
+        trial.method.cool(stage, watch=watch)
+        trial.plan, trial.cost = stage.best, judge.cost(stage.best)
+
+
+def _polish(search: Search, method: Anneal, plan: Plan) -> Plan:
+    """A cool search on exact tour lengths, which the sketch only approximates."""
+    exact = method.model_copy(update={"model": "tours", "hot": 0.03})
+    exact.aim(search, plan)
+    exact.improve(search)
+    return search.best
+
+
+def _affordable_trials(search: Search, setup_seconds: float) -> int:
+    """Four trials, one or none. Each has a set-up of its own."""
+    if math.isinf(search.iterations_left):
+        setups = search.seconds_left * _TRIAL_SHARE / max(setup_seconds, 1e-6)
+        return 4 if setups > 5 else 1 if setups > 2.5 else 0
+    return 4 if search.iterations_left >= 20 * search.problem.units.filled else int(search.running)
+
+
+def _handicap(problem: Problem) -> float:
+    """For a plan that is judged only on orders that it has seen. Few lines an item flatter it most."""
+    orders = problem.history()
+    return float(1 + 0.6 * (np.count_nonzero(orders.picks(len(problem.items))) / len(orders.item)) ** 0.5)
+
+
+def _best_rule(
+    search: Search, training: Problem, judge: Problem, rules: list[str]
+) -> tuple[str, Plan, float]:
+    """The rule to fall back on, ABC unless another is clearly better; its plan; and the least cost of any.
+
+    Today's layout is no rival here: it may have been made from the very orders that judge.
+    """
+    on_training = search.stage(0, training)
+    plans = {rule: rule_plan(on_training, rule) for rule in rules}
+    costs = {rule: judge.cost(plan) for rule, plan in plans.items()}
+    best = min(costs, key=costs.__getitem__)
+    rule = best if _beyond_chance(judge, plans[best], plans[ABC]) else ABC
+    return rule, plans[rule], costs[best]
+
+
+def _beyond_chance(judge: Problem, plan: Plan, other: Plan) -> bool:
+    """Whether a plan saves more than three standard errors on the other, tour by tour."""
+    saved = (
+        picking_work(judge, other, judge.pick_lists).total - picking_work(judge, plan, judge.pick_lists).total
+    )
+    return bool(saved.mean() > 3 * saved.std() / len(saved) ** 0.5)
+
+
+def _deliver(search: Search, rule: str, by_rule: Plan, handicap: float) -> None:
+    if search.problem.today is not None:
+        keep_what_need_not_move(search)
+    search.note(measure=search.objective.name, measured=search.best_cost)
+    check_against_rule(search, rule, by_rule, handicap)
+    check_against_today(search)
+
+
+def search_with_validation(search: Search, share: float) -> None:
+    """Choose settings on the latest ``share`` of the orders, plan from all, and check against the rules."""
+    problem, began = search.problem, now()
+    search.note(delivered=SEARCH)
+    default = _candidates(problem)[0]
+    default.aim(search)
+    earlier, later = problem.history().split(share)
+    later = later.take(slice(None, None, 1 + len(later) // _JUDGED_TOURS))
+    later = later.seen_in(earlier, len(problem.items))
+    trials = _affordable_trials(search, now() - began)
+    if trials < 4:
+        search.note(short_budget=True)
+
+    rule = ABC
+    if len(later):
+        training, judge = problem.with_orders(earlier), problem.with_orders(later)
+        if trials:
+            _search_with_trials(search, training, judge, trials)
+            return
+        # A second forecast takes too long. Where recent orders beat plain ABC, the forecast is worth having.
+        drifts = _best_rule(search, training, judge, [ABC, ABC_RECENT])[0] == ABC_RECENT
+        rule = ABC_FORECAST if drifts else ABC
+    by_rule = rule_plan(search, rule)
+    search.note(method="anneal, not validated")
+    default.improve(search)
+    _deliver(search, rule, by_rule, _handicap(problem))
+
+
+def _search_with_trials(search: Search, training: Problem, judge: Problem, count: int) -> None:
+    search.announce("validating")
+    rule, rule_trial, rule_cost = _best_rule(search, training, judge, [ABC, ABC_RECENT, ABC_FORECAST])
+    by_rule = rule_plan(search, rule)
+    trials = [_Trial(method, search.start()) for method in _candidates(search.problem)[:count]]
+    lanes = min(search.threads, len(trials))
+    jobs = [partial(_try, trials=trials[k::lanes], training=training, judge=judge) for k in range(lanes)]
+    search.stage(_TRIAL_SHARE).each(jobs, shared=False)
+    best = min(trials, key=lambda trial: trial.cost / (1 if trial is trials[0] else _CLEARLY))
+    polished_plan = best.plan
+    if count > 1 and not search.cancelled:
+        polished_plan = _polish(search.stage(_POLISH_TRIAL_SHARE, training), best.method, best.plan)
+    polished = judge.cost(polished_plan)
+    if search.cancelled:
+        search.note(method="anneal, interrupted while validating")
+        search.offer(best.plan)
+        _deliver(search, rule, by_rule, _handicap(search.problem))
+        return
+
+    finished = [trial for trial in trials if math.isfinite(trial.cost)]
+    search.note(
+        validation={
+            "orders": len(judge.history()),
+            "trials": [{**t.method.model_dump(include=_SHOWN), "cost": t.cost} for t in finished],
+            "chosen": best.method.model_dump(include=_SHOWN),
+            "stopping_point": best.stopping_point,
+            "polished_cost": polished,
+            "simple_rule_cost": rule_cost,
+        }
+    )
+    if rule_cost <= min(best.cost, polished):
+        search.note(method=f"{rule}, which search did not beat on validation")
+        deliver_rule(search, rule, by_rule)
+        check_against_today(search)
+        return
+
+    search.announce("refitting")
+    polish = polished < 0.997 * best.cost
+    is_proven = _beyond_chance(judge, polished_plan if polish else best.plan, rule_trial)
+    search.note(method="anneal, then exact tours" if polish else "anneal")
+    if best is not trials[0]:
+        best.method.aim(search)
+    best.method.cool(search.stage(1 - _POLISH_SHARE * polish), until=best.stopping_point)
+    if polish and search.running:
+        _polish(search, best.method, search.best)
+    _deliver(search, rule, by_rule, _CLEARLY if is_proven else _handicap(search.problem))

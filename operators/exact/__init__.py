@@ -1,0 +1,1 @@
+"""Lower bounds, and a mixed-integer model on HiGHS."""

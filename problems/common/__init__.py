@@ -1,0 +1,1 @@
+"""What every room uses: arrays, names, limits, errors and checked settings."""

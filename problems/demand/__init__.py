@@ -1,0 +1,1 @@
+"""What an order history says: forecasts, similarity and clusters."""

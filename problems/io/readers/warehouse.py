@@ -1,0 +1,149 @@
+"""One problem from all of a warehouse's files."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from slotopt.problems.common.errors import InputError, counted, some
+from slotopt.problems.common.names import loose, natural_sorted, near_matches
+from slotopt.problems.demand.similarity import Similarity
+from slotopt.problems.io.readers.assignments import Stock, read_current
+from slotopt.problems.io.readers.floors import read_floor
+from slotopt.problems.io.readers.items import describe_items, read_apart, read_item_table
+from slotopt.problems.io.readers.orders import read_orders
+from slotopt.problems.io.tables.matrix import read_matrix
+from slotopt.problems.io.tables.table import TableReader
+from slotopt.problems.model.catalogue import Catalogue
+from slotopt.problems.model.items import Items
+from slotopt.problems.model.read_log import ReadLog
+from slotopt.problems.model.units import BLANK
+from slotopt.problems.preparation.faces import with_faces_chosen
+from slotopt.problems.problem import Problem
+from slotopt.problems.rules.building import apart_by_group
+from slotopt.problems.rules.verify import breaches, misfits
+
+
+def _compare(read_log: ReadLog, skus: Collection[str], known: Collection[str], what: str) -> None:
+    missing = natural_sorted(set(skus) - set(known))
+    if missing and known:
+        read_log.warnings.append(f"{what}: {counted(len(missing), 'SKU')} ({some(missing)}).")
+    if near := near_matches(missing, set(known) - set(skus)):
+        pairs = ", ".join(f"{a!r} and {b!r}" for a, b in near[:5])
+        read_log.warnings.append(
+            f"Near matches between files, kept as different SKUs ({len(near):,}): {pairs}. "
+            "Check for lost zeros or letter case."
+        )
+
+
+def warn_of_look_alikes(read_log: ReadLog, skus: Collection[str]) -> None:
+    if mangled := [sku for sku in skus if re.fullmatch(r"\d[.,]\d+E\+\d+|#[A-Z/0]+[!?]?", sku)]:
+        read_log.warnings.append(
+            f"A spreadsheet seems to have damaged the SKUs {some(mangled)}. Export them as text."
+        )
+    alike = defaultdict(list)
+    for sku in skus:
+        alike[loose(sku)].append(sku)
+    if groups := [" and ".join(map(repr, names)) for names in alike.values() if len(names) > 1]:
+        read_log.warnings.append(
+            f"SKUs that differ only by letter case or zeros are kept apart ({len(groups):,}): "
+            f"{', '.join(groups[:4])}."
+        )
+
+
+def with_stock(problem: Problem, stock: Stock) -> Problem:
+    today, slot, item = np.full(problem.size, BLANK), problem.floor.index, problem.items.index
+    for name, sku in stock.sku_in.items():
+        today[slot[name]] = item[sku]
+    last_picked = {item[sku]: slot[name] for sku, name in stock.displaced.items()}
+    return replace(problem, today=today, last_picked=last_picked, today_origin=stock.origin)
+
+
+def _keep_todays_faces(items: Items, stock: Stock) -> None:
+    """Items with no stated faces have as many as today or as they have pins, and at least one."""
+    held = Counter(stock.sku_in.values())
+    usual = [max(held[sku], len(pins), 1) for sku, pins in zip(items.skus, items.pins, strict=True)]
+    items.faces[:] = np.where(items.faces == 0, usual, items.faces)
+
+
+def read_warehouse(name: str, reader: TableReader) -> Problem:
+    settings, read_log = reader.settings, reader.read_log
+    if not (settings.orders or settings.items):
+        raise InputError("There is no demand. Give --orders, or --items with throughputs.")
+    history = read_orders(reader, settings.orders) if settings.orders else None
+    floor = read_floor(reader)
+    stock = read_current(reader, settings.current, floor) if settings.current else Stock({})
+    stocked = {*stock.sku_in.values(), *stock.displaced}
+    table = read_item_table(reader, settings.items, stocked) if settings.items else None
+    listed = table.text("sku").to_list() if table else []
+    ordered = history.skus if history else []
+    _compare(read_log, ordered, listed, "Ordered but not in the items file, so given defaults")
+    _compare(read_log, stocked, {*listed, *ordered}, "In today's layout only, and kept on the floor")
+    _compare(read_log, ordered, stocked, "Ordered but with no slot today, so brought from RESERVE")
+    warn_of_look_alikes(read_log, ordered)
+    items = Items.plain(listed + natural_sorted({*ordered, *stocked} - set(listed)))
+    if not len(items):
+        raise InputError(f"{settings.items}: no items are left. Check the SKU column and filters.")
+    items.faces[:] = 0
+    if table:
+        describe_items(items, table, floor)
+    apart = apart_by_group(items, settings.apart_distance)
+    apart += read_apart(reader, settings.apart, items) if settings.apart else []
+    orders = history.orders.renumbered(np.array([items.index[s] for s in ordered])) if history else None
+    problem = Problem(name, items, floor, settings, orders, apart=apart, read_log=read_log)
+    if settings.similarity:
+        problem = replace(problem, stated_similarity=_read_similarity(reader, items))
+    if settings.current:
+        problem = with_stock(problem, stock)
+    if not settings.days_of_supply:
+        _keep_todays_faces(items, stock)
+    chosen = with_faces_chosen(problem)
+    if chosen is problem or orders is None:
+        return chosen
+    return replace(chosen, catalogue=Catalogue(items, orders, problem.today, problem.last_picked, apart))
+
+
+def _read_similarity(reader: TableReader, items: Items) -> Similarity:
+    path = reader.settings.similarity
+    assert path is not None
+    labels, matrix = read_matrix(reader, path, "similarity")
+    row = {label: index for index, label in enumerate(labels)}
+    if missing := [sku for sku in items.skus if sku not in row]:
+        raise InputError(f"{path}: there is no row for the SKUs {some(missing)}. Add them.")
+    _compare(reader.read_log, labels, items.index, "In the similarity matrix only, and left out")
+    rows = [row[sku] for sku in items.skus]
+    return Similarity.from_matrix(matrix[np.ix_(rows, rows)])
+
+
+def check_problem(problem: Problem) -> None:
+    """Refuse what cannot be planned, and note what is only odd."""
+    items, floor, settings = problem.items, problem.floor, problem.settings
+    faces, usable = int(items.faces.sum()), int((~floor.slots.blocked).sum())
+    if faces > usable:
+        raise InputError(
+            f"{counted(len(items), 'item')} need {counted(faces, 'pick face')}, but the floor has "
+            f"only {counted(usable, 'usable slot')}. Add slots, filter SKUs, or use --choose-skus."
+        )
+    if problem.today is None and (settings.max_moves is not None or settings.move_cost):
+        raise InputError("--max-moves and --move-cost count from today's layout. Give --current.")
+    if problem.orders is None:
+        if settings.objective == "route":
+            problem.history("--objective route")
+        if problem.qap is None and np.isnan(items.throughput).all():
+            raise InputError(f"{settings.items}: no 'throughput' column. Add it, or give --orders.")
+    elif problem.router.caveat:
+        problem.read_log.warnings.append(problem.router.caveat)
+    for item, pins in enumerate(items.pins):
+        for reason in (reason for slot in pins for reason in misfits(problem, item, slot)):
+            raise InputError(f"{settings.items}: a pin breaks a rule. {reason}. Change the pin.")
+    if problem.today is not None:
+        broken = [b for b in breaches(problem, problem.today) if not b.startswith("faces")]
+        if broken:
+            problem.read_log.warnings.append(
+                f"Today's layout breaks {counted(len(broken), 'rule')}, which every plan mends "
+                f"first: {'; '.join(broken[:3])}."
+            )
+    problem.level_cost  # noqa: B018 - refuses wrong level_seconds before any search
+    problem.start()

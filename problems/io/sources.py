@@ -1,0 +1,68 @@
+"""What PROBLEM names, and the settings that follow from it and the flags."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.common.validation import validated
+from slotopt.problems.io.tables.toml_files import read_toml
+from slotopt.problems.io.tables.updating import recover
+from slotopt.problems.model.settings import ProblemSettings, relative_to
+
+CASES = Path(__file__).parents[1] / "cases"
+DEFAULT_CASE = "liu2004"
+RUN_SETTINGS = "run.toml"  # in a result folder: the problem that was solved
+
+
+def has_suffix(path: Path, suffix: str) -> bool:
+    return path.name.lower().removesuffix(".gz").endswith(suffix)
+
+
+def case_names() -> list[str]:
+    return [folder.name for folder in CASES.iterdir() if (folder / "problem.toml").exists()]
+
+
+def _problem_file(source: str | PathLike[str]) -> Path:
+    cases = case_names()
+    path = CASES / source if source in cases else Path(source)
+    recover(path if path.is_dir() else path.parent)
+    if path.is_dir():
+        path /= RUN_SETTINGS if (path / RUN_SETTINGS).exists() else "problem.toml"
+    if not (has_suffix(path, ".toml") or has_suffix(path, ".dat")):
+        raise InputError(
+            f"Unknown problem {str(source)!r}. Name a built-in case ({', '.join(cases)}), a .toml "
+            "problem file or a QAPLIB .dat file. Order lines go after --orders."
+        )
+    return path
+
+
+def result_folder(source: str | PathLike[str] | None) -> Path | None:
+    """The result folder that a source names, if it names one."""
+    path = None if source is None else _problem_file(source)
+    return path.parent if path and path.name == RUN_SETTINGS else None
+
+
+def resolve(
+    source: str | PathLike[str] | None, flags: Mapping[str, Any]
+) -> tuple[str, Path | None, ProblemSettings]:
+    """The problem's name, its QAPLIB file if it has one, and its settings."""
+    given = validated(ProblemSettings, {k: v for k, v in flags.items() if v is not None}, "Flags")
+    if source is None and (given.orders or given.layout or given.distances or given.graph):
+        named = given.orders or given.items or Path("warehouse")
+        return named.name.partition(".")[0], None, given
+    if source is None and given.items and given.slots:
+        return given.items.name.partition(".")[0], None, given
+    path = _problem_file(source or DEFAULT_CASE)
+    name = Path(path.name.removesuffix(".gz")).stem
+    if has_suffix(path, ".dat"):
+        return name, path, given
+    values = relative_to(path.parent, read_toml(path))
+    name = str(values.pop("name", path.resolve().parent.name if name == "problem" else name))
+    instance = path.parent / str(values.pop("qaplib")) if "qaplib" in values else None
+    stored = validated(ProblemSettings, values, path)
+    values = stored.model_dump(exclude_unset=True) | given.model_dump(exclude_unset=True)
+    if stored.column:
+        values["column"] = stored.column | given.column
+    return name, instance, validated(ProblemSettings, values, path)

@@ -1,0 +1,149 @@
+"""Which column plays which role, under the names that warehouse systems give them."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from slotopt.problems.common.errors import InputError, some
+
+# Names after "|" are too general to compete: they count only when no other name is there.
+_NAMES = {
+    "order": "orderid orderno ordernr ordernum ordernumber orderref orderreference salesorder "
+    "salesordernumber sourceordernumber invoice invoiceno invoicenumber tanum transfer picklist "
+    "picklistid auftrag auftragsnummer auftragsnr bestellung bestellnummer commande pedido "
+    "| vbeln delivery shipment basket transactionid name reference",
+    "sku": "skuid skucode skuno skunumber item itemid itemno itemnumber itemcode stockcode matnr "
+    "material materialnumber product productid productcode productnumber article articleno "
+    "articlenumber artikelnummer artikelnr partno partnumber lineitemsku variantsku "
+    "| internalreference code",
+    "quantity": "qty pcs pieces vsolm workquantity lineitemquantity pickqty pickedqty qtypicked "
+    "quantitypicked orderqty orderquantity qtyordered quantityordered menge quantite cantidad "
+    "| units done anzahl",
+    "date": "orderdate invoicedate pickdate qdatu createdat datetime timestamp datum "
+    "auftragsdatum fecha | created createdon createddate createddatetime workcreateddatetime "
+    "scheduleddate effectivedate shipdate deliverydate bdatu erdat day time",
+    "batch": "batchid batchno batchnumber pickbatch tour tourid",
+    "status": "orderstatus workstatus financialstatus | state",
+    "cancelled": "canceled cancelledat canceledat",
+    "operation": "worktype operationtype pickingtype",
+    "weight_unit": "gewei weightuom",
+    "volume_unit": "voleh volumeuom",
+    "slot": "slotid slotname location locationid locationcode locationname bin binlocation bincode "
+    "storagebin lgpla vlpla warehouselocationid picklocation lagerplatz emplacement "
+    "| from sourcelocation name",
+    "slots": "faces pickfaces",
+    "throughput": "| picks demand",
+    "zone": "storagezone temperaturezone",
+    "pinned_slot": "pinnedslots pinned pin fixedslot fixedbin",
+    "family": "productfamily | category productgroup",
+    "weight": "weightkg unitweight gewicht brgew",
+    "volume": "volumel volumelitres unitvolume volumen volum cube",
+    "fragile": "isfragile",
+    "levels": "allowedlevels",
+    "keep_apart": "apart apartgroup",
+    "blocked": "isblocked gesperrt | locked",
+    "max_weight": "maxweightkg weightlimit maxload",
+    "capacity": "capacityl capacitylitres maxvolume",
+    "sequence": "picksequence seq sortcode sortorder",
+    "aisle": "aisleid aisleno aislenumber alley alleynumber gang",
+    "bay": "bayid bayno baynumber | cellule rack section",
+    "level": "levelno ebene | shelf tier",
+    "side": "seite",
+    "x": "xm xcoord xcoordinate",
+    "y": "ym ycoord ycoordinate",
+    "coordinates": "coord coords xy",
+    "node": "nodeid",
+    "depot_distance": "distancetodepot",
+    "from": "source start node1",
+    "to": "target end node2",
+    "length": "distance metres meters",
+    "one_way": "directed",
+    "other": "othersku sku2",
+    "distance": "mindistance metres",
+}
+ROLES = tuple(_NAMES)
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of table, and the roles that its columns can play."""
+
+    name: str
+    required: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+    if_clear: tuple[str, ...] = ()  # optional roles that are dropped rather than disputed
+
+
+def plain(header: str) -> str:
+    """A header without case, accents, spacing or a unit in brackets."""
+    header = re.sub(
+        r"(?<=\w)\s*[(\[](kg|g|lbs?|oz|l|ml|c?m[3³]|m|pcs|litres|liters|ea)[)\]]\s*$", "", header.casefold()
+    )
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", header)))
+
+
+class ColumnFinder:
+    def __init__(self, kind: Kind, chosen: Mapping[str, str]) -> None:
+        self.kind = kind
+        self.roles = kind.required + kind.optional
+        self.chosen = {
+            role: (key, chosen[key])
+            for role in self.roles
+            for key in (role, f"{kind.name}.{role}")
+            if key in chosen
+        }
+        self.used: set[str] = set()
+
+    def _candidates(self, role: str, names: Sequence[str]) -> list[int]:
+        taken = {plain(header) for other, (_, header) in self.chosen.items() if other != role}
+        usual, _, general = _NAMES[role].partition("|")
+        tiers = [{plain(role), *usual.split()} - taken, set(general.split()) - taken]
+        if role in self.chosen:
+            if not self.chosen[role][1]:
+                return []
+            tiers.insert(0, {plain(self.chosen[role][1])})
+        found = ([i for i, name in enumerate(names) if name in tier] for tier in tiers)
+        return next(filter(None, found), [])
+
+    def score(self, header: Sequence[str]) -> float:
+        """At least 1 for a row with every required column, and more the more it names."""
+        names = [plain(cell) for cell in header]
+        found = {role for role in self.roles if self._candidates(role, names)}
+        required = len(found & set(self.kind.required)) / len(self.kind.required)
+        return required + len(found) / 100 + (sum(map(bool, names)) > 1) / 1000
+
+    def guesses(self, header: Sequence[str]) -> dict[str, str | None]:
+        """Each role's header, for a person to correct: empty if it has none, None if several."""
+        names = [plain(cell) for cell in header]
+        found = {role: [header[index] for index in self._candidates(role, names)] for role in self.roles}
+        return {role: "".join(each) if len(each) < 2 else None for role, each in found.items()}
+
+    def find(self, header: Sequence[str], path: Path) -> dict[str, int]:
+        names = [plain(cell) for cell in header]
+        positions = {}
+        for role in self.roles:
+            found = self._candidates(role, names)
+            if role in self.chosen:
+                key, wanted = self.chosen[role]
+                if exact := [index for index in found if header[index] == wanted]:
+                    found = exact
+                if not wanted or plain(wanted) in names:
+                    self.used.add(key)
+            if len(found) > 1 and role in self.kind.if_clear:
+                continue
+            if len(found) > 1:
+                both = " and ".join(repr(header[index]) for index in found)
+                raise InputError(
+                    f"{path}: the columns {both} could each be the {role}. "
+                    f"Choose with --column '{role}={header[found[0]]}', or rename one."
+                )
+            if found:
+                positions[role] = found[0]
+            elif role in self.kind.required:
+                raise InputError(
+                    f"{path}: no {role!r} column among {some(header, 12)}. "
+                    f"Name it with --column {role}=HEADER."
+                )
+        return positions

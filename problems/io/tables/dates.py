@@ -1,0 +1,116 @@
+"""Dates as people write them. Times are taken as local: an offset such as +01:00 is dropped."""
+
+import re
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.io.tables.numbers import CellError, refuse_any
+
+_TIME = (
+    r"(?i)^(?<day>.*?)(?:(?:T|,?\s+)(?<h>\d{1,2}):(?<m>\d\d)(?::(?<s>\d\d)(?:[.,]\d+)?)?"
+    r"\s*(?<half>[ap]\.?m\.?)?\s*(?:Z|UTC|GMT|CES?T)?(?:[+-]\d\d(?::?\d\d)?)?)?$"
+)
+_MONTHS = "jan feb mar|mär|mrz apr may|mai jun jul aug sep oct|okt nov dec|dez"
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_UNREADABLE = "is not a date. Write it as 2024-03-31, or ignore the column with --column date="
+
+
+def _year(digits: str) -> int:
+    year = int(digits)
+    return year if len(digits) > 2 else year + (2000 if year < 70 else 1900)
+
+
+def _day(text: str, order: str) -> date | None:
+    """One day, given the order of its parts for when the text does not show it."""
+    text = _WEEKDAY.sub("", text.casefold())
+    if re.fullmatch(r"(19|20)\d{6}", text):
+        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    parts = re.findall(r"\d+|[^\W\d]{3,}", text)
+    if len(parts) != 3:
+        return None
+    for index, part in enumerate(parts[:2]):
+        for month, names in enumerate(_MONTHS.split(), 1):
+            if part[:3] in names.split("|"):
+                parts[index], order = str(month), ("mdy", "dmy")[index]
+    named = dict(zip("ymd" if len(parts[0]) == 4 else order, parts, strict=True))
+    try:
+        if len(named["y"]) not in (2, 4):
+            return None
+        return date(_year(named["y"]), int(named["m"]), int(named["d"]))
+    except (ValueError, OverflowError):
+        return None
+
+
+def _is_plausible(reading: dict[str, date | None]) -> bool:
+    days = [day for day in reading.values() if day]
+    return len(days) == len(reading) and (not days or (max(days) - min(days)).days < 5 * 365)
+
+
+def _days(cells: pl.Series, order: str | None) -> Array:
+    texts = [text for text in cells.unique(maintain_order=True) if text]
+    # Nobody writes the month first with dots, and a short year comes first mostly with dashes.
+    dotted = all(re.fullmatch(r"\d+\. ?\d+\. ?\d+", text) for text in texts)
+    dashed = all(re.fullmatch(r"\d\d-\d\d-\d\d", text) for text in texts)
+    orders = [order] if order else ["dmy"] if dotted else ["dmy", "mdy"] + ["ymd"] * dashed
+    readings = [{text: _day(text, each) for text in texts} for each in orders]
+    readings.sort(key=lambda reading: sum(day is None for day in reading.values()))
+    refuse_any(cells.is_in([text for text in texts if readings[0][text] is None]), _UNREADABLE)
+    readings = [reading for reading in readings if None not in reading.values()]
+    if not order and not any(map(_is_plausible, readings)):
+        readings += filter(_is_plausible, [{text: _day(text, "ymd") for text in texts}])
+    elif dashed:
+        readings = list(filter(_is_plausible, readings)) or readings
+    doubtful = [text for text in texts if len({reading[text] for reading in readings}) > 1]
+    refuse_any(
+        cells.is_in(doubtful),
+        "could be read in more than one order. Say which with --date-order dmy, mdy or ymd",
+    )
+    return cells.replace_strict(readings[0], default=None, return_dtype=pl.Date).to_numpy()
+
+
+def _counted_time(cells: pl.Series) -> Array | None:
+    """Spreadsheet day numbers and Unix times."""
+    filled = cells.filter(cells != "")
+    for pattern, origin, unit in (
+        (r"^[2-7]\d{4}([.,]\d+)?$", "1899-12-30", timedelta(days=1).total_seconds()),
+        (r"^1[0-8]\d{8}(\.\d+)?$", "1970-01-01", 1.0),
+        (r"^1\d{12}$", "1970-01-01", 0.001),
+    ):
+        if filled.str.contains(pattern).all():
+            count = cells.str.replace(",", ".").cast(pl.Float64, strict=False).to_numpy()
+            times: Array = np.datetime64(origin, "s") + np.round(count * unit).astype("m8[s]")
+            return times
+    return None
+
+
+def parse_dates(cells: pl.Series, order: str | None) -> Array:
+    """Times to the second, with NaT for blanks."""
+    distinct = cells.unique(maintain_order=True)
+    position = cells.cast(pl.Enum(distinct)).to_physical().to_numpy()
+    try:
+        times: Array = _parse_distinct(distinct, order)[position]
+    except CellError as error:
+        raise CellError(int(np.argmax(position == error.index)), str(error)) from None
+    return times
+
+
+def _parse_distinct(cells: pl.Series, order: str | None) -> Array:
+    if (counted := _counted_time(cells)) is not None:
+        return counted
+    compact = r"^((?:19|20)\d{6})[T ]?(\d\d)(\d\d)(\d\d)Z?$"
+    cells = cells.str.replace(r"^((?:19|20)\d{8})$", "${1}00").str.replace(r"^((?:19|20)\d{10})$", "${1}00")
+    cells = cells.str.replace(compact, "${1} ${2}:${3}:${4}")
+    parts = cells.str.extract_groups(_TIME).struct.unnest()
+    refuse_any(parts["day"].is_null(), _UNREADABLE)
+    hour, minute, second = (
+        parts[name].cast(pl.Int64, strict=False).fill_null(0).to_numpy() for name in "hms"
+    )
+    refuse_any((hour > 24) | (minute > 59) | (second > 60), _UNREADABLE)
+    half = parts["half"].fill_null("").str.to_lowercase().str.slice(0, 1).to_numpy()
+    hour = np.where(half == "", hour, hour % 12 + 12 * (half == "p"))
+    seconds = (hour * 3600 + minute * 60 + second).astype("m8[s]")
+    times: Array = _days(parts["day"], order).astype("M8[s]") + seconds
+    return times

@@ -1,0 +1,96 @@
+"""Writing files whole or not at all, with users' text kept as text."""
+
+import csv
+import io
+import json
+import os
+import uuid
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.io.tables.decoding import read_bytes
+from slotopt.problems.io.tables.toml_files import FORMAT, check_format
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("wb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write ({error.strerror}). Choose another place.") from None
+
+
+def prepare_folder(folder: Path) -> None:
+    """Find out before a long search, and not after it, that its results cannot be written."""
+    probe = folder / f".{uuid.uuid4().hex}.tmp"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write ({error.strerror}). Name a folder.") from None
+
+
+def _guarded(cell: object) -> object:
+    risky = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "'", "\t", "\r"))
+    return f"'{cell}" if risky else cell
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_guarded, header))
+    writer.writerows(map(_guarded, row) for row in rows)
+    return text.getvalue()
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    write_atomically(path, csv_text(header, rows))
+
+
+def write_records(path: Path, records: Sequence[Mapping[str, object]]) -> None:
+    header = list(dict.fromkeys(name for record in records for name in record))
+    write_csv(path, header, ([record.get(name) for name in header] for record in records))
+
+
+def json_text(values: Mapping[str, Any], indent: int | None = 2) -> str:
+    return json.dumps({"format": FORMAT, **values}, indent=indent, allow_nan=False) + "\n"
+
+
+def write_json(path: Path, values: Mapping[str, Any], indent: int | None = 2) -> None:
+    write_atomically(path, json_text(values, indent))
+
+
+def read_stored(path: Path) -> dict[str, Any]:
+    try:
+        values = dict(json.loads(read_bytes(path)))
+    except InputError:
+        raise
+    except (ValueError, TypeError):
+        raise InputError(f"{path} is damaged. Run the command that wrote it again.") from None
+    check_format(values, path)
+    return values
+
+
+def stored_in(folder: Path, name: str) -> dict[str, Any] | None:
+    """What one of a folder's JSON files holds, or None if it is missing or cannot be read."""
+    try:
+        return read_stored(folder / name)
+    except InputError:
+        return None
+
+
+def write_toml(path: Path, values: Mapping[str, Any]) -> None:
+    write_atomically(path, tomli_w.dumps({"format": FORMAT, **values}))

@@ -1,0 +1,33 @@
+"""The decorators for compiled loops. Kernels trust their indices: check what comes from outside."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+from numpy.typing import NDArray
+
+from slotopt.problems.jit.kernel_cache import keep_on_disk
+
+Array: TypeAlias = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels never allocate, so they can do without reference counts, which cost more than their work.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_NOT_FROM_PYTHON = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that releases the GIL and works only in the arrays it is given."""
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    keep_on_disk(dispatcher)
+    return cast(Function, dispatcher)
+
+
+def inner(function: Function, fastmath: bool = False) -> Function:
+    """A kernel that only other kernels call, which saves compiling its Python wrapper."""
+    return cast(Function, numba.njit(**_OPTIONS, **_NOT_FROM_PYTHON, fastmath=fastmath)(function))
+
+
+def inline(function: Function) -> Function:
+    """A small inner kernel, merged into its callers."""
+    return cast(Function, numba.njit(**_OPTIONS, **_NOT_FROM_PYTHON, forceinline=True)(function))

@@ -1,0 +1,94 @@
+"""The disk cache of compiled kernels. It cannot go stale, and what is damaged is compiled again."""
+
+import hashlib
+import os
+import pickle
+import re
+import uuid
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.serialize import dumps
+from platformdirs import user_cache_path
+
+_PACKAGES = Path(__file__).parents[2]
+_IMPORT = re.compile(rb"^from slotopt\.([\w.]+) import", re.MULTILINE)
+_CHECKSUM_BYTES = 32
+
+
+@cache
+def _fingerprint(path: Path) -> str:
+    """The hash of a file and of all that it imports.
+
+    numba checks only a function's own file, so a cached kernel would keep the old code of a kernel
+    that it calls in another.
+    """
+    source = path.read_bytes()
+    digest = hashlib.sha256(source + f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
+    for module in _IMPORT.findall(source):
+        imported = _PACKAGES.joinpath(*module.decode().split(".")).with_suffix(".py")
+        if imported.exists():
+            digest.update(_fingerprint(imported).encode())
+    return digest.hexdigest()[:16]
+
+
+class _CheckedFiles:
+    """One file for each signature, under a checksum, in place of numba's index and data files.
+
+    numba would run damaged machine code, and two processes can overwrite each other's entries.
+    """
+
+    def __init__(self, stem: Path) -> None:
+        self._stem = stem
+
+    def _path(self, key: object) -> Path:
+        return Path(f"{self._stem}.{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}.nbc")
+
+    def load(self, key: object) -> Any:
+        try:
+            content = self._path(key).read_bytes()
+        except OSError:
+            return None
+        checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        return pickle.loads(code) if checksum == self._checksum(key, code) else None
+
+    def save(self, key: object, compiled: object) -> None:
+        code, draft = dumps(compiled), self._stem.with_name(f"{uuid.uuid4().hex}.tmp")
+        with suppress(OSError):  # a full disk costs only the next run's time
+            try:
+                draft.write_bytes(self._checksum(key, code) + code)
+                draft.replace(self._path(key))
+            finally:
+                draft.unlink(missing_ok=True)
+
+    def _checksum(self, key: object, code: bytes) -> bytes:
+        return hashlib.sha256(self._path(key).name.encode() + code).digest()
+
+
+def _can_write(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return False
+    return os.access(folder, os.W_OK)
+
+
+def keep_on_disk(dispatcher: Any) -> None:
+    """Cache a numba function's compiled code, unless the cache folder cannot be written."""
+    users_choice = numba.config.CACHE_DIR
+    root = os.environ.get("SLOTOPT_CACHE") or users_choice or user_cache_path("slotopt")
+    folder = Path(root, _fingerprint(Path(dispatcher.py_func.__code__.co_filename)))
+    if not _can_write(folder):
+        return
+    numba.config.CACHE_DIR = str(folder)
+    try:
+        dispatcher.enable_caching()
+    finally:
+        numba.config.CACHE_DIR = users_choice
+    numbas = dispatcher._cache
+    numbas._cache_file = _CheckedFiles(folder / numbas._impl.filename_base)
+    # The folder is made already, and a full disk must not end a run.
+    numbas._impl.locator.ensure_cache_path = lambda: None

@@ -1,0 +1,1 @@
+"""The data of a problem: items, orders, units and settings."""

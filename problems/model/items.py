@@ -1,0 +1,54 @@
+"""The items to be slotted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+
+from slotopt.problems.common.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Items:
+    """One entry an item in each array. Unknown numbers are NaN, and unknown text is empty."""
+
+    skus: Array
+    faces: Array
+    throughput: Array
+    weight: Array
+    volume: Array
+    fragile: Array
+    zone: Array
+    family: Array
+    pins: Array  # tuples of slot numbers
+    levels: Array  # tuples of allowed levels; empty allows all
+    apart_groups: Array  # tuples of group names
+
+    def __len__(self) -> int:
+        return len(self.skus)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {sku: number for number, sku in enumerate(self.skus)}
+
+    @classmethod
+    def plain(cls, skus: Sequence[str]) -> "Items":
+        """Items with one face each, and nothing else known."""
+        count = len(skus)
+        return cls(
+            skus=np.array(skus, object),
+            faces=np.ones(count, np.int64),
+            throughput=np.full(count, np.nan),
+            weight=np.full(count, np.nan),
+            volume=np.full(count, np.nan),
+            fragile=np.zeros(count, bool),
+            zone=np.full(count, "", object),
+            family=np.full(count, "", object),
+            pins=np.fromiter([()] * count, object, count),
+            levels=np.fromiter([()] * count, object, count),
+            apart_groups=np.fromiter([()] * count, object, count),
+        )
+
+    def take(self, chosen: Array) -> "Items":
+        return Items(*(getattr(self, column.name)[chosen] for column in fields(self)))

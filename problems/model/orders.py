@@ -1,0 +1,103 @@
+"""An order history, in time order."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from slotopt.problems.common.arrays import Array, encode, spans, starts
+
+
+@dataclass(frozen=True, eq=False)
+class Orders:
+    """Order o holds the lines ``start[o] : start[o + 1]``, as listed, each item at most once."""
+
+    names: Array
+    start: Array
+    item: Array
+    quantity: Array
+    time: Array | None = None
+    batch: Array | None = None  # orders with the same number share a tour
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def sizes(self) -> Array:
+        return np.diff(self.start)
+
+    @property
+    def order_of_line(self) -> Array:
+        return np.repeat(np.arange(len(self)), self.sizes)
+
+    @property
+    def days(self) -> float | None:
+        """Calendar days from the first order to the last, both included."""
+        if self.time is None or not len(self):
+            return None
+        first, last = self.time[[0, -1]].astype("M8[D]").astype(int)
+        return float(last - first + 1)
+
+    def picks(self, items: int, weight: Array | None = None) -> Array:
+        """How many orders hold each item, counting each order by its weight."""
+        by_line = None if weight is None else np.repeat(weight, self.sizes)
+        return np.bincount(self.item, by_line, items).astype(float)
+
+    def take(self, chosen: Array | slice) -> "Orders":
+        sizes = self.sizes[chosen]
+        lines = spans(self.start[:-1][chosen], sizes)
+        return Orders(
+            self.names[chosen],
+            starts(sizes),
+            self.item[lines],
+            self.quantity[lines],
+            None if self.time is None else self.time[chosen],
+            None if self.batch is None else self.batch[chosen],
+        )
+
+    def renumbered(self, new_item: Array) -> "Orders":
+        """With other item numbers. Lines numbered -1 go, and so do orders left empty."""
+        item = new_item[self.item]
+        kept = item >= 0
+        start = starts(kept)[self.start]
+        orders = Orders(self.names, start, item[kept], self.quantity[kept], self.time, self.batch)
+        return orders.take(np.flatnonzero(orders.sizes))
+
+    def only_items(self, kept: Array) -> "Orders":
+        return self.renumbered(np.where(kept, np.arange(len(kept)), -1))
+
+    def seen_in(self, earlier: "Orders", items: int) -> "Orders":
+        """A SKU known only from later orders is certain to be ordered, which no plan could know."""
+        return self.only_items(earlier.picks(items) > 0)
+
+    def split(self, latest_share: float) -> tuple["Orders", "Orders"]:
+        """The earlier orders and the latest ones."""
+        cut = int(len(self) * (1 - latest_share) + 1e-9)
+        return self.take(slice(cut)), self.take(slice(cut, None))
+
+    def tour_of_order(self, cart_size: int) -> Array:
+        if self.batch is not None:
+            return encode(self.batch.tolist())
+        return np.arange(len(self)) // cart_size
+
+    def tour_count(self, cart_size: int) -> int:
+        """The number of tours that these orders make."""
+        return int(self.tour_of_order(cart_size).max(initial=-1)) + 1
+
+    def tours(self, cart_size: int) -> "Orders":
+        """The pick lists: orders merged by their batch, or else by cartloads."""
+        if (self.batch is None and cart_size == 1) or not len(self):
+            return self
+        tour = self.tour_of_order(cart_size)
+        first_order = np.unique(tour, return_index=True)[1]
+        line_tour = np.repeat(tour, self.sizes)
+        keys = line_tour * (int(self.item.max()) + 1) + self.item
+        _, first_line, merged = np.unique(keys, return_index=True, return_inverse=True)
+        listed = np.lexsort((first_line, line_tour[first_line]))
+        return Orders(
+            self.names[first_order],
+            starts(np.bincount(line_tour[first_line])),
+            self.item[first_line[listed]],
+            np.bincount(merged, self.quantity)[listed],
+            None if self.time is None else self.time[first_order],
+        )

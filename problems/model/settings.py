@@ -1,0 +1,101 @@
+"""Everything that states a problem. The flags and the problem file both derive from this."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from slotopt.problems.common.validation import Numbers, Point, Strict, Text
+from slotopt.problems.model.in_memory import Source
+
+Routing = Literal["s-shape", "return", "midpoint", "largest-gap", "optimal", "sequence"]
+Measure = Literal["both", "either", "jaccard", "trip"]
+
+
+def _as_mapping(value: object) -> object:
+    if isinstance(value, list | tuple):
+        if not all("=" in str(entry) for entry in value):
+            raise ValueError("write it as ROLE=HEADER, such as sku=Artikel")
+        return dict(str(entry).split("=", 1) for entry in value)
+    return value
+
+
+def _setting(group: str, text: str, default: object = None, **bounds: Any) -> Any:
+    return Field(default, description=text, json_schema_extra={"group": group}, **bounds)
+
+
+class ProblemSettings(Strict):
+    orders: Source | None = _setting("Files", "Order lines: order, sku; quantity, date, batch.")
+    layout: Source | None = _setting("Files", "The floor, as a TOML file of aisles and bays.")
+    items: Source | None = _setting("Files", "Items: sku; slots, throughput, zone, pinned_slot...")
+    slots: Source | None = _setting("Files", "Slots: slot; zone, blocked, aisle, bay, level, x, y...")
+    similarity: Source | None = _setting("Files", "A labelled square matrix of item similarities.")
+    distances: Source | None = _setting("Files", "A labelled square matrix of metres between slots.")
+    graph: Source | None = _setting("Files", "Walkways of an irregular floor: from, to, length.")
+    current: Source | None = _setting("Files", "Today's assignment (slot, sku), or a pick history.")
+    apart: Source | None = _setting("Files", "Pairs to keep apart: sku, other; distance.")
+
+    objective: Literal["liu", "route"] | None = _setting(
+        "Cost", "Liu's equation 3, or metres walked (the default with orders)."
+    )
+    routing: Routing | None = _setting("Cost", "How pickers walk. On aisles, s-shape by default.")
+    measure: Measure = _setting("Cost", "Similarity from orders; 'both' is equation 1.", "both")
+    holdout: float | None = _setting(
+        "Cost", "Share of latest orders to judge on: 0.2 from 500 orders up.", ge=0, le=0.9
+    )
+    cart_size: int = _setting("Cost", "Orders that share a tour, first come first served.", 1, ge=1)
+    level_seconds: Numbers = _setting("Cost", "Extra seconds a pick, by level: 4,0,0,6.", ())
+    walking_speed: float = _setting("Cost", "Metres a second.", 1.0, gt=0)
+    wage: float = _setting("Cost", "Money an hour, for savings and payback.", 20.0, ge=0)
+    move_minutes: float = _setting("Cost", "Minutes to move one pick face.", 5.0, ge=0)
+
+    max_moves: int | None = _setting("Rules", "Most pick faces that may change slot.", ge=0)
+    move_cost: float = _setting("Rules", "Metres a move must save over all the orders.", 0.0, ge=0)
+    exclusive_zones: bool = _setting("Rules", "Keep items with no zone out of zones.", False)
+    apart_distance: float = _setting("Rules", "Metres between items kept apart.", 3.0, gt=0)
+    family_weight: float = _setting("Rules", "Cost of a metre between kin in a family.", 0.0, ge=0)
+    fragile_weight: float = _setting("Rules", "Cost of a heavy pick after a fragile.", 0.0, ge=0)
+    heavy_kg: float = _setting("Rules", "Unit weight from which an item is heavy.", 5.0, ge=0)
+    balance_weight: float = _setting("Rules", "Cost of uneven picks across aisles.", 0.0, ge=0)
+    days_of_supply: float | None = _setting("Rules", "Size faces to hold this many days.", gt=0)
+    max_faces: int = _setting("Rules", "Most faces that --days-of-supply gives an item.", 8, ge=1)
+    choose_skus: bool = _setting("Rules", "With too few slots, leave slow SKUs in reserve.", False)
+
+    mask: str | None = _setting("Floor", "Read aisle, bay, level, side from names: AA-BB-LS.")
+    aisle_pitch: float | None = _setting("Floor", "Metres between aisles (default 3).", gt=0)
+    bay_width: float | None = _setting("Floor", "Metres a bay (default 1).", gt=0)
+    cross_aisle_width: float | None = _setting("Floor", "In metres (default 2).", ge=0)
+    cross_aisles: Numbers = _setting("Floor", "The y of each cross aisle: 5.5,50.", ())
+    depot: Point | None = _setting("Floor", "Where tours start: X,Y.")
+    end: Point | None = _setting("Floor", "Where tours end, if not at the depot: X,Y.")
+    depot_node: Text = _setting("Floor", "The depot's name in a graph or matrix.", "depot")
+    end_node: Text = _setting("Floor", "Where tours end in a graph or matrix.")
+
+    column: Annotated[dict[str, str], BeforeValidator(_as_mapping)] = _setting(
+        "Reading", "ROLE=HEADER, such as sku=Artikel or items.sku=No. ROLE= ignores one.", {}
+    )
+    sheet: Text = _setting("Reading", "The sheet to read in a workbook.")
+    encoding: str | None = _setting("Reading", "Text encoding, if not Unicode or cp1252.")
+    decimal: Literal["point", "comma"] | None = _setting("Reading", "The decimal mark.")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = _setting("Reading", "How to read 01/02/03.")
+    since: Text = _setting("Reading", "Keep orders from this day on (YYYY-MM-DD).")
+    until: Text = _setting("Reading", "Keep orders up to and including this day.")
+    include_sku: str | None = _setting("Reading", "Keep only SKUs that match this regex.")
+    exclude_sku: str | None = _setting("Reading", "Leave out SKUs that match this regex.")
+
+
+def _settings_of(group: str) -> tuple[str, ...]:
+    fields = ProblemSettings.model_fields
+    return tuple(name for name in fields if fields[name].json_schema_extra == {"group": group})
+
+
+FILE_SETTINGS = _settings_of("Files")
+
+
+def relative_to(folder: Path, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Settings from a file, with their paths taken from that file's folder."""
+    return {
+        name: folder / value.replace("\\", "/") if name in FILE_SETTINGS and isinstance(value, str) else value
+        for name, value in values.items()
+    }

@@ -1,0 +1,106 @@
+"""Finding a class in a user's file or behind an entry point, for parts and strategies alike."""
+
+import hashlib
+import inspect
+import re
+import sys
+import traceback
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import TypeVar
+
+from slotopt.problems.common.errors import InputError, unknown
+
+Base = TypeVar("Base")
+
+
+def split_parameters(text: str) -> tuple[str, dict[str, str]]:
+    """``tabu:tenure=2,aspiration=9`` as a name and its parameters."""
+    match = re.fullmatch(r"(.*?)[:,]([\w-]+=[^/\\]*)", text)
+    if not match:
+        return text, {}
+    parameters = {}
+    for entry in re.split(r"[,:](?=[\w-]+=)", match[2]):
+        key, value = entry.split("=", 1)
+        parameters[key.replace("-", "_")] = value
+    return match[1], parameters
+
+
+def split_file_spec(spec: str) -> tuple[Path, str] | None:
+    """``path/to/file.py:Name`` as a path and a class name, which may be left out. None if it is no file."""
+    if spec.endswith(".py"):
+        return Path(spec), ""
+    path, _, name = spec.rpartition(":")
+    return (Path(path), name) if path.endswith(".py") else None
+
+
+def where_and_what(error: Exception, file: str) -> str:
+    """An error in words, with the last line of ``file`` that led to it."""
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename == file]
+    line = lines[-1] if lines else getattr(error, "lineno", None)
+    place = f", line {line}" if line else ""
+    return f"{place}: {type(error).__name__}: {error}"
+
+
+def run_source(source: bytes, path: Path) -> ModuleType:
+    """The module that a file's text makes. It keeps that text as ``__source__``, for other processes."""
+    file = str(path.resolve())
+    name = f"slotopt_user_{hashlib.sha256(source + file.encode()).hexdigest()[:16]}"
+    if name not in sys.modules:
+        module = sys.modules[name] = ModuleType(name)
+        vars(module).update(__file__=file, __source__=source)
+        try:
+            exec(compile(source, file, "exec", dont_inherit=True), vars(module))
+        except Exception as error:
+            del sys.modules[name]
+            raise InputError(f"{path}{where_and_what(error, file)}") from None
+    return sys.modules[name]
+
+
+def classes_in(module: ModuleType, base: type[Base]) -> dict[str, type[Base]]:
+    """The complete subclasses of ``base`` that a module defines itself, by name."""
+    found = {}
+    for name, value in vars(module).items():
+        is_own = inspect.isclass(value) and value.__module__ == module.__name__
+        if is_own and issubclass(value, base) and not inspect.isabstract(value):
+            found[name] = value
+    return found
+
+
+def class_in_file(path: Path, name: str, base: type[Base], must_have: str) -> type[Base]:
+    """The named subclass of ``base`` in a file, or its only one. ``must_have`` words what makes it whole."""
+    noun = base.__name__.lower()
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the {noun}'s path.") from None
+    classes = classes_in(run_source(source, path), base)
+    if not classes:
+        raise InputError(f"{path}: no class here subclasses slotopt.{base.__name__} and has {must_have}.")
+    if not name and len(classes) == 1:
+        return next(iter(classes.values()))
+    if name not in classes:
+        raise unknown(f"{noun} in {path}:", name, classes)
+    return classes[name]
+
+
+def installed_names(group: str) -> list[str]:
+    """The names that installed packages offer in a group of entry points."""
+    return sorted(point.name for point in entry_points(group=group))
+
+
+def installed_class(group: str, name: str, base: type[Base]) -> type[Base] | None:
+    """The subclass of ``base`` behind an entry point, or None if there is no such entry point."""
+    point = next(iter(entry_points(group=group, name=name)), None)
+    if point is None:
+        return None
+    try:
+        loaded = point.load()
+    except Exception as error:
+        noun = base.__name__.lower()
+        raise InputError(f"The {noun} {name!r} ({point.value}) fails to load: {error!r}") from None
+    if not (inspect.isclass(loaded) and issubclass(loaded, base)):
+        raise InputError(f"{point.value} is not a subclass of slotopt.{base.__name__}. Make it one.")
+    return loaded

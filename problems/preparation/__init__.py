@@ -1,0 +1,1 @@
+"""What derives from a whole problem before a search: faces, the holdout split and ranked plans."""

@@ -1,0 +1,115 @@
+"""How many pick faces an item gets, and which items get any."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.common.errors import InputError, some
+from slotopt.problems.model.units import BLANK
+from slotopt.problems.problem import Problem
+from slotopt.problems.rules.building import Apart, rule_classes
+from slotopt.problems.rules.placing import ShortageError, place
+
+
+def faces_for_supply(problem: Problem, days: float) -> Array:
+    """Faces that hold so many days of mean demand, in slots of the median size open to the item."""
+    items, slots, settings = problem.items, problem.floor.slots, problem.settings
+    orders = problem.history("--days-of-supply")
+    if orders.days is None or np.isnan(items.volume).all() or np.isnan(slots.capacity).all():
+        raise InputError(
+            "--days-of-supply needs dated orders, 'volume' in --items and 'capacity' in --slots. "
+            "Add what is missing."
+        )
+    litres = np.bincount(orders.item, orders.quantity, len(items)) * items.volume
+    item_class, slot_class, allowed = rule_classes(items, problem.floor, settings.exclusive_zones)
+    open_to = (slots.capacity[row[slot_class] & (slots.capacity > 0)] for row in allowed)
+    capacity = np.array([np.median(sizes) if len(sizes) else np.inf for sizes in open_to])
+    needed = np.nan_to_num(litres / orders.days * days / capacity[item_class])
+    return np.asarray(np.ceil(needed - 1e-9).clip(1, settings.max_faces), np.int64)
+
+
+def _keeping(problem: Problem, kept: Array) -> Problem:
+    number = np.append(np.where(kept, np.cumsum(kept) - 1, BLANK), BLANK)
+    today, skus = problem.today, problem.items.skus
+    gone = [] if today is None else np.flatnonzero((today != BLANK) & ~kept[today]).tolist()
+    return replace(
+        problem,
+        items=problem.items.take(kept),
+        orders=None if problem.orders is None else problem.orders.renumbered(number),
+        today=None if today is None else number[today],
+        last_picked={int(number[i]): slot for i, slot in problem.last_picked.items() if kept[i]},
+        leaving={} if today is None else {slot: skus[today[slot]] for slot in gone},
+        reserve=tuple(skus[~kept]),
+        apart=[
+            Apart(int(number[pair.item]), int(number[pair.other]), pair.metres)
+            for pair in problem.apart
+            if kept[pair.item] and kept[pair.other]
+        ],
+    )
+
+
+def choose_skus(problem: Problem) -> Problem:
+    """Pinned items, then the most picks a face, for as long as the rules leave them a slot."""
+    items, floor = problem.items, problem.floor
+    if problem.stated_similarity is not None:
+        raise InputError("--choose-skus works from orders. Leave out --similarity.")
+    pinned = items.pins.astype(bool)
+    ranked = np.lexsort((-problem.ratio, ~pinned))
+    item_class, _, allowed = rule_classes(items, floor, problem.settings.exclusive_zones)
+    homeless = ~allowed.max(axis=1)[item_class]
+    if homeless.any():
+        skus = some(items.skus[homeless].tolist())
+        problem.read_log.warn(f"No slot at all suits {skus}. Check their zones and sizes.")
+    barred = np.zeros(len(items), bool)
+    while True:
+        kept, room = np.zeros(len(items), bool), int((~floor.slots.blocked).sum())
+        for item in ranked[~barred[ranked]].tolist():
+            if items.faces[item] <= room:
+                kept[item], room = True, room - items.faces[item]
+        if not kept.any():
+            _refuse_without_picks(problem, _keeping(problem, kept), homeless)
+        if not kept.any() or (pinned & ~kept).any():
+            raise InputError("Too few slots are open to these items, even with --choose-skus.")
+        chosen = _keeping(problem, kept)
+        try:
+            place(chosen, chosen.busiest_first, floor.nearest_first)
+        except ShortageError as shortage:
+            stuck = np.isin(ranked, np.flatnonzero(kept)[shortage.items]) & ~pinned[ranked]
+            if not stuck.any():
+                raise
+            slowest = ranked[stuck][::-1]
+            enough = np.searchsorted(np.cumsum(items.faces[slowest]), shortage.excess) + 1
+            barred[slowest[:enough]] = True
+            freed = items.faces[slowest[:enough]].sum() - shortage.excess
+            for item in slowest[:enough][::-1]:
+                if items.faces[item] <= freed:
+                    barred[item], freed = False, freed - items.faces[item]
+            barred |= ~kept & np.isin(item_class, item_class[slowest]) & (items.faces > freed)
+        else:
+            _refuse_without_picks(problem, chosen, homeless)
+            return chosen
+
+
+def _refuse_without_picks(problem: Problem, chosen: Problem, homeless: Array) -> None:
+    if problem.orders is None or chosen.orders:
+        return
+    items = problem.items
+    ordered = np.flatnonzero(problem.orders.picks(len(items)))
+    zones = sorted(set(items.zone[ordered[homeless[ordered]]]) - {"", *problem.floor.slots.zone})
+    cause = f"no slot is in the zone {some(zones)}" if zones else "no slot is left that suits them"
+    raise InputError(
+        f"--choose-skus gives none of the ordered SKUs ({some(items.skus[ordered].tolist())}) a pick face: "
+        f"{cause}. Add such slots in --slots, or correct the items' zones and sizes."
+    )
+
+
+def with_faces_chosen(problem: Problem) -> Problem:
+    """Apply ``--days-of-supply`` to the items with 0 faces, and then ``--choose-skus``, if they are set."""
+    items, settings = problem.items, problem.settings
+    if settings.days_of_supply:
+        needed = np.maximum(faces_for_supply(problem, settings.days_of_supply), list(map(len, items.pins)))
+        problem = replace(
+            problem, items=replace(items, faces=np.where(items.faces == 0, needed, items.faces))
+        )
+    return choose_skus(problem) if settings.choose_skus else problem

@@ -1,0 +1,89 @@
+"""Earlier orders to plan from, and later ones to judge on. All that derives from orders follows the cut."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from slotopt.problems.common.arrays import Array, Plan
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.model.orders import Orders
+from slotopt.problems.model.units import BLANK
+from slotopt.problems.preparation.faces import with_faces_chosen
+from slotopt.problems.preparation.ranked import ENOUGH_ORDERS
+from slotopt.problems.problem import Problem
+from slotopt.problems.rules.placing import place, separate, todays_units
+
+_USUAL_HOLDOUT = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """A problem that knows only the earlier orders, and the orders after them."""
+
+    planning: Problem
+    later: Orders  # with the lines of SKUs that have a pick face in ``planning``, and its item numbers
+    all_later: Orders  # with every line, for counting
+
+
+def whole_warehouse(problem: Problem) -> Problem:
+    """Every SKU and every order line, before ``--days-of-supply`` and ``--choose-skus`` were applied."""
+    if problem.catalogue is None:
+        return problem
+    return replace(problem, **vars(problem.catalogue), leaving={}, reserve=(), catalogue=None)
+
+
+def renumbering(source: Problem, target: Problem) -> Array:
+    """The target's number for each of the source's items, or BLANK. It takes BLANK as an index too."""
+    return np.array([*(target.items.index.get(sku, BLANK) for sku in source.items.skus), BLANK])
+
+
+def planned_from(warehouse: Problem, orders: Orders) -> Problem:
+    """A ``whole_warehouse`` with only these orders, and with the faces and SKUs that they call for."""
+    known = replace(warehouse.with_orders(orders), read_log=replace(warehouse.read_log, warnings=[]))
+    while True:
+        try:
+            return _feasible(with_faces_chosen(known))
+        except InputError:
+            # Earlier demand may ask for more faces than the floor has.
+            if not known.settings.days_of_supply or known.settings.max_faces == 1:
+                raise
+            known = known.with_settings(max_faces=known.settings.max_faces * 3 // 4)
+
+
+def _feasible(problem: Problem) -> Problem:
+    if problem.units.filled > (~problem.floor.slots.blocked).sum():
+        raise InputError("The earlier orders call for more pick faces than the floor has.")
+    problem.start()
+    return problem
+
+
+def holdout_split(problem: Problem) -> Split | None:
+    """The problem without its latest orders. None, with any warning, if it is not to be judged on them."""
+    warehouse, share = whole_warehouse(problem), problem.settings.holdout
+    orders = warehouse.orders
+    if orders is None or share == 0 or (share is None and len(orders) < ENOUGH_ORDERS):
+        return None
+    earlier, all_later = orders.split(share or _USUAL_HOLDOUT)
+    reason = "The history is too short to hold any orders out"
+    try:
+        if len(earlier):
+            planning = planned_from(replace(warehouse, held_out_orders=len(all_later)), earlier)
+            later = all_later.renumbered(renumbering(warehouse, planning))
+            if len(later.seen_in(planning.history(), len(planning.items))):
+                return Split(planning, later, all_later)
+    except InputError as refusal:
+        reason = f"No plan can be made from the earlier orders alone ({refusal})"
+    problem.read_log.warn(f"{reason}, so all figures are in-sample.")
+    return None
+
+
+def carried_over(plan: Plan, source: Problem, target: Problem) -> Plan:
+    """A plan for a problem with other faces or SKUs, in which as many as possible keep their slots."""
+    if np.array_equal(source.items.skus, target.items.skus) and np.array_equal(
+        source.items.faces, target.items.faces
+    ):
+        return plan
+    contents = renumbering(source, target)[source.units.contents(plan)]
+    placed = place(target, target.busiest_first, target.floor.nearest_first, todays_units(target, contents))
+    separated = separate(target, placed)
+    return placed if separated is None else separated
