@@ -65,7 +65,13 @@ class Floor:
 
     @property
     def depot(self) -> int:
+        """The point where tours start. The pick points come before it."""
         return len(self.geometry.x) - 2
+
+    @property
+    def end(self) -> int:
+        """The point where tours end."""
+        return len(self.geometry.x) - 1
 
     @property
     def metres_off_floor(self) -> float:

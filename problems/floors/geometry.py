@@ -26,6 +26,18 @@ class Geometry(Struct):
 
 
 @inline
+def depot_point(geometry: Geometry) -> int:
+    """The point where tours start, for kernels. Python code has ``Floor.depot``."""
+    return len(geometry.x) - 2
+
+
+@inline
+def end_point(geometry: Geometry) -> int:
+    """The point where tours end, for kernels. Python code has ``Floor.end``."""
+    return len(geometry.x) - 1
+
+
+@inline
 def distance(geometry: Geometry, a: int, b: int) -> float:
     if len(geometry.matrix):
         return float(geometry.matrix[a, b])

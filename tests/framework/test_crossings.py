@@ -11,9 +11,9 @@ from tests.builders import random_warehouse
 # Lowered, these send a floor of 24 slots and 25 orders down the paths of a large one.
 THRESHOLDS = {
     "regions for threads": ("framework.strategies.anneal.DENSE_UP_TO",),
-    "no SIMD": ("operators.dense_model.DENSE_UP_TO",),
+    "no SIMD": ("operators.tabu.dense_model.DENSE_UP_TO",),
     "sampled swaps": (
-        "operators.local_search.WHOLE_NEIGHBOURHOOD_UP_TO",
+        "operators.tabu.walks.WHOLE_NEIGHBOURHOOD_UP_TO",
         "framework.strategies.auto.WHOLE_NEIGHBOURHOOD_UP_TO",
     ),
     "long history": ("framework.guided.ENOUGH_ORDERS", "problems.splitting.ENOUGH_ORDERS"),
