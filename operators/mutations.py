@@ -1,4 +1,7 @@
-"""Mutations: plain functions from a plan to a nearby plan that keeps the rules."""
+"""Mutations: plain functions from a plan to a nearby plan that keeps the rules.
+
+Each takes ``problem.rules``, a plan that keeps them and a numpy generator, and returns a new plan.
+"""
 
 from collections.abc import Callable
 from typing import TypeAlias
@@ -9,6 +12,7 @@ from slotopt.operators.crossovers import random_span
 from slotopt.operators.repair import canonical, repair
 from slotopt.problems.common.arrays import Array, Plan, checked_plan, inverse
 from slotopt.problems.rules.checks import Rules
+from slotopt.problems.rules.homes import NO_HOME
 
 Mutation: TypeAlias = Callable[[Rules, Plan, np.random.Generator], Plan]
 
@@ -54,11 +58,12 @@ def block(rules: Rules, plan: Plan, rng: np.random.Generator) -> Plan:
 
 def homeward(rules: Rules, plan: Plan, rng: np.random.Generator) -> Plan:
     """One chain or cycle of moves from today's layout is taken back."""
+    today, home_item = rules.homes.today, rules.homes.item
     target, at = plan.copy(), inverse(plan)
-    away = np.flatnonzero((rules.homed >= 0) & (rules.today[plan] != rules.homed))
+    away = np.flatnonzero((home_item != NO_HOME) & (today[plan] != home_item))
     unit = rng.choice(away) if len(away) else None
-    while unit is not None and rules.today[target[unit]] != rules.homed[unit]:
-        homes = np.flatnonzero((rules.today == rules.homed[unit]) & (rules.homed[at] != rules.homed[unit]))
+    while unit is not None and today[target[unit]] != home_item[unit]:
+        homes = np.flatnonzero((today == home_item[unit]) & (home_item[at] != home_item[unit]))
         if not len(homes):
             break
         other = at[homes[0]]

@@ -4,18 +4,19 @@ import numpy as np
 
 from slotopt.problems.common.arrays import Array, Plan, inverse
 from slotopt.problems.jit.compiled import kernel
-from slotopt.problems.rules.checks import Rules, count_moves, extra_moves, keeps_rules
+from slotopt.problems.rules.checks import Rules, keeps_rules
+from slotopt.problems.rules.homes import count_moves, extra_moves
 
 
 @kernel
 def _approach(rules: Rules, plan: Array, unit_at: Array, target: Array, order: Array) -> None:
-    moved = count_moves(rules, plan)
-    for _ in range(3):
+    moved = count_moves(rules.homes, plan)
+    for _ in range(3):  # a swap that is refused may be allowed after others
         changed = False
         for u in order:
             v = unit_at[target[u]]
             if u != v and keeps_rules(rules, plan, moved, u, v):
-                moved += extra_moves(rules, plan, u, v)
+                moved += extra_moves(rules.homes, plan, u, v)
                 plan[u], plan[v] = plan[v], plan[u]
                 unit_at[plan[u]], unit_at[plan[v]] = u, v
                 changed = True

@@ -7,7 +7,7 @@ from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.jit.compiled import kernel
 from slotopt.problems.jit.random import new_stream
 from slotopt.problems.objectives.swapping import State, apply_swap, may_swap, swap_delta
-from slotopt.problems.rules.checks import extra_moves, is_away
+from slotopt.problems.rules.homes import extra_moves, is_away
 
 
 @kernel
@@ -32,7 +32,10 @@ def _propose(state: State, proposals: Proposals, stream: Array, out: Array) -> N
 
 
 class Swaps:
-    """A plan that prices a swap of two units from only the terms or tours that it touches."""
+    """A plan that prices a swap of two units from only the terms or tours that it touches.
+
+    ``search.swaps(plan)`` makes one. Its ``state`` is for compiled code: see ``objectives.state``.
+    """
 
     def __init__(self, state: State, proposals: Proposals, rng: np.random.Generator) -> None:
         self.state = state
@@ -40,10 +43,12 @@ class Swaps:
 
     @property
     def plan(self) -> Plan:
+        """A copy of the plan as it stands."""
         return self.state.plan.copy()
 
     @property
     def cost(self) -> float:
+        """The cost of that plan."""
         return float(self.state.cost[0])
 
     def _checked(self, pairs: Array | list[tuple[int, int]]) -> Array:
@@ -69,9 +74,11 @@ class Swaps:
         return out
 
     def delta(self, u: int, v: int) -> float:
+        """The change in cost if units u and v swapped, as in ``deltas``."""
         return float(self.deltas([(u, v)])[0])
 
     def apply(self, u: int, v: int) -> None:
+        """Swap units u and v. Raises ValueError if that breaks a rule."""
         if not _apply(self.state, *self._checked([(u, v)])[0]):
             raise ValueError(f"Swapping units {u} and {v} breaks a rule: its delta is infinite.")
 
@@ -86,24 +93,25 @@ def go_to(state: State, target: Array, units: Array) -> None:
 
 
 @kernel
-def undo_idle_moves(state: State, homes: tuple[Array, Array], anywhere: Array, trifle: float) -> None:
-    """Send units back to today's slots where that costs at most a trifle for each move spared.
+def undo_idle_moves(state: State, start: Array, todays_slots: Array, anywhere: Array, tolerance: float) -> None:
+    """Send units back to today's slots where that costs at most ``tolerance`` for each move spared.
 
-    ``homes`` lists today's slots by item. Units not marked ``anywhere`` try only their own bay.
+    Item i has ``todays_slots[start[i] : start[i + 1]]``. Units not marked ``anywhere`` try only their own bay.
     """
-    rules, plan = state.rules, state.plan
-    for _ in range(8):
+    homes, point, plan = state.rules.homes, state.rules.point, state.plan
+    for _ in range(8):  # one unit's return can make another's cheap
         moved = state.moved[0]
         for u in range(len(plan)):
-            if not is_away(rules, u, plan[u]):
+            if not is_away(homes, u, plan[u]):
                 continue
-            for slot in homes[1][homes[0][rules.homed[u]] : homes[0][rules.homed[u] + 1]]:
+            item = homes.item[u]
+            for slot in todays_slots[start[item] : start[item + 1]]:
                 v = state.unit_at[slot]
-                spared = -extra_moves(rules, plan, u, v)
-                cheap = (anywhere[u] and anywhere[v]) or rules.point[slot] == rules.point[plan[u]]
-                if spared > 0 and cheap and may_swap(state, u, v):
+                spared = -extra_moves(homes, plan, u, v)
+                is_quick = (anywhere[u] and anywhere[v]) or point[slot] == point[plan[u]]
+                if spared > 0 and is_quick and may_swap(state, u, v):
                     delta = swap_delta(state, u, v)
-                    if delta <= trifle * spared:
+                    if delta <= tolerance * spared:
                         apply_swap(state, u, v, delta)
         if state.moved[0] == moved:
             return

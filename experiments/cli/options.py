@@ -31,6 +31,7 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on t
 
 
 def key_values(entries: list[str] | None) -> dict[str, str]:
+    """The values of ``--param KEY=VALUE`` by their keys."""
     for entry in entries or ():
         if "=" not in entry:
             raise InputError(f"--param {entry!r} has no value. Write it as KEY=VALUE.")
@@ -44,16 +45,21 @@ def _choices(annotation: Any) -> list[str]:
 
 
 def _flag(name: str, field: Any) -> inspect.Parameter:
-    kind: Any = list[str] if get_origin(field.annotation) is dict else str
-    kind = bool if field.annotation is bool else kind
+    """The option for one problem setting. Values stay text, for the settings to check."""
+    group = field.json_schema_extra["group"]
+    repeats = get_origin(field.annotation) is dict or (group == "Parts" and field.default == ())
+    kind: Any = list[str] if repeats else str
+    metavar: str | None = {"Files": "FILE", "Parts": "PART"}.get(group, "VALUE")
+    if field.annotation is bool:
+        kind, metavar = bool, None
     text, choices = field.description, _choices(field.annotation)
     text += f" One of {', '.join(choices)}." if choices else ""
     text += f" Default {field.default:g}." if field.default and field.annotation in (int, float) else ""
     option = typer.Option(
         f"--{name.replace('_', '-')}",
         help=text,
-        metavar="FILE" if field.json_schema_extra["group"] == "Files" else None if kind is bool else "VALUE",
-        rich_help_panel=f"Problem: {field.json_schema_extra['group'].lower()}",
+        metavar=metavar,
+        rich_help_panel=f"Problem: {group.lower()}",
     )
     annotation: Any = Annotated[kind | None, option]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

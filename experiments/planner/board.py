@@ -1,6 +1,6 @@
 """One scenario as a value: a plan, and the pins and blocks that a planner has added."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,16 +10,17 @@ from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.problem import Problem
-from slotopt.problems.rules.verify import misfits
 
 
 @dataclass(frozen=True, eq=False)
 class Board:
+    """A layout with the planner's marks. Each change returns a new board."""
     contents: Array  # the item in each slot
     pinned: frozenset[int] = frozenset()  # slots whose item must stay
     blocked: frozenset[int] = frozenset()
 
     def plan(self, problem: Problem) -> Plan:
+        """The layout as a plan."""
         return problem.units.plan_of(self.contents)
 
     def change_to(self, other: "Board") -> dict[str, Any]:
@@ -29,6 +30,7 @@ class Board:
         return {"slots": slots.tolist(), "items": other.contents[slots].tolist(), **marks}
 
     def changed(self, change: Mapping[str, Any]) -> "Board":
+        """The board after a change that ``change_to`` described."""
         contents = self.contents.copy()
         contents[change["slots"]] = change["items"]
         return Board(contents, frozenset(change["pinned"]), frozenset(change["blocked"]))
@@ -43,34 +45,29 @@ class Board:
         floor = replace(problem.floor, slots=replace(problem.floor.slots, blocked=blocked))
         return replace(problem, items=items, floor=floor)
 
-    def _refusal(self, problem: Problem, source: int, target: int, after: Array) -> str | None:
-        item, names, skus = int(self.contents[source]), problem.floor.names, problem.items.skus
-        if item == BLANK:
-            return None
-        if source in self.pinned or source in problem.items.pins[item]:
-            return f"pinned_slot: {skus[item]} is pinned to {names[source]}"
-        if target in self.blocked:
-            return f"blocked: {names[target]} is blocked"
-        for pair in problem.apart:
-            if item in (pair.item, pair.other):
-                rival = pair.item + pair.other - item
-                there = np.flatnonzero(after == rival)
-                ways = (
-                    problem.floor.slot_distances(target, there),
-                    problem.floor.slot_distances(there, target),
-                )
-                if np.min(ways) < pair.metres - 1e-9:
-                    return f"keep_apart: {skus[item]} must stay {pair.metres:g} m from {skus[rival]}"
-        return next(misfits(problem, item, target), None)
+    def _marks_against(self, problem: Problem, source: int, target: int) -> Iterator[str]:
+        """The planner's own pins and blocks that forbid the move of what is in ``source``."""
+        item, names = int(self.contents[source]), problem.floor.names
+        if item != BLANK and source in self.pinned:
+            yield f"pinned_slot: {problem.items.skus[item]} is pinned to {names[source]}"
+        if item != BLANK and target in self.blocked:
+            yield f"blocked: {names[target]} is blocked"
 
     def swapped(self, problem: Problem, a: int, b: int) -> "Board":
+        """The board with the contents of two slots exchanged. Raises InputError if that breaks a rule."""
         after = self.contents.copy()
         after[[a, b]] = after[[b, a]]
-        if reason := self._refusal(problem, a, b, after) or self._refusal(problem, b, a, after):
-            raise InputError(f"That move breaks a rule. {reason}.")
+        reasons = [*self._marks_against(problem, a, b), *self._marks_against(problem, b, a)]
+        if not reasons and (broken := problem.layout_breaches(after)):
+            # A plan that was opened from a file may break rules already, and must stay editable.
+            known = set(problem.layout_breaches(self.contents))
+            reasons = [breach for breach in broken if breach not in known]
+        if reasons:
+            raise InputError(f"That move breaks a rule. {reasons[0]}.")
         return replace(self, contents=after)
 
     def with_pin_toggled(self, problem: Problem, slot: int) -> "Board":
+        """The board with a slot's pin set or lifted."""
         item = self.contents[slot]
         if item == BLANK:
             raise InputError("That slot is empty, so there is nothing to pin. Block it instead.")

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import zip_longest
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -18,16 +20,20 @@ from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.objectives.picking import Placement, picking_work
 from slotopt.problems.objectives.swapping import reset
 from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, recency_weights
+from slotopt.problems.preparation.other_terms import OtherTerms
 from slotopt.problems.problem import Problem
-from slotopt.problems.rules.verify import misfits
+from slotopt.problems.rules.composing import eligibility
+from slotopt.problems.rules.constraint import Breach, breaches_of
 from slotopt.problems.surrogate.recent import recent_objective
 
 _OFF_FLOOR = -1
+_PRICED_AFRESH_FROM = 50  # moves: a longer group is quicker to price as a whole plan than swap by swap
 MOVE_COLUMNS = ("step", "sku", "from", "to", "group", "saving", "saving_so_far", "reason")
 
 
 @dataclass(frozen=True)
 class Step:
+    """One row of the move list: a SKU, and the slots that it leaves and takes, by name."""
     sku: str
     source: str
     target: str
@@ -51,6 +57,7 @@ class _Move:
 
 
 def move_rows(groups: list[MoveGroup]) -> list[tuple[object, ...]]:
+    """The rows of moves.csv, under ``MOVE_COLUMNS``."""
     rows = [
         (s.sku, s.source, s.target, n, round(g.saving, 4), round(g.saving_so_far, 4), g.reason)
         for n, g in enumerate(groups, 1)
@@ -60,60 +67,80 @@ def move_rows(groups: list[MoveGroup]) -> list[tuple[object, ...]]:
 
 
 def _moves(problem: Problem, today: Array, final: Array) -> list[_Move]:
+    """What turns today's layout into the final one, in no useful order."""
     leaves, enters = defaultdict(list), defaultdict(list)
     for slot in np.flatnonzero(today != final).tolist():
         leaves[int(today[slot])].append(slot)
         enters[int(final[slot])].append(slot)
     moves = [_Move(BLANK, slot, _OFF_FLOOR) for slot in problem.leaving]
     for item in sorted({*leaves, *enters} - {BLANK}):
-        spare = len(leaves[item]) - len(enters[item])
-        sources, targets = leaves[item] + [_OFF_FLOOR] * -spare, enters[item] + [_OFF_FLOOR] * spare
-        moves += [_Move(item, *ends) for ends in zip(sources, targets, strict=True)]
+        for source, target in zip_longest(leaves[item], enters[item], fillvalue=_OFF_FLOOR):
+            moves.append(_Move(item, source, target))
     return moves
 
 
-def _components(problem: Problem, moves: list[_Move]) -> tuple[list[_Move], list[list[_Move]]]:
-    """The moves that a valid layout needs, and the independent groups of the others."""
-    today, must = problem.todays_layout(), problem.size
+def _chains_and_cycles(problem: Problem, moves: list[_Move]) -> tuple[list[_Move], list[list[_Move]]]:
+    """The moves that faces and the rules on single items call for, and the independent groups of the others."""
+    needed = problem.size  # a node of the graph beside the slots
     slot_of = [max(move.source, move.target) for move in moves]
+    eligible = eligibility(problem, problem.constraints)
+    pinned_slots = set(problem.rules.pinned_slots.tolist())
     links = []
     for slot, move in zip(slot_of, moves, strict=True):
         if _OFF_FLOOR in (move.source, move.target):
-            links.append((slot, must))
+            links.append((slot, needed))
             continue
         links.append((move.source, move.target))
-        pinned = move.target in problem.items.pins[move.item]
-        if pinned or any(misfits(problem, move.item, move.source)):
-            links.append((move.source, must))
-    links += _apart_links(problem, today, moves)
-    graph = coo_array((np.ones(len(links)), np.array(links).T), shape=(must + 1, must + 1))
+        may_stay = eligible.allowed[eligible.item_class[move.item], eligible.slot_class[move.source]]
+        if move.target in pinned_slots or not may_stay:
+            links.append((move.source, needed))
+    graph = coo_array((np.ones(len(links)), np.array(links).T), shape=(needed + 1, needed + 1))
     label = connected_components(graph, directed=False)[1]
     groups = defaultdict(list)
     for slot, move in zip(slot_of, moves, strict=True):
         groups[label[slot]].append(move)
-    return groups.pop(label[must], []), list(groups.values())
+    return groups.pop(label[needed], []), list(groups.values())
 
 
-def _apart_links(problem: Problem, today: Array, moves: list[_Move]) -> Iterator[tuple[int, int]]:
-    """Two moves go together if one alone would bring rivals too close."""
-    if not problem.apart:
-        return
-    places = defaultdict(list)
-    for slot in np.flatnonzero(today != BLANK).tolist():
-        places[int(today[slot])].append(slot)
-    for move in moves:
-        places[move.item] += [move.target] * (move.target >= 0)
-    moving = {(move.item, slot) for move in moves for slot in (move.source, move.target)}
-    for pair in problem.apart:
-        for a in places[pair.item]:
-            for b in places[pair.other]:
-                ways = problem.floor.slot_distances(np.array([a, b]), np.array([b, a]))
-                if ways.min() < pair.metres - 1e-9:
-                    ends = [
-                        slot for item, slot in ((pair.item, a), (pair.other, b)) if (item, slot) in moving
-                    ]
-                    already = today[a] == pair.item and today[b] == pair.other
-                    yield from ((end, problem.size if already else ends[0]) for end in ends)
+def _breaches(problem: Problem, contents: Array) -> list[Breach]:
+    """Of the rules that are about more than a single item."""
+    constraints = [constraint for constraint, _ in problem.rules.checks.value]
+    return [breach for constraint in constraints for breach in breaches_of(constraint, problem, contents)]
+
+
+def _completed(problem: Problem, contents: Array, group: list[_Move], later: list[list[_Move]]) -> list[_Move]:
+    """A group with as many later ones as it takes to leave every rule kept. Those are taken out of ``later``."""
+    group, contents = list(group), _after(contents, group)
+    while later and (breaches := _breaches(problem, contents)):
+        group += later.pop(_most_helpful(problem, contents, breaches, later))
+        contents = _after(contents, group)
+    return group
+
+
+def _most_helpful(problem: Problem, contents: Array, breaches: list[Breach], groups: list[list[_Move]]) -> int:
+    """The first group that lessens the breaches. Those that touch their slots are tried first."""
+    in_breach = set(np.concatenate([breach.slots for breach in breaches]).tolist())
+    amount = sum(breach.amount for breach in breaches)
+
+    def is_elsewhere(index: int) -> bool:
+        return all(in_breach.isdisjoint((move.source, move.target)) for move in groups[index])
+
+    candidates = sorted(range(len(groups)), key=is_elsewhere)
+    for index in candidates:
+        if sum(breach.amount for breach in _breaches(problem, _after(contents, groups[index]))) < amount:
+            return index
+    return candidates[0]
+
+
+def _valid_after_each(problem: Problem, contents: Array, groups: list[list[_Move]]) -> list[list[_Move]]:
+    """The groups in their order, joined wherever one alone would break a rule."""
+    if not problem.rules.checks.value:
+        return groups
+    later, joined = list(groups), []
+    while later:
+        joined.append(_completed(problem, contents, later.pop(0), later))
+        contents = _after(contents, joined[-1])
+    return joined
 
 
 def _steps(problem: Problem, moves: list[_Move]) -> list[Step]:
@@ -141,7 +168,12 @@ def _steps(problem: Problem, moves: list[_Move]) -> list[Step]:
     return steps
 
 
-def _reason(problem: Problem, moves: list[_Move]) -> str:
+def _reason(problem: Problem, moves: list[_Move], gains: dict[str, float]) -> str:
+    """``gains`` is what the group saves in each term beside picking, where that is most of its saving."""
+    if gains:
+        name = max(gains, key=gains.__getitem__).replace("_", " ")
+        busiest = max(moves, key=lambda move: problem.ratio[move.item])
+        return f"Lowers the cost of {name}, mainly by moving {problem.items.skus[busiest.item]}"
     reach = problem.floor.depot_distance
     lead = max(moves, key=lambda m: problem.ratio[m.item] * (reach[m.source] - reach[m.target]))
     sku, nearer = problem.items.skus[lead.item], reach[lead.source] - reach[lead.target]
@@ -161,7 +193,7 @@ def _measure(problem: Problem) -> Objective:
 def _saving_of_mending(problem: Problem, objective: Objective, mended: Plan) -> float:
     """Against today's layout as it is. SKUs that get their first slot save nothing by that."""
     today, items = Placement.today(problem), len(problem.items)
-    if np.array_equal(np.bincount(today.contents + 1, minlength=items + 1)[1:], problem.items.faces):
+    if np.array_equal(problem.faces_held(today.contents), problem.items.faces):
         return objective.cost(problem.units.plan_of(today.contents)) - objective.cost(mended)
     if problem.objective_name != "route":
         return 0.0
@@ -171,50 +203,85 @@ def _saving_of_mending(problem: Problem, objective: Objective, mended: Plan) -> 
     judged = tours.only_items(placed)
     before = picking_work(problem, today, judged).total
     after = picking_work(problem, mended, judged).total
-    return float(weight[kept] @ (before - after))
+    others = OtherTerms(problem, tours)
+    return float(weight[kept] @ (before - after)) + others.costs(today).total - others.costs(mended).total
 
 
 def _after(contents: Array, moves: list[_Move]) -> Array:
-    contents = np.append(contents, BLANK)
-    contents[[move.source for move in moves]] = BLANK
-    contents[[move.target for move in moves]] = [move.item for move in moves]
-    return contents[:-1]
+    """The item in each slot, once these moves are made."""
+    contents = contents.copy()
+    contents[[move.source for move in moves if move.source != _OFF_FLOOR]] = BLANK
+    arriving = [move for move in moves if move.target != _OFF_FLOOR]
+    contents[[move.target for move in arriving]] = [move.item for move in arriving]
+    return contents
+
+
+class _Pricer:
+    """Carries out groups on a plan, and prices it. Each group's slots must still be as they were at first."""
+
+    def __init__(self, problem: Problem, objective: Objective, plan: Plan) -> None:
+        self._is_blank = problem.units.item == BLANK
+        self._state = objective.state(plan)
+        self._first_cost = float(self._state.cost[0])
+        self._first_unit_at = self._state.unit_at.copy()
+
+    def carry_out(self, group: list[_Move], undo: bool = False) -> float:
+        """Make a group's moves, or take them back. Returns the saving on the first plan."""
+        state = self._state
+        sources, targets = np.array([(move.source, move.target) for move in group]).T
+        target, movers = state.plan.copy(), self._first_unit_at[sources]
+        target[movers] = sources if undo else targets
+        if len(group) < _PRICED_AFRESH_FROM:
+            go_to(state, target, movers)
+        else:
+            displaced_blanks = np.flatnonzero(np.isin(target, target[movers]) & self._is_blank)
+            target[displaced_blanks] = np.setdiff1d(state.plan[movers], target[movers])
+            reset(state, target)
+        return self._first_cost - float(state.cost[0])
+
+    def saving_alone(self, group: list[_Move]) -> float:
+        """What a group saves if no other is carried out."""
+        saving = self.carry_out(group)
+        self.carry_out(group, undo=True)
+        return saving
 
 
 def move_groups(problem: Problem, plan: Plan) -> list[MoveGroup]:
-    """Any mending of today's layout first, and then the most valuable group first."""
-    today, units = problem.todays_layout("A move list"), problem.units
-    moves = _moves(problem, today, units.contents(plan))
+    """The moves from today's layout to a plan: any mending first, and then the most valuable group first.
+
+    The layout keeps every rule after each group.
+    """
+    today = problem.todays_layout("A move list")
+    moves = _moves(problem, today, problem.units.contents(plan))
     if not moves:
         return []
-    mending, groups = _components(problem, moves)
-    objective, base = _measure(problem), units.plan_of(_after(today, mending))
-    state = objective.state(base)
-    mending_saves = _saving_of_mending(problem, objective, base) if mending else 0.0
-    base_cost, unit_at = float(state.cost[0]), state.unit_at.copy()
+    mending, groups = _chains_and_cycles(problem, moves)
+    mending = _completed(problem, today, mending, groups)
+    mended = _after(today, mending)
+    objective, base = _measure(problem), problem.units.plan_of(mended)
+    pricer = _Pricer(problem, objective, base)
+    saving_of = cache(lambda group: pricer.saving_alone(list(group)))
+    while True:
+        groups.sort(key=lambda group: -saving_of(tuple(group)))
+        joined = _valid_after_each(problem, mended, groups)
+        if len(joined) == len(groups):
+            break
+        groups = joined
 
-    def carry_out(group: list[_Move], undo: bool = False) -> float:
-        sources, targets = np.array([(move.source, move.target) for move in group]).T
-        target, movers = state.plan.copy(), unit_at[sources]
-        target[movers] = sources if undo else targets
-        if len(group) < 50:
-            go_to(state, target, movers)
-        else:
-            blanks = np.flatnonzero(np.isin(target, target[movers]) & (units.item == BLANK))
-            target[blanks] = np.setdiff1d(state.plan[movers], target[movers])
-            reset(state, target)
-        return float(state.cost[0])
-
-    savings = []
-    for group in groups:
-        savings.append(base_cost - carry_out(group))
-        carry_out(group, undo=True)
-    result = []
+    by_term = {
+        line.name: _Pricer(problem, replace(objective, lines=(line,)), base)
+        for term, line in zip(problem.terms, objective.lines, strict=True)
+        if not term.is_picking
+    }
+    result, mending_saves = [], 0.0
     if mending:
+        mending_saves = _saving_of_mending(problem, objective, base)
         reason = "Needed first: gives each SKU its faces, and mends any broken rule"
         result.append(MoveGroup(_steps(problem, mending), mending_saves, mending_saves, reason))
-    for index in np.argsort(np.negative(savings), kind="stable"):
-        group = groups[index]
-        so_far = mending_saves + base_cost - carry_out(group)
-        result.append(MoveGroup(_steps(problem, group), savings[index], so_far, _reason(problem, group)))
+    for group in groups:
+        saving = saving_of(tuple(group))
+        gains = {name: each.saving_alone(group) for name, each in by_term.items()}
+        leading = {name: gain for name, gain in gains.items() if gain > max(saving - sum(gains.values()), 0)}
+        so_far = mending_saves + pricer.carry_out(group)
+        result.append(MoveGroup(_steps(problem, group), saving, so_far, _reason(problem, group, leading)))
     return result

@@ -1,3 +1,5 @@
+"""Simulated annealing."""
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,6 +21,7 @@ from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.rules.checks import NO_LIMIT
 
 _QUENCH_FROM = 0.97
+_FREE_MOVES_FROM = 0.99
 _SWEEPS_FOR_FULL_HEAT = 1_500
 Watcher = Callable[[float, Plan], None]
 
@@ -35,8 +38,11 @@ class _Schedule:
     price: float
 
     def heat(self, progress: float) -> tuple[float, float]:
+        """The temperature and the price of a move, at a share of the schedule."""
         if progress >= _QUENCH_FROM:
-            return 0.0, self.price * (progress < 0.99) + self.cold * 1e-6 * bool(self.price)
+            # At the very end, what is left of the limit may be used for any gain at all.
+            least_price = self.cold * 1e-6 if self.price else 0.0
+            return 0.0, (self.price + least_price if progress < _FREE_MOVES_FROM else least_price)
         return self.hot * (self.cold / self.hot) ** (progress / _QUENCH_FROM), self.price
 
     def adjust_price(self, moved: int, limit: int) -> None:
@@ -52,21 +58,16 @@ class Anneal(Guided):
     cold: float = param(0.03, "Last temperature, over the median uphill swap.", low=0.001, high=0.5, log=True)
 
     def improve(self, search: Search) -> None:
+        """Run the whole schedule."""
         self.cool(search)
 
     def cool(self, search: Search, until: float = 1.0, watch: Watcher | None = None) -> None:
         """Run the schedule up to the share ``until``, showing ``watch`` the plan now and then."""
-        objective, rules = search.objective, search.objective.rules
-        separable = rules.max_moves == NO_LIMIT and not len(rules.apart_unit)
-        if (
-            search.threads > 1
-            and objective.size > DENSE_UP_TO
-            and separable
-            and not objective.extras.has_soft
-        ):
+        objective = search.objective
+        if search.threads > 1 and objective.size > DENSE_UP_TO and objective.splits_by_aisle:
             self._in_rounds(search, until, watch)
         else:
-            search.parallel(lambda lane: self._in_rounds(lane, until, watch))
+            search.parallel(lambda own: self._in_rounds(own, until, watch))
 
     def _fit(self, search: Search) -> tuple[_Schedule, float]:
         """The temperatures, and how many sweeps over the units the budget allows."""
@@ -85,8 +86,8 @@ class Anneal(Guided):
         cold = self.cold * median
         # A short budget cannot rebuild what heat destroys.
         hot = max(self.hot * mean * min(1, sweeps / _SWEEPS_FOR_FULL_HEAT), cold)
-        limited = search.objective.rules.max_moves != NO_LIMIT
-        return _Schedule(hot, cold, 3 * hot * limited), sweeps
+        price = 3 * hot if search.objective.rules.has_move_limit else 0.0
+        return _Schedule(hot, cold, price), sweeps
 
     def _in_rounds(self, search: Search, until: float, watch: Watcher | None) -> None:
         """Each round renews the measure. Several threads each take a part of the floor."""
@@ -134,10 +135,14 @@ def _walk(
     span: tuple[float, float],
     region: Array | None,
 ) -> Plan:
-    path, state, stream = search.problem.floor.along_path, objective.state(plan), new_stream(search.rng)
+    """Anneal from ``plan`` over a ``span`` of the schedule, in one ``region`` or everywhere."""
+    path = search.problem.floor.along_path
+    state = objective.state(plan)
+    stream = new_stream(search.rng)
     proposals = build_proposals(objective, plan, path, region)
     own_measure = region is None and objective is search.objective
     small = own_measure and objective.size <= DENSE_UP_TO
+    # Copying each record would take too long on a large floor.
     best = (plan.copy() if small else np.zeros(0, np.int64), state.cost.copy())
     blocks = (
         small

@@ -1,3 +1,5 @@
+"""The default strategy."""
+
 import math
 
 import numpy as np
@@ -10,7 +12,8 @@ from slotopt.framework.strategies.simple_rules import ABC, SEARCH, rule_plan
 from slotopt.framework.strategies.tabu import Tabu
 from slotopt.framework.strategies.validation import search_with_validation
 from slotopt.framework.strategy import Strategy, param
-from slotopt.operators.tabu.dense_model import DenseModel, quadratic_matrices
+from slotopt.operators.tabu.dense_model import DenseModel
+from slotopt.operators.matrices import matrices_of
 from slotopt.operators.tabu.walks import WHOLE_NEIGHBOURHOOD_UP_TO
 from slotopt.problems.common.arrays import Array
 
@@ -23,6 +26,7 @@ class Auto(Strategy):
     )
 
     def run(self, search: Search) -> None:
+        """Aim at later orders where the history is long, and otherwise lower the cost itself."""
         if has_long_history(search.problem):
             search_with_validation(search, self.validation)
         else:
@@ -62,8 +66,8 @@ def _quadratic(search: Search) -> None:
         search.note(method="tabu")
         Tabu(tenure=8, aspiration=5).improve(search)
         return
-    flow, distance, _ = quadratic_matrices(search.objective)
-    if _looks_like_noise(flow) and _looks_like_noise(distance):
+    matrices = matrices_of(search.objective)
+    if _looks_like_noise(matrices.flow) and _looks_like_noise(matrices.distance):
         # Good plans of a noise-like problem share little, so there is nothing to recombine.
         search.note(method="tabu")
         Tabu(tenure=0.6, aspiration=10).improve(search)

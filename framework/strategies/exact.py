@@ -1,3 +1,5 @@
+"""The exact strategy: a good plan by tabu search, and then a proof."""
+
 import math
 from contextlib import closing
 
@@ -6,7 +8,7 @@ from slotopt.framework.strategies.tabu import Tabu
 from slotopt.framework.strategy import Strategy
 from slotopt.operators.exact.bounds import gilmore_lawler
 from slotopt.operators.exact.highs import solve_in_child
-from slotopt.operators.exact.linearised import LinearModel, linearise
+from slotopt.operators.exact.linearised import LinearModel, linearise, not_modelled
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.problem import Problem
 
@@ -19,21 +21,26 @@ class Exact(Strategy):
     needs = ("quadratic",)
 
     def check(self, problem: Problem) -> None:
+        """Refuse a problem that is too large, or has a part that the model cannot express."""
         super().check(problem)
         if len(problem.items) * problem.size > MOST_PLACEMENTS:
             raise InputError(
                 f"The exact strategy takes problems up to items x slots = {MOST_PLACEMENTS}, and "
                 f"{problem.name} has {len(problem.items):,} x {problem.size:,}. Use auto with --bound."
             )
-        if problem.objective.extras.has_soft:
-            raise InputError("The exact strategy has no model of soft rules. Set their weights to 0.")
+        if names := not_modelled(problem.objective):
+            raise InputError(
+                f"The exact strategy has no model of {', '.join(names)}: it takes no soft rules, and only "
+                "terms that are linear or quadratic and rules on single items. Leave those out, or use auto."
+            )
 
     def run(self, search: Search) -> None:
+        """Search, and note the ``bound`` and whether the plan is ``optimal``."""
         # A good plan first, so that the solver only has to prove it, and has one if time runs out.
         Tabu().run(search.stage(0.2, counted=False, iterations=200 * search.problem.size, threads=1))
-        bound = gilmore_lawler(search.objective, search.best)
+        bound = gilmore_lawler(search.objective)
         if search.running and not _closed(bound, search.best_cost):
-            bound = max(bound, _branch_and_bound(search, linearise(search.objective, search.best)))
+            bound = max(bound, _branch_and_bound(search, linearise(search.objective)))
         optimal = _closed(bound, search.best_cost)
         search.note(bound=search.best_cost if optimal else bound, optimal=optimal)
 

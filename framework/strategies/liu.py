@@ -23,6 +23,7 @@ class Liu(Strategy):
     exchange_neighbours: bool = param(False, "Also try exchanging two neighbours, as Table 4 does.")
 
     def run(self, search: Search) -> None:
+        """Rank, cluster and interchange. An iteration is one level of the clustering."""
         problem, skus = search.problem, search.problem.items.skus
         slots = slots_in_order(problem, self.ranking)
 
@@ -103,10 +104,10 @@ class _Line:
         plan = np.empty_like(self.plan)
         by_class = np.argsort(self._classes, kind="stable")
         plan[self.units[np.lexsort((place, self._classes))]] = self.slots[by_class]
-        if self.problem.settings.max_moves is None and not self.problem.apart:
-            pinned = self.problem.rules.unit_class == len(self.problem.rules.allowed) - 1
-            return np.where(pinned, self.plan, plan)
-        return repair(self.problem.rules, self.plan, plan)
+        rules = self.problem.rules
+        if rules.are_on_single_items:
+            return np.where(rules.unit_class == rules.pinned_class, self.plan, plan)
+        return repair(rules, self.plan, plan)
 
     def try_moving(self, level: int, candidate: int, position: int, target: int) -> bool:
         """Keep the move if the cost falls."""

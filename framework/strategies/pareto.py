@@ -12,9 +12,11 @@ from slotopt.operators.crossovers import cycle
 from slotopt.operators.mutations import homeward
 from slotopt.operators.pymoo_adapter import Evolution, PlanCrossover, PlanMutation
 from slotopt.problems.common.arrays import Array, Plan
-from slotopt.problems.rules.checks import count_moves
+from slotopt.problems.rules.homes import count_moves
 
-_LIMITED_SEARCHES, _THEIR_SHARE, _POPULATION = 6, 0.85, 32
+_LIMITED_SEARCHES = 6
+_THEIR_SHARE = 0.85  # of the budget
+_POPULATION = 32
 
 
 class Front(Guided):
@@ -25,15 +27,17 @@ class Front(Guided):
 
     @property
     def plans(self) -> list[Plan]:
+        """The front that the last search found."""
         return self._plans
 
     def improve(self, search: Search) -> None:
+        """Anneal under rising limits on moves, and then recombine those plans."""
         seeds = self._limited_searches(search.stage(_THEIR_SHARE))
         search.announce("NSGA-II")
         rules = search.objective.rules
 
         def scores(plans: Array) -> Array:
-            moves = [count_moves(rules, plan) for plan in plans]
+            moves = [count_moves(rules.homes, plan) for plan in plans]
             return np.column_stack((moves, search.objective.costs(plans)))
 
         # Cycle crossover trades whole groups of moves, and the mutation takes one group back.
@@ -49,7 +53,7 @@ class Front(Guided):
 
     def _limited_searches(self, search: Search) -> list[Plan]:
         objective, seeds = search.objective, [search.start()]
-        needed = count_moves(objective.rules, seeds[0])
+        needed = count_moves(objective.rules.homes, seeds[0])
         spare = max(min(objective.rules.max_moves, search.problem.units.filled) - needed, 1)
         steps = np.geomspace(max(spare / 80, min(2, spare)), spare, _LIMITED_SEARCHES)
         limits = np.unique(np.minimum(needed + steps.round(), objective.rules.max_moves)).astype(int)

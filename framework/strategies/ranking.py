@@ -8,11 +8,9 @@ from slotopt.problems.preparation.ranked import ranked_plan
 
 
 def within_rules(search: Search, plan: Plan, priority: Array) -> Plan:
-    """As much of a ranked plan as a limit on moves allows. The items of highest priority go first."""
+    """As much of a ranked plan as the rules allow. The items of highest priority go first."""
     problem = search.problem
-    if problem.settings.max_moves is None and not problem.apart:
-        return plan
-    if not problem.breaches(plan):
+    if problem.rules.are_on_single_items or not problem.breaches(plan):
         return plan
     blanks = np.arange(problem.units.filled, problem.size)
     return search.nearest_valid(plan, np.concatenate((problem.units_by(priority), blanks)))

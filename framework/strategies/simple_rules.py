@@ -29,13 +29,14 @@ def rule_plan(search: Search, rule: str) -> Plan:
 def check_against_rule(search: Search, rule: str, plan: Plan, handicap: float) -> None:
     """Walk the latest tours exactly, since a search follows a sketch of them that can mislead.
 
-    The search has seen these tours, so where moves are free it must beat the rule's ``plan`` by the
-    factor ``handicap``. Otherwise that is delivered.
+    The search has seen these tours, so where only picking counts it must beat the rule's ``plan`` by
+    the factor ``handicap``. Otherwise that is delivered.
     """
-    settings, measure = search.problem.settings, recent_objective(search.problem, _CHECKED_TOURS)
-    if settings.max_moves is not None or settings.move_cost:
+    measure = recent_objective(search.problem, _CHECKED_TOURS)
+    if not search.problem.is_picking_only:
         handicap = min(handicap, 1.0)
-    if measure.cost(plan) < measure.cost(search.best) * handicap:
+    searched = measure.cost(search.best)
+    if measure.cost(plan) < searched + (handicap - 1) * abs(searched):
         search.note(method=f"{rule}, which search did not beat on recent orders")
         deliver_rule(search, rule, plan)
 
@@ -66,5 +67,6 @@ class Fallback(Strategy):
     name: str
 
     def run(self, search: Search) -> None:
+        """Deliver the named rule's plan. For today's layout, the search's start is that already."""
         if self.name != TODAY:
             deliver_rule(search, self.name, rule_plan(search, self.name))

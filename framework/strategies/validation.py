@@ -22,9 +22,13 @@ from slotopt.framework.strategies.simple_rules import (
 )
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.objectives.picking import picking_work
+from slotopt.problems.preparation.other_terms import OtherTerms
 from slotopt.problems.problem import Problem
 
-_TRIAL_SHARE, _POLISH_TRIAL_SHARE, _POLISH_SHARE = 0.24, 0.05, 0.25
+# Shares of the budget that is left: for the trials, for trying the polish, and for the polish itself.
+_TRIAL_SHARE = 0.24
+_POLISH_TRIAL_SHARE = 0.05
+_POLISH_SHARE = 0.25
 _CLEARLY = 0.995  # a choice must beat the default by this factor, as short trials are noisy
 _JUDGED_TOURS = 5_000
 _SHOWN = {"half_life", "shrinkage", "model"}
@@ -46,7 +50,7 @@ class _Trial:
 def _candidates(problem: Problem) -> list[Anneal]:
     """The default first."""
     several_blocks = len(problem.floor.geometry.cross_y) > 2
-    unusual = several_blocks or problem.router.name == "sequence"
+    unusual = several_blocks or not problem.router.follows_aisles
     return [
         Anneal(),
         Anneal(half_life=1, shrinkage=0.2),
@@ -109,9 +113,9 @@ def _best_rule(
 
 def _beyond_chance(judge: Problem, plan: Plan, other: Plan) -> bool:
     """Whether a plan saves more than three standard errors on the other, tour by tour."""
-    saved = (
-        picking_work(judge, other, judge.pick_lists).total - picking_work(judge, plan, judge.pick_lists).total
-    )
+    lists, terms = judge.pick_lists, OtherTerms(judge, judge.pick_lists)
+    saved = picking_work(judge, other, lists).total - picking_work(judge, plan, lists).total
+    saved += terms.costs(other).total - terms.costs(plan).total
     return bool(saved.mean() > 3 * saved.std() / len(saved) ** 0.5)
 
 
@@ -156,12 +160,13 @@ def _search_with_trials(search: Search, training: Problem, judge: Problem, count
     rule, rule_trial, rule_cost = _best_rule(search, training, judge, [ABC, ABC_RECENT, ABC_FORECAST])
     by_rule = rule_plan(search, rule)
     trials = [_Trial(method, search.start()) for method in _candidates(search.problem)[:count]]
-    lanes = min(search.threads, len(trials))
-    jobs = [partial(_try, trials=trials[k::lanes], training=training, judge=judge) for k in range(lanes)]
+    threads = min(search.threads, len(trials))
+    jobs = [partial(_try, trials=trials[k::threads], training=training, judge=judge) for k in range(threads)]
     search.stage(_TRIAL_SHARE).each(jobs, shared=False)
     best = min(trials, key=lambda trial: trial.cost / (1 if trial is trials[0] else _CLEARLY))
     polished_plan = best.plan
-    if count > 1 and not search.cancelled:
+    # Under a routing in Python, one swap on exact tours can take as long as the whole stage.
+    if count > 1 and not search.cancelled and not search.problem.router.is_python:
         polished_plan = _polish(search.stage(_POLISH_TRIAL_SHARE, training), best.method, best.plan)
     polished = judge.cost(polished_plan)
     if search.cancelled:
@@ -193,7 +198,7 @@ def _search_with_trials(search: Search, training: Problem, judge: Problem, count
     search.note(method="anneal, then exact tours" if polish else "anneal")
     if best is not trials[0]:
         best.method.aim(search)
-    best.method.cool(search.stage(1 - _POLISH_SHARE * polish), until=best.stopping_point)
+    best.method.cool(search.stage(1 - _POLISH_SHARE if polish else 1), until=best.stopping_point)
     if polish and search.running:
         _polish(search, best.method, search.best)
     _deliver(search, rule, by_rule, _CLEARLY if is_proven else _handicap(search.problem))

@@ -3,11 +3,10 @@
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from slotopt.operators.tabu.dense_model import allowed_slots, quadratic_matrices
+from slotopt.operators.matrices import matrices_of, other_lines
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.objectives.objective import Objective
-from slotopt.problems.objectives.pairs import Pairs
 
 BOUND_UP_TO = 5_000
 
@@ -22,13 +21,21 @@ def least_interaction(flow: Array, distance: Array) -> Array:
     return np.asarray(_sorted_rows(flow)[:, ::-1] @ _sorted_rows(distance).T / 2)
 
 
-def gilmore_lawler(objective: Objective, plan: Plan) -> float:
-    """No plan costs less. Soft rules and limits on moves only add cost, and are left out."""
-    if not isinstance(objective.core, Pairs) or objective.size > BOUND_UP_TO:
+def gilmore_lawler(objective: Objective) -> float:
+    """No plan costs less. Rules between items, and terms that are never negative, may be left out."""
+    others = other_lines(objective)
+    if others is None or objective.size > BOUND_UP_TO:
         raise InputError(
             f"The bound needs a quadratic cost and at most {BOUND_UP_TO:,} slots. "
             "Use --objective liu, or leave out --bound."
         )
-    flow, distance, linear = quadratic_matrices(objective)
-    cost = np.where(allowed_slots(objective, plan), least_interaction(flow, distance) + linear, np.inf)
+    unbounded = [line.name for line in others if not line.cost.is_never_negative]
+    if unbounded:
+        raise InputError(
+            f"There is no bound, since the term {unbounded[0]} does not say that it is never negative. "
+            "Declare that with never_negative=True, or leave out --bound."
+        )
+    matrices = matrices_of(objective)
+    least = least_interaction(matrices.flow, matrices.distance) + matrices.linear
+    cost = np.where(objective.rules.allowed_table(), least, np.inf)
     return float(cost[linear_sum_assignment(cost)].sum())

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array
 
-from slotopt.operators.tabu.dense_model import allowed_slots, quadratic_matrices
+from slotopt.operators.matrices import matrices_of, other_lines
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.objectives.objective import Objective
-from slotopt.problems.rules.checks import NO_LIMIT
+from slotopt.problems.rules.shapes import CompiledCheck
 
 
 @dataclass(frozen=True)
@@ -31,51 +31,81 @@ class LinearModel:
     second: Array
 
     def for_highs(self) -> tuple[Any, ...]:
+        """The arguments of HiGHS's ``passModel``."""
         matrix, columns = self.matrix, len(self.cost)
-        by_column, minimise = 1, 1
+        by_column, minimise, offset = 1, 1, 0.0
+        is_whole = np.arange(columns) < len(self.x_slot)
         return (
-            *(columns, matrix.shape[0], matrix.nnz, by_column, minimise, 0.0),
-            *(self.cost, np.zeros(columns), np.ones(columns), self.lower, self.upper),
-            *(matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
-            (np.arange(columns) < len(self.x_slot)).astype(np.int32),
+            columns,
+            matrix.shape[0],
+            matrix.nnz,
+            by_column,
+            minimise,
+            offset,
+            self.cost,
+            np.zeros(columns),
+            np.ones(columns),
+            self.lower,
+            self.upper,
+            matrix.indptr[:-1].astype(np.int32),
+            matrix.indices.astype(np.int32),
+            matrix.data,
+            is_whole.astype(np.int32),
         )
 
     def values_of(self, plan: Plan) -> Array:
+        """The variables' values for a plan."""
         kind_at = np.empty_like(self.kind)
         kind_at[plan] = self.kind
         x = (kind_at[self.x_slot] == self.x_kind).astype(float)
         return np.concatenate((x, x[self.first] * x[self.second]))
 
     def plan_of(self, values: Array) -> Plan:
+        """The plan for the variables' values."""
         plan = np.empty(len(self.kind), np.int64)
         plan[np.argsort(self.kind, kind="stable")] = self.x_slot[values[: len(self.x_slot)] > 0.5]
         return plan
 
 
-def linearise(objective: Objective, plan: Plan) -> LinearModel:
-    rules, size = objective.rules, objective.size
-    flow, distance, linear = quadratic_matrices(objective)
-    pinned = rules.unit_class == len(rules.allowed) - 1
-    labels = np.where(pinned, size + np.arange(size), rules.kind)
+def not_modelled(objective: Objective) -> list[str]:
+    """The names of the terms and rules that ``linearise`` cannot express."""
+    terms = [line.name for line in other_lines(objective) or []]
+    checks = objective.rules.checks.value
+    return terms + [rule.name for rule, check in checks if _least_gaps(check) is None]
+
+
+def _least_gaps(check: object) -> Array | None:
+    return check.least_gaps() if isinstance(check, CompiledCheck) else None
+
+
+def linearise(objective: Objective) -> LinearModel:
+    """The model of a quadratic objective in which nothing is ``not_modelled``."""
+    rules, size, matrices = objective.rules, objective.size, matrices_of(objective)
+    flow, distance = matrices.flow, matrices.distance
+    labels = np.where(rules.unit_class == rules.pinned_class, size + np.arange(size), rules.kind)
+    # ``unit`` is the first unit of each kind, and ``twin`` the last.
     _, unit, kind, count = np.unique(labels, return_index=True, return_inverse=True, return_counts=True)
     twin = np.argsort(kind, kind="stable")[np.cumsum(count) - 1]
-    x_kind, x_slot = np.nonzero(allowed_slots(objective, plan)[unit])
+    x_kind, x_slot = np.nonzero(rules.allowed_table()[unit])
     xs, kinds = len(x_kind), len(unit)
 
+    # There is a y for each two x that can hold together: unit u in slot j, and unit v in slot k.
     gap = np.zeros((size, size))
-    owner = np.repeat(np.arange(size), np.diff(rules.apart_start))
-    np.maximum.at(gap, (owner, rules.apart_unit), rules.apart_metres)
+    for _, check in rules.checks.value:
+        if (gaps := _least_gaps(check)) is not None:
+            gap = np.maximum(gap, gaps)
     first, second = np.nonzero(x_slot[:, None] < x_slot)
-    u, v, j, k = unit[x_kind[first]], twin[x_kind[second]], x_slot[first], x_slot[second]
+    u, v = unit[x_kind[first]], twin[x_kind[second]]
+    j, k = x_slot[first], x_slot[second]
     exists = (u != v) & (np.minimum(distance[j, k], distance[k, j]) >= gap[u, v] - 1e-9)
     first, second, u, v, j, k = (each[exists] for each in (first, second, u, v, j, k))
     pair_cost = (flow[u, v] * distance[j, k] + flow[v, u] * distance[k, j]) / 2
 
+    # Each entry is rows, columns and values. The rows of each sort start at these numbers.
     x, y = np.arange(xs), xs + np.arange(len(first))
     by_slot = size + kinds + x * size
     by_kind = size + kinds + xs * size + x * kinds
     moves = size + kinds + xs * (size + kinds)
-    homed = rules.homed[unit[x_kind]]
     entries = [
         (x_slot, x, 1),  # each slot holds one unit
         (size + x_kind, x, 1),  # each kind has its number of slots
@@ -86,15 +116,14 @@ def linearise(objective: Objective, plan: Plan) -> LinearModel:
         (by_kind[first] + x_kind[second], y, 1),
         (by_kind[second] + x_kind[first], y, 1),
         (by_kind[:, None] + np.arange(kinds), x[:, None], (np.arange(kinds) == x_kind[:, None]) - count),
-        (moves, x, (homed >= 0) & (homed != rules.today[x_slot])),
+        (moves, x, rules.homes.away_table()[unit[x_kind], x_slot]),  # the limit on moves
     ]
     flat = [[part.ravel() for part in np.broadcast_arrays(*entry)] for entry in entries]
     rows, columns, values = (np.concatenate(parts) for parts in zip(*flat, strict=True))
     matrix = coo_array((values, (rows, columns)), shape=(moves + 1, xs + len(y))).tocsc()
     matrix.eliminate_zeros()
     lower = np.concatenate((np.ones(size), count, np.zeros(xs * (size + kinds) + 1)))
-    upper = np.append(
-        lower[:-1], size if rules.max_moves == NO_LIMIT else rules.max_moves + rules.from_reserve
-    )
-    cost = np.concatenate((linear[unit[x_kind], x_slot], pair_cost))
+    most_away = rules.max_moves + rules.homes.from_reserve if rules.has_move_limit else size
+    upper = np.append(lower[:-1], most_away)
+    cost = np.concatenate((matrices.linear[unit[x_kind], x_slot], pair_cost))
     return LinearModel(cost, matrix, lower, upper, kind, x_kind, x_slot, first, second)

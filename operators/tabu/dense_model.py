@@ -1,7 +1,8 @@
 """A quadratic objective as padded integer matrices, scaled so that no delta overflows."""
 
+import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from slotopt.problems.floors.geometry import distances
 from slotopt.problems.jit.random import new_stream
 from slotopt.problems.jit.simd import WIDTH
 from slotopt.problems.objectives.objective import Objective
-from slotopt.problems.objectives.pairs import Pairs
+from slotopt.operators.matrices import matrices_of, other_lines
 from slotopt.problems.rules.checks import NO_LIMIT
 
 DENSE_UP_TO = 700
@@ -23,27 +24,6 @@ def aligned(size: int, dtype: Any) -> Array:
     raw = np.zeros(size * np.dtype(dtype).itemsize + 128, np.uint8)
     skip = -raw.ctypes.data % 64
     return np.asarray(raw[skip : skip + size * np.dtype(dtype).itemsize].view(dtype))
-
-
-def quadratic_matrices(objective: Objective) -> tuple[Array, Array, Array]:
-    """Flow, distance and linear cost. The cost is sum(flow * distance) / 2 + sum(linear)."""
-    pairs, extras, rules, size = objective.core, objective.extras, objective.rules, objective.size
-    assert isinstance(pairs, Pairs)
-    flow = np.zeros((size, size))
-    flow[np.repeat(np.arange(size), np.diff(pairs.start)), pairs.partner] = pairs.flow
-    flow *= 2 if len(pairs.back) else 1
-    linear = extras.unit_weight.T @ extras.slot_cost
-    linear += extras.move_cost * ((rules.homed[:, None] >= 0) & (rules.homed[:, None] != rules.today))
-    linear[0] -= extras.move_cost * rules.from_reserve
-    return flow, distances(pairs.geometry, pairs.point[:, None], pairs.point), linear
-
-
-def allowed_slots(objective: Objective, plan: Array) -> Array:
-    """By unit and slot. ``plan`` keeps the rules, and so shows where pinned units are."""
-    rules = objective.rules
-    allowed: Array = rules.allowed[rules.unit_class][:, rules.slot_class]
-    allowed[np.arange(len(plan)), plan] = True
-    return allowed
 
 
 def _is_whole(values: Array) -> bool:
@@ -70,10 +50,10 @@ def _delta_bound(flow: Array, distance: Array, linear: Array) -> float:
 
 @dataclass(frozen=True)
 class DenseModel:
-    """Read-only, so threads share it."""
+    """The matrices that the dense kernel reads, flat and with padded rows. Threads share them."""
 
     size: int
-    row: int
+    row: int  # entries, a whole number of vectors
     flow: Array
     distance: Array
     linear: Array
@@ -86,76 +66,88 @@ class DenseModel:
 
     @staticmethod
     def suits(objective: Objective) -> bool:
-        core, rules = objective.core, objective.rules
-        return (
-            isinstance(core, Pairs)
-            and 2 <= objective.size <= DENSE_UP_TO
-            and not (objective.extras.has_soft or len(rules.apart_unit))
-            and rules.max_moves == NO_LIMIT
-        )
+        """Whether all terms are linear or quadratic, all rules are on single items, and the size fits."""
+        is_small = 2 <= objective.size <= DENSE_UP_TO
+        return is_small and other_lines(objective) == [] and objective.rules.are_on_single_items
 
     @classmethod
-    def build(cls, objective: Objective, plan: Array) -> "DenseModel":
-        flow, distance, linear = quadratic_matrices(objective)
-        barred = ~allowed_slots(objective, plan)
-        offset = float(linear.min(axis=1).sum())
-        linear -= linear.min(axis=1, keepdims=True)
-        terms = [((flow + sign * flow.T) / 2, (distance + sign * distance.T) / 2) for sign in (1, -1)]
-        terms = terms if terms[1][0].any() and terms[1][1].any() else terms[:1]
-        flow, distance = (np.vstack(parts) for parts in zip(*terms, strict=True))
-        bound = sum(_delta_bound(*term, linear * (k == 0)) for k, term in enumerate(terms)) or 1.0
+    def build(cls, objective: Objective) -> "DenseModel":
+        """The model of an objective that it ``suits``."""
+        matrices, size = matrices_of(objective), objective.size
+        barred = ~objective.rules.allowed_table()
+        least = matrices.linear.min(axis=1, keepdims=True)
+        linear = matrices.linear - least
+        halves = _halves(matrices.flow, matrices.distance)
+        bound = _delta_bound(halves[0].flow, halves[0].distance, linear)
+        for half in halves[1:]:
+            bound += _delta_bound(half.flow, half.distance, np.zeros_like(linear))
         # A delta carries one penalty if tabu or idle, and one for each unit that is barred.
         penalties = 3 if barred.any() else 1
-        dtype, flow_unit, distance_unit = _scale(flow, distance, linear, bound * (2 * penalties + 1))
+        flow = np.vstack([half.flow for half in halves])
+        distance = np.vstack([half.distance for half in halves])
+        dtype, flow_unit, distance_unit = _scale(flow, distance, linear, (bound or 1.0) * (2 * penalties + 1))
         penalty = int(np.iinfo(dtype).max * 0.999 / (2 * penalties + 1)) * 2
-        unit, size = flow_unit * distance_unit, objective.size
-        row = -(-size // WIDTH) * WIDTH
+        unit = flow_unit * distance_unit
+        row = math.ceil(size / WIDTH) * WIDTH
 
         def padded(matrix: Array) -> Array:
             out = aligned(size * row, dtype)
             out.reshape(size, row)[:, :size] = matrix
             return out
 
-        scaled = [(padded((f / flow_unit).round()), padded((d / distance_unit).round())) for f, d in terms]
+        scaled = [
+            _Half(padded((half.flow / flow_unit).round()), padded((half.distance / distance_unit).round()))
+            for half in halves
+        ]
         costs = np.where(barred, penalty, (linear / unit).round().astype(np.int64))
         return cls(
-            size,
-            row,
-            *scaled[0],
-            padded(costs) if costs.any() else np.zeros(0, dtype),
-            scaled[1] if len(scaled) > 1 else None,
-            objective.rules.kind.astype(dtype),
-            penalty,
-            unit,
-            offset,
+            size=size,
+            row=row,
+            flow=scaled[0].flow,
+            distance=scaled[0].distance,
+            linear=padded(costs) if costs.any() else np.zeros(0, dtype),
+            twist=scaled[1] if len(scaled) > 1 else None,
+            kind=objective.rules.kind.astype(dtype),
+            penalty=penalty,
+            unit=unit,
+            offset=float(least.sum()),
             exact=all(map(_is_whole, (flow / flow_unit, distance / distance_unit, linear / unit))),
         )
 
     def new_search(self, rng: np.random.Generator) -> tuple[DenseTabu, DenseTabu]:
-        """A search, and its twist."""
+        """One thread's table of deltas, and its twist."""
         dtype, size, row = self.flow.dtype, self.size, self.row
-        floor, extremes = aligned((WIDTH + 1) * WIDTH, dtype), np.iinfo(dtype)
+        extremes = np.iinfo(dtype)
+        floor = aligned((WIDTH + 1) * WIDTH, dtype)
         floor[:] = np.where(np.tri(WIDTH + 1, WIDTH, -1), extremes.max, extremes.min).ravel()
-        vectors: dict[str, Any] = {
-            name: aligned(row, dtype) for name in ("kind_at", "a", "b", "g", "for_r", "for_s")
-        }
         table = DenseTabu(
-            *(size, row, self.flow, self.distance, self.linear, self.kind, self.penalty),
+            size=size,
+            row=row,
+            flow=self.flow,
+            distance=self.distance,
+            linear=self.linear,
+            kind=self.kind,
+            penalty=self.penalty,
             sign=1,
             twins=len(np.unique(self.kind)) < size,
             floor=floor,
             at=np.zeros(size, np.uint32),
             best_at=np.zeros(size, np.uint32),
+            kind_at=aligned(row, dtype),
             delta=aligned(cell_count(row), dtype),
             banned=aligned(size * row, np.int32),
             held=np.zeros((size * size // 2 + size, 3), np.int32),
+            a=aligned(row, dtype),
+            b=aligned(row, dtype),
+            g=aligned(row, dtype),
+            for_r=aligned(row, dtype),
+            for_s=aligned(row, dtype),
             busy=np.zeros(size + 1, np.uint32),
             counters=np.zeros(16, np.int64),
             stream=new_stream(rng),
-            **vectors,
         )
         flow, distance = self.twist or (self.flow, self.distance)
-        return table, table.but(
+        twist = table.but(
             size=size if self.twist else 0,
             sign=-1,
             twins=False,
@@ -163,8 +155,23 @@ class DenseModel:
             distance=distance,
             linear=self.linear[:0],
             counters=table.counters.copy(),
-            **{name: aligned(row, dtype) for name in ("a", "b", "g")},
+            a=aligned(row, dtype),
+            b=aligned(row, dtype),
+            g=aligned(row, dtype),
         )
+        return table, twist
+
+
+class _Half(NamedTuple):
+    flow: Array
+    distance: Array
+
+
+def _halves(flow: Array, distance: Array) -> list[_Half]:
+    """The symmetric parts of both matrices, and their antisymmetric parts if both have one."""
+    symmetric = _Half((flow + flow.T) / 2, (distance + distance.T) / 2)
+    twist = _Half((flow - flow.T) / 2, (distance - distance.T) / 2)
+    return [symmetric, twist] if twist.flow.any() and twist.distance.any() else [symmetric]
 
 
 def _scale(flow: Array, distance: Array, linear: Array, reach: float) -> tuple[Any, float, float]:

@@ -18,12 +18,15 @@ WHOLE_NEIGHBOURHOOD_UP_TO = 256
 
 
 class TabuWalk(Protocol):
+    """One thread's tabu search. A step may be run in several pieces, so that the caller keeps the time."""
+
     pieces_a_step: int
 
     def restart(self, plan: Plan) -> None:
         """Forget the bans and the best plan, and go on from ``plan``."""
 
-    def run(self, pieces: int) -> None: ...
+    def run(self, pieces: int) -> None:
+        """Go on for so many pieces of a step."""
 
     def best(self) -> tuple[Plan, float]:
         """The best plan since the restart, and its cost up to rounding."""
@@ -33,7 +36,9 @@ class _DenseWalk:
     pieces_a_step = 1
 
     def __init__(self, tabu: "TabuSearch", model: DenseModel, rng: np.random.Generator) -> None:
-        self._tabu, self._model, (self._table, self._twist) = tabu, model, model.new_search(rng)
+        self._tabu = tabu
+        self._model = model
+        self._table, self._twist = model.new_search(rng)
 
     def restart(self, plan: Plan) -> None:
         dense.restart(self._table, self._twist, inverse(plan))
@@ -48,7 +53,8 @@ class _DenseWalk:
 
 class _ListedWalk:
     def __init__(self, tabu: "TabuSearch", rng: np.random.Generator) -> None:
-        self._tabu, self._state = tabu, tabu.objective.state(tabu.plan)
+        self._tabu = tabu
+        self._state = tabu.objective.state(tabu.plan)
         self._proposals = build_proposals(tabu.objective, tabu.plan, tabu.path)
         whole = tabu.objective.size <= WHOLE_NEIGHBOURHOOD_UP_TO
         self._memory = ListedTabu(
@@ -66,8 +72,10 @@ class _ListedWalk:
 
     def restart(self, plan: Plan) -> None:
         reset(self._state, np.array(plan, np.int64))
-        self._memory.banned[:] = self._memory.cursor[:] = 0
-        self._memory.best_plan[:], self._memory.best_cost[:] = plan, self._state.cost
+        self._memory.banned[:] = 0
+        self._memory.cursor[:] = 0
+        self._memory.best_plan[:] = plan
+        self._memory.best_cost[:] = self._state.cost
 
     def run(self, pieces: int) -> None:
         span = min(self._tabu.span, 2_000.0)
@@ -89,9 +97,14 @@ class TabuSearch:
         aspiration: float = 5.0,
         candidates: int = 200,
     ) -> None:
-        self.objective, self.plan, self.path, self.candidates = objective, plan, path, candidates
-        self.span, self.stale = tenure * objective.size, int(aspiration * objective.size**2)
-        self.model = DenseModel.build(objective, plan) if DenseModel.suits(objective) else None
+        self.objective = objective
+        self.plan = plan
+        self.path = path
+        self.candidates = candidates
+        self.span = tenure * objective.size
+        self.stale = int(aspiration * objective.size**2)
+        self.model = DenseModel.build(objective) if DenseModel.suits(objective) else None
 
     def walk(self, rng: np.random.Generator) -> TabuWalk:
+        """A walk for one thread. Call its ``restart`` before it runs."""
         return _DenseWalk(self, self.model, rng) if self.model else _ListedWalk(self, rng)

@@ -1,6 +1,7 @@
 """Similarity between items from order lines: Liu's equation 1, and its alternatives."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +29,13 @@ class Similarity:
     @property
     def item(self) -> Array:
         return np.repeat(np.arange(len(self.start) - 1, dtype=np.int32), np.diff(self.start))
+
+    def as_matrix(self) -> Any:
+        """The same values as a SciPy sparse matrix."""
+        from scipy.sparse import csr_array
+
+        size = len(self.start) - 1
+        return csr_array((self.value, self.other, self.start.astype(np.int32)), shape=(size, size))
 
 
 @kernel

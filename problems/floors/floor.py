@@ -32,6 +32,7 @@ class Slots:
 
     @classmethod
     def plain(cls, names: Sequence[str]) -> "Slots":
+        """Slots on level 1 with these names, of which nothing else is known."""
         count = len(names)
         text = {name: np.full(count, "", object) for name in ("aisle", "side", "node", "zone")}
         numbers = ("bay", "x", "y", "max_weight", "capacity", "sequence", "depot_distance")
@@ -46,6 +47,7 @@ class Slots:
 
 @dataclass(frozen=True, eq=False)
 class Floor:
+    """The slots, where each is picked from, and the ways between them. Arrays are by slot."""
     slots: Slots
     point: Array  # where each slot is picked from
     geometry: Geometry
@@ -57,10 +59,12 @@ class Floor:
 
     @property
     def names(self) -> Array:
+        """The name of each slot."""
         return self.slots.names
 
     @property
     def has_aisles(self) -> bool:
+        """Whether pickers walk parallel aisles between cross aisles."""
         return len(self.geometry.cross_y) > 0
 
     @property
@@ -80,24 +84,47 @@ class Floor:
 
     @cached_property
     def index(self) -> dict[str, int]:
+        """Each slot's number, by its name."""
         return {name: number for number, name in enumerate(self.names)}
 
     @cached_property
     def depot_distance(self) -> Array:
         """Liu's r. Where tours end elsewhere, it is the mean of the way there and the way on."""
         there = distances(self.geometry, self.depot, self.point)
-        onward = distances(self.geometry, self.point, self.depot + 1)
+        onward = distances(self.geometry, self.point, self.end)
         stated = self.slots.depot_distance
         return np.where(np.isnan(stated), (there + onward + self.metres_off_floor) / 2, stated)
 
     @cached_property
     def aisle_number(self) -> Array:
+        """Each slot's aisle, counted from 0. On a floor with no aisles, all are 0."""
         if self.has_aisles:
             return np.asarray(self.geometry.aisle[self.point])
         return np.unique(self.slots.aisle.astype(str), return_inverse=True)[1]
 
     @cached_property
+    def block_number(self) -> Array:
+        """Each slot's block. Block b lies between ``cross_aisles[b]`` and ``cross_aisles[b + 1]``."""
+        return np.asarray(self.geometry.block[self.point])
+
+    @property
+    def cross_aisles(self) -> Array:
+        """The y of each cross aisle, from the front to the rear."""
+        return self.geometry.cross_y
+
+    @cached_property
+    def x(self) -> Array:
+        """Where a picker stands to pick from each slot: the middle of its aisle."""
+        return np.asarray(self.geometry.x[self.point])
+
+    @cached_property
+    def y(self) -> Array:
+        """How far along its aisle a picker stands to pick from each slot."""
+        return np.asarray(self.geometry.y[self.point])
+
+    @cached_property
     def nearest_first(self) -> Array:
+        """The slots by their distance from the depot."""
         return np.argsort(self.depot_distance.round(9), kind="stable")
 
     @cached_property
@@ -121,8 +148,8 @@ class Floor:
             return self.in_sequence
         if not self.has_aisles:
             return self.nearest_first
-        y = self.geometry.y[self.point]
-        return np.lexsort((np.where(self.aisle_number % 2, -y, y), self.aisle_number))
+        is_walked_back = self.aisle_number % 2 == 1
+        return np.lexsort((np.where(is_walked_back, -self.y, self.y), self.aisle_number))
 
     def slot_distances(self, first: Array | int, second: Array | int) -> Array:
         """Metres from each slot to its partner, by their numbers, broadcast as numpy does."""

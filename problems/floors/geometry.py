@@ -39,6 +39,7 @@ def end_point(geometry: Geometry) -> int:
 
 @inline
 def distance(geometry: Geometry, a: int, b: int) -> float:
+    """The metres of the shortest way from point a to point b, for kernels."""
     if len(geometry.matrix):
         return float(geometry.matrix[a, b])
     across = abs(geometry.x[a] - geometry.x[b])
@@ -66,6 +67,7 @@ def distances(geometry: Geometry, first: Array | int, second: Array | int) -> Ar
 
 
 def tabulated(geometry: Geometry) -> Geometry:
+    """The same geometry with all distances in a table, unless that would be too large."""
     if len(geometry.matrix) or len(geometry.x) > _TABULATE_UP_TO:
         return geometry
     points = np.arange(len(geometry.x))

@@ -11,6 +11,8 @@ reference count (a MemInfo) on the struct's arrays. The fields follow in their d
     number   itself: an int64 for a bool or an integer, or else a float64
     struct   the address of its words
     method   the address of its code, that of its target's words, and a hash of its argument types
+    methods  as an array, with the words of one method in each row
+    object   the address of a Python object
 
 **Ownership.**
 
@@ -26,7 +28,7 @@ import zlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cache, cached_property
-from typing import Any, NamedTuple, Self, dataclass_transform
+from typing import Any, Generic, NamedTuple, Self, TypeVar, dataclass_transform
 
 import numpy as np
 from llvmlite import ir
@@ -37,9 +39,11 @@ from numba.core.typing import templates
 
 from slotopt.problems.jit.compiled import Array
 
+Value = TypeVar("Value")
 _WORD = ir.IntType(64)
 _OWNER = 0  # the word with the reference count
 _CODE, _TARGET, _ARGUMENT_TYPES = range(3)  # the words of a method
+_METHOD_WORDS = 3
 
 
 class _Pointer(types.Type):  # type: ignore[misc]
@@ -99,6 +103,17 @@ class Method:
         return [code, self.target._address_ if self.target else holder_address, _hash_of(argument_types)]
 
 
+@dataclass(frozen=True, eq=False)
+class PythonObject(Generic[Value]):
+    """A field that holds any Python object. Kernels see only its address."""
+
+    value: Value
+
+    def __deepcopy__(self, _: object) -> Self:
+        # pymoo copies its operators, and with them the rules, for each run.
+        return self
+
+
 class _Packed(NamedTuple):
     words: Array
     owner: object  # Python's own share of the reference count on the arrays
@@ -106,7 +121,10 @@ class _Packed(NamedTuple):
 
 @dataclass_transform(frozen_default=True)
 class Struct:
-    """Fields are C-ordered arrays, numbers, structs and methods. Kernels may write into the arrays."""
+    """Fields are C-ordered arrays, numbers, structs, methods, tuples of methods, and Python objects.
+
+    Kernels may write into the arrays. A kernel calls a tuple's methods through ``method_at``.
+    """
 
     def __init_subclass__(cls) -> None:
         dataclass(frozen=True, eq=False, repr=False)(cls)
@@ -132,7 +150,7 @@ class Struct:
 
     @cached_property
     def _packed(self) -> _Packed:
-        values = self.__getstate__().values()
+        values = [self._table(v) if isinstance(v, tuple) else v for v in self.__getstate__().values()]
         size = _OWNER + 1 + sum(_width(kind) for _, kind, _ in self._numba_type_.layout)
         packed = np.zeros(size, np.int64)
         count = runtime.meminfo_new(0, [value for value in values if isinstance(value, np.ndarray)])
@@ -142,6 +160,12 @@ class Struct:
         kept: _Packed = vars(self).setdefault("_kept", _Packed(packed, owner))
         return kept
 
+    def _table(self, methods: tuple[Method, ...]) -> Array:
+        if any(method.target is None for method in methods):
+            raise TypeError("Each method in a tuple needs a target.")
+        rows = [method.words(self, 0) for method in methods]
+        return np.array(rows, np.int64).reshape(-1, _METHOD_WORDS)
+
     def _words(self, value: Any, own_address: int) -> Iterable[int]:
         if isinstance(value, np.ndarray):
             return [value.__array_interface__["data"][0], *value.shape]
@@ -149,6 +173,8 @@ class Struct:
             return value.words(self, own_address)
         if isinstance(value, Struct):
             return [value._address_]
+        if isinstance(value, PythonObject):
+            return [id(value.value)]
         if isinstance(value, float | np.floating):
             return [int(np.float64(value).view(np.int64))]
         return [int(value)]
@@ -167,9 +193,11 @@ def _field_type(value: Any, name: str) -> Any:
         return value._numba_type_
     if isinstance(value, Method):
         return _METHOD
+    if isinstance(value, tuple) and all(isinstance(each, Method) for each in value):
+        return _array_type(np.dtype(np.int64), 2, True)
     if isinstance(value, float | np.floating):
         return types.float64
-    if isinstance(value, int | np.integer | np.bool_):
+    if isinstance(value, int | np.integer | np.bool_ | PythonObject):
         return types.int64
     raise TypeError(f"{name} must be an array, a number, a struct or a method, and not {value!r}.")
 
@@ -183,7 +211,7 @@ def _width(kind: Any) -> int:
     """The words that a field takes."""
     if isinstance(kind, types.Array):
         return 1 + int(kind.ndim)
-    return 3 if kind == _METHOD else 1
+    return _METHOD_WORDS if kind == _METHOD else 1
 
 
 def _unbox(_: Any, struct: Any, c: Any) -> Any:
@@ -256,9 +284,21 @@ def _invoke(_: Any, method: Any, *arguments: Any) -> Any:
     return types.float64(method, types.StarArgTuple.from_types(given)), emit
 
 
+def _method_at(_: Any, methods: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        table = context.make_array(methods)(context, builder, args[0])
+        row = context.cast(builder, args[1], index, types.int64)
+        first_word = builder.gep(table.data, [builder.mul(row, _WORD(_METHOD_WORDS))])
+        return builder.bitcast(first_word, cgutils.voidptr_t)
+
+    return _METHOD(methods, index), emit
+
+
 extending.unbox(_Pointer)(_unbox)
 extending.infer_getattr(_Fields)
 extending.lower_getattr_generic(_Pointer)(_field)
 
 #: In a kernel, ``invoke(method, *arguments)`` calls a struct's method, and passes on what it raises.
 invoke: Callable[..., float] = extending.intrinsic(_invoke)
+#: In a kernel, ``method_at(methods, index)`` is one method of a struct's tuple of methods.
+method_at: Callable[[tuple[Method, ...], int], Method] = extending.intrinsic(_method_at)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.model.items import Items
 from slotopt.problems.model.orders import Orders
-from slotopt.problems.rules.building import Apart
+from slotopt.problems.model.apart import Apart
 
 
 @dataclass(frozen=True, eq=False)

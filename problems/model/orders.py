@@ -24,10 +24,12 @@ class Orders:
 
     @cached_property
     def sizes(self) -> Array:
+        """The number of lines of each order."""
         return np.diff(self.start)
 
     @property
     def order_of_line(self) -> Array:
+        """The number of the order that each line belongs to."""
         return np.repeat(np.arange(len(self)), self.sizes)
 
     @property
@@ -44,6 +46,7 @@ class Orders:
         return np.bincount(self.item, by_line, items).astype(float)
 
     def take(self, chosen: Array | slice) -> "Orders":
+        """The chosen orders, in the order in which they are chosen."""
         sizes = self.sizes[chosen]
         lines = spans(self.start[:-1][chosen], sizes)
         return Orders(
@@ -64,10 +67,14 @@ class Orders:
         return orders.take(np.flatnonzero(orders.sizes))
 
     def only_items(self, kept: Array) -> "Orders":
+        """With only the lines of the items marked in ``kept``. Orders left empty go."""
         return self.renumbered(np.where(kept, np.arange(len(kept)), -1))
 
     def seen_in(self, earlier: "Orders", items: int) -> "Orders":
-        """A SKU known only from later orders is certain to be ordered, which no plan could know."""
+        """With only the lines of items that the ``earlier`` orders hold.
+
+        A SKU known only from later orders is certain to be ordered, which no plan could know.
+        """
         return self.only_items(earlier.picks(items) > 0)
 
     def split(self, latest_share: float) -> tuple["Orders", "Orders"]:
@@ -75,29 +82,19 @@ class Orders:
         cut = int(len(self) * (1 - latest_share) + 1e-9)
         return self.take(slice(cut)), self.take(slice(cut, None))
 
-    def tour_of_order(self, cart_size: int) -> Array:
-        if self.batch is not None:
-            return encode(self.batch.tolist())
-        return np.arange(len(self)) // cart_size
-
-    def tour_count(self, cart_size: int) -> int:
-        """The number of tours that these orders make."""
-        return int(self.tour_of_order(cart_size).max(initial=-1)) + 1
-
-    def tours(self, cart_size: int) -> "Orders":
-        """The pick lists: orders merged by their batch, or else by cartloads."""
-        if (self.batch is None and cart_size == 1) or not len(self):
+    def merged(self, tour: Array) -> "Orders":
+        """The pick lists, given each order's tour. Tours are numbered from 0, by their first order."""
+        if np.array_equal(tour, np.arange(len(self))):
             return self
-        tour = self.tour_of_order(cart_size)
         first_order = np.unique(tour, return_index=True)[1]
         line_tour = np.repeat(tour, self.sizes)
         keys = line_tour * (int(self.item.max()) + 1) + self.item
         _, first_line, merged = np.unique(keys, return_index=True, return_inverse=True)
         listed = np.lexsort((first_line, line_tour[first_line]))
         return Orders(
-            self.names[first_order],
-            starts(np.bincount(line_tour[first_line])),
-            self.item[first_line[listed]],
-            np.bincount(merged, self.quantity)[listed],
-            None if self.time is None else self.time[first_order],
+            names=self.names[first_order],
+            start=starts(np.bincount(line_tour[first_line])),
+            item=self.item[first_line[listed]],
+            quantity=np.bincount(merged, self.quantity)[listed],
+            time=None if self.time is None else self.time[first_order],
         )

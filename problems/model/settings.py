@@ -8,8 +8,8 @@ from pydantic import BeforeValidator, Field
 
 from slotopt.problems.common.validation import Numbers, Point, Strict, Text
 from slotopt.problems.model.in_memory import Source
+from slotopt.problems.parts.choice import Choice, many_parts, one_part
 
-Routing = Literal["s-shape", "return", "midpoint", "largest-gap", "optimal", "sequence"]
 Measure = Literal["both", "either", "jaccard", "trip"]
 
 
@@ -26,6 +26,8 @@ def _setting(group: str, text: str, default: object = None, **bounds: Any) -> An
 
 
 class ProblemSettings(Strict):
+    """One field for each flag that states a problem."""
+
     orders: Source | None = _setting("Files", "Order lines: order, sku; quantity, date, batch.")
     layout: Source | None = _setting("Files", "The floor, as a TOML file of aisles and bays.")
     items: Source | None = _setting("Files", "Items: sku; slots, throughput, zone, pinned_slot...")
@@ -39,7 +41,20 @@ class ProblemSettings(Strict):
     objective: Literal["liu", "route"] | None = _setting(
         "Cost", "Liu's equation 3, or metres walked (the default with orders)."
     )
-    routing: Routing | None = _setting("Cost", "How pickers walk. On aisles, s-shape by default.")
+    routing: Annotated[Choice | None, *one_part("routing")] = _setting(
+        "Parts",
+        "How pickers walk: s-shape (the default on aisles), return, midpoint, largest-gap, optimal, "
+        "sequence, or FILE.py:Name.",
+    )
+    batching: Annotated[Choice | None, *one_part("batching")] = _setting(
+        "Parts", "Which orders share a tour: fcfs, stated (the default with a batch column), or FILE.py:Name."
+    )
+    term: Annotated[tuple[Choice, ...], *many_parts("term")] = _setting(
+        "Parts", "One more cost term, as FILE.py:Name or FILE.py:Name:KEY=VALUE. Repeat it for several.", ()
+    )
+    constraint: Annotated[tuple[Choice, ...], *many_parts("constraint")] = _setting(
+        "Parts", "One more hard rule, named as a term is. Repeat it for several.", ()
+    )
     measure: Measure = _setting("Cost", "Similarity from orders; 'both' is equation 1.", "both")
     holdout: float | None = _setting(
         "Cost", "Share of latest orders to judge on: 0.2 from 500 orders up.", ge=0, le=0.9
@@ -84,6 +99,11 @@ class ProblemSettings(Strict):
     include_sku: str | None = _setting("Reading", "Keep only SKUs that match this regex.")
     exclude_sku: str | None = _setting("Reading", "Leave out SKUs that match this regex.")
 
+    def choices(self) -> list[Choice]:
+        """Every part that these settings name."""
+        single = [choice for choice in (self.routing, self.batching) if choice is not None]
+        return [*single, *self.term, *self.constraint]
+
 
 def _settings_of(group: str) -> tuple[str, ...]:
     fields = ProblemSettings.model_fields
@@ -91,11 +111,25 @@ def _settings_of(group: str) -> tuple[str, ...]:
 
 
 FILE_SETTINGS = _settings_of("Files")
+PART_SETTINGS = _settings_of("Parts")
 
 
 def relative_to(folder: Path, values: Mapping[str, Any]) -> dict[str, Any]:
     """Settings from a file, with their paths taken from that file's folder."""
-    return {
-        name: folder / value.replace("\\", "/") if name in FILE_SETTINGS and isinstance(value, str) else value
-        for name, value in values.items()
-    }
+    result = dict(values)
+    for name, value in values.items():
+        if name in FILE_SETTINGS and isinstance(value, str):
+            result[name] = folder / value.replace("\\", "/")
+        elif name in PART_SETTINGS and isinstance(value, list):
+            result[name] = [_part_in(folder, name, stated) for stated in value]
+        elif name in PART_SETTINGS:
+            result[name] = _part_in(folder, name, value)
+    return result
+
+
+def _part_in(folder: Path, kind: str, stated: object) -> object:
+    try:
+        choice = Choice.of(kind, stated)
+    except ValueError:
+        return stated  # the settings refuse it, with the name of their file
+    return choice.with_file(lambda path: folder / str(path).replace("\\", "/"))

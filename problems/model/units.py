@@ -24,21 +24,36 @@ class Units:
 
     @property
     def filled(self) -> int:
+        """The number of units that are pick faces. The others are blanks."""
         return int(self.first[-1])
 
     @cached_property
     def item(self) -> Array:
+        """The item of each unit, or BLANK."""
         return self.spread(np.arange(len(self.faces)), BLANK)
 
+    @cached_property
+    def siblings(self) -> Array:
+        """By unit: its item's first unit, and the one after its last. A blank has only itself."""
+        siblings = np.arange(self.slots)[:, None] + np.array([0, 1])
+        item = self.item[: self.filled]
+        siblings[: self.filled] = np.column_stack((self.first[item], self.first[item + 1]))
+        return np.asarray(siblings)
+
     def spread(self, by_item: Array, blank: float = 0) -> Array:
-        """Each unit gets its item's value."""
-        blanks = np.full(self.slots - self.filled, blank, by_item.dtype)
-        return np.concatenate((np.repeat(by_item, self.faces), blanks))
+        """An array by unit from one by item: each face gets its item's value, and each blank ``blank``."""
+        by_item = np.asarray(by_item)
+        blanks = np.full((self.slots - self.filled, *by_item.shape[1:]), blank, by_item.dtype)
+        return np.concatenate((np.repeat(by_item, self.faces, axis=0), blanks))
 
     def contents(self, plan: Plan) -> Array:
         """The item in each slot. Plans with equal contents are the same plan."""
+        return self.contents_unchecked(checked_plan(plan, self.slots))
+
+    def contents_unchecked(self, plan: Plan) -> Array:
+        """``contents``, for a plan that is known to be a permutation."""
         held = np.empty(self.slots, np.int64)
-        held[checked_plan(plan, self.slots)] = self.item
+        held[plan] = self.item
         return held
 
     def plan_of(self, contents: Array) -> Plan:
@@ -46,6 +61,7 @@ class Units:
         return np.argsort(np.where(contents == BLANK, len(self.faces), contents), kind="stable")
 
     def in_slot_order(self, plan: Plan) -> Plan:
+        """The same plan with each item's faces, and the blanks, in slot order."""
         return self.plan_of(self.contents(plan))
 
     def dealt(self, line_item: Array) -> Array:

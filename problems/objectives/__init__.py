@@ -1,1 +1,1 @@
-"""What a plan costs, in full and move by move."""
+"""What a plan costs: the interface of a term, the shapes of cost, and their sum swap by swap."""

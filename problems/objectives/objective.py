@@ -1,48 +1,15 @@
-"""What a plan costs."""
+"""What a search minimises: a sum of costs, under the rules."""
 
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from slotopt.problems.common.arrays import Array, Plan, checked_plan, checked_plans
-from slotopt.problems.jit.structs import Method
-from slotopt.problems.objectives import pairs, tours
-from slotopt.problems.objectives.extras import Extras, extras_for_search, soft_costs
-from slotopt.problems.objectives.pairs import Pairs, pairs_change
-from slotopt.problems.objectives.swapping import Pricing, State, costs_of, reset
-from slotopt.problems.objectives.tours import Tours
-from slotopt.problems.rules.checks import Rules, count_moves
-from slotopt.problems.surrogate import reach as sketch
-
-Core: TypeAlias = Pairs | Tours | sketch.Sketch
-
-
-class _Kernels(NamedTuple):
-    for_search: Callable[[Any], Core]
-    cost: Callable[..., float]
-    reset: Callable[..., float]
-    delta: Callable[..., float]
-    swapped: Callable[..., float]
-
-
-_KERNELS = {
-    Pairs: _Kernels(
-        pairs.pairs_for_search, pairs.pairs_cost, pairs.pairs_reset, pairs.pairs_delta, pairs.pairs_swapped
-    ),
-    Tours: _Kernels(
-        tours.tours_for_search, tours.tours_reset, tours.tours_reset, tours.tours_delta, tours.tours_swapped
-    ),
-    sketch.Sketch: _Kernels(
-        sketch.sketch_for_search,
-        sketch.sketch_reset,
-        sketch.sketch_reset,
-        sketch.sketch_delta,
-        sketch.sketch_swapped,
-    ),
-}
+from slotopt.problems.objectives.swapping import Pricing, State, price, reset
+from slotopt.problems.objectives.term import Line
+from slotopt.problems.rules.checks import Rules
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,86 +17,83 @@ class Objective:
     """Read-only, so threads share it. Each search takes a ``state`` of its own."""
 
     name: str
-    core: Core
-    extras: Extras
+    lines: tuple[Line, ...]
     rules: Rules
-    term_names: tuple[str, ...]
     popularity: Array  # by unit: how much it matters, to steer proposals
     _of_thread: threading.local = field(default_factory=threading.local, init=False)
 
     @property
     def size(self) -> int:
+        """The number of units."""
         return len(self.popularity)
 
+    @property
+    def splits_by_aisle(self) -> bool:
+        """Whether threads may each search some aisles, and have their plans put together."""
+        return self.rules.are_on_single_items and all(line.cost.is_local for line in self.lines)
+
+    @property
+    def minds_moves(self) -> bool:
+        """Whether moves from today's layout are limited or cost something."""
+        return self.rules.has_move_limit or any(line.cost.charges_moves for line in self.lines)
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether pricing a swap of popular units takes far longer than pricing one of rare units."""
+        return any(line.cost.is_slow for line in self.lines)
+
+    def cost(self, plan: Plan) -> float:
+        """The full cost of one plan."""
+        totals, _ = self._price(checked_plan(plan, self.size)[None])
+        return float(totals[0])
+
+    def costs(self, plans: Array) -> Array:
+        """The cost of each row of an array of plans, in one compiled call."""
+        totals, _ = self._price(checked_plans(plans, self.size))
+        return totals
+
+    def parts(self, plan: Plan) -> dict[str, float]:
+        """A plan's cost by the name of each line."""
+        _, parts = self._price(checked_plan(plan, self.size)[None])
+        return {line.name: part for line, part in zip(self.lines, parts.tolist(), strict=True)}
+
+    def _price(self, plans: Array) -> tuple[Array, Array]:
+        if not hasattr(self._of_thread, "pricing"):
+            costs = tuple(line.cost.pricer() for line in self.lines)
+            self._of_thread.pricing = Pricing(self._factors(), costs)
+        totals, parts = np.empty(len(plans)), np.empty(len(self.lines))
+        price(self._of_thread.pricing, plans, totals, parts)
+        return totals, parts
+
+    def _factors(self) -> Array:
+        return np.array([line.factor for line in self.lines], float)
+
     def state(self, plan: Plan) -> State:
-        kernels, plan = _KERNELS[type(self.core)], checked_plan(plan, self.size)
-        core = kernels.for_search(self.core)
+        """What a compiled loop needs to price and make swaps, starting from a copy of ``plan``."""
+        plan = checked_plan(plan, self.size)
+        trackers = [line.cost.tracker() for line in self.lines]
         state = State(
-            *(plan, plan.copy(), np.zeros(1), np.zeros(1, np.int64)),
-            core_reset=Method(kernels.reset, (plan,), core),
-            core_delta=Method(kernels.delta, (plan, 0, 0), core),
-            core_swapped=Method(kernels.swapped, (plan, 0, 0), core),
-            extras=extras_for_search(self.extras, self.rules),
+            plan=plan,
+            unit_at=np.zeros_like(plan),
+            cost=np.zeros(1),
+            moved=np.zeros(1, np.int64),
+            factors=self._factors(),
+            resets=tuple(tracker.reset for tracker in trackers),
+            deltas=tuple(tracker.delta for tracker in trackers),
+            updates=tuple(tracker.swapped for tracker in trackers if tracker.swapped),
             rules=self.rules,
         )
         reset(state, plan)
         return state
 
-    def costs(self, plans: Array) -> Array:
-        """The cost of each row, in one compiled call."""
-        return self._costs(checked_plans(plans, self.size))
-
-    def cost(self, plan: Plan) -> float:
-        """The full cost of one plan."""
-        return float(self._costs(checked_plan(plan, self.size)[None])[0])
-
-    def _costs(self, plans: Array) -> Array:
-        if not hasattr(self._of_thread, "pricing"):
-            kernels = _KERNELS[type(self.core)]
-            cost = Method(kernels.cost, (np.zeros(0, np.int64),), kernels.for_search(self.core))
-            self._of_thread.pricing = Pricing(cost, extras_for_search(self.extras, self.rules), self.rules)
-        out = np.empty(len(plans))
-        costs_of(self._of_thread.pricing, plans, out)
-        return out
-
     def changes_from(self, plan: Plan) -> Callable[[Plan], float]:
-        """How much dearer than ``plan`` another is, for plans that differ in many units."""
-        core, extras = self.core, self.extras
-        if not isinstance(core, Pairs) or extras.has_soft or extras.move_cost:
-            cost = self.cost(plan)
-            return lambda other: self.cost(other) - cost
+        """A function for how much more than ``plan`` another costs, for plans that differ in many units."""
+        quick = [(line.factor, change) for line in self.lines if (change := line.cost.change())]
+        if len(quick) == len(self.lines):
+            return lambda other: sum(factor * change(plan, other) for factor, change in quick)
+        cost = self.cost(plan)
+        return lambda other: self.cost(other) - cost
 
-        def change(other: Plan) -> float:
-            moved = np.flatnonzero(plan != other)
-            detour = extras.slot_cost[:, other[moved]] - extras.slot_cost[:, plan[moved]]
-            linear = float((extras.unit_weight[:, moved] * detour).sum())
-            return linear + pairs_change(core, core.point[plan], core.point[other])
-
-        return change
-
-    def parts(self, plan: Plan) -> dict[str, float]:
-        """The cost, line by line."""
-        extras, plan = self.extras, checked_plan(plan, self.size)
-        linear = (extras.unit_weight * extras.slot_cost[:, plan]).sum(axis=1)
-        parts = dict(zip(self.term_names, linear.tolist(), strict=True))
-        if isinstance(self.core, Tours) and self.core.pick_cost.any():
-            core = tours.tours_for_search(self.core)
-            tours.tours_reset(core, plan)
-            parts["levels"] = float(core.face_weight @ core.pick_cost[core.face_slot])
-        if extras.move_cost:
-            parts["moves"] = extras.move_cost * count_moves(self.rules, plan)
-        if extras.has_soft:
-            soft = extras_for_search(extras, self.rules).soft
-            values = soft_costs(soft, self.rules, plan)
-            in_use = (soft.family, soft.order_start, soft.load)
-            names = ("families", "heavy_after_fragile", "aisle_balance")
-            parts |= {n: v for n, v, on in zip(names, values, in_use, strict=True) if len(on)}
-        main = "between_slots" if isinstance(self.core, Pairs) else "walking"
-        return {main: self.cost(plan) - sum(parts.values()), **parts}
-
-    def with_term(self, name: str, unit_weight: Array, slot_cost: Array) -> "Objective":
-        extras = self.extras.but(
-            unit_weight=np.vstack((self.extras.unit_weight, unit_weight)),
-            slot_cost=np.vstack((self.extras.slot_cost, slot_cost)),
-        )
-        return replace(self, extras=extras, term_names=(*self.term_names, name))
+    def with_line(self, line: Line) -> "Objective":
+        """The same objective with one more line in its sum."""
+        return replace(self, lines=(*self.lines, line))

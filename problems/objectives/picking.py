@@ -8,7 +8,7 @@ import numpy as np
 from slotopt.problems.common.arrays import Array, Plan, group_by
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.model.units import BLANK, Units
-from slotopt.problems.problem import Problem
+from slotopt.problems.warehouse import Warehouse
 
 
 @dataclass(frozen=True)
@@ -32,12 +32,12 @@ class Placement:
     last_picked: Mapping[int, int] = field(default_factory=dict)  # item: a slot since taken over
 
     @classmethod
-    def of(cls, problem: Problem, plan: "Plan | Placement") -> "Placement":
+    def of(cls, problem: Warehouse, plan: "Plan | Placement") -> "Placement":
         """A plan's placement."""
         return plan if isinstance(plan, Placement) else cls(problem.units.contents(plan))
 
     @classmethod
-    def today(cls, problem: Problem) -> "Placement":
+    def today(cls, problem: Warehouse) -> "Placement":
         """Today's layout as it is, with no slot for the SKUs that have none."""
         return cls(problem.todays_layout(), problem.last_picked)
 
@@ -60,19 +60,19 @@ class Placement:
         return np.asarray(slots[by_item[start[1] + face]])
 
 
-def picking_work(problem: Problem, layout: Plan | Placement, lists: Orders) -> Work:
+def picking_work(problem: Warehouse, layout: Plan | Placement, lists: Orders) -> Work:
     """What each of these pick lists takes under a plan or a placement."""
     slots = Placement.of(problem, layout).line_slots(len(problem.items), lists)
     reaching = np.bincount(lists.order_of_line, problem.level_cost[slots], len(lists))
     return Work(problem.router.lengths(lists.start, slots), reaching)
 
 
-def tour_metres(problem: Problem, plan: Plan, lists: Orders | None = None) -> Array:
+def tour_metres(problem: Warehouse, plan: Plan, lists: Orders | None = None) -> Array:
     """The length of each tour, on the problem's own pick lists unless others are given."""
     return picking_work(problem, plan, problem.pick_lists if lists is None else lists).walking
 
 
-def with_slots_today(problem: Problem, orders: Orders) -> Orders:
+def with_slots_today(problem: Warehouse, orders: Orders) -> Orders:
     """The lines that today's layout can be judged on. Nobody knows where the others are picked."""
     if problem.today is None:
         return orders

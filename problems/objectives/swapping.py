@@ -2,64 +2,87 @@
 
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.jit.compiled import inline, inner, kernel
-from slotopt.problems.jit.structs import Method, Struct, invoke
-from slotopt.problems.objectives.extras import Extras, extras_delta, extras_reset, extras_swapped
-from slotopt.problems.rules.checks import Rules, count_moves, extra_moves, keeps_rules
+from slotopt.problems.jit.structs import Method, Struct, invoke, method_at
+from slotopt.problems.rules.checks import Rules, keeps_compiled_rules, keeps_python_rules
+from slotopt.problems.rules.homes import count_moves, extra_moves
 
 
 class State(Struct):
+    """One search's plan and its cost. The methods are those of each term's ``Tracker``."""
+
     plan: Array  # the slot of each unit
     unit_at: Array  # the unit in each slot
     cost: Array  # one number
     moved: Array  # one number: faces out of today's slots
-    core_reset: Method  # the cost of a plan, which the core then remembers
-    core_delta: Method
-    core_swapped: Method
-    extras: Extras
+    factors: Array  # by term
+    resets: tuple[Method, ...]
+    deltas: tuple[Method, ...]
+    updates: tuple[Method, ...]  # of only those terms that keep something
     rules: Rules
 
 
 class Pricing(Struct):
-    core_cost: Method
-    extras: Extras
-    rules: Rules
+    """One thread's methods for the full cost of each term."""
+
+    factors: Array
+    costs: tuple[Method, ...]
 
 
 @kernel
-def costs_of(pricing: Pricing, plans: Array, out: Array) -> None:
+def price(pricing: Pricing, plans: Array, totals: Array, parts: Array) -> None:
+    """Fill ``totals`` with the cost of each plan, and ``parts`` with each term's for the last plan."""
     for row in range(len(plans)):
-        out[row] = invoke(pricing.core_cost, plans[row])
-        out[row] += extras_reset(pricing.extras, pricing.rules, plans[row])
+        totals[row] = 0.0
+        for term in range(len(parts)):
+            parts[term] = pricing.factors[term] * invoke(method_at(pricing.costs, term), plans[row])
+            totals[row] += parts[term]
 
 
 @kernel
 def reset(state: State, plan: Array) -> None:
+    """Go on from another plan."""
     for unit in range(len(plan)):
-        state.plan[unit], state.unit_at[plan[unit]] = plan[unit], unit
-    state.moved[0] = count_moves(state.rules, plan)
-    state.cost[0] = invoke(state.core_reset, state.plan)
-    state.cost[0] += extras_reset(state.extras, state.rules, state.plan)
+        state.plan[unit] = plan[unit]
+        state.unit_at[plan[unit]] = unit
+    state.moved[0] = count_moves(state.rules.homes, plan)
+    state.cost[0] = 0.0
+    for term in range(len(state.factors)):
+        state.cost[0] += state.factors[term] * invoke(method_at(state.resets, term), state.plan)
+
+
+@inline
+def may_try_swap(state: State, u: int, v: int) -> bool:
+    """Whether a swap changes something and keeps the compiled rules.
+
+    A loop that turns most swaps down asks this, and ``keeps_python_rules`` only for a swap that it wants.
+    """
+    rules = state.rules
+    return rules.kind[u] != rules.kind[v] and keeps_compiled_rules(rules, state.plan, state.moved[0], u, v)
 
 
 @inline
 def may_swap(state: State, u: int, v: int) -> bool:
-    """Whether a swap keeps every rule and changes something."""
-    rules = state.rules
-    return rules.kind[u] != rules.kind[v] and keeps_rules(rules, state.plan, state.moved[0], u, v)
+    """Whether a swap changes something and keeps every rule."""
+    return may_try_swap(state, u, v) and keeps_python_rules(state.rules, state.plan, u, v)
 
 
 @inline
 def swap_delta(state: State, u: int, v: int) -> float:
-    delta = invoke(state.core_delta, state.plan, u, v)
-    return delta + extras_delta(state.extras, state.rules, state.plan, u, v)
+    """The change in cost if units u and v swapped."""
+    delta = 0.0
+    for term in range(len(state.factors)):
+        delta += state.factors[term] * invoke(method_at(state.deltas, term), state.plan, u, v)
+    return delta
 
 
 @inner
 def apply_swap(state: State, u: int, v: int, delta: float) -> None:
+    """Swap units u and v. ``delta`` is their ``swap_delta``."""
     plan = state.plan
-    state.moved[0] += extra_moves(state.rules, plan, u, v)
+    state.moved[0] += extra_moves(state.rules.homes, plan, u, v)
     state.cost[0] += delta
     plan[u], plan[v] = plan[v], plan[u]
-    state.unit_at[plan[u]], state.unit_at[plan[v]] = u, v
-    invoke(state.core_swapped, plan, u, v)
-    extras_swapped(state.extras, plan, u, v)
+    state.unit_at[plan[u]] = u
+    state.unit_at[plan[v]] = v
+    for term in range(len(state.updates)):
+        invoke(method_at(state.updates, term), plan, u, v)

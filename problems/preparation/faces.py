@@ -8,7 +8,8 @@ from slotopt.problems.common.arrays import Array
 from slotopt.problems.common.errors import InputError, some
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.problem import Problem
-from slotopt.problems.rules.building import Apart, rule_classes
+from slotopt.problems.model.apart import Apart
+from slotopt.problems.rules.composing import eligibility
 from slotopt.problems.rules.placing import ShortageError, place
 
 
@@ -22,14 +23,15 @@ def faces_for_supply(problem: Problem, days: float) -> Array:
             "Add what is missing."
         )
     litres = np.bincount(orders.item, orders.quantity, len(items)) * items.volume
-    item_class, slot_class, allowed = rule_classes(items, problem.floor, settings.exclusive_zones)
-    open_to = (slots.capacity[row[slot_class] & (slots.capacity > 0)] for row in allowed)
+    eligible = eligibility(problem, problem.constraints)
+    open_to = (slots.capacity[row[eligible.slot_class] & (slots.capacity > 0)] for row in eligible.allowed)
     capacity = np.array([np.median(sizes) if len(sizes) else np.inf for sizes in open_to])
-    needed = np.nan_to_num(litres / orders.days * days / capacity[item_class])
+    needed = np.nan_to_num(litres / orders.days * days / capacity[eligible.item_class])
     return np.asarray(np.ceil(needed - 1e-9).clip(1, settings.max_faces), np.int64)
 
 
 def _keeping(problem: Problem, kept: Array) -> Problem:
+    """The problem with only the items marked in ``kept``. The others go to reserve."""
     number = np.append(np.where(kept, np.cumsum(kept) - 1, BLANK), BLANK)
     today, skus = problem.today, problem.items.skus
     gone = [] if today is None else np.flatnonzero((today != BLANK) & ~kept[today]).tolist()
@@ -50,45 +52,64 @@ def _keeping(problem: Problem, kept: Array) -> Problem:
 
 
 def choose_skus(problem: Problem) -> Problem:
-    """Pinned items, then the most picks a face, for as long as the rules leave them a slot."""
-    items, floor = problem.items, problem.floor
+    """The problem with pinned items, and then the most picks a face, for as long as the rules leave a slot."""
+    items = problem.items
     if problem.stated_similarity is not None:
         raise InputError("--choose-skus works from orders. Leave out --similarity.")
     pinned = items.pins.astype(bool)
     ranked = np.lexsort((-problem.ratio, ~pinned))
-    item_class, _, allowed = rule_classes(items, floor, problem.settings.exclusive_zones)
-    homeless = ~allowed.max(axis=1)[item_class]
+    eligible = eligibility(problem, problem.constraints)
+    homeless = ~eligible.allowed.max(axis=1)[eligible.item_class]
     if homeless.any():
         skus = some(items.skus[homeless].tolist())
         problem.read_log.warn(f"No slot at all suits {skus}. Check their zones and sizes.")
     barred = np.zeros(len(items), bool)
     while True:
-        kept, room = np.zeros(len(items), bool), int((~floor.slots.blocked).sum())
-        for item in ranked[~barred[ranked]].tolist():
-            if items.faces[item] <= room:
-                kept[item], room = True, room - items.faces[item]
+        kept = _as_many_as_fit(problem, ranked[~barred[ranked]])
         if not kept.any():
             _refuse_without_picks(problem, _keeping(problem, kept), homeless)
         if not kept.any() or (pinned & ~kept).any():
             raise InputError("Too few slots are open to these items, even with --choose-skus.")
         chosen = _keeping(problem, kept)
         try:
-            place(chosen, chosen.busiest_first, floor.nearest_first)
+            place(chosen, chosen.rules, chosen.busiest_first, problem.floor.nearest_first)
         except ShortageError as shortage:
-            stuck = np.isin(ranked, np.flatnonzero(kept)[shortage.items]) & ~pinned[ranked]
-            if not stuck.any():
+            is_stuck = np.isin(ranked, np.flatnonzero(kept)[shortage.items]) & ~pinned[ranked]
+            if not is_stuck.any():
                 raise
-            slowest = ranked[stuck][::-1]
-            enough = np.searchsorted(np.cumsum(items.faces[slowest]), shortage.excess) + 1
-            barred[slowest[:enough]] = True
-            freed = items.faces[slowest[:enough]].sum() - shortage.excess
-            for item in slowest[:enough][::-1]:
-                if items.faces[item] <= freed:
-                    barred[item], freed = False, freed - items.faces[item]
-            barred |= ~kept & np.isin(item_class, item_class[slowest]) & (items.faces > freed)
+            slowest_first = ranked[is_stuck][::-1]
+            giving_way, spare_slots = _giving_way(items.faces, slowest_first, shortage.excess)
+            barred[giving_way] = True
+            # Items that wait for the same slots would only cause the same shortage.
+            are_rivals = np.isin(eligible.item_class, eligible.item_class[slowest_first])
+            barred |= ~kept & are_rivals & (items.faces > spare_slots)
         else:
             _refuse_without_picks(problem, chosen, homeless)
             return chosen
+
+
+def _as_many_as_fit(problem: Problem, candidates: Array) -> Array:
+    """By item: whether it gets its faces, if the candidates take the floor's usable slots in turn."""
+    kept = np.zeros(len(problem.items), bool)
+    room = int((~problem.floor.slots.blocked).sum())
+    for item in candidates.tolist():
+        if problem.items.faces[item] <= room:
+            kept[item] = True
+            room -= problem.items.faces[item]
+    return kept
+
+
+def _giving_way(faces: Array, slowest_first: Array, excess: int) -> tuple[list[int], int]:
+    """The slowest items that free ``excess`` slots, less any that then fit after all, and the slots to spare."""
+    enough = np.searchsorted(np.cumsum(faces[slowest_first]), excess) + 1
+    spare_slots = int(faces[slowest_first[:enough]].sum()) - excess
+    giving_way = []
+    for item in slowest_first[:enough][::-1].tolist():
+        if faces[item] <= spare_slots:
+            spare_slots -= faces[item]
+        else:
+            giving_way.append(item)
+    return giving_way, spare_slots
 
 
 def _refuse_without_picks(problem: Problem, chosen: Problem, homeless: Array) -> None:

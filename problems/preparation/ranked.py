@@ -9,14 +9,15 @@ from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.objectives.picking import picking_work
 from slotopt.problems.problem import Problem
-from slotopt.problems.rules.placing import place, separate
+from slotopt.problems.rules.placing import place
+from slotopt.problems.rules.mending import mend
 
 SlotOrder = Literal["distance", "aisle", "path"]
 RECENT_HALF_LIFE = 0.15
 ENOUGH_ORDERS = 500  # to set some aside, or to tell recent demand from chance
 _SAMPLED_TOURS = 3_000
 _BEYOND_NOISE = 1.005
-_USUAL_ORDERS: tuple[SlotOrder, ...] = ("distance", "aisle")
+USUAL_ORDERS: tuple[SlotOrder, ...] = ("distance", "aisle")
 _ABC_PLANS: WeakKeyDictionary[Problem, Plan] = WeakKeyDictionary()  # the search and the judging both ask
 
 
@@ -28,6 +29,7 @@ def recency_weights(orders: Orders, half_life: float) -> Array:
 
 
 def recent_ratio(problem: Problem, half_life: float) -> Array:
+    """By item: its picks for each face, with orders weighted by ``recency_weights``."""
     if not half_life:
         return problem.ratio
     orders = problem.history("Weighting recent orders")
@@ -36,6 +38,7 @@ def recent_ratio(problem: Problem, half_life: float) -> Array:
 
 
 def slots_in_order(problem: Problem, order: SlotOrder) -> Array:
+    """The slots, the best first: by distance, aisle by aisle, or along the pick path. Level time counts."""
     floor = problem.floor
     if order == "path":
         return floor.along_path
@@ -49,10 +52,13 @@ def slots_in_order(problem: Problem, order: SlotOrder) -> Array:
 
 
 def ranked_plan(problem: Problem, priority: Array, slot_order: Array) -> Plan:
-    """It keeps the rules on items and pairs where it can, and ignores any limit on moves."""
-    plan = place(problem, problem.units_by(priority), slot_order)
-    separated = separate(problem, plan)
-    return plan if separated is None else separated
+    """Items by falling priority onto the slots in order.
+
+    The plan keeps the rules on single items, and others where mending finds a way. It ignores a limit on moves.
+    """
+    plan = place(problem, problem.rules, problem.units_by(priority), slot_order)
+    mended = mend(problem, problem.rules, plan)
+    return plan if mended is None else mended
 
 
 def _work_on(problem: Problem, plan: Plan, lists: Orders) -> float:
@@ -61,7 +67,7 @@ def _work_on(problem: Problem, plan: Plan, lists: Orders) -> float:
 
 def best_ranked_plan(problem: Problem, priority: Array) -> Plan:
     """Onto the nearest slots or aisle by aisle, whichever does better on the problem's latest tours."""
-    plans = [ranked_plan(problem, priority, slots_in_order(problem, order)) for order in _USUAL_ORDERS]
+    plans = [ranked_plan(problem, priority, slots_in_order(problem, order)) for order in USUAL_ORDERS]
     if problem.orders is None:
         return min(plans, key=problem.cost)
     return min(plans, key=lambda plan: _work_on(problem, plan, problem.pick_lists))
@@ -92,10 +98,10 @@ def _best_variant_of_abc(problem: Problem) -> Plan:
     """
     earlier, later = problem.history().split(0.2)
     before = problem.with_orders(earlier)
-    lists = (later.seen_in(earlier, len(problem.items)) or later).tours(problem.settings.cart_size)
+    lists = problem.tours(later.seen_in(earlier, len(problem.items)) or later)
     tried = []
     for priority, handicap in ((_ties_by_sku, 1.0), (_ties_to_the_lately_picked, _BEYOND_NOISE)):
-        for order in _USUAL_ORDERS:
+        for order in USUAL_ORDERS:
             plan = ranked_plan(problem, priority(before), slots_in_order(problem, order))
             tried.append((handicap * _work_on(problem, plan, lists), priority, order))
     _, priority, order = min(tried, key=lambda each: each[0])

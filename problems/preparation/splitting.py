@@ -10,8 +10,10 @@ from slotopt.problems.model.orders import Orders
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.preparation.faces import with_faces_chosen
 from slotopt.problems.preparation.ranked import ENOUGH_ORDERS
+from slotopt.problems.parts.part import PartError
 from slotopt.problems.problem import Problem
-from slotopt.problems.rules.placing import place, separate, todays_units
+from slotopt.problems.rules.placing import place, units_in_layout
+from slotopt.problems.rules.mending import mend
 
 _USUAL_HOLDOUT = 0.2
 
@@ -71,6 +73,8 @@ def holdout_split(problem: Problem) -> Split | None:
             later = all_later.renumbered(renumbering(warehouse, planning))
             if len(later.seen_in(planning.history(), len(planning.items))):
                 return Split(planning, later, all_later)
+    except PartError:
+        raise
     except InputError as refusal:
         reason = f"No plan can be made from the earlier orders alone ({refusal})"
     problem.read_log.warn(f"{reason}, so all figures are in-sample.")
@@ -79,11 +83,11 @@ def holdout_split(problem: Problem) -> Split | None:
 
 def carried_over(plan: Plan, source: Problem, target: Problem) -> Plan:
     """A plan for a problem with other faces or SKUs, in which as many as possible keep their slots."""
-    if np.array_equal(source.items.skus, target.items.skus) and np.array_equal(
-        source.items.faces, target.items.faces
-    ):
+    same_skus = np.array_equal(source.items.skus, target.items.skus)
+    if same_skus and np.array_equal(source.items.faces, target.items.faces):
         return plan
     contents = renumbering(source, target)[source.units.contents(plan)]
-    placed = place(target, target.busiest_first, target.floor.nearest_first, todays_units(target, contents))
-    separated = separate(target, placed)
-    return placed if separated is None else separated
+    keep = units_in_layout(target, target.rules, contents)
+    placed = place(target, target.rules, target.busiest_first, target.floor.nearest_first, keep)
+    mended = mend(target, target.rules, placed)
+    return placed if mended is None else mended

@@ -12,35 +12,20 @@ S_SHAPE, RETURN, MIDPOINT, LARGEST_GAP, SEQUENCE, ONE_BLOCK, FRONTIER, SALESMAN 
 
 
 class Walker(Struct):
-    """One thread's routing state. A stop is a pick point, or a turn in the slots' sequence."""
+    """One thread's room for the built-in routings to work in."""
 
-    method: int
-    length: Method  # of the first so many stops
+    method: int  # one of the numbers above
     geometry: Geometry
-    stop_point: Array
-    marks: Array  # one bit a stop, all clear between tours
     stops: Array  # the pick list, as points
     runs: Array  # the sub-aisles with picks: first stop, stop after the last
     chosen: Array  # the runs of the block that is being served
     path: Array  # the corners of the walk
     cursor: Array  # corners so far; corners up to the last pick; that pick's point
-    table: Array  # dynamic programming
+    table: Array  # for dynamic programming
     along: Array  # see frontier.py
     across: Array
     search: TourSearch
     by_best_rule: Method  # where the search starts, on a floor with aisles
-    off_floor: float  # metres of every tour that lie before the front cross aisle or behind the rear one
-
-
-def with_own_room(w: Walker) -> Walker:
-    """A walker for another thread."""
-
-    def fresh(struct: Struct, *names: str) -> dict[str, Array]:
-        return {name: np.zeros_like(getattr(struct, name)) for name in names}
-
-    room = ("tour", "best", "unsettled", "position", "neighbours", "ways_on", "leg", "reversal")
-    search = w.search.but(**fresh(w.search, *room))
-    return w.but(search=search, **fresh(w, "marks", "stops", "runs", "chosen", "path", "cursor", "table"))
 
 
 @inline

@@ -1,1 +1,1 @@
-"""Which plans the floor may carry out."""
+"""Which plans the floor may carry out: the interface of a constraint, and placing units under the rules."""

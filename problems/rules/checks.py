@@ -1,91 +1,90 @@
 """The hard rules in the form that search loops read, so that no loop knows warehouses."""
 
+from typing import Any
+
+import numpy as np
+
 from slotopt.problems.common.arrays import Array
-from slotopt.problems.floors.geometry import Geometry, distance
-from slotopt.problems.jit.compiled import inline, inner, kernel
-from slotopt.problems.jit.structs import Struct
+from slotopt.problems.floors.geometry import Geometry
+from slotopt.problems.jit.compiled import inline, inner
+from slotopt.problems.jit.structs import Method, PythonObject, Struct, invoke, method_at
+from slotopt.problems.rules.homes import Homes, extra_moves
+from slotopt.problems.rules.shapes import CompiledCheck, PythonCheck
 
 NO_LIMIT = 1 << 60
-NO_HOME = -2
 
 
 class Rules(Struct):
-    kind: Array  # units of one kind are interchangeable
+    """All of a problem's constraints together. Nothing writes into it, so threads share it."""
+
+    kind: Array  # by unit: those of one kind are interchangeable
     unit_class: Array
     slot_class: Array
     allowed: Array  # by unit class and slot class
-    today: Array  # the item in each slot, or -1
-    homed: Array  # by unit: its item if that has a slot today, or else NO_HOME
-    from_reserve: int  # further faces of those items: away from today's slots in any plan, and no moves
+    blank_class: int  # the unit class that may take any slot but a pinned one; the items' come before it
+    pinned_class: int  # the unit class that may take no slot, and so never leaves its own
+    pinned_units: Array
+    pinned_slots: Array
+    homes: Homes
     max_moves: int
-    apart_start: Array  # by unit, into the next two
-    apart_unit: Array
-    apart_metres: Array
+    compiled_checks: tuple[Method, ...]  # (plan, u, v): 1 if the swap keeps the rule, and otherwise 0
+    python_checks: tuple[Method, ...]
+    checks: PythonObject[tuple[tuple[Any, CompiledCheck | PythonCheck], ...]]  # each with its constraint
     point: Array
     geometry: Geometry
 
+    @property
+    def has_move_limit(self) -> bool:
+        """Whether the number of moves is limited."""
+        return self.max_moves != NO_LIMIT
 
-@inline
-def is_away(rules: Rules, unit: int, slot: int) -> int:
-    return int((rules.homed[unit] >= 0) & (rules.today[slot] != rules.homed[unit]))
+    @property
+    def are_on_single_items(self) -> bool:
+        """Whether a plan keeps all rules once each unit is in a slot that it may take."""
+        return not self.has_move_limit and not self.checks.value
 
+    def allowed_table(self) -> Array:
+        """By unit and slot: whether the rules on single items let the unit be there."""
+        allowed = self.allowed[self.unit_class][:, self.slot_class]
+        allowed[self.pinned_units, self.pinned_slots] = True
+        return np.asarray(allowed)
 
-@inline
-def extra_moves(rules: Rules, plan: Array, u: int, v: int) -> int:
-    """How many more faces are out of today's slots after a swap."""
-    before = is_away(rules, u, plan[u]) + is_away(rules, v, plan[v])
-    return is_away(rules, u, plan[v]) + is_away(rules, v, plan[u]) - before
-
-
-@inner
-def too_close(rules: Rules, plan: Array, unit: int, other: int) -> int:
-    """How many units would be too near to ``unit`` once it has swapped with ``other``."""
-    count = 0
-    for index in range(rules.apart_start[unit], rules.apart_start[unit + 1]):
-        rival = rules.apart_unit[index]
-        there = rules.point[plan[unit if rival == other else rival]]
-        metres = distance(rules.geometry, rules.point[plan[other]], there)
-        metres = min(metres, distance(rules.geometry, there, rules.point[plan[other]]))
-        count += metres < rules.apart_metres[index] - 1e-9
-    return count
+    def fit(self, units: Array, slots: Array) -> Array:
+        """Whether each unit may move into its slot, by the rules on single items."""
+        return np.asarray(self.allowed[self.unit_class[units], self.slot_class[slots]])
 
 
 @inline
 def fits(rules: Rules, unit: int, slot: int) -> bool:
+    """Whether a unit may move into a slot, by the rules on single items."""
     return bool(rules.allowed[rules.unit_class[unit], rules.slot_class[slot]])
+
+
+@inner
+def _all_agree(checks: tuple[Method, ...], plan: Array, u: int, v: int) -> bool:
+    for index in range(len(checks)):  # noqa: SIM110 - numba has no all()
+        if not invoke(method_at(checks, index), plan, u, v):
+            return False
+    return True
+
+
+@inline
+def keeps_compiled_rules(rules: Rules, plan: Array, moved: int, u: int, v: int) -> bool:
+    """Whether a swap keeps all rules but those in Python. ``moved`` is the plan's number of moves."""
+    if not (fits(rules, u, plan[v]) and fits(rules, v, plan[u])):
+        return False
+    if rules.max_moves != NO_LIMIT and moved + extra_moves(rules.homes, plan, u, v) > rules.max_moves:
+        return False
+    return len(rules.compiled_checks) == 0 or _all_agree(rules.compiled_checks, plan, u, v)
+
+
+@inline
+def keeps_python_rules(rules: Rules, plan: Array, u: int, v: int) -> bool:
+    """Whether a swap keeps the rules that are written in plain Python."""
+    return len(rules.python_checks) == 0 or _all_agree(rules.python_checks, plan, u, v)
 
 
 @inline
 def keeps_rules(rules: Rules, plan: Array, moved: int, u: int, v: int) -> bool:
-    if not (fits(rules, u, plan[v]) and fits(rules, v, plan[u])):
-        return False
-    if rules.max_moves != NO_LIMIT and moved + extra_moves(rules, plan, u, v) > rules.max_moves:
-        return False
-    if len(rules.apart_unit) == 0:
-        return True
-    return too_close(rules, plan, u, v) == 0 and too_close(rules, plan, v, u) == 0
-
-
-@kernel
-def count_moves(rules: Rules, plan: Array) -> int:
-    moved = -rules.from_reserve
-    for unit in range(len(plan)):
-        moved += is_away(rules, unit, plan[unit])
-    return moved
-
-
-@kernel
-def least_crowding_partner(rules: Rules, plan: Array, unit: int, partners: Array) -> int:
-    """The swap that most reduces breaches of the keep-apart rules, with the fewest moves."""
-    best, least = -1, NO_LIMIT
-    for other in partners:
-        if rules.kind[other] == rules.kind[unit]:
-            continue
-        if fits(rules, unit, plan[other]) and fits(rules, other, plan[unit]):
-            after = too_close(rules, plan, unit, other) + too_close(rules, plan, other, unit)
-            score = 8 * (after - too_close(rules, plan, other, other))
-            if rules.max_moves != NO_LIMIT:
-                score += extra_moves(rules, plan, unit, other)
-            if score < least:
-                best, least = other, score
-    return best
+    """Whether a plan with ``moved`` moves, which keeps every rule, still does after a swap."""
+    return keeps_compiled_rules(rules, plan, moved, u, v) and keeps_python_rules(rules, plan, u, v)

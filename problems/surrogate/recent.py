@@ -1,6 +1,6 @@
-"""The exact cost of a history's tours, with the recent ones counting most."""
+"""A problem's own terms, with the recent tours counting most."""
 
-from slotopt.problems.objectives.building import route_objective
+from slotopt.problems.objectives.term import line_of
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, recency_weights
 from slotopt.problems.problem import Problem
@@ -12,4 +12,6 @@ def recent_objective(problem: Problem, most_tours: int | None = None) -> Objecti
     weight = recency_weights(lists, RECENT_HALF_LIFE)
     if most_tours is not None and len(lists) > most_tours:
         lists, weight = lists.take(slice(-most_tours, None)), weight[-most_tours:]
-    return route_objective(problem, lists, weight / weight.sum(), "recent tours")
+    recent = problem.weighted(lists, weight / weight.sum())
+    lines = tuple(line_of(term, recent) for term in problem.terms)
+    return Objective("recent tours", lines, problem.rules, recent.popularity)

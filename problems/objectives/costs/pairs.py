@@ -1,4 +1,4 @@
-"""A quadratic cost: flows between pairs of units, times the distance between their slots."""
+"""The kernels of a quadratic cost: flows between pairs of units, times the distance between them."""
 
 import numpy as np
 
@@ -27,14 +27,17 @@ class Pairs(Struct):
 
 
 def pairs_for_search(pairs: Pairs) -> Pairs:
+    """The same pairs, with room for one search. Dense flows are also summed by point."""
     units, points = len(pairs.point), len(pairs.geometry.matrix)
-    dense = len(pairs.partner) > units * points / 8 and 0 < units * points <= _MASS_CELLS
-    shape = (units, points) if dense and not len(pairs.back) else (0, 0)
+    is_dense = len(pairs.partner) > units * points / 8
+    is_affordable = 0 < units * points <= _MASS_CELLS
+    shape = (units, points) if is_dense and is_affordable and not len(pairs.back) else (0, 0)
     return pairs.but(where=np.zeros(units, np.int64), mass=np.zeros(shape))
 
 
 @kernel
 def pairs_cost(pairs: Pairs, plan: Array) -> float:
+    """The full cost of a plan."""
     for unit in range(len(plan)):
         pairs.where[unit] = pairs.point[plan[unit]]
     total = 0.0
@@ -52,6 +55,7 @@ def pairs_cost(pairs: Pairs, plan: Array) -> float:
 
 @kernel
 def pairs_reset(pairs: Pairs, plan: Array) -> float:
+    """The full cost of a plan, from which deltas then start."""
     total = pairs_cost(pairs, plan)
     for u in range(len(pairs.mass)):
         for point in range(pairs.mass.shape[1]):
@@ -83,7 +87,10 @@ def _flow_between(pairs: Pairs, u: int, v: int) -> float:
         middle = (low + high) // 2
         if pairs.partner[middle] == v:
             return float(pairs.flow[middle])
-        low, high = (middle + 1, high) if pairs.partner[middle] < v else (low, middle)
+        if pairs.partner[middle] < v:
+            low = middle + 1
+        else:
+            high = middle
     return 0.0
 
 
@@ -99,6 +106,7 @@ _summed_in_any_order = inner(_mass_times_detour, fastmath=True)
 
 @kernel
 def pairs_delta(pairs: Pairs, plan: Array, u: int, v: int) -> float:
+    """The change in cost if units u and v swapped."""
     a, b = pairs.where[u], pairs.where[v]
     if a == b:
         return 0.0
@@ -111,6 +119,7 @@ def pairs_delta(pairs: Pairs, plan: Array, u: int, v: int) -> float:
 
 @kernel
 def pairs_swapped(pairs: Pairs, plan: Array, u: int, v: int) -> float:
+    """Note that units u and v have swapped in the plan."""
     for unit in (u, v):
         old, new = pairs.where[unit], pairs.point[plan[unit]]
         pairs.where[unit] = new

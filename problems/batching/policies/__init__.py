@@ -1,0 +1,1 @@
+"""The built-in batchings. Any ``Batching`` in a file here is found by its name."""

@@ -1,0 +1,94 @@
+"""Families: items of one ``family`` should lie near each other."""
+
+from slotopt.problems.objectives.costs.cost import Cost
+from slotopt.problems.objectives.term import Term
+from slotopt.problems.warehouse import Warehouse
+from slotopt.problems.common.arrays import Array, encode, group_by, inverse
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.common import limits
+from slotopt.problems.jit.compiled import inline, inner, kernel
+from slotopt.problems.jit.structs import Struct
+from slotopt.problems.objectives.costs.general import Compiled
+from slotopt.problems.objectives.costs.linear import Linear
+from slotopt.problems.objectives.costs.quadratic import Quadratic
+from slotopt.problems.parts.parameters import param
+from typing import Self
+import numpy as np
+from slotopt.problems.floors.geometry import Geometry, distance
+
+_NO_FAMILY = -1
+
+
+class Families(Term):
+    """The mean, over the faces that have kin, of the mean metres to that kin."""
+
+    position = 30
+
+    weight: float = param(1.0, "The cost of a metre.", low=0)
+
+    @classmethod
+    def implied_by(cls, problem: Warehouse) -> Self | None:
+        """With ``--family-weight``."""
+        weight = problem.settings.family_weight
+        return cls(weight=weight) if weight else None
+
+    def build(self, problem: Warehouse) -> Cost:
+        """Deltas from only the families of the two units."""
+        if not any(problem.items.family):
+            raise InputError("--family-weight needs a 'family' column in --items. Add one.")
+        family_of_item = encode(["", *problem.items.family])[1:] - 1  # so that "" is _NO_FAMILY
+        family = problem.units.spread(family_of_item, _NO_FAMILY)
+        start, member = group_by(family + 1, family.max() + 2)
+        sizes = np.diff(start[1:])
+        faces_with_kin = max(sizes[sizes > 1].sum(), 1)
+        pull = 2 / np.maximum(sizes - 1, 1) / faces_with_kin
+        kin = _Kin(
+            family=family,
+            start=start[1:].copy(),
+            member=member,
+            pull=self.weight * pull,
+            point=problem.floor.point,
+            geometry=problem.floor.geometry,
+        )
+        return Compiled(kin, _cost, _delta, never_negative=True)
+
+
+class _Kin(Struct):
+    family: Array  # by unit
+    start: Array  # by family, into member
+    member: Array
+    pull: Array  # by family: the cost of a metre between two members
+    point: Array
+    geometry: Geometry
+
+
+@inner
+def _cost_in_slot(kin: _Kin, plan: Array, unit: int, slot: int, skip: int) -> float:
+    """What a unit's pairs would cost if it were in ``slot``, without its pair with the unit ``skip``."""
+    family = kin.family[unit]
+    if family == _NO_FAMILY:
+        return 0.0
+    here, metres = kin.point[slot], 0.0
+    for index in range(kin.start[family], kin.start[family + 1]):
+        other = kin.member[index]
+        if other != unit and other != skip:
+            there = kin.point[plan[other]]
+            metres += distance(kin.geometry, here, there) + distance(kin.geometry, there, here)
+    return float(kin.pull[family] * metres / 2)
+
+
+@kernel
+def _cost(kin: _Kin, plan: Array) -> float:
+    total = 0.0
+    for unit in range(len(plan)):
+        total += _cost_in_slot(kin, plan, unit, plan[unit], unit) / 2  # each pair is seen from both ends
+    return total
+
+
+@kernel
+def _delta(kin: _Kin, plan: Array, u: int, v: int) -> float:
+    delta = 0.0
+    for unit, other in ((u, v), (v, u)):
+        delta += _cost_in_slot(kin, plan, unit, plan[other], other)
+        delta -= _cost_in_slot(kin, plan, unit, plan[unit], other)
+    return delta

@@ -1,0 +1,173 @@
+"""A part as a setting states it: by name, by file, or as an object."""
+
+import hashlib
+import inspect
+import json
+import sys
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import PlainSerializer, PlainValidator
+
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.parts.finding import find_part
+from slotopt.problems.parts.part import Part
+from slotopt.problems.parts.user_code import split_file_spec, split_parameters
+
+_OBJECT = "python:"  # starts the name of a part that no file or entry point leads to
+
+
+class Choice:
+    """One part of a problem. No file is run until ``part`` is first asked for."""
+
+    def __init__(self, kind: str, spec: str, params: Mapping[str, Any]) -> None:
+        self.kind = kind
+        self.spec = spec
+        self.params = dict(params)
+
+    def __repr__(self) -> str:
+        return f"Choice({self.spec!r}, {self.params})"
+
+    @classmethod
+    def of(cls, kind: str, stated: object) -> "Choice":
+        """From ``NAME:key=value``, a table with ``part`` and the parameters, an object, or its class."""
+        if isinstance(stated, Choice):
+            return stated
+        if isinstance(stated, str | PathLike):
+            spec, params = split_parameters(str(stated))
+            return cls(kind, spec, params)
+        if isinstance(stated, Mapping) and isinstance(stated.get("part"), str):
+            return cls(kind, stated["part"], {key: value for key, value in stated.items() if key != "part"})
+        part = stated() if inspect.isclass(stated) and issubclass(stated, Part) else stated
+        if not isinstance(part, Part) or part.kind != kind:
+            raise ValueError(f"give a name, FILE.py:Name, or a slotopt.{kind.capitalize()}")
+        choice = cls(kind, _spec_of(part), _stated_params(part))
+        choice.part = part
+        return choice
+
+    @cached_property
+    def part(self) -> Part:
+        """The part itself, with its parameters checked."""
+        if self.spec.startswith(_OBJECT):
+            name = self.spec.removeprefix(_OBJECT)
+            raise InputError(
+                f"The {self.kind} {name} was given as a Python object, so it cannot be loaded again. "
+                f"Give the object again, or put its class in a file and name it: --{self.kind} FILE.py:{name}."
+            )
+        part_class = find_part(self.kind, self.spec)
+        return part_class.from_values(self.params, f"The {self.kind} {part_class.name}")
+
+    @property
+    def file(self) -> Path | None:
+        """The user's file that this choice names, if it names one."""
+        in_file = split_file_spec(self.spec)
+        return in_file[0] if in_file else None
+
+    def with_file(self, moved: Callable[[Path], object]) -> "Choice":
+        """The same choice, with the path of its file, if it has one, as ``moved`` returns it."""
+        in_file = split_file_spec(self.spec)
+        if in_file is None:
+            return self
+        path, name = in_file
+        return Choice(self.kind, f"{moved(path)}:{name}".removesuffix(":"), self.params)
+
+    def as_setting(self) -> str | dict[str, Any]:
+        """What a problem file holds for this choice."""
+        return {"part": self.spec, **self.params} if self.params else self.spec
+
+    @cached_property
+    def identity(self) -> str | dict[str, Any]:
+        """What tells this part from another: its name, its parameters and its code, but not where it is."""
+        part = self.part
+        params = _as_json(dict(part))
+        if part.is_built_in():
+            return {"part": part.name, "params": params} if params else part.name
+        return {"part": part.name, "params": params, "sha256": _code_hash(type(part))}
+
+
+def _as_json(values: Mapping[str, Any]) -> dict[str, Any]:
+    def plain(value: Any) -> Any:
+        if isinstance(value, set | frozenset):
+            return sorted(value)
+        return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
+
+    result: dict[str, Any] = json.loads(json.dumps(values, default=plain))
+    return result
+
+
+def _stated_params(part: Part) -> dict[str, Any]:
+    stated = {name: value for name, value in part if name in part.model_fields_set}
+    return _as_json({name: value for name, value in stated.items() if value is not None})
+
+
+def _spec_of(part: Part) -> str:
+    """How to find an object's class again. Running a script a second time would redo all its work."""
+    part_class, file = type(part), part.defining_file()
+    if part.is_built_in():
+        return part.name
+    is_top_level = part_class.__qualname__ == part_class.__name__
+    if file is not None and file.suffix == ".py" and is_top_level and part_class.__module__ != "__main__":
+        return f"{file}:{part_class.__name__}"
+    return _OBJECT + part_class.__name__
+
+
+def _code_hash(part_class: type[Part]) -> str:
+    """Of the class's file as it was run. A class from a script or a notebook has only its own code."""
+    module, file = sys.modules.get(part_class.__module__), part_class.defining_file()
+    source: bytes | None = getattr(module, "__source__", None)
+    if source is None and file is not None and file.is_file() and part_class.__module__ != "__main__":
+        source = file.read_bytes()
+    if source is None:
+        methods = [inspect.unwrap(value) for value in vars(part_class).values() if callable(value)]
+        source = "".join(_described(method, set()) for method in methods if inspect.isfunction(method)).encode()
+    return hashlib.sha256(source + part_class.__name__.encode()).hexdigest()
+
+
+def _described(value: Any, seen: set[int]) -> str:
+    """A function's code with the functions, numbers and arrays that it names, the same in every process."""
+    value = getattr(value, "py_func", value)
+    if isinstance(value, np.ndarray):
+        return hashlib.sha256(repr(value.tolist()).encode()).hexdigest()
+    if isinstance(value, frozenset | set):
+        return repr(sorted(map(repr, value)))
+    if inspect.iscode(value):
+        constants = [_described(constant, seen) for constant in value.co_consts]
+        return repr((value.co_code, value.co_names, constants))
+    if inspect.isfunction(value) and id(value) not in seen:
+        seen.add(id(value))
+        named = [value.__globals__.get(name) for name in value.__code__.co_names]
+        enclosed = [cell.cell_contents for cell in value.__closure__ or ()]
+        is_typed_in = value.__module__ == "__main__" or "<locals>" in value.__qualname__
+        used = [value.__code__, *named, *enclosed] if is_typed_in else []
+        return repr([_described(each, seen) for each in used])
+    return repr(value) if isinstance(value, int | float | str | tuple | list | dict) else ""
+
+
+def one_part(kind: str) -> tuple[PlainValidator, PlainSerializer]:
+    """The validator and the serialiser of a setting that takes one part, or None."""
+
+    def validate(stated: object) -> Choice | None:
+        return None if stated is None else Choice.of(kind, stated)
+
+    return PlainValidator(validate), PlainSerializer(_serialised)
+
+
+def many_parts(kind: str) -> tuple[PlainValidator, PlainSerializer]:
+    """The validator and the serialiser of a setting that takes one part or a list of them."""
+
+    def validate(stated: object) -> tuple[Choice, ...]:
+        listed = stated if isinstance(stated, list | tuple) else [stated]
+        return tuple(Choice.of(kind, each) for each in listed)
+
+    return PlainValidator(validate), PlainSerializer(_serialised)
+
+
+def _serialised(value: Choice | tuple[Choice, ...] | None, info: Any) -> Any:
+    """JSON gets the identity. Python keeps the choices, so that changed settings keep their objects."""
+    if value is None or not info.mode_is_json():
+        return value
+    return value.identity if isinstance(value, Choice) else [choice.identity for choice in value]

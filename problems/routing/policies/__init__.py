@@ -1,0 +1,1 @@
+"""The built-in routings. Any ``Routing`` in a file here is found by its name."""

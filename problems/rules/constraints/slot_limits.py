@@ -1,0 +1,66 @@
+"""What a slot bears and holds: one unit of an item must be light and small enough."""
+
+from collections.abc import Iterator, Sequence
+from typing import Self
+import numpy as np
+from slotopt.problems.common.arrays import Array, Plan, encode, group_by, spans
+from slotopt.problems.rules.constraint import Breach, Constraint, filled_slots
+from slotopt.problems.rules.shapes import CompiledCheck, Eligible, MoveLimit, Pinned, Rule
+from slotopt.problems.warehouse import Warehouse
+
+
+class MaxWeight(Constraint):
+    """An item's ``weight`` is at most its slot's ``max_weight``."""
+
+    position = 2
+
+    @classmethod
+    def implied_by(cls, problem: Warehouse) -> Self | None:
+        """Where any slot has a limit."""
+        return None if np.isnan(problem.floor.slots.max_weight).all() else cls()
+
+    def eligible(self, problem: Warehouse) -> Eligible:
+        """The slots that bear each item."""
+        return _within_limits(problem.items.weight, problem.floor.slots.max_weight)
+
+    def breaches(self, problem: Warehouse, contents: Array) -> Iterator[Breach]:
+        """Each face that is too heavy."""
+        slots, items = filled_slots(contents)
+        weight, limit = problem.items.weight[items], problem.floor.slots.max_weight[slots]
+        for k in np.flatnonzero(weight > limit):
+            sku, name = problem.items.skus[items[k]], problem.floor.names[slots[k]]
+            yield Breach(f"{sku} weighs {weight[k]:g} kg, but {name} bears {limit[k]:g}", slots[k])
+
+
+class Capacity(Constraint):
+    """An item's ``volume`` is at most its slot's ``capacity``."""
+
+    position = 3
+
+    @classmethod
+    def implied_by(cls, problem: Warehouse) -> Self | None:
+        """Where any slot has a limit."""
+        return None if np.isnan(problem.floor.slots.capacity).all() else cls()
+
+    def eligible(self, problem: Warehouse) -> Eligible:
+        """The slots that hold each item."""
+        return _within_limits(problem.items.volume, problem.floor.slots.capacity)
+
+    def breaches(self, problem: Warehouse, contents: Array) -> Iterator[Breach]:
+        """Each face that is too large."""
+        slots, items = filled_slots(contents)
+        volume, limit = problem.items.volume[items], problem.floor.slots.capacity[slots]
+        for k in np.flatnonzero(volume > limit):
+            sku, name = problem.items.skus[items[k]], problem.floor.names[slots[k]]
+            yield Breach(f"{sku} takes {volume[k]:g} litres, but {name} holds {limit[k]:g}", slots[k])
+
+
+def _within_limits(needs: Array, limits: Array) -> Eligible:
+    """An item may go where its need is within the limit, in as few classes as possible. NaN always fits."""
+    limits = np.nan_to_num(limits, nan=np.inf, posinf=np.inf)
+    steps = np.unique(limits)
+    # A need counts as the lowest limit that takes it, and limits that take the same needs are one class.
+    levels, item_class = np.unique(np.searchsorted(steps, np.nan_to_num(needs)), return_inverse=True)
+    classes_taken = np.searchsorted(levels, np.searchsorted(steps, limits), side="right")
+    allowed = np.arange(len(levels))[:, None] < np.arange(len(levels) + 1)
+    return Eligible(allowed, item_class, classes_taken)

@@ -1,0 +1,51 @@
+"""The plan that every search starts from."""
+
+import numpy as np
+
+from slotopt.problems.common.arrays import Plan
+from slotopt.problems.common.errors import InputError, counted
+from slotopt.problems.rules.checks import Rules
+from slotopt.problems.rules.constraint import breaches_of
+from slotopt.problems.rules.homes import count_moves
+from slotopt.problems.rules.mending import mend
+from slotopt.problems.rules.placing import place, units_in_layout
+from slotopt.problems.warehouse import Warehouse
+
+_EXACT_MENDING_UP_TO = 5_000  # slots
+
+
+def first_plan(problem: Warehouse, rules: Rules) -> Plan:
+    """Today's layout with its breaches mended, or else the busiest items nearest the depot.
+
+    Raises InputError, with the reason, if no plan that keeps every rule is found.
+    """
+    keep = None if problem.today is None else units_in_layout(problem, rules, problem.today)
+    plan = place(problem, rules, problem.busiest_first, problem.floor.nearest_first, keep)
+    if count_moves(rules.homes, plan) > rules.max_moves and problem.size <= _EXACT_MENDING_UP_TO:
+        plan = _with_fewest_moves(rules)
+    mended = mend(problem, rules, plan)
+    if mended is None:
+        raise _no_plan(problem, rules, plan)
+    moves = count_moves(rules.homes, mended)
+    if moves > rules.max_moves:
+        raise InputError(
+            f"Today's layout breaks rules, and mending it takes {counted(moves, 'move')}, "
+            f"but --max-moves is {rules.max_moves}. Raise it."
+        )
+    return mended
+
+
+def _with_fewest_moves(rules: Rules) -> Plan:
+    """The plan nearest to today's that meets the rules on single items."""
+    from scipy.optimize import linear_sum_assignment
+
+    moves = np.where(rules.allowed_table(), rules.homes.away_table(), np.inf)
+    return np.asarray(linear_sum_assignment(moves)[1], np.int64)
+
+
+def _no_plan(problem: Warehouse, rules: Rules, plan: Plan) -> InputError:
+    contents, reasons = problem.units.contents(plan), []
+    for constraint, _ in rules.checks.value:
+        if breaches := breaches_of(constraint, problem, contents):
+            reasons.append(constraint.why_no_plan(problem, contents, breaches))
+    return InputError(" ".join(reasons))

@@ -1,0 +1,90 @@
+"""Coming demand as recent tours, brought into line with each item's forecast.
+
+Recent tours weigh more. A fading item loses its oldest lines, and what a rising one lacks is counted
+as typical lines: lines that join no known tour, and are priced by the mean detour to their slot.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from slotopt.problems.common.arrays import Array, group_by, starts
+from slotopt.problems.demand.forecast import forecast_shares, leverage
+from slotopt.problems.model.orders import Orders
+from slotopt.problems.preparation.ranked import recency_weights
+from slotopt.problems.warehouse import Warehouse
+
+_NEGLIGIBLE = 0.04  # of the latest tour's weight
+_EXCESS_KEPT = 1.7  # times an item's forecast: old lines still show what it is ordered with
+_MOST_LINES = 1_500_000
+
+
+@dataclass(frozen=True, eq=False)
+class ComingDemand:
+    """What a search should expect to be picked."""
+
+    shares: Array  # by item: its share of the coming picks
+    picks_a_tour: Array  # by item
+    recent: Orders  # the tours that still count
+    recent_weight: Array  # they sum to 1
+    trimmed: Orders  # the same tours, without the oldest lines of fading items
+    trimmed_weight: Array
+    typical_lines: Array  # by item: its lines a tour that ``trimmed`` does not hold
+
+
+def coming_demand(problem: Warehouse, half_life: float, shrinkage: float) -> ComingDemand:
+    """Tours' weights halve with each ``half_life`` share of the history, or never if that is 0.
+
+    ``shrinkage`` is the share of every item's lines that counts as typical, which is the prior for rare items.
+    """
+    shares = _forecast(problem, drifting=half_life > 0)
+    lists, weight = _recent_tours(problem.pick_lists, half_life)
+    lines_a_tour = float(weight @ lists.sizes)
+    line_weight = np.repeat(weight * leverage(lists), lists.sizes)
+    line_weight /= line_weight.sum()
+    kept = np.ones(len(line_weight), bool)
+    if half_life:
+        kept = _latest_lines(lists, line_weight, _EXCESS_KEPT * shares)
+    lacking = np.zeros(len(shares))
+    if half_life or shrinkage:
+        covered = np.bincount(lists.item[kept], line_weight[kept], len(shares))
+        lacking = np.maximum(shares - covered, 0)
+    trimmed = replace(lists, start=starts(kept)[lists.start], item=lists.item[kept], quantity=lists.quantity[kept])
+    not_empty = np.flatnonzero(trimmed.sizes)
+    return ComingDemand(
+        shares=shares,
+        picks_a_tour=shares * lines_a_tour,
+        recent=lists,
+        recent_weight=weight,
+        trimmed=trimmed.take(not_empty),
+        trimmed_weight=weight[not_empty] * (1 - shrinkage),
+        typical_lines=(shrinkage * shares + (1 - shrinkage) * lacking) * lines_a_tour,
+    )
+
+
+def _forecast(problem: Warehouse, drifting: bool) -> Array:
+    shares = forecast_shares(problem.pick_lists, problem.items, drifting)
+    if problem.today is None:
+        return shares
+    # On the floor all along and never picked: that is dead stock, and not a newcomer.
+    is_dead = (problem.throughput == 0) & np.isin(np.arange(len(shares)), problem.today)
+    return np.asarray(np.where(is_dead, 0, shares) / shares[~is_dead].sum())
+
+
+def _recent_tours(lists: Orders, half_life: float) -> tuple[Orders, Array]:
+    weight = recency_weights(lists, half_life)
+    lines_from_here = np.cumsum(lists.sizes[::-1])[::-1]
+    is_affordable = lines_from_here <= _MOST_LINES + lists.sizes[-1]
+    recent = np.flatnonzero(is_affordable & (weight >= _NEGLIGIBLE * weight[-1]))
+    return lists.take(recent), weight[recent] / weight[recent].sum()
+
+
+def _latest_lines(lists: Orders, line_weight: Array, allowance: Array) -> Array:
+    """Which lines stay: each item's latest, up to its allowance of weight."""
+    start, latest_first = group_by(lists.item[::-1], len(allowance))
+    lines = len(lists.item) - 1 - latest_first
+    total = np.append(0, np.cumsum(line_weight[lines]))
+    newer = total[:-1] - np.repeat(total[start[:-1]], np.diff(start))
+    kept = np.empty(len(lines), bool)
+    kept[lines] = newer + line_weight[lines] / 2 <= allowance[lists.item[lines]]
+    return kept

@@ -1,0 +1,211 @@
+"""The facts of a problem, as its parts see them: items, floor, orders and today's layout."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.common.validation import validated
+from slotopt.problems.demand.similarity import Similarity, similarity_from_orders, trip_weights
+from slotopt.problems.floors.floor import Floor
+from slotopt.problems.model.apart import Apart
+from slotopt.problems.model.catalogue import Catalogue
+from slotopt.problems.model.items import Items
+from slotopt.problems.model.orders import Orders
+from slotopt.problems.model.read_log import Origin, ReadLog
+from slotopt.problems.model.settings import ProblemSettings
+from slotopt.problems.model.units import Units
+from slotopt.problems.routing.router import Router
+from slotopt.problems.routing.routing import router_for
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Warehouse(ABC):
+    """All of a ``Problem`` but its cost and its rules, which parts build from this.
+
+    What derives from the data is worked out when it is first needed.
+    """
+
+    name: str
+    items: Items
+    floor: Floor
+    settings: ProblemSettings = field(default_factory=ProblemSettings)
+    orders: Orders | None = None
+    stated_similarity: Similarity | None = None
+    qap: tuple[Array, Array] | None = None  # flows, and the diagonal of the distances
+    qap_file: Path | None = None
+    best_known: float | None = None
+    today: Array | None = None  # the item in each slot, or -1
+    last_picked: Mapping[int, int] = field(default_factory=dict)  # item: a slot since taken over
+    leaving: Mapping[int, str] = field(default_factory=dict)  # slot: SKU that loses its face
+    reserve: tuple[str, ...] = ()  # SKUs that earn no pick face
+    apart: list[Apart] = field(default_factory=list)
+    read_log: ReadLog = field(default_factory=ReadLog)
+    today_origin: Origin | None = None
+    catalogue: Catalogue | None = None  # set where the orders chose the faces or the SKUs
+    held_out_orders: int = 0  # how many later orders were set aside to judge a plan for this problem
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {column.name: getattr(self, column.name) for column in fields(self)}
+
+    @property
+    def size(self) -> int:
+        """The number of slots, and so of units."""
+        return len(self.floor)
+
+    @property
+    def objective_name(self) -> str:
+        """What the main cost is: ``route``, ``liu`` or ``qap``."""
+        if self.qap is not None:
+            return "qap"
+        return self.settings.objective or ("liu" if self.orders is None else "route")
+
+    @cached_property
+    def units(self) -> Units:
+        """What a plan places: each pick face of each item, and a blank for each spare slot."""
+        return Units(self.items.faces, self.size)
+
+    def history(self, purpose: str = "This") -> Orders:
+        """The orders. Without any, an InputError says that ``purpose`` needs them."""
+        if self.orders is None:
+            raise InputError(f"{purpose} needs an order history. Give one with --orders.")
+        return self.orders
+
+    def todays_layout(self, purpose: str = "This") -> Array:
+        """The item in each slot today. Without that, an InputError says that ``purpose`` needs it."""
+        if self.today is None:
+            raise InputError(f"{purpose} needs today's assignment. Give it with --current.")
+        return self.today
+
+    # Tours
+
+    @cached_property
+    def router(self) -> Router:
+        """The routing on this floor."""
+        return router_for(self.floor, self.settings.routing)
+
+    @abstractmethod
+    def tour_of_order(self, orders: Orders) -> Array:
+        """Each of these orders' tour under the batching, counted from 0."""
+
+    def tours(self, orders: Orders) -> Orders:
+        """The pick lists that these orders make under the batching."""
+        return orders.merged(self.tour_of_order(orders))
+
+    def tour_count(self, orders: Orders) -> int:
+        """The number of tours that these orders make."""
+        return int(self.tour_of_order(orders).max(initial=-1)) + 1
+
+    @cached_property
+    def pick_lists(self) -> Orders:
+        """The tours of the history."""
+        return self.tours(self.history())
+
+    @cached_property
+    def tour_weights(self) -> Array:
+        """How much each of ``pick_lists`` counts. They sum to 1."""
+        return np.full(len(self.pick_lists), 1 / len(self.pick_lists))
+
+    # Demand
+
+    @cached_property
+    def throughput(self) -> Array:
+        """Liu's T, by item: as stated, or else the number of orders that hold the item."""
+        counted = np.zeros(len(self.items))
+        if self.orders is not None:
+            weight = trip_weights(self.orders) if self.settings.measure == "trip" else None
+            counted = self.orders.picks(len(self.items), weight)
+        return np.where(np.isnan(self.items.throughput), counted, self.items.throughput)
+
+    @property
+    def ratio(self) -> Array:
+        """Liu's equation 2, by item: its throughput for each of its faces."""
+        return np.asarray(self.throughput / self.items.faces)
+
+    @cached_property
+    def picks_a_tour(self) -> Array:
+        """By item: the share of tours that pick it. With no orders, each tour is taken to have one pick."""
+        if self.orders is None:
+            return np.asarray(self.throughput / (self.throughput.sum() or 1))
+        return self.pick_lists.picks(len(self.items), self.tour_weights)
+
+    @cached_property
+    def face_picks(self) -> Array:
+        """``picks_a_tour`` by unit, with an item's lines dealt in turn to its faces in slot order."""
+        lists = self.pick_lists
+        line_weight = np.repeat(self.tour_weights, lists.sizes)
+        return np.bincount(self.units.dealt(lists.item), line_weight, self.size).astype(float)
+
+    @property
+    def popularity(self) -> Array:
+        """By unit: how much its place matters to the main cost. Searches try the popular ones most."""
+        if self.qap is not None:
+            flows = np.abs(self.qap[0])
+            return np.asarray(flows.sum(axis=0) + flows.sum(axis=1))
+        return self.face_picks if self.objective_name == "route" else self.units.spread(self.ratio)
+
+    @cached_property
+    def similarity(self) -> Similarity:
+        """Liu's s between items: as stated, or else from the orders."""
+        if self.stated_similarity is not None:
+            return self.stated_similarity
+        if self.orders is None:
+            return Similarity(np.zeros(len(self.items) + 1, int), np.zeros(0, np.int32), np.zeros(0))
+        return similarity_from_orders(self.orders, len(self.items), self.settings.measure)
+
+    @cached_property
+    def level_cost(self) -> Array:
+        """By slot: the metres that a picker could walk in the time that its level takes."""
+        seconds, level = np.array(self.settings.level_seconds), self.floor.slots.level
+        if not len(seconds):
+            return np.zeros(self.size)
+        lowest = min(level.min(), 1)
+        if len(seconds) != level.max() - lowest + 1 or seconds.min() < 0:
+            raise InputError(
+                f"level_seconds = {seconds.tolist()} does not fit levels {lowest} to {level.max()}. "
+                "Give one value, 0 or more, for each."
+            )
+        return np.asarray(seconds[level - lowest] * self.settings.walking_speed)
+
+    def units_by(self, priority: Array) -> Array:
+        """The filled units, the highest item priority first. Ties go to the earlier item."""
+        return np.argsort(-np.repeat(priority, self.items.faces), kind="stable")
+
+    @property
+    def busiest_first(self) -> Array:
+        """The filled units, the highest ``ratio`` first."""
+        return self.units_by(self.ratio)
+
+    # Variants
+
+    def with_orders(self, orders: Orders) -> Self:
+        """The same warehouse with another history. A move costs the same for each tour."""
+        share = len(orders) / len(self.history())
+        settings = self.settings.model_copy(update={"move_cost": self.settings.move_cost * share})
+        return replace(self, orders=orders, settings=settings, catalogue=None)
+
+    def with_settings(self, **changes: Any) -> Self:
+        """With other parts, or other cost or rule settings. Files are not read again."""
+        values = {name: value for name, value in self.settings if name in self.settings.model_fields_set}
+        return replace(self, settings=validated(ProblemSettings, values | changes, "Settings"))
+
+    def weighted(self, lists: Orders, weights: Array, picks_a_tour: Array | None = None) -> Self:
+        """The warehouse as cost terms should see it when these tours, so weighted, stand for demand.
+
+        ``picks_a_tour`` is a forecast by item, where that differs from what the tours hold.
+        """
+        view = replace(self)
+        known = vars(view)  # what is set here is not worked out from the history
+        known.update(router=self.router, pick_lists=lists, tour_weights=weights)
+        if picks_a_tour is not None:
+            known["picks_a_tour"] = picks_a_tour
+            known["face_picks"] = self.units.spread(picks_a_tour / self.items.faces)
+        expected = view.picks_a_tour * len(self.history().item) / (view.picks_a_tour.sum() or 1)
+        known["throughput"] = np.where(np.isnan(self.items.throughput), expected, self.items.throughput)
+        return view
