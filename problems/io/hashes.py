@@ -1,13 +1,16 @@
-"""Which files a problem was read from, by their hashes, and whether they have changed since a run."""
+"""Which inputs a problem was read from, by their hashes, and whether they have changed since a run."""
 
 import hashlib
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+from slotopt.problems.io.qap import as_qaplib_file
 from slotopt.problems.io.tables.writing import stored_in
+from slotopt.problems.model.in_memory import InMemory, Source
 from slotopt.problems.model.read_log import ReadLog
 from slotopt.problems.model.settings import FILE_SETTINGS, ProblemSettings
+from slotopt.problems.problem import Problem
 
 
 def file_hash(path: Path) -> str | None:
@@ -21,16 +24,38 @@ def file_hash(path: Path) -> str | None:
         return None
 
 
+def input_sources(settings: ProblemSettings, qap_file: Path | None) -> dict[str, Source]:
+    """Every input that states a problem, from a file or from memory, by its setting."""
+    sources = {name: getattr(settings, name) for name in FILE_SETTINGS}
+    sources["qaplib"] = qap_file
+    return {name: source for name, source in sources.items() if source is not None}
+
+
 def input_paths(settings: ProblemSettings, qap_file: Path | None) -> dict[str, Path]:
-    """The files that state a problem, by their setting."""
-    paths = {name: getattr(settings, name) for name in FILE_SETTINGS} | {"qaplib": qap_file}
-    return {name: path for name, path in paths.items() if path}
+    """The inputs that are files, by their setting."""
+    sources = input_sources(settings, qap_file)
+    return {name: source for name, source in sources.items() if isinstance(source, Path)}
 
 
-def input_hashes(paths: Mapping[str, Path]) -> dict[str, str]:
-    """The hash of each file that has one."""
-    by_path = {path: file_hash(path) for path in set(paths.values())}
-    return {name: sha256 for name, path in paths.items() if (sha256 := by_path[path])}
+def inputs_in_memory(problem: Problem) -> dict[str, InMemory]:
+    """The inputs that no file holds, by their setting. A result folder must store them to open again.
+
+    A QAP with no file of its own is under ``qaplib``. Two settings may share one input, and its name.
+    """
+    sources = input_sources(problem.settings, problem.qap_file)
+    held = {name: source for name, source in sources.items() if isinstance(source, InMemory)}
+    if problem.qap is not None and problem.qap_file is None:
+        held["qaplib"] = as_qaplib_file(problem)
+    return held
+
+
+def input_hashes(paths: Mapping[str, Source]) -> dict[str, str]:
+    """The SHA-256 of each of these inputs, by its setting. A file that has none is left out."""
+    by_source = {
+        source: source.sha256 if isinstance(source, InMemory) else file_hash(source)
+        for source in set(paths.values())
+    }
+    return {name: sha256 for name, source in paths.items() if (sha256 := by_source[source])}
 
 
 def _changed_files(result: Mapping[str, Any], paths: Mapping[str, Path], read_log: ReadLog) -> list[str]:
@@ -40,13 +65,18 @@ def _changed_files(result: Mapping[str, Any], paths: Mapping[str, Path], read_lo
     # Release 0.1.0 stored no hashes, but it did count rows.
     rows = {file["file"]: file["rows"] for file in result.get("intake", {}).get("files", [])}
     named = {path.name for path in paths.values()}
-    return [f.file for f in read_log.files if f.file in named and rows.get(f.file, f.rows) != f.rows]
+    logs = [log for log in read_log.files if log.file in named and log.file in rows]
+    return [log.file for log in logs if log.rows != rows[log.file]]
 
 
 def changes_since_run(
     folder: Path, paths: Mapping[str, Path], read_log: ReadLog, overridden: Collection[str] = ()
 ) -> str | None:
-    """A warning if a result folder's inputs, as ``read_log`` has them, or its plan are not its run's."""
+    """A warning if a result folder's plan or inputs have changed since its run, or else None.
+
+    ``paths`` are the input files, and ``read_log`` has their hashes as they are now. Settings in
+    ``overridden`` were replaced on purpose, and are not compared.
+    """
     result = stored_in(folder, "result.json")
     if result is None:
         return None
@@ -57,7 +87,8 @@ def changes_since_run(
     if not changed:
         return None
     names = list(dict.fromkeys(changed))
+    verb = "have" if len(names) > 1 else "has"
     return (
-        f"{' and '.join(names)} {'have' if names[1:] else 'has'} changed since the run in {folder}, "
+        f"{' and '.join(names)} {verb} changed since the run in {folder}, "
         "so its figures and its move list may no longer hold. Run the plan again."
     )

@@ -1,4 +1,4 @@
-"""From a name, a file or flags to a problem."""
+"""From a name, files or data in memory to a problem, and to a plan for it."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,22 +9,42 @@ from typing import Any
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.common.errors import InputError, counted, some
 from slotopt.problems.common.names import near_matches
-from slotopt.problems.io.hashes import changes_since_run, input_hashes, input_paths
+from slotopt.problems.io.from_memory import as_source
+from slotopt.problems.io.hashes import changes_since_run, input_hashes, input_paths, input_sources
 from slotopt.problems.io.readers.assignments import Stock, read_assignment
 from slotopt.problems.io.readers.qaplib import best_known_cost, read_instance, read_solution
 from slotopt.problems.io.readers.warehouse import check_problem, read_warehouse, with_stock
 from slotopt.problems.io.sources import has_suffix, resolve, result_folder
 from slotopt.problems.io.tables.table import TableReader
 from slotopt.problems.io.tables.updating import recover
+from slotopt.problems.model.in_memory import Source, short_name
 from slotopt.problems.model.settings import ProblemSettings
 from slotopt.problems.problem import Problem
 
 
 def load_problem(source: str | PathLike[str] | None = None, **settings: Any) -> Problem:
-    """A built-in case, a QAPLIB file or a problem file, with settings that override it.
+    """Read a problem from a built-in case, from files, or from frames, arrays and dicts.
 
-    Settings are named as the flags are. With no source, they state the problem themselves,
-    and if they state no demand or floor, the source is ``liu2004``.
+    Args:
+        source: A built-in case's name, a problem file (.toml), a QAPLIB file (.dat), or a folder that
+            holds a problem or a result. With no source, the settings state the problem themselves,
+            and if they state no demand or floor, the source is ``liu2004``.
+        **settings: Named as the flags are, such as ``max_moves=20``. They override the source's own,
+            and None is the same as leaving one out. In place of its file, a table can be a polars or
+            pandas frame, an Arrow table, a dict of columns or a list of dicts. ``current`` can also be
+            ``{slot: sku}``, ``layout`` a dict, and ``distances`` and ``similarity`` arrays or labelled
+            frames. Data from memory is copied. docs/inputs.md has the columns and the rules.
+
+    Returns:
+        The problem. Its ``read_log`` says what was understood, and holds any warnings.
+
+    Raises:
+        InputError: An input cannot be read, or no plan can keep the rules.
+
+    Example:
+        >>> lines = {"order": [1, 1, 2], "sku": ["tea", "milk", "tea"]}
+        >>> load_problem(orders=lines, layout={"aisles": 2, "bays": 3})
+        Problem('orders', 2 items, 12 slots)
     """
     name, instance, resolved = resolve(source, settings)
     problem = load_resolved(name, instance, resolved)
@@ -33,11 +53,11 @@ def load_problem(source: str | PathLike[str] | None = None, **settings: Any) -> 
 
 
 def load_resolved(name: str, instance: Path | None, settings: ProblemSettings) -> Problem:
-    """The problem that ``resolve`` has found."""
-    reader, paths = TableReader(settings), input_paths(settings, instance)
-    for path in paths.values():
+    """Read and check the problem whose name, QAPLIB file and settings ``resolve`` has returned."""
+    reader = TableReader(settings)
+    for path in input_paths(settings, instance).values():
         _recover_around(path)
-    reader.read_log.sha256 = input_hashes(paths)
+    reader.read_log.sha256 = input_hashes(input_sources(settings, instance))
     problem = _load_qap(instance, reader) if instance else read_warehouse(name, reader)
     reader.refuse_unused_columns()
     check_problem(problem)
@@ -72,26 +92,52 @@ def _load_qap(path: Path, reader: TableReader) -> Problem:
     return problem
 
 
-def read_plan(problem: Problem, path: str | PathLike[str]) -> Plan:
-    """The plan in an assignment table, a result folder or a QAPLIB solution."""
-    path = Path(path, "assignment.csv") if Path(path).is_dir() else Path(path)
-    _recover_around(path)
-    if not has_suffix(path, ".sln"):
-        assignment = read_assignment(TableReader(problem.settings), path, problem.floor)
-        for sku, other in near_matches(
-            set(problem.items.skus) - set(assignment.values()), assignment.values()
-        ):
-            raise InputError(
-                f"{path}: there is no slot for {sku!r}, but one for {other!r}. Check zeros and letter case."
-            )
-        # Stock that these orders never touch costs nothing, so a plan can be walked with any orders.
-        plan = problem.plan_of({s: sku for s, sku in assignment.items() if sku in problem.items.index}, path)
-        if idle := sorted(set(assignment.values()) - set(problem.items.index)):
-            problem.read_log.warnings.append(
-                f"{path.name} holds {counted(len(idle), 'SKU')} that the problem does not: {some(idle)}."
-            )
-        return plan
+def read_plan(problem: Problem, path: Any) -> Plan:
+    """Read which SKU is in which slot, as a plan for a problem.
+
+    Args:
+        problem: The problem whose slots and SKUs the assignment names.
+        path: A table file with ``slot`` and ``sku`` columns, a result folder, or a QAPLIB solution
+            (.sln). From memory: such a table in any form that ``load_problem`` takes, or ``{slot: sku}``.
+
+    Returns:
+        An integer array with each unit's slot. SKUs that the problem lacks are left out, with a warning
+        in ``problem.read_log``. The plan may break rules: ``problem.breaches`` lists them.
+
+    Raises:
+        InputError: A slot is not on the floor, or a SKU has more or fewer slots than it needs.
+    """
+    source = as_source("assignment", path)
+    if isinstance(source, Path):
+        if source.is_dir():
+            source /= "assignment.csv"
+        _recover_around(source)
+        if has_suffix(source, ".sln"):
+            return _plan_in_solution(problem, source)
+    return _plan_in_table(problem, source)
+
+
+def _plan_in_table(problem: Problem, source: Source) -> Plan:
+    assignment = read_assignment(TableReader(problem.settings), source, problem.floor)
+    known = problem.items.index
+    placed = set(assignment.values())
+    if near := near_matches(sorted(known.keys() - placed), assignment.values()):
+        sku, other = near[0]
+        raise InputError(
+            f"{source}: there is no slot for {sku!r}, but one for {other!r}. Check zeros and letter case."
+        )
+    # Stock that these orders never touch costs nothing, so a plan can be walked with any orders.
+    plan = problem.plan_of({slot: sku for slot, sku in assignment.items() if sku in known}, source)
+    if idle := sorted(placed - known.keys()):
+        problem.read_log.warnings.append(
+            f"{short_name(source)} holds {counted(len(idle), 'SKU')} that the problem does not: {some(idle)}."
+        )
+    return plan
+
+
+def _plan_in_solution(problem: Problem, path: Path) -> Plan:
     plan, stated = read_solution(path, problem)
+    # Stated costs are rounded to whole numbers.
     if stated is not None and abs(stated - problem.cost(plan)) > 0.5:
         problem.read_log.warnings.append(
             f"{path.name} states a cost of {stated:,.0f}, but its plan costs {problem.cost(plan):,.0f}."

@@ -7,6 +7,7 @@ from typing import Any
 
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.common.validation import validated
+from slotopt.problems.io.from_memory import with_sources
 from slotopt.problems.io.tables.toml_files import read_toml
 from slotopt.problems.io.tables.updating import recover
 from slotopt.problems.model.settings import ProblemSettings, relative_to
@@ -17,10 +18,12 @@ RUN_SETTINGS = "run.toml"  # in a result folder: the problem that was solved
 
 
 def has_suffix(path: Path, suffix: str) -> bool:
+    """Whether the file's name ends in ``suffix``, in any letter case and before any ``.gz``."""
     return path.name.lower().removesuffix(".gz").endswith(suffix)
 
 
 def case_names() -> list[str]:
+    """The names of the built-in cases."""
     return [folder.name for folder in CASES.iterdir() if (folder / "problem.toml").exists()]
 
 
@@ -47,8 +50,17 @@ def result_folder(source: str | PathLike[str] | None) -> Path | None:
 def resolve(
     source: str | PathLike[str] | None, flags: Mapping[str, Any]
 ) -> tuple[str, Path | None, ProblemSettings]:
-    """The problem's name, its QAPLIB file if it has one, and its settings."""
-    given = validated(ProblemSettings, {k: v for k, v in flags.items() if v is not None}, "Flags")
+    """The problem's name, its QAPLIB file or None, and its settings.
+
+    ``source`` and ``flags`` are what ``load_problem`` takes. Data from memory is copied here, but no table
+    is read yet.
+    """
+    if not (source is None or isinstance(source, str | PathLike)):
+        raise InputError(
+            f"A value of type {type(source).__name__} does not name a problem. Give a case or a file, "
+            "or pass data by its setting, as in load_problem(orders=frame, layout={...})."
+        )
+    given = validated(ProblemSettings, with_sources(flags), "Flags")
     if source is None and (given.orders or given.layout or given.distances or given.graph):
         named = given.orders or given.items or Path("warehouse")
         return named.name.partition(".")[0], None, given
@@ -58,8 +70,16 @@ def resolve(
     name = Path(path.name.removesuffix(".gz")).stem
     if has_suffix(path, ".dat"):
         return name, path, given
+    return _from_problem_file(path, name, given)
+
+
+def _from_problem_file(
+    path: Path, stem: str, given: ProblemSettings
+) -> tuple[str, Path | None, ProblemSettings]:
+    """What ``resolve`` returns for a TOML file, whose settings give way to those ``given``."""
     values = relative_to(path.parent, read_toml(path))
-    name = str(values.pop("name", path.resolve().parent.name if name == "problem" else name))
+    default_name = path.resolve().parent.name if stem == "problem" else stem
+    name = str(values.pop("name", default_name))
     instance = path.parent / str(values.pop("qaplib")) if "qaplib" in values else None
     stored = validated(ProblemSettings, values, path)
     values = stored.model_dump(exclude_unset=True) | given.model_dump(exclude_unset=True)

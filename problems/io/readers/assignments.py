@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import numpy as np
 import polars as pl
 
 from slotopt.problems.common.errors import counted, some
@@ -13,6 +12,7 @@ from slotopt.problems.io.readers.cleaning import LINE_ROLES, keep_only_picks
 from slotopt.problems.io.readers.origins import PICK_HISTORY_ORIGIN, origin_of_file
 from slotopt.problems.io.tables.columns import Kind
 from slotopt.problems.io.tables.table import Table, TableReader
+from slotopt.problems.model.in_memory import Source, short_name
 from slotopt.problems.model.read_log import Origin
 
 ASSIGNMENT = Kind("current", ("slot", "sku"))
@@ -21,15 +21,20 @@ PICK_HISTORY = Kind("current", ("slot", "sku"), ("order", *LINE_ROLES), if_clear
 
 @dataclass(frozen=True)
 class Stock:
+    """Where the SKUs are today, by name, and how that is known."""
+
     sku_in: dict[str, str]  # by slot
     displaced: dict[str, str] = field(default_factory=dict)  # SKU: a slot since taken over
     origin: Origin | None = None
 
 
 def _on_floor(table: Table, floor: Floor) -> None:
+    """Leave out empty slots, which SAP writes as <<empty>>, and refuse slots that the floor lacks."""
     table.leave_out(table.text("sku").str.contains("^(<<.*>>)?$"), "empty slot")
     table.leave_out(table.text("slot") == "", "blank slot")
-    for row in np.flatnonzero(~table.text("slot").is_in(list(floor.index)).to_numpy())[:1].tolist():
+    unknown = ~table.text("slot").is_in(list(floor.index)).to_numpy()
+    if unknown.any():
+        row = int(unknown.argmax())
         hint = near_hint(table.text("slot")[row], floor.index)
         raise table.error(row, "slot", f"is not on the floor{hint}. Correct it, or add the slot")
 
@@ -39,23 +44,32 @@ def _as_list(table: Table) -> dict[str, str]:
     return dict(zip(table.key_by("slot"), table.text("sku"), strict=True))
 
 
-def read_assignment(reader: TableReader, path: Path, floor: Floor) -> dict[str, str]:
+def read_assignment(reader: TableReader, path: Source, floor: Floor) -> dict[str, str]:
+    """The SKU in each filled slot, by name, from a table of slots on this floor."""
     table = reader.read(path, ASSIGNMENT)
     _on_floor(table, floor)
     return _as_list(table)
 
 
-def read_current(reader: TableReader, path: Path, floor: Floor) -> Stock:
-    """In a pick history, a SKU is where it was last picked."""
+def _is_pick_history(table: Table) -> bool:
+    # In a stock list, a column with so general a name is no order number.
+    if not table.has("order") or table.read_log.columns["order"].casefold() in ("name", "reference"):
+        return False
+    slots_repeat = table.frame.filter(pl.col("sku") != "")["slot"].is_duplicated().any()
+    return table.path == table.settings.orders or table.has("date") or slots_repeat
+
+
+def read_current(reader: TableReader, path: Source, floor: Floor) -> Stock:
+    """Today's stock, from a list of slots and SKUs, or from where a history last picked each SKU."""
     table = reader.read(path, PICK_HISTORY)
-    has_orders = table.has("order") and table.read_log.columns["order"].casefold() not in (
-        "name",
-        "reference",
-    )
-    repeats = table.frame.filter(pl.col("sku") != "")["slot"].is_duplicated().any()
-    if not (has_orders and (path == reader.settings.orders or table.has("date") or repeats)):
-        _on_floor(table, floor)
-        return Stock(_as_list(table), origin=origin_of_file(path))
+    if _is_pick_history(table):
+        return _from_last_picks(reader, table, floor)
+    _on_floor(table, floor)
+    origin = origin_of_file(path) if isinstance(path, Path) else None
+    return Stock(_as_list(table), origin=origin)
+
+
+def _from_last_picks(reader: TableReader, table: Table, floor: Floor) -> Stock:
     table.read_log.kind = "today's layout, from each SKU's last pick"
     keep_only_picks(table)
     _on_floor(table, floor)
@@ -63,13 +77,14 @@ def read_current(reader: TableReader, path: Path, floor: Floor) -> Stock:
     if table.has("date"):
         time = table.frame.select(time=table.dates("date").astype("M8[ms]")).to_series()
         table.frame = table.frame.with_columns(time.forward_fill()).sort("time", maintain_order=True)
-        last_time = str(table.frame["time"].to_numpy()[-1].astype("M8[s]")) if len(table) else None
-    latest = table.frame.unique("sku", keep="last", maintain_order=True)
-    sku_in = dict(latest.select("slot", "sku").iter_rows())
-    displaced = {s: slot for slot, s in latest.select("slot", "sku").iter_rows() if sku_in[slot] != s}
+        if len(table):
+            last_time = str(table.frame["time"].to_numpy()[-1].astype("M8[s]"))
+    last_picks = table.frame.unique("sku", keep="last", maintain_order=True).select("slot", "sku").rows()
+    sku_in = dict(last_picks)
+    displaced = {sku: slot for slot, sku in last_picks if sku_in[slot] != sku}
     if displaced:
         reader.read_log.warnings.append(
-            f"{path.name}: {counted(len(displaced), 'SKU')} last picked from a slot that "
+            f"{short_name(table.path)}: {counted(len(displaced), 'SKU')} last picked from a slot that "
             f"another SKU used later ({some(list(displaced))}). Today's metres take them from "
             "there, and the move list brings them from RESERVE."
         )

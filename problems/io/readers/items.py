@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection
-from pathlib import Path
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from slotopt.problems.floors.floor import Floor
 from slotopt.problems.io.readers.cleaning import filter_skus
 from slotopt.problems.io.tables.columns import Kind
 from slotopt.problems.io.tables.table import Table, TableReader
+from slotopt.problems.model.in_memory import Source
 from slotopt.problems.model.items import Items
 from slotopt.problems.rules.building import Apart
 
@@ -20,8 +20,11 @@ ITEMS = Kind("items", ("sku",), (*_TRAITS, "fragile", "levels", "keep_apart", "w
 APART = Kind("apart", ("sku", "other"), ("distance",))
 
 
-def read_item_table(reader: TableReader, path: Path, stocked: Collection[str]) -> Table:
-    """A SKU that is on the floor today keeps its rules, even if its orders are filtered out."""
+def read_item_table(reader: TableReader, path: Source, stocked: Collection[str]) -> Table:
+    """The items table, with one row for each SKU that the filters let through.
+
+    A SKU that is ``stocked`` on the floor today keeps its row, and so its rules, whatever the filters say.
+    """
     table = reader.read(path, ITEMS)
     table.key_by("sku")
     filter_skus(table, exempt=stocked)
@@ -29,7 +32,9 @@ def read_item_table(reader: TableReader, path: Path, stocked: Collection[str]) -
 
 
 def _listed(cell: str) -> list[str]:
-    return list(dict.fromkeys(filter(None, map(str.strip, re.split(r"[;|,]", cell)))))
+    """The distinct entries of a cell such as ``a; b``, in order."""
+    entries = [entry.strip() for entry in re.split(r"[;|,]", cell)]
+    return list(dict.fromkeys(entry for entry in entries if entry))
 
 
 def _pins(table: Table, floor: Floor, items: Items) -> None:
@@ -37,7 +42,9 @@ def _pins(table: Table, floor: Floor, items: Items) -> None:
     for row, cell in enumerate(table.text("pinned_slot")):
         names = [cell] if cell in floor.index else _listed(cell)
         if len(names) == 1 and names[0] not in floor.index:
-            names = names[0].split() if set(names[0].split()) <= floor.index.keys() else names
+            words = names[0].split()
+            if all(word in floor.index for word in words):
+                names = words
         for name in names:
             if name not in floor.index:
                 reason = f"is not on the floor{near_hint(name, floor.index)}. Correct it"
@@ -54,9 +61,14 @@ def _levels(table: Table, items: Items) -> None:
         levels: set[int] = set()
         for part in re.findall(r"[^\s;|,]+", re.sub(r"\s*-\s*", "-", cell)):
             span = re.fullmatch(r"([0-9]{1,3})(?:-([0-9]{1,3}))?", part)
-            if not span or int(span[2] or span[1]) < int(span[1]):
+            named = range(0)
+            if span:
+                lowest = int(span[1])
+                highest = int(span[2]) if span[2] else lowest
+                named = range(lowest, highest + 1)
+            if not named:
                 raise table.error(row, "levels", "is not a list of levels. Write 1;2 or 1-3")
-            levels.update(range(int(span[1]), int(span[2] or span[1]) + 1))
+            levels.update(named)
         items.levels[row] = tuple(sorted(levels))
 
 
@@ -81,7 +93,8 @@ def describe_items(items: Items, table: Table, floor: Floor) -> None:
     items.zone[:] = [spelling.get(zone.casefold(), zone) for zone in items.zone]
 
 
-def read_apart(reader: TableReader, path: Path, items: Items) -> list[Apart]:
+def read_apart(reader: TableReader, path: Source, items: Items) -> list[Apart]:
+    """The pairs of items to keep apart, from a table that names them by SKU."""
     table = reader.read(path, APART)
     metres = table.numbers("distance", reader.settings.apart_distance)
     table.refuse(table.text("sku") == table.text("other"), "other", "is the SKU itself. Correct it")

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -13,6 +12,7 @@ from slotopt.problems.common.names import natural_sorted
 from slotopt.problems.io.readers.cleaning import LINE_ROLES, filter_skus, keep_only_picks
 from slotopt.problems.io.tables.columns import Kind, plain
 from slotopt.problems.io.tables.table import Table, TableReader
+from slotopt.problems.model.in_memory import Source, short_name
 from slotopt.problems.model.orders import Orders
 
 ORDERS = Kind("orders", ("order", "sku"), ("batch", *LINE_ROLES))
@@ -20,6 +20,8 @@ ORDERS = Kind("orders", ("order", "sku"), ("batch", *LINE_ROLES))
 
 @dataclass(frozen=True)
 class History:
+    """The orders of one table, and the SKUs that they name."""
+
     skus: list[str]
     orders: Orders  # its items are positions in ``skus``
 
@@ -32,6 +34,7 @@ def _day(flag: str, text: str) -> np.datetime64:
 
 
 def _add_times(table: Table) -> None:
+    """Add ``time``, in seconds, and leave out lines outside --since and --until."""
     settings = table.settings
     if not table.has("date") or (table.text("date") == "").all():
         if settings.since or settings.until:
@@ -58,22 +61,23 @@ def _clean(table: Table) -> None:
 
 
 def _codes(cells: pl.Series, names: list[str] | pl.Series) -> Array:
+    """Each cell's position in ``names``."""
     return cells.cast(pl.Enum(names)).to_physical().to_numpy().astype(np.int64)
 
 
 def _batches(reader: TableReader, table: Table, order: Array, first_line: Array) -> Array | None:
+    """Each order's batch as a number, or None if the table states no batches."""
     if not table.has("batch") or (table.text("batch") == "").all():
         return None
     cells = table.text("batch")
     batch = _codes(cells, cells.unique(maintain_order=True))
     chosen = any(key.endswith("batch") for key in table.settings.column)
-    one_sku_each = (
-        table.frame.filter(cells != "").select(pl.col("sku").n_unique().over("batch").max()).item() == 1
-    )
+    skus_in_batch = pl.col("sku").n_unique().over("batch")
+    one_sku_each = table.frame.filter(cells != "").select(skus_in_batch.max()).item() == 1
     if one_sku_each and not chosen and plain(table.read_log.columns["order"]) != "order":
         header = table.read_log.columns.pop("batch")
         reader.read_log.warnings.append(
-            f"{table.path.name}: each {header!r} holds one SKU, so it is taken for a lot number and "
+            f"{short_name(table.path)}: each {header!r} holds one SKU, so it is taken for a lot number and "
             f"ignored. If its orders do share a tour, use --column 'batch={header}'."
         )
         return None
@@ -82,16 +86,19 @@ def _batches(reader: TableReader, table: Table, order: Array, first_line: Array)
         "batch",
         "differs from the order's first line. If it is a lot number, use --column batch=",
     )
+    # An order with no batch gets a negative number of its own.
     alone = (cells == "").to_numpy()[first_line]
     return np.where(alone, -1 - np.arange(len(first_line)), batch[first_line])
 
 
-def read_orders(reader: TableReader, path: Path) -> History:
+def read_orders(reader: TableReader, path: Source) -> History:
+    """The cleaned orders of a table, in time order, with one line for each SKU of an order."""
     table = reader.read(path, ORDERS)
     _clean(table)
     skus = natural_sorted(table.text("sku").unique())
     names = table.text("order").unique(maintain_order=True)
-    item, order = _codes(table.text("sku"), skus), _codes(table.text("order"), names)
+    item = _codes(table.text("sku"), skus)
+    order = _codes(table.text("order"), names)
     lines = (
         pl.DataFrame({"order": order, "item": item, "amount": table.frame["amount"]})
         .group_by("order", "item", maintain_order=True)
@@ -105,12 +112,15 @@ def read_orders(reader: TableReader, path: Path) -> History:
         seconds = np.full(len(names), np.iinfo(np.int64).max)
         np.minimum.at(seconds, order, table.frame["time"].to_numpy())
         time = seconds.astype("M8[s]")
+    first_line = np.unique(order, return_index=True)[1]
     orders = Orders(
-        names.to_numpy(),
-        starts(np.bincount(lines["order"].to_numpy())),
-        lines["item"].to_numpy().copy(),
-        lines["amount"].to_numpy().copy(),
-        time,
-        _batches(reader, table, order, np.unique(order, return_index=True)[1]),
+        names=names.to_numpy(),
+        start=starts(np.bincount(lines["order"].to_numpy())),
+        item=lines["item"].to_numpy().copy(),
+        quantity=lines["amount"].to_numpy().copy(),
+        time=time,
+        batch=_batches(reader, table, order, first_line),
     )
-    return History(skus, orders if time is None else orders.take(np.argsort(time, kind="stable")))
+    if time is not None:
+        orders = orders.take(np.argsort(time, kind="stable"))
+    return History(skus, orders)

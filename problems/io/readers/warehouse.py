@@ -10,12 +10,13 @@ import numpy as np
 from slotopt.problems.common.errors import InputError, counted, some
 from slotopt.problems.common.names import loose, natural_sorted, near_matches
 from slotopt.problems.demand.similarity import Similarity
+from slotopt.problems.io.readers.array_labels import similarity_labels
 from slotopt.problems.io.readers.assignments import Stock, read_current
 from slotopt.problems.io.readers.floors import read_floor
 from slotopt.problems.io.readers.items import describe_items, read_apart, read_item_table
 from slotopt.problems.io.readers.orders import read_orders
 from slotopt.problems.io.tables.matrix import read_matrix
-from slotopt.problems.io.tables.table import TableReader
+from slotopt.problems.io.tables.table import Table, TableReader
 from slotopt.problems.model.catalogue import Catalogue
 from slotopt.problems.model.items import Items
 from slotopt.problems.model.read_log import ReadLog
@@ -27,6 +28,7 @@ from slotopt.problems.rules.verify import breaches, misfits
 
 
 def _compare(read_log: ReadLog, skus: Collection[str], known: Collection[str], what: str) -> None:
+    """Warn of the SKUs that are not among the ``known``, and of any that nearly match one."""
     missing = natural_sorted(set(skus) - set(known))
     if missing and known:
         read_log.warnings.append(f"{what}: {counted(len(missing), 'SKU')} ({some(missing)}).")
@@ -39,6 +41,7 @@ def _compare(read_log: ReadLog, skus: Collection[str], known: Collection[str], w
 
 
 def warn_of_look_alikes(read_log: ReadLog, skus: Collection[str]) -> None:
+    """Add warnings for SKUs that a spreadsheet has damaged, or that differ only by case or zeros."""
     if mangled := [sku for sku in skus if re.fullmatch(r"\d[.,]\d+E\+\d+|#[A-Z/0]+[!?]?", sku)]:
         read_log.warnings.append(
             f"A spreadsheet seems to have damaged the SKUs {some(mangled)}. Export them as text."
@@ -46,7 +49,8 @@ def warn_of_look_alikes(read_log: ReadLog, skus: Collection[str]) -> None:
     alike = defaultdict(list)
     for sku in skus:
         alike[loose(sku)].append(sku)
-    if groups := [" and ".join(map(repr, names)) for names in alike.values() if len(names) > 1]:
+    groups = [" and ".join(map(repr, names)) for names in alike.values() if len(names) > 1]
+    if groups:
         read_log.warnings.append(
             f"SKUs that differ only by letter case or zeros are kept apart ({len(groups):,}): "
             f"{', '.join(groups[:4])}."
@@ -54,7 +58,10 @@ def warn_of_look_alikes(read_log: ReadLog, skus: Collection[str]) -> None:
 
 
 def with_stock(problem: Problem, stock: Stock) -> Problem:
-    today, slot, item = np.full(problem.size, BLANK), problem.floor.index, problem.items.index
+    """A copy of the problem with this stock as today's layout."""
+    slot = problem.floor.index
+    item = problem.items.index
+    today = np.full(problem.size, BLANK)
     for name, sku in stock.sku_in.items():
         today[slot[name]] = item[sku]
     last_picked = {item[sku]: slot[name] for sku, name in stock.displaced.items()}
@@ -69,7 +76,9 @@ def _keep_todays_faces(items: Items, stock: Stock) -> None:
 
 
 def read_warehouse(name: str, reader: TableReader) -> Problem:
-    settings, read_log = reader.settings, reader.read_log
+    """The problem of this name, from all the inputs in the reader's settings. It is not checked yet."""
+    settings = reader.settings
+    read_log = reader.read_log
     if not (settings.orders or settings.items):
         raise InputError("There is no demand. Give --orders, or --items with throughputs.")
     history = read_orders(reader, settings.orders) if settings.orders else None
@@ -86,15 +95,18 @@ def read_warehouse(name: str, reader: TableReader) -> Problem:
     items = Items.plain(listed + natural_sorted({*ordered, *stocked} - set(listed)))
     if not len(items):
         raise InputError(f"{settings.items}: no items are left. Check the SKU column and filters.")
-    items.faces[:] = 0
+    items.faces[:] = 0  # not stated
     if table:
         describe_items(items, table, floor)
     apart = apart_by_group(items, settings.apart_distance)
-    apart += read_apart(reader, settings.apart, items) if settings.apart else []
-    orders = history.orders.renumbered(np.array([items.index[s] for s in ordered])) if history else None
+    if settings.apart:
+        apart += read_apart(reader, settings.apart, items)
+    orders = None
+    if history:
+        orders = history.orders.renumbered(np.array([items.index[sku] for sku in ordered]))
     problem = Problem(name, items, floor, settings, orders, apart=apart, read_log=read_log)
     if settings.similarity:
-        problem = replace(problem, stated_similarity=_read_similarity(reader, items))
+        problem = replace(problem, stated_similarity=_read_similarity(reader, items, table))
     if settings.current:
         problem = with_stock(problem, stock)
     if not settings.days_of_supply:
@@ -105,10 +117,12 @@ def read_warehouse(name: str, reader: TableReader) -> Problem:
     return replace(chosen, catalogue=Catalogue(items, orders, problem.today, problem.last_picked, apart))
 
 
-def _read_similarity(reader: TableReader, items: Items) -> Similarity:
+def _read_similarity(reader: TableReader, items: Items, table: Table | None) -> Similarity:
     path = reader.settings.similarity
     assert path is not None
-    labels, matrix = read_matrix(reader, path, "similarity")
+    labels, matrix = read_matrix(
+        reader, path, "similarity", lambda size: similarity_labels(size, path, table)
+    )
     row = {label: index for index, label in enumerate(labels)}
     if missing := [sku for sku in items.skus if sku not in row]:
         raise InputError(f"{path}: there is no row for the SKUs {some(missing)}. Add them.")

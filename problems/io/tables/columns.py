@@ -4,9 +4,10 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from typing import NamedTuple
 
 from slotopt.problems.common.errors import InputError, some
+from slotopt.problems.model.in_memory import Source
 
 # Names after "|" are too general to compete: they count only when no other name is there.
 _NAMES = {
@@ -84,43 +85,68 @@ def plain(header: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", header)))
 
 
+class _Choice(NamedTuple):
+    key: str  # as the user wrote it: "sku" or "items.sku"
+    header: str  # empty to ignore the role
+
+
 class ColumnFinder:
+    """Finds the columns of one kind of table, given the headers that the user has ``chosen``.
+
+    ``used`` collects the keys of the choices that a table has met.
+    """
+
     def __init__(self, kind: Kind, chosen: Mapping[str, str]) -> None:
         self.kind = kind
         self.roles = kind.required + kind.optional
-        self.chosen = {
-            role: (key, chosen[key])
-            for role in self.roles
-            for key in (role, f"{kind.name}.{role}")
-            if key in chosen
-        }
+        self.chosen: dict[str, _Choice] = {}
+        for role in self.roles:
+            # A choice for this kind of table overrides one for all tables.
+            for key in (role, f"{kind.name}.{role}"):
+                if key in chosen:
+                    self.chosen[role] = _Choice(key, chosen[key])
         self.used: set[str] = set()
 
     def _candidates(self, role: str, names: Sequence[str]) -> list[int]:
+        """The positions of the plain headers that fit a role: the chosen one, or usual or general names."""
         taken = {plain(header) for other, (_, header) in self.chosen.items() if other != role}
         usual, _, general = _NAMES[role].partition("|")
         tiers = [{plain(role), *usual.split()} - taken, set(general.split()) - taken]
         if role in self.chosen:
-            if not self.chosen[role][1]:
+            if not self.chosen[role].header:
                 return []
-            tiers.insert(0, {plain(self.chosen[role][1])})
-        found = ([i for i, name in enumerate(names) if name in tier] for tier in tiers)
-        return next(filter(None, found), [])
+            tiers.insert(0, {plain(self.chosen[role].header)})
+        for tier in tiers:
+            if found := [index for index, name in enumerate(names) if name in tier]:
+                return found
+        return []
 
     def score(self, header: Sequence[str]) -> float:
         """At least 1 for a row with every required column, and more the more it names."""
         names = [plain(cell) for cell in header]
         found = {role for role in self.roles if self._candidates(role, names)}
         required = len(found & set(self.kind.required)) / len(self.kind.required)
-        return required + len(found) / 100 + (sum(map(bool, names)) > 1) / 1000
+        # Ties go to the row with more roles, and then to one that splits into several cells.
+        several_cells = 0.001 if sum(map(bool, names)) > 1 else 0.0
+        return required + len(found) / 100 + several_cells
 
     def guesses(self, header: Sequence[str]) -> dict[str, str | None]:
         """Each role's header, for a person to correct: empty if it has none, None if several."""
         names = [plain(cell) for cell in header]
-        found = {role: [header[index] for index in self._candidates(role, names)] for role in self.roles}
-        return {role: "".join(each) if len(each) < 2 else None for role, each in found.items()}
+        guessed: dict[str, str | None] = {}
+        for role in self.roles:
+            found = self._candidates(role, names)
+            if len(found) > 1:
+                guessed[role] = None
+            else:
+                guessed[role] = header[found[0]] if found else ""
+        return guessed
 
-    def find(self, header: Sequence[str], path: Path) -> dict[str, int]:
+    def find(self, header: Sequence[str], path: Source) -> dict[str, int]:
+        """The position in ``header`` of each role that it has.
+
+        A required role with no column is an InputError that names ``path``, and so is a role with two.
+        """
         names = [plain(cell) for cell in header]
         positions = {}
         for role in self.roles:

@@ -1,4 +1,4 @@
-"""From a path to text: compression, size limits, encodings and line ends."""
+"""From an input to text: compression, size limits, encodings and line ends."""
 
 import codecs
 import gzip
@@ -8,6 +8,7 @@ from pathlib import Path
 
 from slotopt.problems.common import limits
 from slotopt.problems.common.errors import InputError
+from slotopt.problems.model.in_memory import InMemory, Source
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,16 +17,24 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_GZIP_MARK = b"\x1f\x8b"
+_MOST_EXPANSION = 1032  # how many times its size deflated data can unpack to
+_BLOCK_BYTES = 1 << 22
+_HEAD_BYTES = 400
 SMALLER = "Export a shorter period or fewer columns."
 
 
-def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
+def read_bytes(path: Source, limit: int = limits.FILE_BYTES) -> bytes:
+    """An input's content, unpacked if it is gzipped. More than ``limit`` bytes is an InputError."""
+    if isinstance(path, InMemory):
+        limits.refuse_past(limit, len(path.content), "bytes", path, SMALLER)
+        return path.content
     try:
         limits.refuse_past(limit, path.stat().st_size, "bytes", path, SMALLER)
         with path.open("rb") as file:
             data = file.read() if path.is_file() else file.read(limit + 1)
         limits.refuse_past(limit, len(data), "bytes", path, SMALLER)
-        return _unzipped(data, path, limit) if data[:2] == b"\x1f\x8b" else data
+        return _unzipped(data, path, limit) if data.startswith(_GZIP_MARK) else data
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file. Check the path.") from None
     except (gzip.BadGzipFile, EOFError, zlib.error):
@@ -35,11 +44,11 @@ def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
 
 
 def _unzipped(data: bytes, path: Path, limit: int) -> bytes:
-    # Deflate expands at most 1,032 times. Where that could pass the limit, measure before keeping.
-    if len(data) * 1032 > limit:
+    # Where the content could pass the limit, measure before keeping.
+    if len(data) * _MOST_EXPANSION > limit:
         size = 0
         with gzip.open(io.BytesIO(data)) as file:
-            while block := file.read(1 << 22):
+            while block := file.read(_BLOCK_BYTES):
                 size += len(block)
                 limits.refuse_past(limit, size, "unpacked bytes or more", path, SMALLER)
     return gzip.decompress(data)
@@ -49,7 +58,8 @@ def _guess(data: bytes) -> str:
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
-    head = data[:400]
+    # In UTF-16, every other byte of Latin text is zero.
+    head = data[:_HEAD_BYTES]
     if head.count(0) > len(head) // 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
@@ -59,7 +69,7 @@ def _guess(data: bytes) -> str:
     return "utf-8"
 
 
-def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, str]:
+def decode(data: bytes, path: Source, encoding: str | None = None) -> tuple[str, str]:
     """The text with plain line ends, and its encoding.
 
     ``encoding`` applies only to files that are not Unicode, as one run reads several files.

@@ -5,22 +5,21 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.common.errors import InputError, unknown
+from slotopt.problems.io.tables.clutter import data_rows
 from slotopt.problems.io.tables.columns import ROLES, ColumnFinder, Kind
 from slotopt.problems.io.tables.dates import parse_dates
-from slotopt.problems.io.tables.grid import Grid, read_grid
-from slotopt.problems.io.tables.numbers import CellError, parse_numbers, refuse_any
+from slotopt.problems.io.tables.grid import read_grid
+from slotopt.problems.io.tables.numbers import CellError, parse_numbers, refuse_any, written_by_hand
+from slotopt.problems.model.in_memory import Source, short_name
 from slotopt.problems.model.read_log import FileLog, ReadLog
 from slotopt.problems.model.settings import ProblemSettings
 
-_TOTAL = r"(?i)^\*+$|^\W*(grand |sub-?)?(totals?|sum|summe|gesamt(summe|ergebnis)?|totaal)\b"
-_FOOTER = r"(?i)^(\(?\d+ (rows?|records?)\b|end of |page \d|(generated|printed|exported)\b|# )"
 _YES = ["1", "1.0", "true", "yes", "y", "x", "t", "ja", "wahr", "oui", "vrai", "blocked", "fragile"]
 NO = ["", "0", "0.0", "false", "no", "n", "f", "nein", "falsch", "non", "faux", "-"]
 NO += ["na", "n/a", "nan", "none", "null"]
@@ -36,22 +35,32 @@ def unescaped(cells: pl.Expr) -> pl.Expr:
 
 @dataclass
 class Table:
-    path: Path
+    """The data rows of one input, as text, with each column named by its role.
+
+    Its methods read a column as numbers, dates or flags, and their errors name the input, the row and the
+    value.
+    """
+
+    path: Source
     frame: pl.DataFrame  # "row", and one text column for each role found
     read_log: FileLog
     settings: ProblemSettings
     separator: str | None
+    keys: list[str] = field(default_factory=list)  # what ``key_by`` found, whatever is left out later
 
     def __len__(self) -> int:
         return self.frame.height
 
     def has(self, role: str) -> bool:
+        """Whether a column plays this role."""
         return role in self.frame.columns
 
     def text(self, role: str) -> pl.Series:
+        """The cells of a role's column. They are all empty if there is no such column."""
         return self.frame[role] if self.has(role) else pl.repeat("", len(self), eager=True)
 
     def error(self, index: int, role: str, reason: str) -> InputError:
+        """The error to raise for one cell. ``index`` counts the rows that are left, from 0."""
         header = self.read_log.columns.get(role, role)
         return InputError(
             f"{self.path}, row {self.frame['row'][index]}: {header} {self.text(role)[index][:80]!r} {reason}."
@@ -65,10 +74,12 @@ class Table:
             raise self.error(error.index, role, str(error)) from None
 
     def refuse(self, wrong: pl.Series | Array, role: str, reason: str) -> None:
+        """Raise an InputError for the role's cell in the first row that ``wrong`` marks, if any."""
         with self._reading(role):
             refuse_any(wrong, reason)
 
     def leave_out(self, unwanted: pl.Series | Array, reason: str) -> None:
+        """Drop the rows that ``unwanted`` marks, and count them in the read log under ``reason``."""
         if count := int(unwanted.sum()):
             self.read_log.left_out[reason] += count
             self.frame = self.frame.filter(~pl.Series(unwanted))
@@ -76,17 +87,20 @@ class Table:
     def numbers(
         self, role: str, default: float = np.nan, least: float | None = 0.0, whole: bool = False
     ) -> Array:
+        """A role's column as floats, with ``default`` for blanks or a missing column.
+
+        A value below ``least`` is an InputError, and with ``whole``, so is a fraction.
+        """
         if not self.has(role):
             return np.full(len(self), default, float)
         cells = self.frame[role]
         # Among whole quantities, a lone 1.200 is as likely to be twelve hundred.
         mixed = role in ("quantity", "throughput") and not cells.str.contains(r"\.|^$").all()
-        # A workbook's true numbers come with a point, and never end in a decimal 0.
-        typed = bool(self.separator or cells.str.contains(r",|\.\d*0$").any())
-        decimal = self.settings.decimal if typed else None
-        usual = not typed or (self.separator in (",", None) and not mixed)
+        by_hand = written_by_hand(cells, self.separator)
+        decimal = self.settings.decimal if by_hand else None
+        point_is_usual = not by_hand or (self.separator in (",", None) and not mixed)
         with self._reading(role):
-            values = parse_numbers(cells, decimal, usual)
+            values = parse_numbers(cells, decimal, point_is_usual)
         if least is not None:
             self.refuse(values < least, role, f"is below {least:g}. Correct it")
         if whole:
@@ -95,8 +109,9 @@ class Table:
 
     def measures(self, role: str) -> Array:
         """Weights and volumes in kg and litres, from a unit column or a unit after the header."""
-        header = re.search(r"[(\[](\w+)[)\]]$", self.read_log.columns.get(role, "").lower().replace("³", "3"))
-        factor: Array | float = _UNITS.get(header[1], 1) if header else 1
+        header = self.read_log.columns.get(role, "").lower().replace("³", "3")
+        in_brackets = re.search(r"[(\[](\w+)[)\]]$", header)
+        factor: Array | float = _UNITS.get(in_brackets[1], 1) if in_brackets else 1
         if self.has(column := f"{role}_unit"):
             units = self.text(column).str.to_lowercase()
             self.refuse(
@@ -106,16 +121,21 @@ class Table:
         return np.asarray(self.numbers(role) * factor).round(9)
 
     def dates(self, role: str) -> Array:
+        """A role's column as times to the second, with NaT for blanks."""
         with self._reading(role):
             return parse_dates(self.frame[role], self.settings.date_order)
 
     def flags(self, role: str) -> Array:
+        """A role's column as booleans. Blanks and a missing column mean no."""
         cells = self.text(role).str.to_lowercase()
         self.refuse(~cells.is_in(_YES + NO), role, "is neither yes nor no. Write 1 or 0")
         return cells.is_in(_YES).to_numpy().copy()
 
     def key_by(self, role: str) -> list[str]:
-        """Leave one row for each name in a column. Rows that disagree are an error."""
+        """Leave one row for each name in a role's column, and return those names in order.
+
+        Rows that give one name different values are an InputError.
+        """
         self.leave_out(self.frame[role] == "", f"blank {role}")
         if not len(self) and role == "sku":
             raise InputError(f"{self.path}: every SKU is blank. Choose with --column sku=HEADER.")
@@ -123,7 +143,8 @@ class Table:
         self.leave_out(~first, "repeated row")
         repeated = ~self.frame[role].is_first_distinct()
         self.refuse(repeated, role, "is also on an earlier row, with other values. Keep one")
-        return self.frame[role].to_list()
+        self.keys = self.frame[role].to_list()
+        return self.keys
 
 
 @dataclass
@@ -134,18 +155,18 @@ class TableReader:
     read_log: ReadLog = field(default_factory=ReadLog)
     _used_columns: set[str] = field(default_factory=set)
 
-    def read(self, path: Path, kind: Kind) -> Table:
+    def read(self, path: Source, kind: Kind) -> Table:
+        """Read a table of this kind: find its columns, drop rows that hold no data, and log both."""
         finder = ColumnFinder(kind, self.settings.column)
         grid = read_grid(path, finder.score, self.settings)
         positions = finder.find(grid.header, path)
         self._used_columns |= finder.used
         headers = {role: grid.header[index] for role, index in positions.items()}
-        read_log = FileLog(kind.name, path.name, grid.form, grid.cells.height, headers, Counter())
+        read_log = FileLog(kind.name, short_name(path), grid.form, grid.cells.height, headers, Counter())
         read_log.ignored = [name for name in grid.header if name and name not in headers.values()]
         self.read_log.files.append(read_log)
-        cells = _data_rows(
-            grid, [positions[role] for role in kind.required], positions.get("sku"), read_log.left_out
-        )
+        required = [positions[role] for role in kind.required]
+        cells = data_rows(grid, required, positions.get("sku"), read_log.left_out)
         if cells.is_empty():
             raise InputError(f"{path}: the table is empty below its header. Export it again.")
         columns = {role: pl.col(str(index)) for role, index in positions.items()}
@@ -154,6 +175,7 @@ class TableReader:
         return Table(path, cells.select("row", **columns), read_log, self.settings, grid.separator)
 
     def refuse_unused_columns(self) -> None:
+        """Once all tables are read, raise an InputError for any --column that none of them used."""
         for key, header in self.settings.column.items():
             if (role := key.rpartition(".")[2]) not in ROLES:
                 raise unknown("--column role", role, ROLES)
@@ -162,32 +184,3 @@ class TableReader:
                     f"--column {key}={header}: no file with that role has a column {header!r}. "
                     "Check its spelling."
                 )
-
-
-def _data_rows(grid: Grid, keys: list[int], sku: int | None, left_out: Counter[str]) -> pl.DataFrame:
-    cells = grid.cells
-    columns = [pl.col(str(index)) for index in range(len(grid.header))]
-    filled = pl.sum_horizontal(column != "" for column in columns)
-    first = pl.coalesce(pl.when(column != "").then(column) for column in columns).fill_null("")
-    incomplete = pl.any_horizontal(columns[key] == "" for key in keys)
-    last = pl.col("row") == pl.col("row").max()
-    bare_total = first.str.contains(r"(?i)^(grand |sub-?)?(totals?|summe|gesamt):?$")
-    is_sku = pl.lit(False) if sku is None else first == columns[sku]
-    for reason, unwanted in {
-        "empty row": filled == 0,
-        "repeated header": pl.all_horizontal(
-            column == name for column, name in zip(columns, grid.header, strict=True)
-        ),
-        "ruled line": pl.all_horizontal(c.str.contains(r"^[-=_+|`]*$") for c in columns)
-        & first.str.contains("^[-=_+|`]{3}"),
-        "footer": (filled == 1) & first.str.contains(_FOOTER),
-        # A SKU may be called TOTAL-5W30, or even TOTAL.
-        "total row": pl.when(is_sku)
-        .then(bare_total & (incomplete | last))
-        .otherwise(bare_total | (incomplete & first.str.contains(_TOTAL))),
-    }.items():
-        mask = cells.select(unwanted).to_series()
-        if mask.any():
-            left_out[reason] += int(mask.sum())
-            cells = cells.filter(~mask)
-    return cells

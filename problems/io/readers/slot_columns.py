@@ -1,0 +1,86 @@
+"""What the columns of a slots table say about each slot."""
+
+import re
+from string import ascii_uppercase
+
+import numpy as np
+import polars as pl
+
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.common.names import near_hint
+from slotopt.problems.floors.floor import Slots
+from slotopt.problems.io.tables.table import Table
+
+MEASURES = ("max_weight", "capacity", "sequence", "depot_distance")
+_MASK_PARTS = {"A": "aisle", "B": "bay", "L": "level", "S": "side"}
+_PAIR = r"^[\[(]?\s*(?<x>[^\s,;]+)\s*[,; ]\s*(?<y>[^\s,;\])]+)\s*[\])]?$"
+_LETTER_NUMBERS = {letter: str(number) for number, letter in enumerate(ascii_uppercase, 1)}
+
+
+def _mask_pattern(mask: str) -> str:
+    """A run of A, B, L or S is a field: of that width, or of any where separators delimit it."""
+    runs = [match[0] for match in re.finditer(r"(.)\1*", mask)]
+    letters = [run[0] for run in runs if run[0] in _MASK_PARTS]
+    if len(set(letters)) < len(letters) or not {"A", "B"} <= set(letters):
+        raise InputError(f"--mask {mask!r} needs one run each of A and B, such as AA-BB-L.")
+    pattern = ""
+    for index, run in enumerate(runs):
+        if run[0] in _MASK_PARTS:
+            beside = runs[max(index - 1, 0) : index] + runs[index + 1 : index + 2]
+            is_fixed = any(other[0] in "ABLS?" for other in beside)
+            width = f"{{{len(run)}}}" if is_fixed else "+"
+            pattern += rf"(?<{_MASK_PARTS[run[0]]}>\w{width})"
+        elif run[0] == "?":
+            pattern += "." * len(run)
+        else:
+            pattern += pl.escape_regex(run)
+    return f"^{pattern}$"
+
+
+def derive_columns(table: Table, mask: str | None) -> None:
+    """Add the columns that the slots' names (by ``mask``) and coordinates hold, and number any letters."""
+    if mask:
+        parts = table.text("slot").str.extract_groups(_mask_pattern(mask)).struct.unnest()
+        table.refuse(parts["aisle"].is_null(), "slot", f"does not fit {mask}. Correct it or --mask")
+        table.frame = table.frame.with_columns(parts)
+    if table.has("coordinates") and not table.has("x"):
+        parts = table.text("coordinates").str.extract_groups(_PAIR).struct.unnest()
+        table.refuse(parts["x"].is_null(), "coordinates", "is not a pair. Write it as [x, y]")
+        table.frame = table.frame.with_columns(parts)
+    for role in filter(table.has, ("bay", "level")):
+        # Letters count from A = 1, and a prefix such as the B of B07 is dropped.
+        cells = table.text(role).str.replace(r"^[A-Za-z]+(\d+)$", "${1}").str.to_uppercase()
+        table.frame = table.frame.with_columns(cells.replace(_LETTER_NUMBERS).alias(role))
+
+
+def describe_slots(slots: Slots, table: Table, placed: bool) -> None:
+    """Add a table's columns to the slots that it names. If a layout has ``placed`` them, they stay put."""
+    index = {name: number for number, name in enumerate(slots.names)}
+    names = table.text("slot").to_list()
+    for row, name in enumerate(names):
+        if name not in index:
+            reason = f"is not on the floor{near_hint(name, index)}. Correct or remove it"
+            raise table.error(row, "slot", reason)
+    rows = np.array([index[name] for name in names], np.int64)
+    slots.blocked[rows] = table.flags("blocked")
+    slots.zone[rows] = table.text("zone").to_numpy()
+    for role in MEASURES:
+        getattr(slots, role)[rows] = table.measures(role)
+    if not placed:
+        _place(slots, table, rows)
+
+
+def _place(slots: Slots, table: Table, rows: Array) -> None:
+    """Copy where the slots are. A column that places some of them must place all."""
+    for role in ("aisle", "side", "node"):
+        getattr(slots, role)[rows] = table.text(role).to_numpy()
+    slots.bay[rows] = table.numbers("bay")
+    slots.level[rows] = table.numbers("level", 1, whole=True)
+    slots.x[rows] = table.numbers("x", least=None)
+    slots.y[rows] = table.numbers("y", least=None)
+    blanks = {role: np.isnan(getattr(slots, role)[rows]) for role in ("bay", "x", "y")}
+    blanks["aisle"] = slots.aisle[rows] == ""
+    for role, blank in blanks.items():
+        if not blank.all():
+            table.refuse(blank, role, "does not place the slot. Fill it in, or remove the slot")
