@@ -15,12 +15,15 @@ Plan: TypeAlias = NDArray[np.int64]
 
 
 def whole_numbers(values: ArrayLike, below: int, what: str) -> Array:
-    """A C-ordered copy of indices from outside, as 64-bit integers from 0 up to ``below``."""
+    """A C-ordered copy of indices from outside, as 64-bit integers from 0 to ``below - 1``.
+
+    Any other value is an InputError, whose message calls the values ``what``.
+    """
     try:
         given = np.asarray(values)
         given = given.astype(float) if given.dtype == object else given
     except (TypeError, ValueError):
-        given = np.array("")
+        given = np.array("")  # text, which is refused below
     kind = given.dtype.kind
     is_whole = kind in "iu" or (kind == "f" and (given == np.floor(given)).all())
     if not is_whole or (given.size and not (given.min() >= 0 and given.max() < below)):
@@ -40,7 +43,10 @@ def _are_permutations(rows: Array, taken: Array) -> bool:
 
 
 def checked_plans(plans: ArrayLike, size: int) -> Array:
-    """A copy of plans from outside, one in each row. Kernels trust their indices, so all come by here."""
+    """A copy of plans from outside, one in each row. Each must be a permutation of ``size`` slots.
+
+    Anything else is an InputError. Kernels trust their indices, so every plan from outside is checked here.
+    """
     if isinstance(plans, np.ndarray) and plans.dtype == np.int64 and plans.shape[1:] == (size,):
         rows = np.array(plans, order="C")
         if _are_permutations(rows, np.zeros(size, np.int64)):
@@ -65,13 +71,14 @@ def checked_plan(plan: ArrayLike, size: int) -> Plan:
 
 
 def inverse(permutation: Array) -> Plan:
+    """The position of each value in a permutation. For a plan, that is the unit in each slot."""
     result = np.empty(len(permutation), np.int64)
     result[permutation] = np.arange(len(permutation))
     return result
 
 
 def starts(sizes: Array) -> Array:
-    """Where each of several runs begins, and where the last one ends."""
+    """Where each of several runs of these ``sizes`` begins, and where the last one ends."""
     return np.concatenate(([0], np.cumsum(sizes))).astype(np.int64)
 
 
@@ -88,6 +95,6 @@ def group_by(keys: Array, groups: int) -> tuple[Array, Array]:
 
 
 def encode(labels: Iterable[Hashable]) -> Array:
-    """Number the distinct labels in order of first appearance."""
+    """A number for each label. Distinct labels count from 0, in order of first appearance."""
     codes: dict[Hashable, int] = {}
     return np.array([codes.setdefault(label, len(codes)) for label in labels], np.int64)

@@ -15,10 +15,15 @@ def some(names: Sequence[object], most: int = 5) -> str:
 
 
 def counted(number: int, noun: str) -> str:
+    """A number with its noun, for a message: "1 SKU", "1,200 SKUs"."""
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
+    """The error to raise for a ``name`` that is not among the ``known`` ones.
+
+    It says ``what`` kind of name it is, suggests the closest, and lists them all.
+    """
     choices = list(known)
     close = difflib.get_close_matches(name, choices, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""

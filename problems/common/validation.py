@@ -30,11 +30,15 @@ class Strict(BaseModel):
 
 
 def validated(model: type[Model], values: Mapping[str, Any], source: object, noun: str = "setting") -> Model:
-    """Build a settings model, or say in one message what is wrong."""
+    """An instance of ``model`` from these values, or one InputError that says what is wrong.
+
+    The message starts with ``source``, and calls an unknown name a ``noun``.
+    """
     try:
         return model.model_validate(dict(values))
     except ValidationError as invalid:
         errors = invalid.errors()
+        # A misspelt name comes first, since it may be why another is missing.
         error = next((e for e in errors if e["type"] == "extra_forbidden"), errors[0])
         name = ".".join(str(part) for part in error["loc"] if isinstance(part, str))
         reason = error["msg"].removeprefix("Value error, ")

@@ -20,14 +20,17 @@ class Link:
 
 
 def single_linkage(similarity: Similarity) -> list[Link]:
-    """All K - 1 merges in order. Of equal similarities, the lower item numbers go first.
+    """The merges that join all items into one group, the most similar first. Ties go to lower items.
 
     Single linkage is Kruskal's algorithm, so the matrix stays sparse. SciPy's ``linkage`` would
     need it dense, and breaks ties otherwise.
     """
-    size, item = len(similarity.start) - 1, similarity.item
+    size = len(similarity.start) - 1
+    item = similarity.item
     upper = item < similarity.other
-    item, other, value = item[upper], similarity.other[upper], similarity.value[upper]
+    item = item[upper]
+    other = similarity.other[upper]
+    value = similarity.value[upper]
     # Items with nothing in common join the first at similarity 0, after all others.
     present = value > 0
     strangers = np.setdiff1d(np.arange(1, size), other[present & (item == 0)]).astype(np.int32)
@@ -35,6 +38,7 @@ def single_linkage(similarity: Similarity) -> list[Link]:
     other = np.concatenate((other[present], strangers))
     value = np.concatenate((value[present], np.zeros(len(strangers))))
     order = np.argsort(-value.round(12), kind="stable")
+    # A pair weighs its place in that order, counted from 1 since a weight of 0 means no edge.
     turn = csr_array((inverse(order) + 1.0, (item, other)), shape=(size, size))
     chosen = order[np.sort(minimum_spanning_tree(turn).data).astype(np.int64) - 1]
     return [Link(int(item[k]), int(other[k]), float(value[k])) for k in chosen]

@@ -14,62 +14,87 @@ from slotopt.problems.model.items import Items
 from slotopt.problems.model.orders import Orders
 
 _HALF_LIVES = (0.015, 0.06, 0.24)  # shares of the history
-_CUTS, _HORIZON = (0.5, 0.6, 0.7, 0.8), 0.2
-_PRIOR_PICKS = 0.3
+_CUTS = (0.5, 0.6, 0.7, 0.8)  # where the history is cut to learn how a past foretells its future
+_HORIZON = 0.2  # the share of the history after each cut that is foretold
+_PRIOR_PICKS = 0.3  # added to every count, which shrinks rare items toward the rest
+_LEAST_AGE = 0.01  # this and the next keep logarithms finite
+_LEAST_IDLE = 0.005
+_MIDDLE_COUNT = 1  # the features that count picks with the middle half-life, and with the longest
+_LONGEST_COUNT = len(_HALF_LIVES) - 1
+_RIDGE = 5
+_NEWTON_STEPS = 20
+_LONGEST_STEP = 2  # the most that one step may change any item's log rate
+_CONVERGED = 1e-4
+_SLOW_QUANTILE = 0.1
+_LEAST_ORDERS = 20  # with fewer, no drift can be learnt
 
 
 def leverage(orders: Orders) -> Array:
-    """How much one line's slot matters to its tour: long tours pass most slots anyway."""
+    """For each order, how much one line's slot matters to its tour. Long tours pass most slots anyway."""
     return np.asarray(orders.sizes**-0.5)
 
 
 def _features(orders: Orders, items: int, whole: int) -> tuple[Array, Array]:
-    age, order = np.arange(len(orders))[::-1] / whole, orders.order_of_line
+    """A row of features for each item, and whether it was picked at all.
+
+    Ages are shares of the ``whole`` history's number of orders.
+    """
+    age = np.arange(len(orders))[::-1] / whole
     weight = leverage(orders) / np.average(leverage(orders), weights=orders.sizes)
-    first, last = np.full(items, len(orders) - 1), np.zeros(items, np.int64)
-    np.minimum.at(first, orders.item, order)
-    np.maximum.at(last, orders.item, order)
-    counts = [orders.picks(items, weight * np.exp2(-age / life)) for life in _HALF_LIVES]
-    counts.append(orders.picks(items))
-    columns = [*(count + _PRIOR_PICKS for count in counts), age[first] + 0.01, age[last] + 0.005]
-    return np.column_stack((np.log(columns).T, np.ones(items))), counts[-1] > 0
+    first = np.full(items, len(orders) - 1)
+    last = np.zeros(items, np.int64)
+    np.minimum.at(first, orders.item, orders.order_of_line)
+    np.maximum.at(last, orders.item, orders.order_of_line)
+    recent_picks = [orders.picks(items, weight * np.exp2(-age / life)) for life in _HALF_LIVES]
+    all_picks = orders.picks(items)
+    columns = [count + _PRIOR_PICKS for count in (*recent_picks, all_picks)]
+    columns.append(age[first] + _LEAST_AGE)
+    columns.append(age[last] + _LEAST_IDLE)
+    return np.column_stack((np.log(columns).T, np.ones(items))), all_picks > 0
 
 
 def _poisson_fit(x: Array, y: Array) -> Array:
     """Newton's method, with a ridge toward "the long-run picks go on"."""
-    prior = np.eye(x.shape[1])[len(_HALF_LIVES) - 1]
+    prior = np.eye(x.shape[1])[_LONGEST_COUNT]
     beta = prior.copy()
-    for _ in range(20):
+    for _ in range(_NEWTON_STEPS):
         mean = np.exp(x @ beta)
-        curvature = (x.T * mean) @ x + 5 * np.eye(len(beta))
-        step = np.linalg.solve(curvature, x.T @ (y - mean) - 5 * (beta - prior))
-        beta += step / max(1, np.abs(x @ step).max() / 2)
-        if np.abs(step).max() < 1e-4:
+        curvature = (x.T * mean) @ x + _RIDGE * np.eye(len(beta))
+        step = np.linalg.solve(curvature, x.T @ (y - mean) - _RIDGE * (beta - prior))
+        beta += step / max(1, np.abs(x @ step).max() / _LONGEST_STEP)
+        if np.abs(step).max() < _CONVERGED:
             break
     return np.asarray(beta)
 
 
 @lru_cache(maxsize=2)
 def _from_history(orders: Orders, items: int) -> Array:
-    whole, rows, picks = len(orders), [], []
+    """Each item's coming rate of picks, on no particular scale. It is 0 for an item never picked."""
+    whole = len(orders)
+    rows = []
+    picks = []
     for cut in _CUTS:
         x, seen = _features(orders.take(slice(int(cut * whole))), items, whole)
         later = orders.take(slice(int(cut * whole), int((cut + _HORIZON) * whole)))
         y = later.picks(items, leverage(later))[seen]
         rows.append(x[seen])
-        picks.append(y * np.exp(x[seen, 1]).sum() / (y.sum() or 1))
+        # Only shares are foretold, so the later picks are scaled to the total of the recent ones.
+        picks.append(y * np.exp(x[seen, _MIDDLE_COUNT]).sum() / (y.sum() or 1))
     x, seen = _features(orders, items, whole)
-    return np.asarray(np.exp(x @ _poisson_fit(np.vstack(rows), np.concatenate(picks))) * seen)
+    beta = _poisson_fit(np.vstack(rows), np.concatenate(picks))
+    return np.where(seen, np.exp(x @ beta), 0.0)
 
 
 def with_newcomers(rate: Array, items: Items, lines: int) -> Array:
-    """Shares that sum to 1, with a guess for items that have no history.
+    """Each item's ``rate`` as a share of 1, with a guess for items whose rate is 0.
 
     The guess follows a stated throughput, or else the item's family, or else is that of a slow item.
+    ``lines`` is the history's number of order lines, which scales a throughput where nothing else does.
     """
-    seen, stated = rate > 0, ~np.isnan(items.throughput)
-    guess = np.full(len(rate), np.quantile(rate[seen], 0.1))
-    family = encode(["", *items.family])[1:]
+    seen = rate > 0
+    stated = ~np.isnan(items.throughput)
+    guess = np.full(len(rate), np.quantile(rate[seen], _SLOW_QUANTILE))
+    family = encode(["", *items.family])[1:]  # 0 is no family
     start, members = group_by(family, family.max() + 1)
     for number in np.unique(family[~seen & (family > 0)]):
         kin = members[start[number] : start[number + 1]]
@@ -84,9 +109,12 @@ def with_newcomers(rate: Array, items: Items, lines: int) -> Array:
 
 
 def forecast_shares(orders: Orders, items: Items, drifting: bool) -> Array:
-    """With ``drifting`` off, all orders count alike and only rare items are shrunk."""
-    if drifting and len(orders) >= 20:
+    """Each item's expected share of the picks after these orders. The shares sum to 1.
+
+    With ``drifting`` off, old orders count as much as recent ones, and only rare items are shrunk.
+    """
+    if drifting and len(orders) >= _LEAST_ORDERS:
         return with_newcomers(_from_history(orders, len(items)), items, len(orders.item))
     picks = orders.picks(len(items), leverage(orders))
-    prior = _PRIOR_PICKS * np.average(leverage(orders), weights=orders.sizes) * (picks > 0)
-    return with_newcomers(picks + prior, items, len(orders.item))
+    prior = _PRIOR_PICKS * np.average(leverage(orders), weights=orders.sizes)
+    return with_newcomers(np.where(picks > 0, picks + prior, 0.0), items, len(orders.item))

@@ -12,6 +12,7 @@ from slotopt.problems.floors.geometry import Geometry, tabulated, without_aisles
 from slotopt.problems.floors.layout import Spacing
 
 _SAME_Y = 1e-6
+_WIDEST_GAP = 10  # a larger step between aisle numbers is taken for a new series, not for missing aisles
 
 
 def _aisle_positions(labels: list[str]) -> Array:
@@ -19,15 +20,18 @@ def _aisle_positions(labels: list[str]) -> Array:
     parts = [match for label in labels if (match := re.fullmatch(r"(\D*)([0-9]{1,6})", label))]
     if 1 < len(parts) == len(labels) and len({part[1] for part in parts}) == 1:
         numbers = np.array([int(part[2]) - int(parts[0][2]) for part in parts])
-        numbers //= 10 if not (numbers % 10).any() else 1
-        if 0 < np.diff(numbers).min() <= np.diff(numbers).max() <= 10:
+        if not (numbers % 10).any():  # numbered 10, 20, 30
+            numbers //= 10
+        steps = np.diff(numbers)
+        if steps.min() > 0 and steps.max() <= _WIDEST_GAP:
             return numbers
     return np.arange(len(labels))
 
 
 def _bay_positions(slots: Slots, spacing: Spacing) -> Array:
     """Each slot's y by its bay, whether bays count from 0 or from 1."""
-    return np.asarray(spacing.bay_y(slots.bay + (slots.bay.min() == 0)))
+    from_one = slots.bay + 1 if slots.bay.min() == 0 else slots.bay
+    return np.asarray(spacing.bay_y(from_one))
 
 
 def place_by_bays(slots: Slots, spacing: Spacing) -> None:
@@ -41,11 +45,12 @@ def place_by_bays(slots: Slots, spacing: Spacing) -> None:
 
 
 def _centre_lines(slots: Slots, source: object) -> Array:
-    """Pickers walk midway between an aisle's racks."""
+    """The x from which each slot is picked: pickers walk midway between an aisle's racks."""
     if (slots.aisle == "").any():
         return slots.x
     aisle = np.unique(slots.aisle.astype(str), return_inverse=True)[1]
-    low, high = np.full(aisle.max() + 1, np.inf), np.full(aisle.max() + 1, -np.inf)
+    low = np.full(aisle.max() + 1, np.inf)
+    high = np.full(aisle.max() + 1, -np.inf)
     np.minimum.at(low, aisle, slots.x)
     np.maximum.at(high, aisle, slots.x)
     order = np.argsort(low)
@@ -81,7 +86,11 @@ def _front_and_rear(slots: Slots, spacing: Spacing) -> tuple[float, float]:
 
 
 def aisle_floor(slots: Slots, spacing: Spacing, cross_aisles: tuple[float, ...], source: object) -> Floor:
-    """Parallel aisles along y, between cross aisles."""
+    """The floor of placed slots in parallel aisles along y.
+
+    ``cross_aisles`` has the y of each. If it is empty, there is one before the first slot and one after the
+    last. Errors name ``source``.
+    """
     stated_depot = spacing.depot
     if not cross_aisles:
         cross_aisles = _front_and_rear(slots, spacing)
@@ -103,15 +112,30 @@ def aisle_floor(slots: Slots, spacing: Spacing, cross_aisles: tuple[float, ...],
     before, after = np.where(np.abs(offsets) > _SAME_Y, offsets, 0).tolist()
     places = np.column_stack((_centre_lines(slots, source), slots.y))
     points, point = np.unique(places, axis=0, return_inverse=True)
+    return Floor(slots, point.ravel(), _aisle_geometry(points, depot, end, cross_y), (before, after))
+
+
+def _aisle_geometry(points: Array, depot: Array, end: Array, cross_y: Array) -> Geometry:
+    """The geometry of sorted pick points, each a row of x and y, followed by the depot and the end."""
     aisle_x, aisle = np.unique(points[:, 0], return_inverse=True)
-    block = np.clip(np.searchsorted(cross_y, points[:, 1]) - 1, 0, len(cross_y) - 2)
+    last_block = len(cross_y) - 2
+    block = np.clip(np.searchsorted(cross_y, points[:, 1]) - 1, 0, last_block)
     x, y = np.vstack((points, depot, end)).T.copy()
-    aisle, block = np.append(aisle, [-1, -1]), np.append(block, [-1, -1])
-    geometry = Geometry(x, y, aisle, block, aisle_x, cross_y, np.empty((0, 0)))
-    return Floor(slots, point.ravel(), tabulated(geometry), (before, after))
+    on_cross_aisles = [-1, -1]  # the depot and the end are in no aisle or block
+    geometry = Geometry(
+        x=x,
+        y=y,
+        aisle=np.append(aisle, on_cross_aisles),
+        block=np.append(block, on_cross_aisles),
+        aisle_x=aisle_x,
+        cross_y=cross_y,
+        matrix=np.empty((0, 0)),
+    )
+    return tabulated(geometry)
 
 
 def open_floor(slots: Slots, spacing: Spacing) -> Floor:
+    """The floor of slots with an x and a y and no racks in the way, walked along x and y."""
     points, point = np.unique(np.column_stack((slots.x, slots.y)), axis=0, return_inverse=True)
     depot = spacing.depot or (0.0, 0.0)
     x, y = np.vstack((points, depot, spacing.end or depot)).T
@@ -119,7 +143,12 @@ def open_floor(slots: Slots, spacing: Spacing) -> Floor:
 
 
 def matrix_floor(slots: Slots, point: Array, matrix: Array) -> Floor:
-    """The matrix's last two rows and columns are the depot and the end."""
-    x, y = np.full(len(matrix), np.nan), np.full(len(matrix), np.nan)
-    x[point], y[point] = slots.x, slots.y
+    """The floor with ``matrix`` as its metres, where ``point`` gives each slot's row.
+
+    The matrix's last two rows and columns are the depot and the end.
+    """
+    x = np.full(len(matrix), np.nan)
+    y = np.full(len(matrix), np.nan)
+    x[point] = slots.x
+    y[point] = slots.y
     return Floor(slots, point, without_aisles(x, y, matrix))

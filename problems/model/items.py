@@ -14,10 +14,10 @@ class Items:
     """One entry an item in each array. Unknown numbers are NaN, and unknown text is empty."""
 
     skus: Array
-    faces: Array
+    faces: Array  # how many slots the item needs
     throughput: Array
-    weight: Array
-    volume: Array
+    weight: Array  # kg a unit
+    volume: Array  # litres a unit
     fragile: Array
     zone: Array
     family: Array
@@ -30,6 +30,7 @@ class Items:
 
     @cached_property
     def index(self) -> dict[str, int]:
+        """Each item's number, by its SKU."""
         return {sku: number for number, sku in enumerate(self.skus)}
 
     @classmethod
@@ -51,4 +52,6 @@ class Items:
         )
 
     def take(self, chosen: Array) -> "Items":
-        return Items(*(getattr(self, column.name)[chosen] for column in fields(self)))
+        """The items that ``chosen`` selects, by their numbers or by a mask."""
+        columns = {column.name: getattr(self, column.name)[chosen] for column in fields(self)}
+        return Items(**columns)

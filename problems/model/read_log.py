@@ -7,6 +7,8 @@ from typing import Any
 
 @dataclass
 class FileLog:
+    """How one table or matrix was read: its form, its rows, its columns and what was left out."""
+
     kind: str
     file: str
     form: str
@@ -27,9 +29,11 @@ class Origin:
 
 @dataclass
 class ReadLog:
+    """The record of reading a problem: a log for each table, the warnings, and the inputs' hashes."""
+
     files: list[FileLog] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    sha256: dict[str, str] = field(default_factory=dict)  # of each file as it was read, by its setting
+    sha256: dict[str, str] = field(default_factory=dict)  # of each input as it was read, by its setting
 
     def warn(self, warning: str) -> None:
         """Add a warning, unless it is there already."""
@@ -37,5 +41,6 @@ class ReadLog:
             self.warnings.append(warning)
 
     def as_dict(self) -> dict[str, Any]:
+        """The tables' logs and the warnings, as plain values for JSON."""
         files = [vars(file) | {"left_out": dict(file.left_out)} for file in self.files]
         return {"files": files, "warnings": list(self.warnings)}

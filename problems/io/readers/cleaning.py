@@ -17,6 +17,7 @@ _ZERO_DATE = r"^[0./: -]{8,}$"
 
 
 def filter_skus(table: Table, exempt: Collection[str] = ()) -> None:
+    """Leave out the rows that --include-sku and --exclude-sku reject, except for ``exempt`` SKUs."""
     settings = table.settings
     for flag, pattern, wanted in (
         ("--include-sku", settings.include_sku, True),
@@ -35,17 +36,21 @@ def filter_skus(table: Table, exempt: Collection[str] = ()) -> None:
 
 def _continue_orders(table: Table) -> None:
     """Shops and ERPs write an order's own fields on its first row only."""
-    order, headers = pl.col("order"), table.read_log.columns
-    shopify, odoo = plain(headers["sku"]) == "lineitemsku", plain(headers["order"]) == "transfer"
-    undated = pl.col("date") == "" if table.has("date") and not shopify else pl.lit(shopify or odoo)
-    continues = table.frame.select((order == "") & undated).to_series()
+    order = pl.col("order")
+    headers = table.read_log.columns
+    shopify = plain(headers["sku"]) == "lineitemsku"
+    odoo = plain(headers["order"]) == "transfer"
+    dates_tell = table.has("date") and not shopify
+    may_continue = pl.col("date") == "" if dates_tell else pl.lit(shopify or odoo)
+    continues = table.frame.select((order == "") & may_continue).to_series()
     if continues.any():
         table.frame = table.frame.with_columns(
             pl.when(~continues).then(order).forward_fill().fill_null("").alias("order")
         )
     for role in filter(table.has, ("date", "batch", "status", "cancelled", "operation")):
         # Elsewhere a status may be one line's own.
-        inherits = (table.text(role) == "") & (continues | (shopify or role in ("date", "batch")))
+        is_of_order = shopify or role in ("date", "batch")
+        inherits = (table.text(role) == "") & (continues | is_of_order)
         if inherits.any():
             of_order = pl.when(pl.col(role) != "").then(pl.col(role)).drop_nulls().first().over("order")
             filled = pl.when(inherits).then(of_order.fill_null("")).otherwise(pl.col(role))
@@ -53,7 +58,7 @@ def _continue_orders(table: Table) -> None:
 
 
 def keep_only_picks(table: Table) -> None:
-    """This adds ``amount``, the quantity as a number."""
+    """Leave out the order lines that are not picks, and add ``amount``: the quantity as a number."""
     _continue_orders(table)
     table.leave_out(table.text("sku") == "", "blank SKU")
     table.leave_out(table.text("order") == "", "blank order")

@@ -19,7 +19,7 @@ from slotopt.problems.problem import Problem
 def _numbers(text: str, path: Path) -> Array:
     try:
         numbers = np.array(text.replace(",", " ").split(), float)
-        if (np.abs(numbers) < 1e15).all():
+        if (np.abs(numbers) < limits.NUMBER).all():
             return numbers
     except ValueError:
         pass
@@ -30,8 +30,9 @@ def _numbers(text: str, path: Path) -> Array:
 
 
 def qap_problem(name: str, flows: Array, distances: Array) -> Problem:
+    """The QAP of two square arrays of one size, unchecked. ``io.qap`` has the checked one for users."""
     names = [str(number) for number in range(1, len(flows) + 1)]
-    matrix = np.pad(distances.astype(float), (0, 2))
+    matrix = np.pad(distances.astype(float), (0, 2))  # a depot and an end, at no distance
     np.fill_diagonal(matrix, 0)
     floor = matrix_floor(Slots.plain(names), np.arange(len(names)), matrix)
     qap = (flows.astype(float), distances.diagonal().astype(float))
@@ -39,10 +40,12 @@ def qap_problem(name: str, flows: Array, distances: Array) -> Problem:
 
 
 def stem(path: Path) -> str:
+    """A file's name without its suffix or any ``.gz``."""
     return Path(path.name.removesuffix(".gz")).stem
 
 
 def read_instance(path: Path) -> Problem:
+    """The problem in a QAPLIB .dat file: its size, then the flows, then the distances."""
     text, _ = decode(read_bytes(path), path)
     header = re.match(r"\s*([0-9]{1,18})(?!\S)(.*)", text)
     if not header or int(header[1]) < 1:
@@ -50,22 +53,30 @@ def read_instance(path: Path) -> Problem:
     size = int(header[1])
     limits.refuse_past(limits.MATRIX_SIDE, size, "slots", path, "Check the first number.")
     numbers = _numbers(text, path)[1:]
-    if 0 < len(header[2].split()) <= 2 and len(numbers) != 2 * size**2:
-        numbers = numbers[len(header[2].split()) :]
+    # Some files put one or two more numbers, such as the best cost, on the line of the size.
+    extras = len(header[2].split())
+    if extras <= 2 and len(numbers) != 2 * size**2:
+        numbers = numbers[extras:]
     if len(numbers) != 2 * size**2:
         raise InputError(
             f"{path}: size {size} needs {2 * size**2:,} numbers, but there are {len(numbers):,}. "
             "Check that the file is whole."
         )
-    return qap_problem(stem(path), *numbers.reshape(2, size, size))
+    flows, distances = numbers.reshape(2, size, size)
+    return qap_problem(stem(path), flows, distances)
 
 
 def read_solution(path: Path, problem: Problem) -> tuple[Plan, float | None]:
-    """The plan and its stated cost, which settles whether the file lists the inverse."""
+    """The plan in a .sln file, and its stated cost or None.
+
+    Some files list the inverse permutation, so the reading that comes closer to the stated cost is taken.
+    """
     numbers = _numbers(decode(read_bytes(path), path)[0], path)
-    head, listed = numbers[: -problem.size], numbers[-problem.size :]
-    plan = (listed - listed.min(initial=1)).astype(np.int64)
-    if len(head) > 2 or sorted(listed - listed.min(initial=1)) != list(range(problem.size)):
+    head = numbers[: -problem.size]  # at most the size and the cost
+    listed = numbers[-problem.size :]
+    from_zero = listed - listed.min(initial=1)
+    plan = from_zero.astype(np.int64)
+    if len(head) > 2 or sorted(from_zero) != list(range(problem.size)):
         raise InputError(
             f"{path}: this is not a permutation of {problem.size} slots. "
             f"Check that it belongs to {problem.name}."
@@ -77,8 +88,12 @@ def read_solution(path: Path, problem: Problem) -> tuple[Plan, float | None]:
 
 
 def best_known_cost(path: Path, problem: Problem) -> float | None:
-    """From best_known.csv beside the instance, or else the true cost of its .sln file."""
-    listing, solution = path.with_name("best_known.csv"), path.with_name(f"{problem.name}.sln")
+    """The best known cost of the instance at ``path``, or None.
+
+    It comes from best_known.csv beside the instance, or else is the true cost of its .sln file.
+    """
+    listing = path.with_name("best_known.csv")
+    solution = path.with_name(f"{problem.name}.sln")
     try:
         if listing.exists():
             for row in csv.DictReader(decode(read_bytes(listing), listing)[0].splitlines()):

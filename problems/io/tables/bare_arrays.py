@@ -33,9 +33,7 @@ def square_array(values: Any, source: object) -> Array:
     except (TypeError, ValueError):
         raise InputError(f"{source}: the rows differ in length. Give a square matrix.") from None
     _refuse_unless_square(given.shape, source)
-    not_numbers = InputError(
-        f"{source}: not every entry is a real number. Give numbers only, with no labels."
-    )
+    not_numbers = InputError(f"{source}: not every entry is a real number. Give only numbers, no labels.")
     if given.dtype.kind not in _REAL_KINDS and given.dtype != object:
         raise not_numbers
     try:

@@ -15,12 +15,15 @@ _TIME = (
 )
 _MONTHS = "jan feb mar|mär|mrz apr may|mai jun jul aug sep oct|okt nov dec|dez"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_LONGEST_HISTORY_DAYS = 5 * 365
 _UNREADABLE = "is not a date. Write it as 2024-03-31, or ignore the column with --column date="
 
 
 def _year(digits: str) -> int:
     year = int(digits)
-    return year if len(digits) > 2 else year + (2000 if year < 70 else 1900)
+    if len(digits) > 2:
+        return year
+    return 2000 + year if year < 70 else 1900 + year
 
 
 def _day(text: str, order: str) -> date | None:
@@ -34,7 +37,8 @@ def _day(text: str, order: str) -> date | None:
     for index, part in enumerate(parts[:2]):
         for month, names in enumerate(_MONTHS.split(), 1):
             if part[:3] in names.split("|"):
-                parts[index], order = str(month), ("mdy", "dmy")[index]
+                parts[index] = str(month)
+                order = "mdy" if index == 0 else "dmy"
     named = dict(zip("ymd" if len(parts[0]) == 4 else order, parts, strict=True))
     try:
         if len(named["y"]) not in (2, 4):
@@ -44,23 +48,36 @@ def _day(text: str, order: str) -> date | None:
         return None
 
 
+def _reading(texts: list[str], order: str) -> dict[str, date | None]:
+    return {text: _day(text, order) for text in texts}
+
+
 def _is_plausible(reading: dict[str, date | None]) -> bool:
+    """Whether every text is a day, and the days lie close enough together for one history."""
     days = [day for day in reading.values() if day]
-    return len(days) == len(reading) and (not days or (max(days) - min(days)).days < 5 * 365)
+    return len(days) == len(reading) and (not days or (max(days) - min(days)).days < _LONGEST_HISTORY_DAYS)
 
 
 def _days(cells: pl.Series, order: str | None) -> Array:
+    """Each cell's day, by the one order of day, month and year that fits the whole column."""
     texts = [text for text in cells.unique(maintain_order=True) if text]
     # Nobody writes the month first with dots, and a short year comes first mostly with dashes.
     dotted = all(re.fullmatch(r"\d+\. ?\d+\. ?\d+", text) for text in texts)
     dashed = all(re.fullmatch(r"\d\d-\d\d-\d\d", text) for text in texts)
-    orders = [order] if order else ["dmy"] if dotted else ["dmy", "mdy"] + ["ymd"] * dashed
-    readings = [{text: _day(text, each) for text in texts} for each in orders]
+    if order:
+        orders = [order]
+    elif dotted:
+        orders = ["dmy"]
+    elif dashed:
+        orders = ["dmy", "mdy", "ymd"]
+    else:
+        orders = ["dmy", "mdy"]
+    readings = [_reading(texts, each) for each in orders]
     readings.sort(key=lambda reading: sum(day is None for day in reading.values()))
     refuse_any(cells.is_in([text for text in texts if readings[0][text] is None]), _UNREADABLE)
     readings = [reading for reading in readings if None not in reading.values()]
     if not order and not any(map(_is_plausible, readings)):
-        readings += filter(_is_plausible, [{text: _day(text, "ymd") for text in texts}])
+        readings += filter(_is_plausible, [_reading(texts, "ymd")])
     elif dashed:
         readings = list(filter(_is_plausible, readings)) or readings
     doubtful = [text for text in texts if len({reading[text] for reading in readings}) > 1]
@@ -87,7 +104,11 @@ def _counted_time(cells: pl.Series) -> Array | None:
 
 
 def parse_dates(cells: pl.Series, order: str | None) -> Array:
-    """Times to the second, with NaT for blanks."""
+    """A column of text as times to the second, with NaT for blanks.
+
+    ``order`` is "dmy", "mdy", "ymd", or None to work it out. A cell that is no date, or could be two,
+    raises a CellError.
+    """
     distinct = cells.unique(maintain_order=True)
     position = cells.cast(pl.Enum(distinct)).to_physical().to_numpy()
     try:
@@ -101,7 +122,8 @@ def _parse_distinct(cells: pl.Series, order: str | None) -> Array:
     if (counted := _counted_time(cells)) is not None:
         return counted
     compact = r"^((?:19|20)\d{6})[T ]?(\d\d)(\d\d)(\d\d)Z?$"
-    cells = cells.str.replace(r"^((?:19|20)\d{8})$", "${1}00").str.replace(r"^((?:19|20)\d{10})$", "${1}00")
+    cells = cells.str.replace(r"^((?:19|20)\d{8})$", "${1}00")  # a compact time with no minutes
+    cells = cells.str.replace(r"^((?:19|20)\d{10})$", "${1}00")  # or no seconds
     cells = cells.str.replace(compact, "${1} ${2}:${3}:${4}")
     parts = cells.str.extract_groups(_TIME).struct.unnest()
     refuse_any(parts["day"].is_null(), _UNREADABLE)
@@ -110,7 +132,7 @@ def _parse_distinct(cells: pl.Series, order: str | None) -> Array:
     )
     refuse_any((hour > 24) | (minute > 59) | (second > 60), _UNREADABLE)
     half = parts["half"].fill_null("").str.to_lowercase().str.slice(0, 1).to_numpy()
-    hour = np.where(half == "", hour, hour % 12 + 12 * (half == "p"))
+    hour = np.select([half == "a", half == "p"], [hour % 12, hour % 12 + 12], hour)
     seconds = (hour * 3600 + minute * 60 + second).astype("m8[s]")
     times: Array = _days(parts["day"], order).astype("M8[s]") + seconds
     return times

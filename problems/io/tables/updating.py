@@ -17,7 +17,8 @@ from filelock import FileLock
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.io.tables.writing import prepare_folder, write_atomically
 
-_WORK, _LOCK = ".slotopt-update", ".slotopt-lock"
+_WORK = ".slotopt-update"
+_LOCK = ".slotopt-lock"
 _JOURNAL = f"{_WORK}/journal.json"
 _LAST_IN = "result.json"  # a folder that has it is whole
 
@@ -27,7 +28,7 @@ class LockedError(InputError):
 
 
 def refuse_locked(folder: Path, names: Iterable[str]) -> None:
-    """Name the first of these files that cannot be replaced, or that a spreadsheet has open."""
+    """Raise a LockedError for the first of these files that cannot be replaced, or is open elsewhere."""
     for path in (folder / name for name in names):
         if not path.exists():
             continue
@@ -51,11 +52,15 @@ def _locked(path: Path, error: OSError) -> LockedError:
     )
 
 
+def _stays_inside(name: str) -> bool:
+    return not Path(name).anchor and ".." not in Path(name).parts
+
+
 def _renames_in(journal: Path) -> list[list[str]]:
     """A folder can come from anywhere, so its journal may name nothing outside it."""
     try:
         renames = [[source, target] for source, target in json.loads(journal.read_bytes())]
-        if all(not Path(name).anchor and ".." not in Path(name).parts for pair in renames for name in pair):
+        if all(_stays_inside(source) and _stays_inside(target) for source, target in renames):
             return renames
     except (ValueError, TypeError):
         pass
@@ -134,7 +139,8 @@ class Update:
             try:
                 (folder / source).replace(folder / target)
             except PermissionError as error:
-                raise _locked(folder / min(source, target, key=len), error) from None
+                own_name = target if source.startswith(_WORK) else source
+                raise _locked(folder / own_name, error) from None
         (folder / _JOURNAL).unlink()
         for emptied in {(folder / name).parent for name in self._removed} - {folder}:
             with suppress(OSError):

@@ -17,6 +17,7 @@ from slotopt.problems.io.tables.toml_files import FORMAT, check_format
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
+    """Write a file whole or not at all, making its folder if need be. Text is written as UTF-8."""
     draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -33,7 +34,7 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 
 
 def prepare_folder(folder: Path) -> None:
-    """Find out before a long search, and not after it, that its results cannot be written."""
+    """Make a folder and try writing to it, so that an InputError comes before a long search."""
     probe = folder / f".{uuid.uuid4().hex}.tmp"
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -44,11 +45,13 @@ def prepare_folder(folder: Path) -> None:
 
 
 def _guarded(cell: object) -> object:
+    """Text that a spreadsheet would run as a formula gets an apostrophe, which the readers remove."""
     risky = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "'", "\t", "\r"))
     return f"'{cell}" if risky else cell
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A header and rows as CSV text, in which a spreadsheet will run no cell as a formula."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_guarded, header))
@@ -57,23 +60,28 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a header and rows as a CSV file, whole or not at all."""
     write_atomically(path, csv_text(header, rows))
 
 
 def write_records(path: Path, records: Sequence[Mapping[str, object]]) -> None:
+    """Write dicts as the rows of a CSV file, with a column for each key that any of them has."""
     header = list(dict.fromkeys(name for record in records for name in record))
     write_csv(path, header, ([record.get(name) for name in header] for record in records))
 
 
 def json_text(values: Mapping[str, Any], indent: int | None = 2) -> str:
+    """The values as a JSON object that starts with the format version. NaN raises a ValueError."""
     return json.dumps({"format": FORMAT, **values}, indent=indent, allow_nan=False) + "\n"
 
 
 def write_json(path: Path, values: Mapping[str, Any], indent: int | None = 2) -> None:
+    """Write the values and the format version as a JSON file, whole or not at all."""
     write_atomically(path, json_text(values, indent))
 
 
 def read_stored(path: Path) -> dict[str, Any]:
+    """The values in a JSON file that slotopt wrote. A damaged file or a later format is an InputError."""
     try:
         values = dict(json.loads(read_bytes(path)))
     except InputError:
@@ -93,4 +101,5 @@ def stored_in(folder: Path, name: str) -> dict[str, Any] | None:
 
 
 def write_toml(path: Path, values: Mapping[str, Any]) -> None:
+    """Write the values and the format version as a TOML file, whole or not at all."""
     write_atomically(path, tomli_w.dumps({"format": FORMAT, **values}))
