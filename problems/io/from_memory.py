@@ -103,7 +103,12 @@ def with_sources(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The settings that are not None, with the value of each file setting as a ``Source``."""
     given = {name: value for name, value in settings.items() if value is not None}
     for name in FILE_SETTINGS:
-        if name in given:
+        if name not in given:
+            continue
+        # A pick history may serve as several tables, and a stream can be read only once.
+        if name in ("items", "slots", "current") and settings[name] is settings.get("orders"):
+            given[name] = given["orders"]
+        else:
             given[name] = as_source(name, given[name])
     # A pick history is known by being the orders' own file, so the two must also be stored as one.
     if "current" in given and given["current"] == given.get("orders"):

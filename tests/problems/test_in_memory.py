@@ -217,6 +217,8 @@ def test_one_frame_can_be_the_orders_and_the_pick_history_also_once_stored(tmp_p
     problem = load_problem(orders=picks, current=pd.DataFrame(picks), layout=LAYOUT)
     assert problem.assignment(problem.start()) == {"A02-01-1L": "A"}
     assert_same(load_problem(**stored(problem, tmp_path)), problem)
+    stream = pa.Table.from_pylist(picks).to_reader()
+    assert_same(load_problem(orders=stream, current=stream, layout=LAYOUT), problem)
 
 
 def test_a_layout_dict_takes_numpy_values_and_flags_override_it():

@@ -62,7 +62,7 @@ def _objects_as_text(values: Sequence[Any]) -> pl.Series:
 
 def _simplified(value: Any) -> str | float | datetime:
     """One value as text, or as a plain float or a local time."""
-    if isinstance(value, str):
+    if isinstance(value, str) or type(value) is int:
         return str(value)
     if value is None or value is np.ma.masked or type(value).__name__ in _PANDAS_MISSING:
         return ""
