@@ -71,7 +71,9 @@ class _PartContract:
 
     def _require(self, holds: object, promise: str, problem: Problem, finding: str = "") -> None:
         if not holds:
-            raise AssertionError(f"A {self._kind} must {promise}. On {problem.name}: {finding or 'it did not'}.")
+            raise AssertionError(
+                f"A {self._kind} must {promise}. On {problem.name}: {finding or 'it did not'}."
+            )
 
     def test_searches_work_with_it_and_repeat(self) -> None:
         """Each search ends in a plan that keeps the rules, has the cost that it claims, and repeats."""
@@ -80,7 +82,9 @@ class _PartContract:
                 budget = Budget(iterations=iterations)
                 first, second = (solve(problem, strategy, budget, seed=1, threads=2) for _ in range(2))
                 self._require("claimed_cost" not in first.details, "let searches track the cost", problem)
-                self._require(np.array_equal(first.plan, second.plan), "give the same answers each time", problem)
+                self._require(
+                    np.array_equal(first.plan, second.plan), "give the same answers each time", problem
+                )
 
 
 def _random_pairs(problem: Problem, rng: np.random.Generator) -> Iterator[tuple[int, int]]:
@@ -125,7 +129,9 @@ class TermContract(_PartContract):
             for plan in _random_plans(problem):
                 cost, in_order = objective.cost(plan), objective.cost(problem.units.in_slot_order(plan))
                 finding = f"one layout costs {cost:g} or {in_order:g}"
-                self._require(_agree(cost, in_order), "not care which face or blank is where", problem, finding)
+                self._require(
+                    _agree(cost, in_order), "not care which face or blank is where", problem, finding
+                )
 
     def test_what_it_declares_is_true(self) -> None:
         """A cost method beside ``build``, a linear table, and ``never_negative``."""
@@ -135,12 +141,16 @@ class TermContract(_PartContract):
                 cost = objective.cost(plan)
                 if term.overrides("cost", Term):
                     plain = line.factor * term.cost(problem, plan)
-                    self._require(_agree(cost, plain), "build what cost() says", problem, f"{cost:g} is not {plain:g}")
+                    self._require(
+                        _agree(cost, plain), "build what cost() says", problem, f"{cost:g} is not {plain:g}"
+                    )
                 if line.cost.is_linear:
                     entries = line.factor * line.cost.table()[np.arange(problem.size), plan].sum()
                     self._require(_agree(cost, entries), "cost what its table says", problem)
                 if line.cost.is_never_negative:
-                    self._require(cost >= -1e-9, "be never negative if it says so", problem, f"a plan costs {cost:g}")
+                    self._require(
+                        cost >= -1e-9, "be never negative if it says so", problem, f"a plan costs {cost:g}"
+                    )
 
 
 def _random_plans(problem: Problem) -> list[Plan]:
@@ -165,7 +175,9 @@ class ConstraintContract(_PartContract):
                 refused += self._check_swaps(problem, plan, rng)
                 plan = shuffled(problem.rules, plan, rng)
         if not refused:
-            raise AssertionError("The constraint refused no swap, so nothing was checked. Override problems().")
+            raise AssertionError(
+                "The constraint refused no swap, so nothing was checked. Override problems()."
+            )
 
     def _check_swaps(self, problem: Problem, plan: Plan, rng: np.random.Generator) -> int:
         """Returns how many of the swaps this constraint refuses."""
@@ -177,8 +189,12 @@ class ConstraintContract(_PartContract):
                 continue
             broken = problem.breaches(after)
             swap = f"the swap of {problem.floor.names[plan[u]]} and {problem.floor.names[plan[v]]}"
-            finding = f"{swap} is allowed, but {broken[0]}" if broken else f"{swap} is refused, but breaks nothing"
-            self._require(may_swap(state, u, v) != bool(broken), "agree with its breaches()", problem, finding)
+            finding = (
+                f"{swap} is allowed, but {broken[0]}" if broken else f"{swap} is refused, but breaks nothing"
+            )
+            self._require(
+                may_swap(state, u, v) != bool(broken), "agree with its breaches()", problem, finding
+            )
             refused += bool(breaches_of(problem.constraints[-1], problem, problem.units.contents(after)))
         return refused
 
@@ -209,7 +225,9 @@ class RoutingContract(_PartContract):
         """The length is what searches minimise, and the walk is what pick lists and simulations show."""
         for problem, slots, walk in self._walks():
             length = problem.router.length(slots)
-            finding = f"{_named(problem, slots)} is a walk of {walk.metres:g} m, and has a length of {length:g}"
+            finding = (
+                f"{_named(problem, slots)} is a walk of {walk.metres:g} m, and has a length of {length:g}"
+            )
             self._require(_agree(walk.metres, length), "measure what it walks", problem, finding)
 
     def test_a_walk_keeps_to_the_aisles(self) -> None:

@@ -45,5 +45,7 @@ def _warehouse(floor: str, objective: str) -> Problem:
     faces = np.repeat(skus, np.array(items["slots"])).tolist()
     slots = rng.permutation(Layout(**_FLOORS[floor]).slots().names).tolist()
     today = dict(zip(slots, faces, strict=False))
-    problem = load_problem(orders=orders, items=items, layout=_FLOORS[floor], current=today, objective=objective)
+    problem = load_problem(
+        orders=orders, items=items, layout=_FLOORS[floor], current=today, objective=objective
+    )
     return replace(problem, name=f"{floor}, under {objective}")

@@ -8,10 +8,10 @@ from slotopt.problems.common.arrays import Array, inverse
 from slotopt.problems.jit.compiled import inline
 from slotopt.problems.jit.random import below, uniform
 from slotopt.problems.jit.structs import Struct
+from slotopt.problems.model.units import BLANK
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.objectives.swapping import State
 from slotopt.problems.rules.homes import NO_HOME, Homes, is_away
-from slotopt.problems.model.units import BLANK
 
 
 class Proposals(Struct):

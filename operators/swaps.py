@@ -93,7 +93,9 @@ def go_to(state: State, target: Array, units: Array) -> None:
 
 
 @kernel
-def undo_idle_moves(state: State, start: Array, todays_slots: Array, anywhere: Array, tolerance: float) -> None:
+def undo_idle_moves(
+    state: State, start: Array, todays_slots: Array, anywhere: Array, tolerance: float
+) -> None:
     """Send units back to today's slots where that costs at most ``tolerance`` for each move spared.
 
     Item i has ``todays_slots[start[i] : start[i + 1]]``. Units not marked ``anywhere`` try only their own bay.

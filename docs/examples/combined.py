@@ -23,7 +23,9 @@ def through_block(sub_aisles, front, back, start):
 class Combined(slotopt.Routing):
     def path(self, floor, slots):
         picks = {}  # by block and by aisle, from left to right: the y of each pick
-        for block, x, y in zip(*(a[slots].tolist() for a in (floor.block_number, floor.x, floor.y)), strict=True):
+        for block, x, y in zip(
+            *(a[slots].tolist() for a in (floor.block_number, floor.x, floor.y)), strict=True
+        ):
             picks.setdefault(block, {}).setdefault(x, []).append(y)
         cross, leftmost, farthest = floor.cross_aisles.tolist(), floor.x[slots[0]], max(picks)
         # Up the leftmost aisle with picks, as far as the farthest block with any.

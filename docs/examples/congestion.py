@@ -38,6 +38,11 @@ class Congestion(slotopt.Term):
     def build(self, problem):
         picks = problem.units.spread(problem.picks_a_tour / problem.items.faces)
         aisle = problem.floor.aisle_number
-        data = {"picks": picks, "all_picks": picks.sum() or 1.0, "delay": self.delay, "others": self.pickers - 1}
+        data = {
+            "picks": picks,
+            "all_picks": picks.sum() or 1.0,
+            "delay": self.delay,
+            "others": self.pickers - 1,
+        }
         data |= {"aisle": aisle, "load": np.zeros(aisle.max() + 1)}
         return slotopt.Compiled(data, cost, delta, swapped, scratch=["load"], local=True, never_negative=True)

@@ -14,7 +14,9 @@ class HeavyLow(slotopt.Constraint):
         is_filled = contents >= 0
         for slot in np.flatnonzero(is_filled & (weight[contents] >= self.kg) & (level > self.top_level)):
             item, name = contents[slot], problem.floor.names[slot]
-            words = f"{problem.items.skus[item]} weighs {weight[item]:g} kg, but {name} is on level {level[slot]}"
+            words = (
+                f"{problem.items.skus[item]} weighs {weight[item]:g} kg, but {name} is on level {level[slot]}"
+            )
             yield slotopt.Breach(words, slot)
 
     # The rule works without this method too. With it, searches lose no speed.

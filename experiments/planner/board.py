@@ -15,6 +15,7 @@ from slotopt.problems.problem import Problem
 @dataclass(frozen=True, eq=False)
 class Board:
     """A layout with the planner's marks. Each change returns a new board."""
+
     contents: Array  # the item in each slot
     pinned: frozenset[int] = frozenset()  # slots whose item must stay
     blocked: frozenset[int] = frozenset()

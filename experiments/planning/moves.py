@@ -1,7 +1,6 @@
 """From today's layout to a plan, as steps that the floor can carry out from top to bottom."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import zip_longest
@@ -19,8 +18,8 @@ from slotopt.problems.model.units import BLANK
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.objectives.picking import Placement, picking_work
 from slotopt.problems.objectives.swapping import reset
-from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, recency_weights
 from slotopt.problems.preparation.other_terms import OtherTerms
+from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, recency_weights
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.composing import eligibility
 from slotopt.problems.rules.constraint import Breach, breaches_of
@@ -34,6 +33,7 @@ MOVE_COLUMNS = ("step", "sku", "from", "to", "group", "saving", "saving_so_far",
 @dataclass(frozen=True)
 class Step:
     """One row of the move list: a SKU, and the slots that it leaves and takes, by name."""
+
     sku: str
     source: str
     target: str
@@ -108,7 +108,9 @@ def _breaches(problem: Problem, contents: Array) -> list[Breach]:
     return [breach for constraint in constraints for breach in breaches_of(constraint, problem, contents)]
 
 
-def _completed(problem: Problem, contents: Array, group: list[_Move], later: list[list[_Move]]) -> list[_Move]:
+def _completed(
+    problem: Problem, contents: Array, group: list[_Move], later: list[list[_Move]]
+) -> list[_Move]:
     """A group with as many later ones as it takes to leave every rule kept. Those are taken out of ``later``."""
     group, contents = list(group), _after(contents, group)
     while later and (breaches := _breaches(problem, contents)):
@@ -117,7 +119,9 @@ def _completed(problem: Problem, contents: Array, group: list[_Move], later: lis
     return group
 
 
-def _most_helpful(problem: Problem, contents: Array, breaches: list[Breach], groups: list[list[_Move]]) -> int:
+def _most_helpful(
+    problem: Problem, contents: Array, breaches: list[Breach], groups: list[list[_Move]]
+) -> int:
     """The first group that lessens the breaches. Those that touch their slots are tried first."""
     in_breach = set(np.concatenate([breach.slots for breach in breaches]).tolist())
     amount = sum(breach.amount for breach in breaches)

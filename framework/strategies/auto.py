@@ -12,8 +12,8 @@ from slotopt.framework.strategies.simple_rules import ABC, SEARCH, rule_plan
 from slotopt.framework.strategies.tabu import Tabu
 from slotopt.framework.strategies.validation import search_with_validation
 from slotopt.framework.strategy import Strategy, param
-from slotopt.operators.tabu.dense_model import DenseModel
 from slotopt.operators.matrices import matrices_of
+from slotopt.operators.tabu.dense_model import DenseModel
 from slotopt.operators.tabu.walks import WHOLE_NEIGHBOURHOOD_UP_TO
 from slotopt.problems.common.arrays import Array
 

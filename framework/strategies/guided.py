@@ -26,6 +26,7 @@ def has_long_history(problem: Problem) -> bool:
 
 class Guided(Strategy):
     """A strategy that minimises a surrogate of later orders where the history is long enough."""
+
     half_life: float = param(
         0.2, "Route: share of the history in which weights halve; 0 is never.", low=0, high=5, tune=False
     )

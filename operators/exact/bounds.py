@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from slotopt.operators.matrices import matrices_of, other_lines
-from slotopt.problems.common.arrays import Array, Plan
+from slotopt.problems.common.arrays import Array
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.objectives.objective import Objective
 

@@ -6,14 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from slotopt.operators.matrices import matrices_of, other_lines
 from slotopt.operators.tabu.dense import DenseTabu, cell_count
 from slotopt.problems.common.arrays import Array
-from slotopt.problems.floors.geometry import distances
 from slotopt.problems.jit.random import new_stream
 from slotopt.problems.jit.simd import WIDTH
 from slotopt.problems.objectives.objective import Objective
-from slotopt.operators.matrices import matrices_of, other_lines
-from slotopt.problems.rules.checks import NO_LIMIT
 
 DENSE_UP_TO = 700
 _FINEST_FLOW = 2.0**-14  # of the mean flow: rounding coarser than this calls for 64 bits

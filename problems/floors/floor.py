@@ -48,6 +48,7 @@ class Slots:
 @dataclass(frozen=True, eq=False)
 class Floor:
     """The slots, where each is picked from, and the ways between them. Arrays are by slot."""
+
     slots: Slots
     point: Array  # where each slot is picked from
     geometry: Geometry

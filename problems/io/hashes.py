@@ -69,19 +69,33 @@ def _changed_files(result: Mapping[str, Any], paths: Mapping[str, Path], read_lo
     return [log.file for log in logs if log.rows != rows[log.file]]
 
 
-def changes_since_run(
-    folder: Path, paths: Mapping[str, Path], read_log: ReadLog, overridden: Collection[str] = ()
-) -> str | None:
-    """A warning if a result folder's plan or inputs have changed since its run, or else None.
+def _changed_parts(
+    result: Mapping[str, Any], settings: ProblemSettings, overridden: Collection[str]
+) -> list[str]:
+    """The files of the parts whose code or parameters are not those of the run."""
+    stored, changed = result.get("inputs", {}).get("settings", {}), []
+    for choice in settings.choices():
+        then = stored.get(choice.kind)
+        is_known = choice.identity in (then if isinstance(then, list) else [then])
+        if choice.file and choice.kind not in overridden and not is_known:
+            changed.append(choice.file.name)
+    return changed
 
-    ``paths`` are the input files, and ``read_log`` has their hashes as they are now. Settings in
-    ``overridden`` were replaced on purpose, and are not compared.
+
+def changes_since_run(folder: Path, problem: Problem, overridden: Collection[str] = ()) -> str | None:
+    """A warning if a result folder's plan, inputs or parts have changed since its run, or else None.
+
+    ``problem`` has just been read from the folder. Settings in ``overridden`` were replaced on purpose, and
+    are not compared.
     """
     result = stored_in(folder, "result.json")
     if result is None:
         return None
+    paths = input_paths(problem.settings, problem.qap_file)
     own = {name: path for name, path in paths.items() if name not in overridden}
-    changed = _changed_files(result, own, read_log)
+    changed = _changed_files(result, own, problem.read_log) + _changed_parts(
+        result, problem.settings, overridden
+    )
     if result.get("plan_sha256") not in (None, file_hash(folder / "assignment.csv")):
         changed.append("assignment.csv")
     if not changed:

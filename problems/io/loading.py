@@ -13,12 +13,13 @@ from slotopt.problems.io.from_memory import as_source
 from slotopt.problems.io.hashes import changes_since_run, input_hashes, input_paths, input_sources
 from slotopt.problems.io.readers.assignments import Stock, read_assignment
 from slotopt.problems.io.readers.qaplib import best_known_cost, read_instance, read_solution
-from slotopt.problems.io.readers.warehouse import check_problem, read_warehouse, with_stock
+from slotopt.problems.io.readers.warehouse import read_warehouse, with_stock
 from slotopt.problems.io.sources import has_suffix, resolve, result_folder
 from slotopt.problems.io.tables.table import TableReader
 from slotopt.problems.io.tables.updating import recover
 from slotopt.problems.model.in_memory import Source, short_name
 from slotopt.problems.model.settings import ProblemSettings
+from slotopt.problems.preparation.checking import check_problem
 from slotopt.problems.problem import Problem
 
 
@@ -34,6 +35,8 @@ def load_problem(source: str | PathLike[str] | None = None, **settings: Any) -> 
             pandas frame, an Arrow table, a dict of columns or a list of dicts. ``current`` can also be
             ``{slot: sku}``, ``layout`` a dict, and ``distances`` and ``similarity`` arrays or labelled
             frames. Data from memory is copied. docs/inputs.md has the columns and the rules.
+            ``term``, ``constraint``, ``routing`` and ``batching`` take a name, ``FILE.py:Name`` or an
+            object, and the first two also a list of them: see docs/parts.md.
 
     Returns:
         The problem. Its ``read_log`` says what was understood, and holds any warnings.
@@ -68,8 +71,7 @@ def warn_of_changes(problem: Problem, source: str | PathLike[str] | None, flags:
     """For a result folder: warn if the files that no flag replaces have changed since its run."""
     if folder := result_folder(source):
         overridden = [name for name, value in flags.items() if value is not None]
-        paths = input_paths(problem.settings, problem.qap_file)
-        if warning := changes_since_run(folder, paths, problem.read_log, overridden):
+        if warning := changes_since_run(folder, problem, overridden):
             problem.read_log.warn(warning)
 
 
@@ -82,8 +84,9 @@ def _recover_around(path: Path) -> None:
 def _load_qap(path: Path, reader: TableReader) -> Problem:
     settings = reader.settings
     usable = {"current", "max_moves", "move_cost", "holdout", "column", "sheet", "objective"}
-    for name in sorted(settings.model_fields_set - usable):
-        flag = name.replace("_", "-")
+    usable |= {"term", "constraint"}
+    if unusable := sorted(settings.model_fields_set - usable):
+        flag = unusable[0].replace("_", "-")
         raise InputError(f"{path} states a whole problem, so --{flag} does not apply. Leave it out.")
     problem = replace(read_instance(path), read_log=reader.read_log, qap_file=path)
     problem = replace(problem, settings=settings, best_known=best_known_cost(path, problem))

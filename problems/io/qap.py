@@ -1,6 +1,7 @@
 """A quadratic assignment problem (QAP) from two arrays, and its form as a QAPLIB file."""
 
 import re
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -13,6 +14,7 @@ from slotopt.problems.io.readers import qaplib
 from slotopt.problems.io.tables.bare_arrays import refuse_entries, square_array
 from slotopt.problems.io.tables.cells import floats_as_text
 from slotopt.problems.model.in_memory import InMemory
+from slotopt.problems.preparation.checking import check_problem
 from slotopt.problems.problem import Problem
 
 _LONGEST_STEM = 100  # characters of a problem's name that go into its file's name
@@ -26,7 +28,9 @@ def _checked_matrix(values: ArrayLike, label: str) -> Array:
     return matrix
 
 
-def qap_problem(flows: ArrayLike, distances: ArrayLike, name: str = "qap") -> Problem:
+def qap_problem(
+    flows: ArrayLike, distances: ArrayLike, name: str = "qap", *, term: Any = (), constraint: Any = ()
+) -> Problem:
     """The problem of minimising the sum of ``flows[i, j] * distances[plan[i], plan[j]]``.
 
     Args:
@@ -34,6 +38,8 @@ def qap_problem(flows: ArrayLike, distances: ArrayLike, name: str = "qap") -> Pr
         distances: One of the same size, with a row for each slot. Both matrices are copied, and may be
             asymmetric, hold negative numbers and have a diagonal.
         name: What results call the problem.
+        term: More cost terms, as ``load_problem`` takes them.
+        constraint: Hard rules, likewise.
 
     Returns:
         A problem whose items and slots are named 1, 2, ..., as those of a QAPLIB file are.
@@ -52,6 +58,10 @@ def qap_problem(flows: ArrayLike, distances: ArrayLike, name: str = "qap") -> Pr
         )
     problem = qaplib.qap_problem(name, flow_matrix, distance_matrix)
     problem.read_log.sha256["qaplib"] = as_qaplib_file(problem).sha256
+    parts = {setting: stated for setting, stated in (("term", term), ("constraint", constraint)) if stated}
+    if parts:
+        problem = problem.with_settings(**parts)
+        check_problem(problem)
     return problem
 
 

@@ -11,6 +11,7 @@ from slotopt.problems.model.items import Items
 @dataclass(frozen=True)
 class Apart:
     """Two items, by their numbers, and the least metres of walking between them."""
+
     item: int
     other: int
     metres: float
@@ -25,5 +26,3 @@ def apart_by_group(items: Items, metres: float) -> list[Apart]:
     pairs = sum(len(group) ** 2 for group in members.values()) // 2
     limits.refuse_past(2_000_000, pairs, "pairs", "keep_apart", "Use zones for large groups.")
     return [Apart(*pair, metres) for group in members.values() for pair in combinations(group, 2)]
-
-

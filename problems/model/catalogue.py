@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from slotopt.problems.common.arrays import Array
+from slotopt.problems.model.apart import Apart
 from slotopt.problems.model.items import Items
 from slotopt.problems.model.orders import Orders
-from slotopt.problems.model.apart import Apart
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from slotopt.problems.common.arrays import Array, encode, spans, starts
+from slotopt.problems.common.arrays import Array, spans, starts
 
 
 @dataclass(frozen=True, eq=False)

@@ -60,7 +60,9 @@ def terms_of(problem: Warehouse) -> tuple[Term, ...]:
     terms = tuple(term for term in [*implied, *stated] if isinstance(term, Term))
     for name, count in Counter(term.name for term in terms).items():
         if count > 1:
-            raise InputError(f"Two cost terms are named {name!r}. Leave one out, or give its class another name.")
+            raise InputError(
+                f"Two cost terms are named {name!r}. Leave one out, or give its class another name."
+            )
     return terms
 
 

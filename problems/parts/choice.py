@@ -123,7 +123,9 @@ def _code_hash(part_class: type[Part]) -> str:
         source = file.read_bytes()
     if source is None:
         methods = [inspect.unwrap(value) for value in vars(part_class).values() if callable(value)]
-        source = "".join(_described(method, set()) for method in methods if inspect.isfunction(method)).encode()
+        source = "".join(
+            _described(method, set()) for method in methods if inspect.isfunction(method)
+        ).encode()
     return hashlib.sha256(source + part_class.__name__.encode()).hexdigest()
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.common.errors import InputError, some
+from slotopt.problems.model.apart import Apart
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.problem import Problem
-from slotopt.problems.model.apart import Apart
 from slotopt.problems.rules.composing import eligibility
 from slotopt.problems.rules.placing import ShortageError, place
 

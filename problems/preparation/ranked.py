@@ -9,8 +9,8 @@ from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.objectives.picking import picking_work
 from slotopt.problems.problem import Problem
-from slotopt.problems.rules.placing import place
 from slotopt.problems.rules.mending import mend
+from slotopt.problems.rules.placing import place
 
 SlotOrder = Literal["distance", "aisle", "path"]
 RECENT_HALF_LIFE = 0.15

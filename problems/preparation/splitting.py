@@ -8,12 +8,12 @@ from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.model.units import BLANK
+from slotopt.problems.parts.part import PartError
 from slotopt.problems.preparation.faces import with_faces_chosen
 from slotopt.problems.preparation.ranked import ENOUGH_ORDERS
-from slotopt.problems.parts.part import PartError
 from slotopt.problems.problem import Problem
-from slotopt.problems.rules.placing import place, units_in_layout
 from slotopt.problems.rules.mending import mend
+from slotopt.problems.rules.placing import place, units_in_layout
 
 _USUAL_HOLDOUT = 0.2
 

@@ -138,5 +138,7 @@ class _PlainRouter(Router):
             return walk_in_order(self.floor, slots, np.argsort([turn[slot] for slot in slots], stable=True))
         missed = slots[~passes(self.floor, slots, path).any(axis=1)]
         if len(missed):
-            raise self._routing.error(f"gave a path that never passes the slot {self.floor.names[missed[0]]}.")
+            raise self._routing.error(
+                f"gave a path that never passes the slot {self.floor.names[missed[0]]}."
+            )
         return walk_along(self.floor, slots, path)

@@ -49,7 +49,9 @@ def coming_demand(problem: Warehouse, half_life: float, shrinkage: float) -> Com
     if half_life or shrinkage:
         covered = np.bincount(lists.item[kept], line_weight[kept], len(shares))
         lacking = np.maximum(shares - covered, 0)
-    trimmed = replace(lists, start=starts(kept)[lists.start], item=lists.item[kept], quantity=lists.quantity[kept])
+    trimmed = replace(
+        lists, start=starts(kept)[lists.start], item=lists.item[kept], quantity=lists.quantity[kept]
+    )
     not_empty = np.flatnonzero(trimmed.sizes)
     return ComingDemand(
         shares=shares,

@@ -12,7 +12,14 @@ from slotopt.problems.jit.structs import Method
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.objectives.costs.cost import Cost, Tracker
 from slotopt.problems.objectives.picking import Placement
-from slotopt.problems.surrogate.reach import STEPS, Reaches, reaches_delta, reaches_reset, reaches_swapped, with_own_room
+from slotopt.problems.surrogate.reach import (
+    STEPS,
+    Reaches,
+    reaches_delta,
+    reaches_reset,
+    reaches_swapped,
+    with_own_room,
+)
 from slotopt.problems.warehouse import Warehouse
 
 _SEGMENTS = 3  # of an aisle, each with its own price a metre

@@ -1,7 +1,7 @@
 """A problem's own terms, with the recent tours counting most."""
 
-from slotopt.problems.objectives.term import line_of
 from slotopt.problems.objectives.objective import Objective
+from slotopt.problems.objectives.term import line_of
 from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, recency_weights
 from slotopt.problems.problem import Problem
 

@@ -16,7 +16,10 @@ THRESHOLDS = {
         "operators.tabu.walks.WHOLE_NEIGHBOURHOOD_UP_TO",
         "framework.strategies.auto.WHOLE_NEIGHBOURHOOD_UP_TO",
     ),
-    "long history": ("framework.strategies.guided.ENOUGH_ORDERS", "problems.preparation.splitting.ENOUGH_ORDERS"),
+    "long history": (
+        "framework.strategies.guided.ENOUGH_ORDERS",
+        "problems.preparation.splitting.ENOUGH_ORDERS",
+    ),
     "no distance table": ("problems.floors.geometry._TABULATE_UP_TO",),
     "sparse flows": ("problems.objectives.pairs._MASS_CELLS",),
 }

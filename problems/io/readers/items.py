@@ -11,9 +11,9 @@ from slotopt.problems.floors.floor import Floor
 from slotopt.problems.io.readers.cleaning import filter_skus
 from slotopt.problems.io.tables.columns import Kind
 from slotopt.problems.io.tables.table import Table, TableReader
+from slotopt.problems.model.apart import Apart
 from slotopt.problems.model.in_memory import Source
 from slotopt.problems.model.items import Items
-from slotopt.problems.rules.building import Apart
 
 _TRAITS = ("slots", "throughput", "zone", "pinned_slot", "family", "weight", "volume")
 ITEMS = Kind("items", ("sku",), (*_TRAITS, "fragile", "levels", "keep_apart", "weight_unit", "volume_unit"))

@@ -17,14 +17,13 @@ from slotopt.problems.io.readers.items import describe_items, read_apart, read_i
 from slotopt.problems.io.readers.orders import read_orders
 from slotopt.problems.io.tables.matrix import read_matrix
 from slotopt.problems.io.tables.table import Table, TableReader
+from slotopt.problems.model.apart import apart_by_group
 from slotopt.problems.model.catalogue import Catalogue
 from slotopt.problems.model.items import Items
 from slotopt.problems.model.read_log import ReadLog
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.preparation.faces import with_faces_chosen
 from slotopt.problems.problem import Problem
-from slotopt.problems.rules.building import apart_by_group
-from slotopt.problems.rules.verify import breaches, misfits
 
 
 def _compare(read_log: ReadLog, skus: Collection[str], known: Collection[str], what: str) -> None:
@@ -129,35 +128,3 @@ def _read_similarity(reader: TableReader, items: Items, table: Table | None) -> 
     _compare(reader.read_log, labels, items.index, "In the similarity matrix only, and left out")
     rows = [row[sku] for sku in items.skus]
     return Similarity.from_matrix(matrix[np.ix_(rows, rows)])
-
-
-def check_problem(problem: Problem) -> None:
-    """Refuse what cannot be planned, and note what is only odd."""
-    items, floor, settings = problem.items, problem.floor, problem.settings
-    faces, usable = int(items.faces.sum()), int((~floor.slots.blocked).sum())
-    if faces > usable:
-        raise InputError(
-            f"{counted(len(items), 'item')} need {counted(faces, 'pick face')}, but the floor has "
-            f"only {counted(usable, 'usable slot')}. Add slots, filter SKUs, or use --choose-skus."
-        )
-    if problem.today is None and (settings.max_moves is not None or settings.move_cost):
-        raise InputError("--max-moves and --move-cost count from today's layout. Give --current.")
-    if problem.orders is None:
-        if settings.objective == "route":
-            problem.history("--objective route")
-        if problem.qap is None and np.isnan(items.throughput).all():
-            raise InputError(f"{settings.items}: no 'throughput' column. Add it, or give --orders.")
-    elif problem.router.caveat:
-        problem.read_log.warnings.append(problem.router.caveat)
-    for item, pins in enumerate(items.pins):
-        for reason in (reason for slot in pins for reason in misfits(problem, item, slot)):
-            raise InputError(f"{settings.items}: a pin breaks a rule. {reason}. Change the pin.")
-    if problem.today is not None:
-        broken = [b for b in breaches(problem, problem.today) if not b.startswith("faces")]
-        if broken:
-            problem.read_log.warnings.append(
-                f"Today's layout breaks {counted(len(broken), 'rule')}, which every plan mends "
-                f"first: {'; '.join(broken[:3])}."
-            )
-    problem.level_cost  # noqa: B018 - refuses wrong level_seconds before any search
-    problem.start()

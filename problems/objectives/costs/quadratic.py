@@ -12,7 +12,15 @@ from slotopt.problems.floors.geometry import distances
 from slotopt.problems.jit.python_calls import A_PLAN
 from slotopt.problems.jit.structs import Method
 from slotopt.problems.objectives.costs.cost import Cost, Tracker
-from slotopt.problems.objectives.costs.pairs import Pairs, pairs_change, pairs_cost, pairs_delta, pairs_for_search, pairs_reset, pairs_swapped
+from slotopt.problems.objectives.costs.pairs import (
+    Pairs,
+    pairs_change,
+    pairs_cost,
+    pairs_delta,
+    pairs_for_search,
+    pairs_reset,
+    pairs_swapped,
+)
 from slotopt.problems.warehouse import Warehouse
 
 

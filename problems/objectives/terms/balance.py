@@ -1,19 +1,18 @@
 """Aisle balance: picks should be spread evenly over the aisles."""
 
-from slotopt.problems.objectives.costs.cost import Cost
-from slotopt.problems.objectives.term import Term
-from slotopt.problems.warehouse import Warehouse
-from slotopt.problems.common.arrays import Array, encode, group_by, inverse
-from slotopt.problems.common.errors import InputError
-from slotopt.problems.common import limits
-from slotopt.problems.jit.compiled import inline, inner, kernel
-from slotopt.problems.jit.structs import Struct
-from slotopt.problems.objectives.costs.general import Compiled
-from slotopt.problems.objectives.costs.linear import Linear
-from slotopt.problems.objectives.costs.quadratic import Quadratic
-from slotopt.problems.parts.parameters import param
 from typing import Self
+
 import numpy as np
+
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.jit.compiled import kernel
+from slotopt.problems.jit.structs import Struct
+from slotopt.problems.objectives.costs.cost import Cost
+from slotopt.problems.objectives.costs.general import Compiled
+from slotopt.problems.objectives.term import Term
+from slotopt.problems.parts.parameters import param
+from slotopt.problems.warehouse import Warehouse
 
 
 class AisleBalance(Term):

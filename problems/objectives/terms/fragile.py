@@ -1,20 +1,20 @@
 """Heavy before fragile: a heavy item should not be picked onto a fragile one."""
 
-from slotopt.problems.objectives.costs.cost import Cost
-from slotopt.problems.objectives.term import Term
-from slotopt.problems.warehouse import Warehouse
-from slotopt.problems.common.arrays import Array, encode, group_by, inverse
-from slotopt.problems.common.errors import InputError
-from slotopt.problems.common import limits
-from slotopt.problems.jit.compiled import inline, inner, kernel
-from slotopt.problems.jit.structs import Struct
-from slotopt.problems.objectives.costs.general import Compiled
-from slotopt.problems.objectives.costs.linear import Linear
-from slotopt.problems.objectives.costs.quadratic import Quadratic
-from slotopt.problems.parts.parameters import param
 from typing import Self
+
 import numpy as np
 from scipy.sparse import csr_array
+
+from slotopt.problems.common import limits
+from slotopt.problems.common.arrays import Array, group_by, inverse
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.jit.compiled import inner, kernel
+from slotopt.problems.jit.structs import Struct
+from slotopt.problems.objectives.costs.cost import Cost
+from slotopt.problems.objectives.costs.general import Compiled
+from slotopt.problems.objectives.term import Term
+from slotopt.problems.parts.parameters import param
+from slotopt.problems.warehouse import Warehouse
 
 
 class HeavyAfterFragile(Term):
@@ -57,7 +57,9 @@ def _shared_tours(problem: Warehouse, is_heavy: Array) -> tuple[Array, Array, Ar
     """Heavy units, fragile units, and the share of tours that hold both. With no orders, all pairs alike."""
     units, items = problem.units, problem.items
     if problem.orders is None:
-        grid = np.meshgrid(np.flatnonzero(units.spread(is_heavy)), np.flatnonzero(units.spread(items.fragile)))
+        grid = np.meshgrid(
+            np.flatnonzero(units.spread(is_heavy)), np.flatnonzero(units.spread(items.fragile))
+        )
         return grid[0].ravel(), grid[1].ravel(), np.full(grid[0].size, 1 / grid[0].size)
     lists = problem.pick_lists
     shape = (len(lists), len(items))

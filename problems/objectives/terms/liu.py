@@ -1,20 +1,14 @@
 """Liu's equation 3: half of t_i * s_ik * d_jl over all pairs of faces, plus t_i * r_j over faces."""
 
+from typing import Self
+
+from scipy.sparse import diags_array, eye_array
+
 from slotopt.problems.objectives.costs.cost import Cost
-from slotopt.problems.objectives.term import Term
-from slotopt.problems.warehouse import Warehouse
-from slotopt.problems.common.arrays import Array, encode, group_by, inverse
-from slotopt.problems.common.errors import InputError
-from slotopt.problems.common import limits
-from slotopt.problems.jit.compiled import inline, inner, kernel
-from slotopt.problems.jit.structs import Struct
-from slotopt.problems.objectives.costs.general import Compiled
 from slotopt.problems.objectives.costs.linear import Linear
 from slotopt.problems.objectives.costs.quadratic import Quadratic
-from slotopt.problems.parts.parameters import param
-from typing import Self
-import numpy as np
-from scipy.sparse import diags_array, eye_array
+from slotopt.problems.objectives.term import Term
+from slotopt.problems.warehouse import Warehouse
 
 
 class BetweenSlots(Term):

@@ -1,19 +1,14 @@
 """The quadratic assignment problem: the sum of ``flows[i, k] * distances[plan[i], plan[k]]``."""
 
-from slotopt.problems.objectives.costs.cost import Cost
-from slotopt.problems.objectives.term import Term
-from slotopt.problems.warehouse import Warehouse
-from slotopt.problems.common.arrays import Array, encode, group_by, inverse
+from typing import Self
+
+from slotopt.problems.common.arrays import Array
 from slotopt.problems.common.errors import InputError
-from slotopt.problems.common import limits
-from slotopt.problems.jit.compiled import inline, inner, kernel
-from slotopt.problems.jit.structs import Struct
-from slotopt.problems.objectives.costs.general import Compiled
+from slotopt.problems.objectives.costs.cost import Cost
 from slotopt.problems.objectives.costs.linear import Linear
 from slotopt.problems.objectives.costs.quadratic import Quadratic
-from slotopt.problems.parts.parameters import param
-from typing import Self
-import numpy as np
+from slotopt.problems.objectives.term import Term
+from slotopt.problems.warehouse import Warehouse
 
 
 class Flows(Term):

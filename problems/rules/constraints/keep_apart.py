@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from typing import Self
+
 import numpy as np
-from slotopt.problems.common.arrays import Array, Plan, encode, group_by, spans
-from slotopt.problems.rules.constraint import Breach, Constraint, filled_slots
-from slotopt.problems.rules.shapes import CompiledCheck, Eligible, MoveLimit, Pinned, Rule
-from slotopt.problems.warehouse import Warehouse
+
+from slotopt.problems.common.arrays import Array, Plan, group_by, spans
 from slotopt.problems.common.errors import some
 from slotopt.problems.floors.geometry import Geometry, distance
 from slotopt.problems.jit.compiled import inner, kernel
 from slotopt.problems.jit.structs import Struct
 from slotopt.problems.rules.checks import NO_LIMIT, Rules, fits
+from slotopt.problems.rules.constraint import Breach, Constraint
 from slotopt.problems.rules.homes import extra_moves
+from slotopt.problems.rules.shapes import CompiledCheck, Rule
+from slotopt.problems.warehouse import Warehouse
 
 _TOLERANCE = 1e-9  # metres
 _MOVES_A_BREACH = 8  # when mending: one breach less outweighs any swap's moves

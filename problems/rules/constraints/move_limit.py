@@ -1,14 +1,14 @@
 """A limit on moves, from ``--max-moves``."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Self
-import numpy as np
-from slotopt.problems.common.arrays import Array, Plan, encode, group_by, spans
-from slotopt.problems.rules.constraint import Breach, Constraint, filled_slots
-from slotopt.problems.rules.shapes import CompiledCheck, Eligible, MoveLimit, Pinned, Rule
-from slotopt.problems.warehouse import Warehouse
+
+from slotopt.problems.common.arrays import Array
 from slotopt.problems.parts.parameters import param
+from slotopt.problems.rules.constraint import Breach, Constraint
 from slotopt.problems.rules.homes import faces_moved
+from slotopt.problems.rules.shapes import MoveLimit, Rule
+from slotopt.problems.warehouse import Warehouse
 
 
 class MaxMoves(Constraint):

@@ -1,11 +1,13 @@
 """Pins: an item with a ``pinned_slot`` has that slot."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Self
+
 import numpy as np
-from slotopt.problems.common.arrays import Array, Plan, encode, group_by, spans
-from slotopt.problems.rules.constraint import Breach, Constraint, filled_slots
-from slotopt.problems.rules.shapes import CompiledCheck, Eligible, MoveLimit, Pinned, Rule
+
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.rules.constraint import Breach, Constraint
+from slotopt.problems.rules.shapes import Pinned, Rule
 from slotopt.problems.warehouse import Warehouse
 
 
