@@ -9,11 +9,16 @@ from numba.core import event
 
 
 class _Clock:
+    """Seconds that pass only while no thread has paused the clock. Pauses may overlap."""
+
     def __init__(self) -> None:
         self._lock = threading.RLock()
-        self._pauses, self._paused_at, self._lost = 0, 0.0, 0.0
+        self._pauses = 0
+        self._paused_at = 0.0
+        self._lost = 0.0  # seconds in the pauses that have ended
 
     def now(self) -> float:
+        """Return the search time in seconds. Only the difference between two readings has a meaning."""
         with self._lock:
             return (self._paused_at if self._pauses else time.perf_counter()) - self._lost
 
@@ -31,8 +36,11 @@ class _Clock:
 
 
 class _Listener(event.Listener):  # type: ignore[misc]
+    """Calls one function when an event of numba's starts, and another when it ends."""
+
     def __init__(self, started: Callable[[], None], ended: Callable[[], None]) -> None:
-        self._started, self._ended = started, ended
+        self._started = started
+        self._ended = ended
 
     def on_start(self, _: object) -> None:
         self._started()
@@ -48,7 +56,7 @@ event.register("numba:compiler_lock", _Listener(_CLOCK.pause, _CLOCK.resume))
 
 @contextmanager
 def off_the_clock() -> Iterator[None]:
-    """For importing a library in the middle of a search."""
+    """Stop the clock for a ``with`` block, such as one that imports a library during a search."""
     _CLOCK.pause()
     try:
         yield
@@ -58,6 +66,6 @@ def off_the_clock() -> Iterator[None]:
 
 @contextmanager
 def on_compile(notify: Callable[[], None]) -> Iterator[None]:
-    """Call ``notify`` whenever a kernel that is not in the cache starts to compile."""
+    """Within a ``with`` block, call ``notify`` whenever a kernel that is not cached starts to compile."""
     with event.install_listener("numba:compile", _Listener(notify, lambda: None)):
         yield

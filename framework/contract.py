@@ -8,82 +8,39 @@
 pytest collects the subclass. A problem that the strategy refuses with a reason is skipped.
 """
 
-import tempfile
 import threading
 import unittest
-from collections.abc import Iterable, Sequence
-from functools import cache
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Any, ClassVar
 
 import numpy as np
 
 from slotopt.framework.budget import Budget
+from slotopt.framework.contract_cases import small_warehouse, small_warehouses
 from slotopt.framework.registry import make_strategy
 from slotopt.framework.result import Result
 from slotopt.framework.solve import solve
 from slotopt.framework.strategy import Strategy
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.io.generate import generated_qap
-from slotopt.problems.io.loading import load_problem
 from slotopt.problems.io.readers.qaplib import qap_problem
-from slotopt.problems.io.tables.writing import write_csv, write_toml
 from slotopt.problems.problem import Problem
 
-_SLOTS = [f"A0{aisle}-0{bay}-1{side}" for aisle in (1, 2) for bay in (1, 2) for side in "LR"]
-_TABLES: dict[str, tuple[Sequence[str], Iterable[Sequence[object]]]] = {
-    "slots": (
-        ("slot", "zone", "blocked"),
-        [(_SLOTS[6], "cold", 0), (_SLOTS[7], "cold", 0), (_SLOTS[0], "", 1)],
-    ),
-    "current": (("slot", "sku"), list(zip(_SLOTS[7:1:-1], "ABCDEE", strict=True))),
-}
-_CASES: dict[str, tuple[int, dict[str, list[object]], dict[str, Any]]] = {
-    "one item": (1, {}, {}),
-    "two items": (2, {}, {}),
-    "three items": (3, {}, {}),
-    "faces and blanks": (4, {"slots": [2, 1, 3, 1]}, {}),
-    "zones and pins": (
-        5,
-        {"zone": ["cold", "", "cold", "", ""], "pinned_slot": ["", _SLOTS[5], "", "", ""]},
-        {"slots": "slots.csv"},
-    ),
-    "kept apart": (5, {"keep_apart": ["x", "x", "", "", ""]}, {"apart_distance": 4}),
-    "few moves": (5, {}, {"current": "current.csv", "max_moves": 2}),
-}
-
-
-@cache
-def _warehouse(case: str, objective: str) -> Problem:
-    count, columns, settings = _CASES[case]
-    skus, rng = "ABCDE"[:count], np.random.default_rng(count)
-    lines = [
-        (order, sku)
-        for order in range(30)
-        for rank, sku in enumerate(skus)
-        if rng.random() < 0.8 / (1 + rank / 2)
-    ]
-    tables = _TABLES | {
-        "orders": (("order", "sku"), lines),
-        "items": (
-            ("sku", "volume", *columns),
-            zip(skus, range(count, 0, -1), *columns.values(), strict=True),
-        ),
-    }
-    with tempfile.TemporaryDirectory() as name:
-        for table, (header, rows) in tables.items():
-            write_csv(Path(name, f"{table}.csv"), header, rows)
-        write_toml(Path(name, "layout.toml"), {"aisles": 2, "bays": 2})
-        files = {"orders": "orders.csv", "items": "items.csv", "layout": "layout.toml"}
-        write_toml(Path(name, "problem.toml"), files | settings | {"name": case, "objective": objective})
-        return load_problem(name)
+_ENDLESS = 10**7  # iterations: more than a strategy makes before it sees a request to stop
 
 
 def _contents_of(problem: Problem) -> bytes:
-    """All that later runs on the same problem rely on."""
-    objective, start = problem.objective, problem.start()
-    shared = (problem.items.faces, problem.throughput, problem.floor.depot_distance, problem.rules.allowed)
-    return b"".join(array.tobytes() for array in (*shared, start, objective.costs(start[None])))
+    """Return all that later runs on the same problem rely on, to compare before and after a run."""
+    start = problem.start()
+    arrays = (
+        problem.items.faces,
+        problem.throughput,
+        problem.floor.depot_distance,
+        problem.rules.allowed,
+        start,
+        problem.objective.costs(start[None]),
+    )
+    return b"".join(array.tobytes() for array in arrays)
 
 
 def _require(holds: object, promise: str) -> None:
@@ -92,17 +49,28 @@ def _require(holds: object, promise: str) -> None:
 
 
 class StrategyContract:
+    """Tests that any strategy must pass. Subclass this under a name that pytest collects.
+
+    Attributes:
+        strategy: The strategy to test: an object, a class, a name or ``file.py:Name``.
+        iterations: The budget of each run. Raise it if the strategy needs more to get going.
+    """
+
     strategy: ClassVar[Strategy | type[Strategy] | str]
     iterations: ClassVar[int] = 30
 
     def _strategy(self) -> Strategy:
         named = self.strategy
-        return (
-            make_strategy(named) if isinstance(named, str) else named() if isinstance(named, type) else named
-        )
+        if isinstance(named, str):
+            return make_strategy(named)
+        if isinstance(named, type):
+            return named()
+        return named
 
     def _accepted(self, problems: Iterable[Problem]) -> list[Problem]:
-        accepted, reason = [], ""
+        """Return the problems that the strategy takes, and skip the test if there are none."""
+        accepted = []
+        reason = ""
         for problem in problems:
             try:
                 self._strategy().check(problem)
@@ -114,57 +82,68 @@ class StrategyContract:
         return accepted
 
     def _warehouses(self, *cases: str) -> list[Problem]:
-        return self._accepted(_warehouse(case, objective) for case in cases for objective in ("liu", "route"))
+        return self._accepted(small_warehouses(*cases))
 
     def _solve(self, problem: Problem, budget: Budget | None = None, **options: Any) -> Result:
         """``solve`` itself fails a plan that breaks a rule, which is all that two of the checks need."""
         before = _contents_of(problem)
         result = solve(problem, self._strategy(), budget or Budget(iterations=self.iterations), **options)
         if _contents_of(problem) != before:
-            _warehouse.cache_clear()  # the other checks need it whole
+            small_warehouse.cache_clear()  # the other checks need it whole
             _require(False, "leave the problem as it found it")
         return result
 
     def test_one_two_and_three_items(self) -> None:
+        """The smallest problems, which may allow no swap at all, are solved at their true cost."""
         tiny = [generated_qap("uniform", size, 0) for size in (1, 2, 3)]
-        cases = [_warehouse(c, o) for c in ("one item", "two items", "three items") for o in ("liu", "route")]
+        cases = small_warehouses("one item", "two items", "three items")
         for problem in self._accepted(cases + tiny):
             _require("claimed_cost" not in self._solve(problem).details, "offer each plan with its true cost")
 
     def test_keeps_faces_zones_pins_and_distances(self) -> None:
+        """Plans keep the rules on single items, and keep rivals apart."""
         for problem in self._warehouses("faces and blanks", "zones and pins", "kept apart"):
             for seed in range(3):
                 self._solve(problem, seed=seed)
 
     def test_keeps_a_limit_on_moves(self) -> None:
+        """Plans move no more faces from today's layout than ``max_moves`` allows."""
         for problem in self._warehouses("few moves"):
             for seed in range(3):
                 self._solve(problem, seed=seed)
 
     def test_repeats_from_a_seed_also_where_costs_tie(self) -> None:
+        """Two runs on two threads, with the same seed and iterations, give the same plan."""
         ties = qap_problem("ties", np.ones((7, 7)), np.ones((7, 7)))
-        cases = [_warehouse("faces and blanks", objective) for objective in ("liu", "route")]
+        cases = small_warehouses("faces and blanks")
         for problem in self._accepted([*cases, ties, generated_qap("grid", 7, 0)]):
-            first, second = (self._solve(problem, seed=7, threads=2) for _ in range(2))
-            _require(np.array_equal(first.plan, second.plan), "draw all chance from search.rng")
+            first = self._solve(problem, seed=7, threads=2)
+            second = self._solve(problem, seed=7, threads=2)
+            _require(np.array_equal(first.plan, second.plan), "draw all random numbers from search.rng")
 
     def test_keeps_its_iteration_budget(self) -> None:
+        """No more iterations are counted than the budget allows, even if that is none."""
         for problem in self._warehouses("faces and blanks"):
             for limit in (0, 5):
                 spent = self._solve(problem, Budget(iterations=limit)).iterations
                 _require(spent <= limit, "stop when search.running is false")
 
     def test_stops_when_asked(self) -> None:
+        """Setting ``stop`` ends a run long before its budget does."""
         for problem in self._warehouses("faces and blanks"):
-            stop, budget = threading.Event(), Budget(iterations=10**7)
+            stop = threading.Event()
+            budget = Budget(iterations=_ENDLESS)
             result = self._solve(problem, budget, stop=stop, on_progress=lambda _, stop=stop: stop.set())
-            _require(result.iterations < 10**7, "stop when search.running is false")
+            _require(result.iterations < _ENDLESS, "stop when search.running is false")
 
     def test_offers_true_costs(self) -> None:
+        """The cost that was offered with the best plan is that plan's full cost."""
         for problem in self._warehouses("faces and blanks"):
             _require("claimed_cost" not in self._solve(problem).details, "offer each plan with its true cost")
 
     def test_defaults_lie_in_their_ranges(self) -> None:
-        for p in self._strategy().parameters():
-            _require(p.low is None or p.low <= p.default, f"have a default for {p.name} in its range")
-            _require(p.high is None or p.default <= p.high, f"have a default for {p.name} in its range")
+        """Each parameter's default is between its ``low`` and its ``high``."""
+        for parameter in self._strategy().parameters():
+            promise = f"have a default for {parameter.name} in its range"
+            _require(parameter.low is None or parameter.low <= parameter.default, promise)
+            _require(parameter.high is None or parameter.default <= parameter.high, promise)

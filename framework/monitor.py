@@ -3,19 +3,29 @@
 import math
 import threading
 from collections.abc import Callable
-from typing import Any
 
 from slotopt.framework.budget import Budget
 from slotopt.framework.clock import now
+from slotopt.framework.notes import Notes
 from slotopt.framework.result import Improvement, Progress
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.problem import Problem
 
-_REPORT_EVERY = 0.1
-_TRACING_SHARE = 0.02
+_REPORT_EVERY = 0.1  # seconds
+_TRACING_SHARE = 0.02  # of the time may go to pricing plans for the trace
+_NEARLY_ALL = 0.95  # a search that has used this share of its time was stopped by it
 
 
 class Monitor:
+    """The state of one call of ``solve``, which all its stages and threads share.
+
+    Args:
+        problem: The problem, by whose own cost the trace is kept.
+        budget: The limits of the whole run.
+        stop: Set from outside to end the run.
+        on_progress: Called with a ``Progress`` about ten times a second, or None.
+    """
+
     def __init__(
         self,
         problem: Problem,
@@ -23,28 +33,41 @@ class Monitor:
         stop: threading.Event,
         on_progress: Callable[[Progress], None] | None,
     ) -> None:
-        self.problem, self.budget, self.stop = problem, budget, stop
-        self.lock = threading.RLock()
+        self.problem = problem
+        self.budget = budget
+        self.stop = stop
+        self.lock = threading.RLock()  # guards the iterations and best plans of all the run's searches
         self.started = now()
         self.ended_by: str | None = None  # set once the whole run must end
         self.stagnated = False
         self.searched = False  # whether a step was made, or a better plan found, before any stop
         self.iterations = 0
         self.stage = "searching"
-        self.details: dict[str, Any] = {}
+        self.notes = Notes()
         self._on_progress = on_progress
         self._trace: list[Improvement] = []
-        self._next_report = self._next_trace = -math.inf
+        self._next_report = -math.inf
+        self._next_trace = -math.inf
 
     @property
     def seconds(self) -> float:
+        """The search time since the run began, without the time spent compiling."""
         return now() - self.started
 
+    def cancelled(self) -> bool:
+        """Return whether the run must end early: on request, at its target cost, or after an error."""
+        return self.stop.is_set() or self.ended_by is not None
+
     def improved(self, plan: Plan, cost: float | None) -> None:
-        """``cost`` is None for a search by another measure, whose plans are priced now and then."""
+        """Add a better plan to the trace, and end the run if it meets the target.
+
+        ``cost`` is None for a search by another objective. Its plans are then priced only now and then,
+        unless there is a target to check.
+        """
         target = self.budget.target
         if cost is None:
-            if (before := now()) < self._next_trace and target is None:
+            before = now()
+            if before < self._next_trace and target is None:
                 return
             cost = self.problem.cost(plan)
             self._next_trace = before + (now() - before) / _TRACING_SHARE
@@ -54,10 +77,11 @@ class Monitor:
             self.ended_by = "target"
 
     def note_work(self) -> None:
-        """The search has got somewhere, unless it was asked to stop before."""
+        """Record that the search has got somewhere, unless it was asked to stop before."""
         self.searched = self.searched or not self.stop.is_set()
 
     def count(self, iterations: int) -> None:
+        """Add ``iterations`` to the run's total, and report progress if that is due."""
         with self.lock:
             self.iterations += iterations
             if iterations:
@@ -67,14 +91,19 @@ class Monitor:
                 self.report(self._trace[-1].cost)
 
     def report(self, cost: float, finished: bool = False) -> None:
-        budget, seconds = self.budget, self.seconds
-        used = ((seconds, budget.seconds), (self.iterations, budget.iterations))
-        fraction = min(1.0, max([float(finished)] + [done / limit for done, limit in used if limit]))
-        if self._on_progress:
-            self._on_progress(Progress(fraction, seconds, self.iterations, cost, self.stage))
+        """Tell ``on_progress`` the best ``cost`` so far. A ``finished`` run has spent all its budget."""
+        if not self._on_progress:
+            return
+        seconds = self.seconds
+        fraction = 1.0 if finished else 0.0
+        if self.budget.seconds:
+            fraction = max(fraction, seconds / self.budget.seconds)
+        if self.budget.iterations:
+            fraction = max(fraction, self.iterations / self.budget.iterations)
+        self._on_progress(Progress(min(fraction, 1.0), seconds, self.iterations, cost, self.stage))
 
     def trace(self, final_cost: float) -> list[Improvement]:
-        """Falling costs that end at the delivered plan's."""
+        """Return the improvements, with falling costs that end at the delivered plan's."""
         falling: list[Improvement] = []
         for point in self._trace:
             if math.isclose(point.cost, final_cost, rel_tol=1e-9):
@@ -84,11 +113,16 @@ class Monitor:
         return [*falling, Improvement(self.seconds, self.iterations, final_cost)]
 
     def stopped_by(self) -> str:
+        """Return why the run ended, as ``Result.stopped_by`` words it."""
         budget = self.budget
         if self.stop.is_set():
             return "interrupt"
-        if self.ended_by or self.stagnated:
-            return self.ended_by or "stagnation"
+        if self.ended_by:
+            return self.ended_by
+        if self.stagnated:
+            return "stagnation"
         if budget.iterations is not None and self.iterations >= budget.iterations:
             return "iterations"
-        return "time" if budget.seconds is not None and self.seconds >= 0.95 * budget.seconds else "finished"
+        if budget.seconds is not None and self.seconds >= _NEARLY_ALL * budget.seconds:
+            return "time"
+        return "finished"

@@ -14,12 +14,12 @@ BUILT_IN = ("auto", "liu", "tabu", "anneal", "ils", "ga", "memetic", "exact", "a
 
 
 def strategy_names() -> list[str]:
-    """The built-in strategies, and then those that installed packages offer."""
+    """Return the names of the built-in strategies, and then of those that installed packages offer."""
     return list(dict.fromkeys([*BUILT_IN, *installed_names(ENTRY_POINTS)]))
 
 
 def find_strategy(spec: str) -> type[Strategy]:
-    """The class that a name or ``file.py:Name`` stands for. Raises InputError if there is none."""
+    """Return the class that a name or ``file.py:Name`` stands for. Raises InputError if there is none."""
     if spec in BUILT_IN:
         module = importlib.import_module(f"slotopt.framework.strategies.{spec}")
         built_in: type[Strategy] = getattr(module, spec.capitalize())
@@ -34,22 +34,35 @@ def find_strategy(spec: str) -> type[Strategy]:
 
 
 def make_strategy(spec: str, params: Mapping[str, Any] | None = None) -> Strategy:
-    """A strategy by name or ``file.py:Name``. Values may be text, as on the command line."""
+    """Return a strategy with its parameters set, ready for ``solve``.
+
+    Args:
+        spec: A name from ``strategy_names()``, or ``file.py:Name``.
+        params: Values by parameter name. They may be text, as on the command line.
+
+    Raises:
+        InputError: If the strategy or a parameter is unknown, or a value is not allowed.
+    """
     return find_strategy(spec).from_values(params or {}, f"Strategy {spec}")
 
 
 def name_of(strategy: Strategy) -> str:
+    """Return a strategy's name in results: its class's name, in lower case if it is built in."""
     name = type(strategy).__name__
     return name.lower() if type(strategy).__module__.startswith("slotopt.framework.") else name
 
 
 def describe_strategy(spec: str) -> dict[str, Any]:
+    """Return the ``summary``, ``needs`` and ``parameters`` of a strategy, by name or ``file.py:Name``."""
     strategy = find_strategy(spec)
+    first_paragraph = inspect.cleandoc(strategy.__doc__ or "").split("\n\n")[0]
+    parameters = []
+    for parameter in strategy.parameters():
+        described = dict(vars(parameter))
+        del described["kind"]  # a Python type, which JSON cannot hold
+        parameters.append(described)
     return {
-        "summary": " ".join(inspect.cleandoc(strategy.__doc__ or "").split("\n\n")[0].split()),
+        "summary": " ".join(first_paragraph.split()),
         "needs": list(strategy.needs),
-        "parameters": [
-            {name: value for name, value in vars(parameter).items() if name != "kind"}
-            for parameter in strategy.parameters()
-        ],
+        "parameters": parameters,
     }

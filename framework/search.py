@@ -1,15 +1,22 @@
-"""What a strategy is handed: the problem, a budget to spend, and a place for its plans."""
+"""What a strategy is handed: the problem, a budget to spend, and a place for its plans.
 
-import json
+``Search`` is a facade. The budget is kept in allowance.py and pacing.py, the best plan in incumbent.py,
+and the notes in notes.py. Threads are run by threads.py.
+"""
+
 import math
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
+from slotopt.framework.allowance import Allowance
 from slotopt.framework.clock import now
+from slotopt.framework.incumbent import Incumbent
 from slotopt.framework.monitor import Monitor
+from slotopt.framework.pacing import Pacer
+from slotopt.framework.threads import run_side_by_side, share_of_iterations
 from slotopt.operators.proposals import build_proposals
 from slotopt.operators.repair import repair, shuffled
 from slotopt.operators.swaps import Swaps
@@ -18,178 +25,199 @@ from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.problem import Problem
 
 Outcome = TypeVar("Outcome")
-_Key = tuple[float, tuple[int, ...]]  # a cost, and the lanes by which its plan came, the outermost first
-_PIECE_SECONDS = 0.01
+_ROUNDING = 1e-12  # a plan that is better by less than this share of the cost is no better
 
 
 class Search:
-    """A plan is an array with the slot of each unit. Units past ``problem.units.filled`` are blanks."""
+    """All that a strategy needs for one run. ``solve`` makes it, and passes it to ``Strategy.run``.
+
+    A plan is an array with the slot of each unit. A unit is one pick face of an item, and the units
+    past ``problem.units.filled`` are blanks, which stand for empty slots. The simplest strategy is::
+
+        while search.running:
+            search.offer(search.random_plan())
+            search.count()
+
+    Attributes:
+        problem: The problem to solve.
+        objective: What to minimise: the problem's own objective, unless ``steer_by`` has set another.
+        rng: The generator for all random choices, so that a seed repeats the run.
+        threads: How many threads the strategy may use.
+        renew: Takes a plan and returns the objective fitted to it. None unless ``steer_by`` gave one.
+    """
 
     def __init__(
         self,
         monitor: Monitor,
+        allowance: Allowance,
+        incumbent: Incumbent,
         problem: Problem,
         objective: Objective,
         rng: np.random.Generator,
         threads: int,
-        limits: tuple[float, float],
-        start: tuple[Plan, float],
+        renew: Callable[[Plan], Objective] | None = None,
     ) -> None:
-        self.problem, self.objective, self.rng, self.threads = problem, objective, rng, threads
-        self.iterations = 0
-        self.renew: Callable[[Plan], Objective] | None = None
-        self._monitor, self._began = monitor, now()
-        self._deadline, self._allowance = limits
-        self._start = self._best = start[0]
-        self._best_key: _Key = (start[1], ())
-        self._pieces: dict[bool, int] = {}
-        self._improved_at = 0
-        self._parent: Search | None = None
-        self._counted = True
-        self._lane: int | None = None  # set where better plans are passed on to the parent
+        self.problem = problem
+        self.objective = objective
+        self.rng = rng
+        self.threads = threads
+        self.renew = renew
+        self._monitor = monitor
+        self._allowance = allowance
+        self._incumbent = incumbent
+        self._start = incumbent.plan
+        # Iterations and side work take different times, so each learns its own size of piece.
+        self._iteration_pacer = Pacer(allowance, counted=True)
+        self._side_work_pacer = Pacer(allowance, counted=False)
 
     # The budget
 
     @property
     def running(self) -> bool:
-        if self.patience is not None and self.iterations - self._improved_at >= self.patience:
-            self._monitor.stagnated = True
-            return False
-        return not self.halted and self.iterations < self._allowance
-
-    @property
-    def patience(self) -> int | None:
-        """Iterations without a better plan after which the search ends."""
-        return self._monitor.budget.stagnation if self._counted else None
+        """Whether another iteration may begin: no limit is reached, and nobody has asked to stop."""
+        return self._allowance.running()
 
     @property
     def halted(self) -> bool:
-        """Whether even the iteration in hand should be dropped."""
-        return self.cancelled or now() >= self._deadline
+        """Whether even the iteration in hand should be dropped, as time is up or the run is cancelled."""
+        return self._allowance.halted()
 
     @property
     def cancelled(self) -> bool:
-        """Whether the whole run is ending before its budget is spent."""
-        return self._monitor.stop.is_set() or self._monitor.ended_by is not None
+        """Whether the whole run is ending early: on request, at its target cost, or after an error."""
+        return self._monitor.cancelled()
 
     @property
     def progress(self) -> float:
         """The share of the budget that is spent, from 0 to 1."""
-        by_time = (now() - self._began) / max(self._deadline - self._began, 1e-9)
-        return min(1.0, max(by_time, self.iterations / max(self._allowance, 1)))
+        return self._allowance.progress()
 
     @property
-    def seconds_left(self) -> float:
-        return max(self._deadline - now(), 0.0)
+    def patience(self) -> int | None:
+        """Iterations without a better plan after which the search ends, or None for no such limit."""
+        return self._allowance.patience
+
+    @property
+    def iterations(self) -> int:
+        """The iterations counted so far, with those of this search's threads and counted stages."""
+        return self._allowance.iterations
 
     @property
     def iterations_left(self) -> float:
-        return max(self._allowance - self.iterations, 0)
+        """How many more iterations may be made. Infinite if only time is limited."""
+        return self._allowance.iterations_left()
+
+    @property
+    def seconds_left(self) -> float:
+        """The seconds until this search must end. Infinite if only iterations are limited."""
+        return self._allowance.seconds_left()
 
     def count(self, iterations: int = 1) -> None:
-        with self._monitor.lock:
-            search: Search | None = self
-            while search is not None:
-                search.iterations += iterations
-                iterations *= search._counted
-                search = search._parent
-            self._monitor.count(iterations)
+        """Record that so many ``iterations`` are done. What an iteration is, the strategy decides."""
+        self._allowance.count(iterations)
 
     def advance(
         self, run: Callable[[int], object], steps: float, counted: bool = True, parts: int = 1
     ) -> int:
-        """Call ``run(k)`` in pieces of about 10 ms, for ``steps`` in all or until time is up.
+        """Run a compiled loop in pieces of about 10 ms, so that the clock and Ctrl-C can stop it.
 
-        A compiled loop sees neither the clock nor Ctrl-C, so it must return often. Where one step
-        is too long for that, ``run`` can count in ``parts`` of a step. Returns the steps done.
+        Args:
+            run: Called as ``run(k)`` to make k more steps.
+            steps: How many steps to make in all, if the budget lasts. It may be infinite.
+            counted: Whether each step is an iteration. If so, it is counted here.
+            parts: For a step that is too long for one piece: k then counts parts, so many to a step.
+
+        Returns:
+            The number of whole steps made.
         """
-        total, done = parts * (min(steps, self.iterations_left) if counted else steps), 0
-        while done < total and not self.halted:
-            size = self._pieces.get(counted, 1)
-            piece, before = math.ceil(min(size, total - done)), now()
-            run(piece)
-            self.count(((done + piece) // parts - done // parts) * counted)
-            done += piece
-            fitting = piece * min(_PIECE_SECONDS, self.seconds_left / 2) / max(now() - before, 1e-7)
-            self._pieces[counted] = max(1, min(int(fitting), 8 * size))
-        return done // parts
+        pacer = self._iteration_pacer if counted else self._side_work_pacer
+        return pacer.advance(run, steps, parts)
 
     @property
     def piece(self) -> int:
-        """The steps that ``advance`` expects to fit in one call."""
-        return self._pieces.get(True, 1)
+        """The counted steps that ``advance`` expects to fit in one call."""
+        return self._iteration_pacer.piece_size
 
-    # Plans
+    # Making plans
 
     def start(self) -> Plan:
-        """A plan that keeps the rules: today's layout if there is one."""
+        """Return a copy of the first plan. It keeps the rules, and is today's layout if there is one."""
         return self._start.copy()
 
     def random_plan(self) -> Plan:
+        """Return a random plan that keeps the rules."""
         return shuffled(self.objective.rules, self._start, self.rng)
 
     def nearest_valid(self, plan: Plan, order: Array | None = None) -> Plan:
-        """As much of any permutation as the rules allow, taking the units in ``order``."""
+        """Return a plan that keeps the rules, with as much of ``plan`` as they allow.
+
+        Args:
+            plan: Any permutation of the slots.
+            order: The units to place, the most important first. By default all, by number.
+        """
         size = self.problem.size
-        order = None if order is None else whole_numbers(order, size, "Units").ravel()
+        if order is not None:
+            order = whole_numbers(order, size, "Units").ravel()
         return repair(self.objective.rules, self._start, checked_plan(plan, size), order)
 
     def swaps(self, plan: Plan) -> Swaps:
-        """Fast evaluation of swaps, starting from ``plan``."""
+        """Return a ``Swaps``, which proposes, prices and makes swaps quickly on a copy of ``plan``."""
         plan = checked_plan(plan, self.problem.size)
         proposals = build_proposals(self.objective, plan, self.problem.floor.along_path)
         return Swaps(self.objective.state(plan), proposals, self.rng)
 
+    # The best plan
+
     @property
     def best(self) -> Plan:
-        return self._best.copy()
+        """A copy of the best plan so far. The last one becomes the result."""
+        return self._incumbent.plan.copy()
 
     @property
     def best_cost(self) -> float:
-        return self._best_key[0]
+        """The cost of the best plan so far, by ``objective``."""
+        return self._incumbent.cost
 
     def offer(self, plan: Plan, cost: float | None = None) -> bool:
-        """Keep a plan if it is the best so far. Give its cost if you know it."""
+        """Keep a copy of a plan if it is the best so far.
+
+        Args:
+            plan: A plan that keeps the rules.
+            cost: Its cost by ``objective``, if known. Otherwise it is worked out.
+
+        Returns:
+            Whether the plan was better than the best so far.
+        """
         cost = self.objective.cost(plan) if cost is None else float(cost)
         if math.isnan(cost) or cost == -math.inf:
             raise ValueError(f"A plan cannot cost {cost}. Leave the cost out to have it worked out.")
-        if not cost < self.best_cost - 1e-12 * abs(self.best_cost):
+        best_cost = self._incumbent.cost
+        if not cost < best_cost - _ROUNDING * abs(best_cost):
             return False
-        self._keep(checked_plan(plan, self.problem.size), (cost, ()))
+        self._incumbent.keep_if_better(checked_plan(plan, self.problem.size), cost)
         self._monitor.note_work()
         return True
 
     def deliver(self, plan: Plan) -> None:
-        """Make a plan the best so far whatever it costs, as a fixed rule does."""
+        """Make ``plan`` the best so far whatever it costs, as a fixed rule such as ABC does."""
         plan = checked_plan(plan, self.problem.size)
-        self._best_key = (math.inf, ())
-        self._keep(plan, (self.objective.cost(plan), ()))
+        self._incumbent.replace(plan, self.objective.cost(plan))
 
-    def _keep(self, plan: Plan, key: _Key) -> None:
-        # Ties go to the lower lane, so that the order in which threads report does not matter.
-        with self._monitor.lock:
-            if key < self._best_key:
-                self._best, self._best_key, self._improved_at = plan, key, self.iterations
-                if self._parent is None:
-                    exact = self.objective is self.problem.objective
-                    self._monitor.improved(plan, key[0] if exact else None)
-                elif self._lane is not None:
-                    self._parent._keep(plan, (key[0], (self._lane, *key[1])))
+    # Notes
 
     def note(self, **details: Any) -> None:
-        """Add plain values to the result's ``details``."""
-        self._monitor.details.update(json.loads(json.dumps(details, default=_plain), parse_constant=str))
+        """Add values to the result's ``details``, by name. They are stored as JSON would hold them."""
+        self._monitor.notes.add(details)
 
     def tally(self, **counts: int) -> None:
-        """Add to counters in the result's ``details``."""
-        with self._monitor.lock:
-            for name, count in counts.items():
-                self._monitor.details[name] = self._monitor.details.get(name, 0) + count
+        """Add to counters in the result's ``details``, by name. Threads may share a counter."""
+        self._monitor.notes.tally(counts)
 
     def announce(self, stage: str) -> None:
+        """Say in a few words what the strategy is doing now. It is shown as ``Progress.stage``."""
         self._monitor.stage = stage
 
-    # Dividing the work
+    # Another objective
 
     def steer_by(
         self,
@@ -197,19 +225,21 @@ class Search:
         start: Plan | None = None,
         renew: Callable[[Plan], Objective] | None = None,
     ) -> None:
-        """Search by another measure from here on. The result's cost stays the problem's own.
+        """Minimise another objective from here on. The result's cost stays the problem's own.
 
-        ``renew`` fits the measure to a later plan, for searches that can change it on the way.
+        Args:
+            objective: The new objective, such as a forecast of later orders.
+            start: The plan to start again from, by default the first one. It becomes the best so far.
+            renew: Fits the objective to a later plan, for searches that can change it on the way.
         """
-        self.objective, self.renew = objective, renew
-        self._start = self._start if start is None else start
+        self.objective = objective
+        self.renew = renew
+        self._incumbent.has_true_costs = objective is self._monitor.problem.objective
+        if start is not None:
+            self._start = start
         self.deliver(self._start)
 
-    def _child(self, rng: np.random.Generator, threads: int, limits: tuple[float, float]) -> "Search":
-        start = (self._best, self.best_cost)
-        child = Search(self._monitor, self.problem, self.objective, rng, threads, limits, start)
-        child._parent, child.renew = self, self.renew
-        return child
+    # Stages and threads
 
     def stage(
         self,
@@ -219,48 +249,68 @@ class Search:
         iterations: float = math.inf,
         threads: int | None = None,
     ) -> "Search":
-        """A search from the best plan so far, with a share of what is left of the budget.
+        """Return a search for one phase of a strategy, which starts from the best plan so far.
 
-        Its better plans count here too, unless it is given a ``problem`` of its own, on which
-        the caller must then ``steer_by`` an objective. A stage whose iterations are of another
-        sort is not ``counted``, and is limited by its own number of ``iterations``.
+        Args:
+            share: The part that it may use of the time and the iterations that are left.
+            problem: A problem of its own, on which the caller must then ``steer_by`` an objective.
+                Without one, the stage's better plans count here too.
+            counted: Whether its iterations count here too. Pass False if they are of another sort.
+            iterations: A limit of its own, and the only one on iterations if they are not ``counted``.
+            threads: How many threads it may use. By default, as many as this search.
         """
         if counted and math.isfinite(self.iterations_left):
             iterations = min(iterations, math.ceil(self.iterations_left * share))
-        limits = (now() + self.seconds_left * share, iterations)
-        child = self._child(self.rng, threads or self.threads, limits)
-        child.problem, child._lane = problem or self.problem, None if problem else 0
-        child._counted = counted
-        return child
+        deadline = now() + self.seconds_left * share
+        return self._child(
+            Allowance(self._monitor, deadline, iterations, self._allowance, counted),
+            problem=problem or self.problem,
+            rng=self.rng,
+            threads=threads or self.threads,
+            thread=0 if problem is None else None,
+        )
 
     def parallel(self, work: Callable[["Search"], Outcome]) -> list[Outcome]:
-        """Run ``work`` once on each thread, each with its own generator and share of iterations."""
+        """Call ``work(search)`` once on each thread, and return what the calls return.
+
+        Each call gets a search of its own, as in ``each``.
+        """
         return self.each([work] * self.threads)
 
     def each(self, jobs: Sequence[Callable[["Search"], Outcome]], shared: bool = True) -> list[Outcome]:
-        """Run different jobs side by side. Their better plans count here too, if ``shared``."""
-        left, lanes = self.iterations_left, []
-        for number, rng in enumerate(self.rng.spawn(len(jobs))):
-            share = left if math.isinf(left) else (left + len(jobs) - 1 - number) // len(jobs)
-            lanes.append(self._child(rng, 1, (self._deadline, share)))
-            lanes[-1]._lane = number if shared else None
-        if len(jobs) == 1:
-            return [jobs[0](lanes[0])]
+        """Run different jobs side by side, each on a thread.
 
-        def guarded(job: Callable[[Search], Outcome], lane: Search) -> Outcome:
-            try:
-                return job(lane)
-            except BaseException:
-                self._monitor.ended_by = "error"
-                raise
+        Args:
+            jobs: Each is called with a search of its own, which starts from the best plan so far and
+                has its own generator, an equal share of the iterations, and all the time that is left.
+            shared: Whether the jobs' better plans count here too.
 
-        with ThreadPoolExecutor(len(jobs)) as pool:
-            try:
-                return list(pool.map(guarded, jobs, lanes))
-            except BaseException:
-                self._monitor.ended_by = "error"
-                raise
+        Returns:
+            What the jobs return, in their order.
+        """
+        calls = []
+        generators = self.rng.spawn(len(jobs))
+        for number, job in enumerate(jobs):
+            iterations = share_of_iterations(self.iterations_left, len(jobs), number)
+            child = self._child(
+                Allowance(self._monitor, self._allowance.deadline, iterations, self._allowance),
+                problem=self.problem,
+                rng=generators[number],
+                threads=1,
+                thread=number if shared else None,
+            )
+            calls.append(partial(job, child))
+        return run_side_by_side(self._monitor, calls)
 
-
-def _plain(value: Any) -> Any:
-    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
+    def _child(
+        self,
+        allowance: Allowance,
+        problem: Problem,
+        rng: np.random.Generator,
+        threads: int,
+        thread: int | None,
+    ) -> "Search":
+        """Return a search from the best plan so far. Its plans are passed up unless ``thread`` is None."""
+        best = self._incumbent
+        incumbent = Incumbent(self._monitor, allowance, best.plan, best.cost, parent=best, thread=thread)
+        return Search(self._monitor, allowance, incumbent, problem, self.objective, rng, threads, self.renew)

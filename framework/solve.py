@@ -8,7 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from slotopt.framework.allowance import Allowance
 from slotopt.framework.budget import Budget
+from slotopt.framework.incumbent import Incumbent
 from slotopt.framework.monitor import Monitor
 from slotopt.framework.registry import make_strategy, name_of
 from slotopt.framework.result import Progress, Result
@@ -27,6 +29,7 @@ class BrokenRuleError(InputError):
 
 
 def refuse_broken(problem: Problem, plan: Plan, name: str) -> None:
+    """Raise BrokenRuleError if ``plan``, made by the strategy ``name``, breaks a rule of ``problem``."""
     if broken := problem.breaches(plan):
         raise BrokenRuleError(
             f"The {name} strategy returned a plan that breaks a rule ({broken[0]}). "
@@ -35,7 +38,10 @@ def refuse_broken(problem: Problem, plan: Plan, name: str) -> None:
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Return how many processor cores this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def solve(
@@ -48,17 +54,32 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
-    """Search, check the best plan against the rules, and recompute its cost.
+    """Run a strategy on a problem, check its best plan against the rules, and recompute the cost.
 
-    ``threads`` defaults to all cores. Under an iteration budget it defaults to two, so that a seed
-    gives the same plan on any machine. Setting ``stop`` ends the search with its best plan.
+    For example, ``solve(problem, "tabu", Budget(seconds=5)).plan``.
+
+    Args:
+        problem: The problem, as ``load_problem`` returns it.
+        strategy: A ``Strategy``, a name from ``strategy_names()``, or ``file.py:Name``.
+        budget: When to stop. By default, after a time that suits the problem's size.
+        seed: The seed of the random numbers, 0 or more.
+        threads: How many threads to use, by default one for each core. Under an iteration budget the
+            default is two, or one with a target, so that a seed gives the same plan on any machine.
+        on_progress: Called with a ``Progress`` about ten times a second, from any of the threads, and
+            once more at the end.
+        stop: An event that another thread can set, to end the search with its best plan so far.
+
+    Returns:
+        The best plan, with its cost and the record of the search.
+
+    Raises:
+        InputError: If the strategy is unknown or cannot take the problem, if no plan meets the rules,
+            or if the strategy returns a plan that breaks one.
     """
     called = time.perf_counter()
     budget = (budget or Budget()).bounded(problem.size)
     if threads is None:
-        # Threads race to a target, so only one can reach it repeatably.
-        repeatable = _REPEATABLE_THREADS if budget.target is None else 1
-        threads = cores() if budget.iterations is None else repeatable
+        threads = _default_threads(budget)
     if not 1 <= threads <= _MOST_THREADS or seed < 0:
         raise InputError(f"--threads must be 1 to {_MOST_THREADS}, and --seed 0 or more.")
     name = strategy if isinstance(strategy, str) else name_of(strategy)
@@ -71,29 +92,29 @@ def solve(
 
     monitor = Monitor(problem, budget, stop or threading.Event(), on_progress)
     monitor.improved(start, start_cost)
-    limits = (
-        monitor.started + (math.inf if budget.seconds is None else budget.seconds),
-        math.inf if budget.iterations is None else budget.iterations,
-    )
+    allowance = _whole_allowance(monitor)
+    incumbent = Incumbent(monitor, allowance, start, start_cost)
     rng = np.random.default_rng(seed)
-    search = Search(monitor, problem, problem.objective, rng, threads, limits, (start, start_cost))
+    search = Search(monitor, allowance, incumbent, problem, problem.objective, rng, threads)
     try:
         method.run(search)
     except KeyboardInterrupt:
         if not monitor.stop.is_set():
             raise
-    seconds, stopped_by = monitor.seconds, monitor.stopped_by()
+    seconds = monitor.seconds
+    stopped_by = monitor.stopped_by()
+    details = monitor.notes.details
     if stopped_by == "interrupt" and not monitor.searched:
-        monitor.details["not_begun"] = True
+        details["not_begun"] = True
 
     plan = problem.units.in_slot_order(search.best)
     refuse_broken(problem, plan, name)
     cost = problem.cost(plan)
-    if search.objective is problem.objective and not math.isclose(
-        search.best_cost, cost, rel_tol=1e-6, abs_tol=1e-9
-    ):
-        monitor.details["claimed_cost"] = search.best_cost
-    trace = [p._replace(seconds=min(p.seconds, seconds)) for p in monitor.trace(cost)]
+    claimed_truly = math.isclose(search.best_cost, cost, rel_tol=1e-6, abs_tol=1e-9)
+    if search.objective is problem.objective and not claimed_truly:
+        details["claimed_cost"] = search.best_cost
+    # The trace's last point may be stamped only now, after the search has ended.
+    trace = [point._replace(seconds=min(point.seconds, seconds)) for point in monitor.trace(cost)]
     monitor.report(cost, finished=True)
     return Result(
         plan=plan,
@@ -108,5 +129,20 @@ def solve(
         setup_seconds=max(time.perf_counter() - called - seconds, 0.0),
         stopped_by=stopped_by,
         trace=trace,
-        details=monitor.details,
+        details=details,
     )
+
+
+def _default_threads(budget: Budget) -> int:
+    if budget.iterations is None:
+        return cores()
+    if budget.target is not None:
+        return 1  # threads race to a target, so only one can reach it repeatably
+    return _REPEATABLE_THREADS
+
+
+def _whole_allowance(monitor: Monitor) -> Allowance:
+    budget = monitor.budget
+    seconds = math.inf if budget.seconds is None else budget.seconds
+    iterations = math.inf if budget.iterations is None else budget.iterations
+    return Allowance(monitor, monitor.started + seconds, iterations)

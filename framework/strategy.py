@@ -1,32 +1,53 @@
 """What a strategy is: its parameters, what it needs, and ``run``."""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
+from slotopt.framework.search import Search
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.parts.parameters import Parameterised
 from slotopt.problems.parts.parameters import param as param
-
-if TYPE_CHECKING:
-    from slotopt.framework.search import Search
-    from slotopt.problems.problem import Problem
+from slotopt.problems.problem import Problem
 
 Need = Literal["throughputs", "similarities", "sizes", "orders", "quadratic"]
 
 
 class Strategy(Parameterised, ABC):
-    """Subclass this, declare parameters as fields with ``param``, and write ``run``."""
+    """The base of every way to find a plan. Declare parameters with ``param``, and write ``run``::
+
+        class Sampling(Strategy):
+            batch: int = param(10, "Plans drawn in each iteration.", low=1, high=100)
+
+            def run(self, search):
+                while search.running:
+                    for _ in range(self.batch):
+                        search.offer(search.random_plan())
+                    search.count()
+
+    The parameters are the constructor's keyword arguments, and the command line and ``tune`` find them
+    by themselves. The first paragraph of a subclass's docstring is its summary in ``slotopt strategies``.
+
+    Attributes:
+        needs: What a problem must have for this strategy: any of throughputs, similarities, sizes,
+            orders and quadratic. ``check`` refuses a problem that lacks one.
+    """
 
     needs: ClassVar[tuple[Need, ...]] = ()
 
     @abstractmethod
-    def run(self, search: "Search") -> None:
-        """Offer plans to ``search`` for as long as it is running."""
+    def run(self, search: Search) -> None:
+        """Offer plans to ``search`` for as long as it is running.
 
-    def check(self, problem: "Problem") -> None:
-        """Raise InputError, with the reason, for a problem that this strategy cannot take."""
+        Nothing is returned: the best plan that was offered becomes the result.
+        """
+
+    def check(self, problem: Problem) -> None:
+        """Raise InputError, with the reason, if this strategy cannot take ``problem``.
+
+        ``solve`` calls this before ``run``. Extend it for conditions that ``needs`` cannot state.
+        """
         has_demand = problem.qap is None
         available = {
             "throughputs": (has_demand, "orders, or throughputs in --items"),

@@ -1,3 +1,5 @@
+"""The abc strategy: slotting by popularity alone."""
+
 from typing import Literal
 
 from slotopt.framework.search import Search
@@ -19,6 +21,7 @@ class Abc(Strategy):
     )
 
     def run(self, search: Search) -> None:
+        """Deliver to ``search`` the plan that ranks items by their picks for each face."""
         problem = search.problem
         ratio = recent_ratio(problem, self.half_life)
         if self.order == "best":

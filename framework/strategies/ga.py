@@ -1,3 +1,5 @@
+"""The ga strategy: a plain genetic algorithm."""
+
 from typing import Literal
 
 import numpy as np
@@ -16,6 +18,8 @@ from slotopt.problems.problem import Problem
 CrossoverName = Literal["order", "pmx", "cycle", "uniform", "cohesive"]
 MutationName = Literal["swap", "insert", "inversion", "scramble", "block"]
 
+_LIU_SHARE = 0.3  # of the time, for making the first plan under start=liu
+
 
 class Ga(Guided):
     """A genetic algorithm on pymoo, with no local search. An iteration is a generation."""
@@ -30,34 +34,43 @@ class Ga(Guided):
     )
 
     def check(self, problem: Problem) -> None:
+        """Raise InputError if ``problem`` lacks what the chosen ``start`` needs."""
         if self.start == "liu":
             Liu().check(problem)
         if self.start == "current":
             problem.todays_layout("start=current")
 
     def improve(self, search: Search) -> None:
+        """Breed plans until the budget of ``search`` is spent, and offer each generation's best."""
         first = search.start()
         if self.start == "liu":
-            stage = search.stage(0.3, counted=False)
+            stage = search.stage(_LIU_SHARE, counted=False)
             Liu().run(stage)
             first = stage.best
         # pymoo's own work holds the GIL, so more threads would gain nothing.
         self._evolve(search, first)
 
     def _founders(self, search: Search, first: Plan) -> Array:
-        if self.start == "random" or (search.problem.qap is not None and search.problem.today is None):
+        """Return the first generation: random plans, or ``first`` and ever more shuffled copies of it."""
+        has_no_good_start = search.problem.qap is not None and search.problem.today is None
+        if self.start == "random" or has_no_good_start:
             return np.array([search.random_plan() for _ in range(self.population)])
-        sizes = np.geomspace(2, max(len(first) / 10, 4), self.population - 1).astype(int)
-        rules = search.objective.rules
-        return np.array([first, *(kicked(rules, first, size, search.rng) for size in sizes)])
+        # The copies differ from the first in two units, and so on up to a tenth of all.
+        most_units = max(len(first) / 10, 4)
+        founders = [first]
+        for units in np.geomspace(2, most_units, self.population - 1).astype(int):
+            founders.append(kicked(search.objective.rules, first, units, search.rng))
+        return np.array(founders)
 
     def _evolve(self, search: Search, first: Plan) -> None:
         rules = search.objective.rules
-        operators = (
+        evolution = Evolution.genetic(
+            rules,
+            search.rng,
+            self.population,
             PlanCrossover(rules, CROSSOVERS[self.crossover], self.crossover_rate),
             PlanMutation(rules, MUTATIONS[self.mutation], self.mutation_rate),
         )
-        evolution = Evolution.genetic(rules, search.rng, (self.population,) * 2, operators)
         plans = self._founders(search, first)
         while search.running:
             costs = _priced(search, plans)
@@ -67,15 +80,17 @@ class Ga(Guided):
             search.count()
             if search.running:
                 plans = evolution.ask()
-                plans = plans if len(plans) else search.random_plan()[None]
+                if not len(plans):  # every child was a duplicate
+                    plans = np.array([search.random_plan()])
 
 
 def _priced(search: Search, plans: Array) -> Array:
-    """One compiled call for all plans, unless that would run past the clock."""
+    """Return the cost of each plan, or of the first few if time runs out."""
     costs: list[float] = []
 
     def price(count: int) -> None:
-        costs.extend(search.objective.costs(plans[len(costs) : len(costs) + count]))
+        done = len(costs)
+        costs.extend(search.objective.costs(plans[done : done + count]))
 
     search.advance(price, len(plans), counted=False)
     return np.array(costs)

@@ -1,3 +1,5 @@
+"""The ils strategy: iterated local search, with tabu search as the local search."""
+
 import math
 
 from slotopt.framework.search import Search
@@ -6,6 +8,10 @@ from slotopt.framework.strategies.tabu_driver import TabuDriver
 from slotopt.framework.strategy import param
 from slotopt.operators.repair import kicked
 from slotopt.operators.tabu.walks import TabuSearch
+
+_KICK_GROWTH = 1.15  # after each round that finds nothing better
+_BLOCK_KICK_SHARE = 0.5  # of the kicks move blocks of faces, where items have several
+_BLOCKS_IN_FULL_KICK = 10  # the block moves that stand for shuffling all slots
 
 
 class Ils(Guided):
@@ -22,21 +28,27 @@ class Ils(Guided):
     )
 
     def improve(self, search: Search) -> None:
+        """Kick and improve a plan on each thread, until the budget of ``search`` is spent."""
         path = search.problem.floor.along_path
         tabu = TabuSearch(search.objective, search.start(), path, self.tenure)
-        search.parallel(lambda lane: self._iterate(TabuDriver(lane, tabu)))
+        search.parallel(lambda thread: self._iterate(TabuDriver(thread, tabu)))
 
     def _iterate(self, driver: TabuDriver) -> None:
-        search, size = driver.search, driver.search.problem.size
-        steps, kick = math.ceil(self.depth * size), self.least_kick
+        search = driver.search
+        size = search.problem.size
+        steps = math.ceil(self.depth * size)
+        kick = self.least_kick
         plan, cost = driver.improve(search.start(), steps)
         lowest = cost
         while search.running:
             trial = kicked(search.objective.rules, plan, math.ceil(kick * size), search.rng)
-            if driver.has_blocks and search.rng.random() < 0.5:
-                trial, _ = driver.shift_blocks(plan, kicks=math.ceil(kick * 10))
+            if driver.has_blocks and search.rng.random() < _BLOCK_KICK_SHARE:
+                trial, _ = driver.shift_blocks(plan, kicks=math.ceil(kick * _BLOCKS_IN_FULL_KICK))
             trial, trial_cost = driver.improve(trial, steps)
-            kick = self.least_kick if trial_cost < cost or kick > self.most_kick else kick * 1.15
+            if trial_cost < cost or kick > self.most_kick:
+                kick = self.least_kick
+            else:
+                kick *= _KICK_GROWTH
             lowest = min(lowest, trial_cost)
             if trial_cost <= lowest + self.tolerance * abs(lowest):
                 plan, cost = trial, trial_cost

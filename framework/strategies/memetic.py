@@ -1,3 +1,5 @@
+"""The memetic strategy: a genetic algorithm with tabu search inside."""
+
 import math
 
 from slotopt.framework.search import Search
@@ -11,6 +13,8 @@ from slotopt.operators.pymoo_adapter import Evolution, PlanCrossover, PlanMutati
 from slotopt.operators.repair import kicked
 from slotopt.operators.tabu.walks import TabuSearch
 from slotopt.problems.common.arrays import Plan
+
+_MUTATION_RATE = 0.5
 
 
 class Memetic(Guided):
@@ -29,13 +33,17 @@ class Memetic(Guided):
     diversity: float = param(0.5, "Share of slots in which survivors first differ.", low=0, high=1)
 
     def improve(self, search: Search) -> None:
+        """Evolve a population on each thread, until the budget of ``search`` is spent."""
         path = search.problem.floor.along_path
         tabu = TabuSearch(search.objective, search.start(), path, self.tenure)
-        search.parallel(lambda lane: self._evolve(TabuDriver(lane, tabu), tabu.model is not None))
+        fast = tabu.model is not None
+        search.parallel(lambda thread: self._evolve(TabuDriver(thread, tabu), fast))
 
     def _evolve(self, driver: TabuDriver, fast: bool) -> None:
-        search, size = driver.search, driver.search.problem.size
-        rules, rng = search.objective.rules, search.rng
+        search = driver.search
+        size = search.problem.size
+        rules = search.objective.rules
+        rng = search.rng
 
         def educated(plan: Plan) -> tuple[Plan, float]:
             plan, cost = driver.improve(plan, math.ceil(self.depth * size))
@@ -48,14 +56,17 @@ class Memetic(Guided):
         evolution = Evolution.genetic(
             rules,
             rng,
-            (self.population, self.population),
-            (PlanCrossover(rules, CROSSOVERS[self.crossover]), PlanMutation(rules, swap, 0.5)),
+            self.population,
+            PlanCrossover(rules, CROSSOVERS[self.crossover]),
+            PlanMutation(rules, swap, _MUTATION_RATE),
             least_difference=lambda: self.diversity * (1 - search.progress),
             pressure=False,
         )
-        children = [search.start(), *(newcomer() for _ in range(self.population - 1))]
+        children = [search.start()]
+        children += [newcomer() for _ in range(self.population - 1)]
         while search.running:
             adults = [educated(child) for child in children if search.running]
             if search.running:
-                evolution.tell([plan for plan, _ in adults], [cost for _, cost in adults])
+                plans, costs = zip(*adults, strict=True)
+                evolution.tell(plans, costs)
                 children = list(evolution.ask()) or [newcomer()]

@@ -1,3 +1,5 @@
+"""The random strategy, which other plans are compared with."""
+
 from slotopt.framework.search import Search
 from slotopt.framework.strategy import Strategy
 
@@ -6,4 +8,5 @@ class Random(Strategy):
     """One random plan that keeps the rules: the baseline of no slotting at all."""
 
     def run(self, search: Search) -> None:
+        """Deliver one random plan to ``search``, whatever it costs."""
         search.deliver(search.random_plan())

@@ -1,3 +1,5 @@
+"""The tabu strategy: one long tabu search on each thread."""
+
 from slotopt.framework.search import Search
 from slotopt.framework.strategies.guided import Guided
 from slotopt.framework.strategies.tabu_driver import TabuDriver
@@ -5,6 +7,8 @@ from slotopt.framework.strategy import param
 from slotopt.operators.tabu.walks import TabuSearch
 
 _LONGEST_WALK = 1 << 30  # the kernel keeps its bans in 32 bits
+_STEPS_A_SLOT = 10  # between two rounds of block moves
+_MOST_KICK_DOUBLINGS = 6  # a kick is 1 to 2**6 block moves
 
 
 class Tabu(Guided):
@@ -21,11 +25,12 @@ class Tabu(Guided):
     )
 
     def improve(self, search: Search) -> None:
+        """Walk from the first plan on each thread, until the budget of ``search`` is spent."""
         path = search.problem.floor.along_path
         tabu = TabuSearch(
             search.objective, search.start(), path, self.tenure, self.aspiration, self.candidates
         )
-        search.parallel(lambda lane: _walk(TabuDriver(lane, tabu)))
+        search.parallel(lambda thread: _walk(TabuDriver(thread, tabu)))
 
 
 def _walk(driver: TabuDriver) -> None:
@@ -33,9 +38,10 @@ def _walk(driver: TabuDriver) -> None:
     plan = search.start()
     while search.running:
         if driver.has_blocks:
-            plan, _ = driver.improve(plan, 10 * search.problem.size)
+            plan, _ = driver.improve(plan, _STEPS_A_SLOT * search.problem.size)
             driver.shift_blocks(plan)
-            kicks = int(2 ** search.rng.uniform(0, 6))  # mostly a nudge, and now and then a fresh start
+            # Most kicks are small, and a few amount to a fresh start.
+            kicks = int(2 ** search.rng.uniform(0, _MOST_KICK_DOUBLINGS))
             plan, _ = driver.shift_blocks(search.best, kicks)
         else:
             plan, _ = driver.improve(plan, _LONGEST_WALK)

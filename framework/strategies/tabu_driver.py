@@ -8,21 +8,35 @@ from slotopt.operators.tabu.walks import TabuSearch
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.jit.random import new_stream
 
+# Between two looks at its best plan, a walk does about so much work, and at least so many steps.
+_DENSE_WORK, _FEWEST_DENSE_STEPS = 20_000_000, 200  # a step of the dense kernel takes slots squared
+_LISTED_WORK, _FEWEST_LISTED_STEPS = 20_000, 20  # any other step is reckoned to take slots
+_LOOKS_WITHIN_PATIENCE = 4
+_ROUNDING = 1e-4  # the share by which a cost in scaled integers may be off
+_BLOCK_TRIES_AN_ITEM, _MOST_BLOCK_TRIES = 20, 2_000
+
 
 class TabuDriver:
-    """One thread's walk. It offers each record to the search as it goes."""
+    """One thread's tabu walk. It offers each better plan to the search as it goes.
+
+    Args:
+        search: The thread's own search.
+        tabu: The settings and matrices that all threads share.
+
+    Attributes:
+        has_blocks: Whether an item has several faces, so that ``shift_blocks`` is worth calling.
+    """
 
     def __init__(self, search: Search, tabu: TabuSearch) -> None:
-        self.search, self._tabu, self._walk = search, tabu, tabu.walk(search.rng)
-        self._stream = new_stream(search.rng)
+        self.search = search
         self.has_blocks = bool((search.problem.items.faces > 1).any())
-        size = search.problem.size
-        self._stride = max(20_000_000 // size**2, 200) if tabu.model else max(20_000 // size, 20)
-        patience = search.patience
-        self._stride = self._stride if patience is None else max(1, min(self._stride, patience // 4))
+        self._tabu = tabu
+        self._walk = tabu.walk(search.rng)
+        self._stream = new_stream(search.rng)
+        self._stride = _steps_between_looks(search, tabu)
 
     def improve(self, plan: Plan, steps: float) -> tuple[Plan, float]:
-        """The best plan of a fresh walk from ``plan``, and its cost up to rounding."""
+        """Walk afresh from ``plan`` for up to ``steps``. Return the best plan and its rough cost."""
         search = self.search
         self._walk.restart(plan)
         plan, cost = self._walk.best()
@@ -35,21 +49,41 @@ class TabuDriver:
         return plan, cost
 
     def _offer(self, plan: Plan, rough_cost: float) -> None:
-        model, best = self._tabu.model, self.search.best_cost
+        """Offer a plan. If the walk rounds its costs, one that may be the best is priced in full."""
+        model = self._tabu.model
+        best = self.search.best_cost
         if model is None or model.exact:
             self.search.offer(plan, rough_cost)
-        elif rough_cost < best + 1e-4 * abs(best):
+        elif rough_cost < best + _ROUNDING * abs(best):
             self.search.offer(plan)
 
     def shift_blocks(self, plan: Plan, kicks: int = 0) -> tuple[Plan, float]:
-        """Some block moves at random, and then those that lower the cost."""
-        state, path = self.search.objective.state(plan), self._tabu.path
+        """Make ``kicks`` block moves at random on a copy of ``plan``, and then those that lower the cost.
+
+        Returns the new plan and its cost, which are also offered to the search.
+        """
+        state = self.search.objective.state(plan)
+        path = self._tabu.path
         room = np.zeros((3, LONGEST), np.int64)
 
         def descend(tries: int) -> None:
             block_moves(state, path, self._stream, tries, False, room)
 
         block_moves(state, path, self._stream, kicks, True, room)
-        self.search.advance(descend, min(20 * len(self.search.problem.items), 2_000), counted=False)
+        tries = min(_BLOCK_TRIES_AN_ITEM * len(self.search.problem.items), _MOST_BLOCK_TRIES)
+        self.search.advance(descend, tries, counted=False)
         self.search.offer(state.plan, state.cost[0])
         return state.plan, float(state.cost[0])
+
+
+def _steps_between_looks(search: Search, tabu: TabuSearch) -> int:
+    """Return how many steps a walk makes before its best plan is fetched and offered."""
+    size = search.problem.size
+    if tabu.model:
+        steps = max(_DENSE_WORK // size**2, _FEWEST_DENSE_STEPS)
+    else:
+        steps = max(_LISTED_WORK // size, _FEWEST_LISTED_STEPS)
+    if search.patience is None:
+        return steps
+    # The search must hear of a better plan before it gives up for want of one.
+    return max(1, min(steps, search.patience // _LOOKS_WITHIN_PATIENCE))

@@ -1,6 +1,7 @@
 import threading
 
 import numpy as np
+import polars as pl
 import pytest
 
 from slotopt import Budget, InputError, Strategy, load_problem, make_strategy, solve, write_example
@@ -119,7 +120,11 @@ def test_budgets_and_progress():
 def test_an_error_in_one_thread_ends_the_others():
     class Faulty(Strategy):
         def run(self, search):
-            search.each([lambda lane: [None for _ in iter(lambda: lane.running, False)], lambda _: 1 / 0])
+            def endless(thread):
+                while thread.running:
+                    pass
+
+            search.each([endless, lambda _: 1 / 0])
 
     with pytest.raises(ZeroDivisionError):
         solve(load_problem(), Faulty(), Budget(iterations=10))
@@ -130,12 +135,12 @@ def test_a_tie_between_threads_goes_to_the_first_even_if_it_reports_last():
         def run(self, search):
             second_is_in = threading.Event()
 
-            def first(lane):
+            def first(thread):
                 second_is_in.wait(60)
-                lane.offer(np.roll(search.start(), 1), 0)
+                thread.offer(np.roll(search.start(), 1), 0)
 
-            def second(lane):
-                lane.offer(np.roll(search.start(), 2), 0)
+            def second(thread):
+                thread.offer(np.roll(search.start(), 2), 0)
                 second_is_in.set()
 
             search.stage().each([first, second])
@@ -191,3 +196,43 @@ def test_notes_become_plain_values():
             search.note(count=np.int64(3), row=np.arange(2), limit=np.inf)
 
     assert solve(load_problem(), Noting()).details == {"count": 3, "row": [0, 1], "limit": "Infinity"}
+
+
+def test_the_trace_comes_as_a_frame():
+    result = solve(generated_qap("grid", 12, 0), "ga", Budget(iterations=50))
+    frame = result.trace_frame()
+    assert frame.schema == {"seconds": pl.Float64, "iterations": pl.Int64, "cost": pl.Float64}
+    assert frame.rows() == result.trace
+    assert frame["cost"][0] > frame["cost"][-1] == result.cost
+
+
+def test_threads_share_the_iterations_and_an_uncounted_stage_has_its_own():
+    def spend(search):
+        while search.running:
+            search.count()
+        search.tally(spent=search.iterations)
+        return search.iterations
+
+    class Dividing(Strategy):
+        def run(self, search):
+            search.note(aside=search.stage(counted=False, iterations=50).parallel(spend))
+            search.note(half=spend(search.stage(0.5)))
+            search.note(rest=search.parallel(spend))
+
+    result = solve(load_problem(), Dividing(), Budget(iterations=20), threads=3)
+    assert result.details == {"aside": [17, 17, 16], "half": 10, "rest": [4, 3, 3], "spent": 70}
+    assert result.iterations == 20
+
+
+def test_plans_are_passed_up_only_from_shared_threads_and_stages_on_the_same_problem():
+    problem = generated_qap("grid", 12, 0)
+    better = solve(problem, "tabu", Budget(iterations=200))
+
+    class Apart(Strategy):
+        def run(self, search):
+            assert search.stage(problem=problem).offer(better.plan)
+            assert search.each([lambda thread: thread.offer(better.plan)], shared=False) == [True]
+            assert search.best_cost == problem.cost(problem.start())
+            search.stage().offer(better.plan)
+
+    assert solve(problem, Apart()).cost == better.cost
