@@ -10,6 +10,8 @@ from collections.abc import Generator
 from contextlib import suppress
 from typing import Any
 
+_POLL_SECONDS = 0.01
+_STDIN, _STDOUT, _STDERR = 0, 1, 2
 _OPTIONS = {
     "mip_rel_gap": 0.0,
     "mip_heuristic_effort": 0.0,  # it starts from a plan that is usually optimal
@@ -29,15 +31,27 @@ _OPTIONS = {
 def solve_in_child(
     model: tuple[Any, ...], start: Any, options: dict[str, Any]
 ) -> Generator[dict[str, Any], None, None]:
-    """News of ``bound``, ``nodes`` and ``values``, and no news every 10 ms. Closing it ends the solver.
+    """Solve a mixed-integer model in another process, and yield news of it. Closing this ends the solver.
 
-    ``model`` holds the arguments of HiGHS's ``passModel``.
+    Args:
+        model: The arguments of HiGHS's ``passModel``.
+        start: The value of each variable in a known solution.
+        options: HiGHS options, on top of this module's.
+
+    Yields:
+        A dict with the lower ``bound`` and the ``nodes`` so far, or with the ``values`` of a better
+        solution. After 10 ms without news it is empty, so that the caller can look at its budget.
+
+    Raises:
+        RuntimeError: If the solver's process fails.
     """
     news: queue.Queue[dict[str, Any] | None] = queue.Queue()
-    pipe, command = subprocess.PIPE, [sys.executable, "-P", "-m", __name__]
-    child = subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True)
+    command = [sys.executable, "-P", "-m", __name__]
+    # In a session of its own, the child does not get the terminal's Ctrl-C.
+    child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
 
     def talk() -> None:
+        """Send the model, and queue the child's answers. None follows the last."""
         assert child.stdin and child.stdout
         with suppress(EOFError, OSError, pickle.UnpicklingError), child.stdin, child.stdout:
             pickle.dump((model, start, _OPTIONS | options), child.stdin)
@@ -51,10 +65,11 @@ def solve_in_child(
     try:
         while True:
             try:
-                if (latest := news.get(timeout=0.01)) is None:
-                    break
+                latest = news.get(timeout=_POLL_SECONDS)
             except queue.Empty:
                 latest = {}
+            if latest is None:
+                break
             yield latest
         if child.returncode:
             raise RuntimeError(f"HiGHS ended with exit code {child.returncode}.")
@@ -63,19 +78,27 @@ def solve_in_child(
 
 
 def _child() -> None:
+    """Read a model from standard input, solve it, and write pickled news to standard output."""
     import highspy
     import numpy as np
 
     model, start, options = pickle.load(sys.stdin.buffer)
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
+    # Whatever HiGHS prints must not get among the answers.
+    answers = os.fdopen(os.dup(_STDOUT), "wb")
+    os.dup2(_STDERR, _STDOUT)
 
     def tell(**news: Any) -> None:
         pickle.dump(news, answers)
         answers.flush()
 
+    def tell_bound(event: Any) -> None:
+        tell(bound=event.data_out.mip_dual_bound, nodes=event.data_out.mip_node_count)
+
+    def tell_solution(event: Any) -> None:
+        tell(values=np.array(event.data_out.mip_solution))
+
     def end_with_the_parent() -> None:
-        os.read(0, 1)
+        os.read(_STDIN, 1)  # returns when the parent's end of the pipe closes
         os._exit(0)
 
     threading.Thread(target=end_with_the_parent, daemon=True).start()
@@ -84,10 +107,11 @@ def _child() -> None:
         solver.setOptionValue(name, value)
     solver.passModel(*model)
     solver.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    solver.cbMipLogging += lambda e: tell(bound=e.data_out.mip_dual_bound, nodes=e.data_out.mip_node_count)
-    solver.cbMipImprovingSolution += lambda e: tell(values=np.array(e.data_out.mip_solution))
+    solver.cbMipLogging += tell_bound
+    solver.cbMipImprovingSolution += tell_solution
     solver.run()
-    info, solution = solver.getInfo(), solver.getSolution()
+    info = solver.getInfo()
+    solution = solver.getSolution()
     if solution.value_valid:
         tell(values=np.array(solution.col_value))
     tell(bound=info.mip_dual_bound, nodes=info.mip_node_count)

@@ -32,11 +32,18 @@ from slotopt.problems.jit.simd import (
 from slotopt.problems.jit.structs import Struct
 
 _lowest_bit: Any = trailing_zeros
+
+# Positions in ``counters``: the steps made, the cost now and the lowest so far, the number of tabu
+# swaps, and the two slots of the swap with the lowest entry in the table.
 STEP, COST, BEST, HELD, NEXT_I, NEXT_J = range(6)
+_HELD_I, _HELD_J, _HELD_UNTIL = range(3)  # the columns of ``held``
 
 
 class DenseTabu(Struct):
-    """Matrices are flat, with rows padded to ``row`` entries. Costs are scaled integers."""
+    """One thread's tabu search, which ``DenseModel.new_search`` makes.
+
+    Matrices are flat, with rows padded to ``row`` entries. Costs are scaled integers.
+    """
 
     size: int
     row: int
@@ -47,51 +54,60 @@ class DenseTabu(Struct):
     penalty: int  # above any true delta by more than that delta's bound
     sign: int  # 1 for symmetric matrices, -1 for antisymmetric ones
     twins: bool  # whether some units are interchangeable
-    floor: Array  # 17 rows of lanes: row k masks its first k lanes from a minimum
+    floor: Array  # 17 vectors: vector k masks its first k elements from a minimum
     at: Array  # the unit in each slot
-    best_at: Array
-    kind_at: Array
-    delta: Array
+    best_at: Array  # the same, in the best plan so far
+    kind_at: Array  # the kind of the unit in each slot
+    delta: Array  # the table; see ``cell``
     banned: Array  # by kind and slot: the step until which it may not return
     held: Array  # the tabu swaps: i, j, and the step at which the ban ends
-    a: Array
-    b: Array
-    g: Array
-    for_r: Array
-    for_s: Array
-    busy: Array
+    a: Array  # by slot: the difference between the flows of the two swapped units
+    b: Array  # by slot: the difference between the distances of the two swapped slots
+    g: Array  # by slot: a . distance; after a scan, the lowest entry of each column
+    for_r: Array  # by slot: what its swap with r changes by
+    for_s: Array  # the same for s
+    busy: Array  # the slots where a is not 0
     counters: Array
-    stream: Array
+    stream: Array  # random numbers
 
 
 @inline
 def cell(i: int, j: int) -> int:
-    """Tile t holds columns 16t to 16t + 15, for the rows up to its last column."""
+    """Return the index in ``delta`` of the swap of slots i < j.
+
+    Tile t holds columns 16t to 16t + 15, for the rows up to its last column. So the tiles before it
+    take 128 * t * (t + 1) entries, and each of its rows takes 16.
+    """
     tile = j >> 4
     return ((tile * (tile + 1)) << 7) + (i << 4) + (j & 15)
 
 
 @inner
-def _times_distance(t: DenseTabu) -> None:
+def _times_distance(tabu: DenseTabu) -> None:
     """g = a . distance, skipping the zeros of a, with four sums in flight."""
-    a, distance, busy, row, count = t.a, t.distance, t.busy, t.row, 0
-    for k in range(t.size):
+    a, busy = tabu.a, tabu.busy
+    distance, row = tabu.distance, tabu.row
+    count = 0
+    for k in range(tabu.size):
         busy[count] = k
-        count += a[k] != 0
-    zero, column = spread(a, 0), 0
+        count += a[k] != 0  # adding the boolean avoids a branch that is hard to predict
+    zero = spread(a, 0)
+    column = 0
     while column + 4 * WIDTH <= row:
         g0 = g1 = g2 = g3 = zero
         for k in busy[:count]:
-            factor, at = spread(a, a[k]), k * row + column
+            factor = spread(a, a[k])
+            at = k * row + column
             g0 = g0 + factor * load(distance, at)
             g1 = g1 + factor * load(distance, at + WIDTH)
             g2 = g2 + factor * load(distance, at + 2 * WIDTH)
             g3 = g3 + factor * load(distance, at + 3 * WIDTH)
-        store(t.g, column, g0)
-        store(t.g, column + WIDTH, g1)
-        store(t.g, column + 2 * WIDTH, g2)
-        store(t.g, column + 3 * WIDTH, g3)
+        store(tabu.g, column, g0)
+        store(tabu.g, column + WIDTH, g1)
+        store(tabu.g, column + 2 * WIDTH, g2)
+        store(tabu.g, column + 3 * WIDTH, g3)
         column += 4 * WIDTH
+    # The rest go two vectors at a time. A single last one is worked out twice.
     while column < row:
         g0 = g1 = zero
         second = min(column + WIDTH, row - WIDTH)
@@ -99,235 +115,284 @@ def _times_distance(t: DenseTabu) -> None:
             factor = spread(a, a[k])
             g0 = g0 + factor * load(distance, k * row + column)
             g1 = g1 + factor * load(distance, k * row + second)
-        store(t.g, column, g0)
-        store(t.g, second, g1)
+        store(tabu.g, column, g0)
+        store(tabu.g, second, g1)
         column += 2 * WIDTH
 
 
 @inner
-def _add_to_slot(t: DenseTabu, r: int, change: Array) -> None:
-    delta, top = t.delta, cell(0, r)
+def _add_to_slot(tabu: DenseTabu, r: int, change: Array) -> None:
+    """Add ``change[k]`` to the swap of slots r and k, for every k: down r's column, then along its row."""
+    delta = tabu.delta
+    top = cell(0, r)
     for i in range(r):
         delta[top + i * WIDTH] += change[i]
-    for column in range(r & ~15, t.row, WIDTH):
+    tile_start = r & ~(WIDTH - 1)
+    for column in range(tile_start, tabu.row, WIDTH):
         store(delta, cell(r, column), load(delta, cell(r, column)) + load(change, column))
 
 
 @inner
-def _update_and_scan(t: DenseTabu) -> None:
+def _update_and_scan(tabu: DenseTabu) -> None:
     """Apply a and b to every delta, and leave the best swap in the counters."""
-    a, b, delta, size = t.a, t.b, t.delta, t.size
-    highest = load(t.floor, WIDTH * WIDTH)
+    a, b = tabu.a, tabu.b
+    delta, size = tabu.delta, tabu.size
+    highest = load(tabu.floor, WIDTH * WIDTH)  # the largest integer, in every element
     overall = highest
-    for column in range(0, t.row, WIDTH):
-        a_j, b_j, low, at = load(a, column), load(b, column), highest, cell(0, column)
-        other = highest
+    for column in range(0, tabu.row, WIDTH):
+        a_j, b_j = load(a, column), load(b, column)
+        at = cell(0, column)
+        # Rows above the diagonal go two at a time, each with a minimum of its own.
+        low = other = highest
         for i in range(0, column, 2):
             d = load(delta, at) + (a_j - spread(a, a[i])) * (b_j - spread(b, b[i]))
             e = load(delta, at + WIDTH) + (a_j - spread(a, a[i + 1])) * (b_j - spread(b, b[i + 1]))
             store(delta, at, d)
             store(delta, at + WIDTH, e)
-            low, other, at = smaller(low, d), smaller(other, e), at + 2 * WIDTH
+            low = smaller(low, d)
+            other = smaller(other, e)
+            at += 2 * WIDTH
+        # In rows that cross the diagonal, only the columns j > i are swaps.
         for i in range(column, min(column + WIDTH, size) - 1):
             d = load(delta, at) + (a_j - spread(a, a[i])) * (b_j - spread(b, b[i]))
             store(delta, at, d)
-            low = smaller(low, larger(d, load(t.floor, (i - column + 1) * WIDTH)))
+            low = smaller(low, larger(d, load(tabu.floor, (i - column + 1) * WIDTH)))
             at += WIDTH
         low = smaller(low, other)
-        if column + WIDTH > size:
-            beyond = spread(a, -1) - load(t.floor, (size - column) * WIDTH)
+        if column + WIDTH > size:  # mask the padding
+            beyond = spread(a, -1) - load(tabu.floor, (size - column) * WIDTH)
             low = larger(low, beyond)
-        store(t.g, column, low)
+        store(tabu.g, column, low)
         overall = smaller(overall, low)
-    value, i, j = least(overall), 0, 0
-    for column in range(0, t.row, WIDTH):
-        bits = equal_bits(load(t.g, column), spread(a, value))
+    # Find a column that holds the lowest value, and then the row.
+    value = least(overall)
+    i = j = 0
+    for column in range(0, tabu.row, WIDTH):
+        bits = equal_bits(load(tabu.g, column), spread(a, value))
         j = column + _lowest_bit(bits) if bits else j
     top = cell(0, j)
     while i < j - 1 and delta[top + i * WIDTH] != value:
         i += 1
-    t.counters[NEXT_I], t.counters[NEXT_J] = i, j
+    tabu.counters[NEXT_I], tabu.counters[NEXT_J] = i, j
 
 
 @inner
-def _prepare(t: DenseTabu, r: int, s: int) -> int:
+def _prepare(tabu: DenseTabu, r: int, s: int) -> int:
     """Set a and b, and update the swaps of r and s. Returns what a and b will add to their own."""
-    a, b, g, at, row, flow, distance = t.a, t.b, t.g, t.at, t.row, t.flow, t.distance
+    a, b, g = tabu.a, tabu.b, tabu.g
+    at, row = tabu.at, tabu.row
+    flow, distance = tabu.flow, tabu.distance
     u, v = at[r], at[s]
     for column in range(0, row, WIDTH):
         store(g, column, load(flow, u * row + column) - load(flow, v * row + column))
         store(b, column, load(distance, r * row + column) - load(distance, s * row + column))
-    for k in range(t.size):
+    for k in range(tabu.size):
         a[k] = g[at[k]]
-    _times_distance(t)
-    if t.sign < 0:
+    _times_distance(tabu)
+    if tabu.sign < 0:
         for column in range(0, row, WIDTH):
             store(g, column, spread(a, 0) - load(g, column))
-    if len(t.linear):
+    if len(tabu.linear):
         for column in range(0, row, WIDTH):
-            own = load(t.linear, u * row + column) - load(t.linear, v * row + column)
+            own = load(tabu.linear, u * row + column) - load(tabu.linear, v * row + column)
             store(g, column, load(g, column) + own)
     gap = spread(a, a[r] - a[s])
     for column in range(0, row, WIDTH):
-        twice, b_t, g_t = load(a, column) * spread(a, 1 + t.sign), load(b, column), load(g, column)
-        to_r = spread(a, g[r]) - g_t + gap * (b_t - spread(a, b[r]))
-        to_s = g_t - spread(a, g[s]) - gap * (b_t - spread(a, b[s]))
-        if t.twins:
-            kinds, penalty = load(t.kind_at, column), spread(a, t.penalty)
-            twin = equal_mask(kinds, spread(a, t.kind[v])) & penalty
-            twin = twin - (equal_mask(kinds, spread(a, t.kind[u])) & penalty)
+        twice = load(a, column) * spread(a, 1 + tabu.sign)  # 2a, or 0 in the twist
+        b_k, g_k = load(b, column), load(g, column)
+        to_r = spread(a, g[r]) - g_k + gap * (b_k - spread(a, b[r]))
+        to_s = g_k - spread(a, g[s]) - gap * (b_k - spread(a, b[s]))
+        if tabu.twins:  # a swap of interchangeable units changes nothing, so it carries the penalty
+            kinds, penalty = load(tabu.kind_at, column), spread(a, tabu.penalty)
+            twin = equal_mask(kinds, spread(a, tabu.kind[v])) & penalty
+            twin = twin - (equal_mask(kinds, spread(a, tabu.kind[u])) & penalty)
             to_r, to_s = to_r + twin, to_s - twin
-        store(t.for_r, column, to_r - twice * load(distance, r * row + column))
-        store(t.for_s, column, to_s + twice * load(distance, s * row + column))
-    _add_to_slot(t, r, t.for_r)
-    _add_to_slot(t, s, t.for_s)
+        store(tabu.for_r, column, to_r - twice * load(distance, r * row + column))
+        store(tabu.for_s, column, to_s + twice * load(distance, s * row + column))
+    _add_to_slot(tabu, r, tabu.for_r)
+    _add_to_slot(tabu, s, tabu.for_s)
     return int((a[r] - a[s]) * (b[r] - b[s]))
 
 
 @inline
-def _swap(t: DenseTabu, twist: DenseTabu, r: int, s: int) -> None:
+def _swap(tabu: DenseTabu, twist: DenseTabu, r: int, s: int) -> None:
     """Swap the slots r < s, whose delta is free of penalties."""
-    u, v, change = t.at[r], t.at[s], t.delta[cell(r, s)]
-    surplus = _prepare(t, r, s)
+    u, v = tabu.at[r], tabu.at[s]
+    change = tabu.delta[cell(r, s)]
+    surplus = _prepare(tabu, r, s)
     if twist.size:
         surplus += _prepare(twist, r, s)
-    t.delta[cell(r, s)] = -change - surplus
+    tabu.delta[cell(r, s)] = -change - surplus
     if twist.size:
         _update_and_scan(twist)
-    t.at[r], t.at[s] = v, u
-    t.kind_at[r], t.kind_at[s] = t.kind[v], t.kind[u]
-    t.counters[COST] += change
+    tabu.at[r], tabu.at[s] = v, u
+    tabu.kind_at[r], tabu.kind_at[s] = tabu.kind[v], tabu.kind[u]
+    tabu.counters[COST] += change
 
 
 @inner
-def _hold_tabu_swaps(t: DenseTabu, r: int, skip: int, step: int) -> None:
-    """A swap is tabu while both of its units are banned from the slots that they would get."""
-    own, now, counters = t.kind_at[r] * t.row, spread(t.banned, step), t.counters
-    for column in range(0, t.row, WIDTH):
-        bits = greater_bits(load(t.banned, own + column), now)
+def _hold_tabu_swaps(tabu: DenseTabu, r: int, skip: int, step: int) -> None:
+    """Penalise the swaps of slot r that are now tabu, except the one with slot ``skip``.
+
+    A swap is tabu while both of its units are banned from the slots that they would get.
+    """
+    own = tabu.kind_at[r] * tabu.row
+    now = spread(tabu.banned, step)
+    counters = tabu.counters
+    for column in range(0, tabu.row, WIDTH):
+        bits = greater_bits(load(tabu.banned, own + column), now)
         while bits:
             k = column + _lowest_bit(bits)
             bits &= bits - 1
-            until = min(t.banned[own + k], t.banned[t.kind_at[k] * t.row + r])
-            if until > step and k != r and k != skip and t.kind_at[k] != t.kind_at[r]:
-                i, j, index = min(r, k), max(r, k), counters[HELD]
-                t.delta[cell(i, j)] += t.penalty
-                t.held[index, 0], t.held[index, 1], t.held[index, 2] = i, j, until
+            until = min(tabu.banned[own + k], tabu.banned[tabu.kind_at[k] * tabu.row + r])
+            if until > step and k != r and k != skip and tabu.kind_at[k] != tabu.kind_at[r]:
+                i, j = min(r, k), max(r, k)
+                index = counters[HELD]
+                tabu.delta[cell(i, j)] += tabu.penalty
+                tabu.held[index, _HELD_I], tabu.held[index, _HELD_J] = i, j
+                tabu.held[index, _HELD_UNTIL] = until
                 counters[HELD] += 1
 
 
 @inline
-def _release(t: DenseTabu, r: int, s: int, step: int) -> None:
+def _release(tabu: DenseTabu, r: int, s: int, step: int) -> None:
     """Lift the bans that have run out, and those on the slots that are about to change."""
-    held, index = t.held, 0
-    while index < t.counters[HELD]:
-        i, j = held[index, 0], held[index, 1]
-        if (held[index, 2] <= step) | (i == r) | (i == s) | (j == r) | (j == s):
-            t.delta[cell(i, j)] -= t.penalty
-            t.counters[HELD] -= 1
-            for part in range(3):
-                held[index, part] = held[t.counters[HELD], part]
+    held = tabu.held
+    index = 0
+    while index < tabu.counters[HELD]:
+        i, j = held[index, _HELD_I], held[index, _HELD_J]
+        # ``|`` makes this one branch, where ``or`` would make five.
+        if (held[index, _HELD_UNTIL] <= step) | (i == r) | (i == s) | (j == r) | (j == s):
+            tabu.delta[cell(i, j)] -= tabu.penalty
+            tabu.counters[HELD] -= 1
+            for part in range(3):  # the last row fills the gap
+                held[index, part] = held[tabu.counters[HELD], part]
         else:
             index += 1
 
 
 @inline
-def _may_swap(t: DenseTabu, i: int, j: int) -> bool:
-    if t.kind_at[i] == t.kind_at[j]:
+def _may_swap(tabu: DenseTabu, i: int, j: int) -> bool:
+    """Return whether swapping slots i and j changes something, and puts no unit where it is barred."""
+    if tabu.kind_at[i] == tabu.kind_at[j]:
         return False
-    if len(t.linear) == 0:
+    if len(tabu.linear) == 0:
         return True
-    barred = max(t.linear[t.at[i] * t.row + j], t.linear[t.at[j] * t.row + i])
-    return bool(barred < t.penalty // 2)
+    barred = max(tabu.linear[tabu.at[i] * tabu.row + j], tabu.linear[tabu.at[j] * tabu.row + i])
+    return bool(barred < tabu.penalty // 2)
 
 
 @inline
-def _choose(t: DenseTabu, step: int, stale: int) -> tuple[int, int]:
-    """The best allowed swap, unless a tabu one beats the record or a placement is long untried."""
-    counters = t.counters
+def _choose(tabu: DenseTabu, step: int, stale: int) -> tuple[int, int]:
+    """Return the two slots to swap next, or (-1, -1) if no swap is allowed.
+
+    That is the best allowed swap, unless a tabu one beats the best cost so far, or a random one makes
+    a placement that has been untried for ``stale`` steps.
+    """
+    counters = tabu.counters
     r, s = counters[NEXT_I], counters[NEXT_J]
-    lowest = t.delta[cell(r, s)] if r < s else t.penalty
+    lowest = tabu.delta[cell(r, s)] if r < s else tabu.penalty
     record = min(counters[BEST] - counters[COST], lowest)
     for index in range(counters[HELD]):
-        i, j = t.held[index, 0], t.held[index, 1]
-        if t.delta[cell(i, j)] - t.penalty < record:
-            r, s, record = i, j, t.delta[cell(i, j)] - t.penalty
+        i, j = tabu.held[index, _HELD_I], tabu.held[index, _HELD_J]
+        if tabu.delta[cell(i, j)] - tabu.penalty < record:
+            r, s = i, j
+            record = tabu.delta[cell(i, j)] - tabu.penalty
             lowest = record
     if lowest >= counters[BEST] - counters[COST]:
-        i, j = below(t.stream, t.size), below(t.stream, t.size)
-        untried = t.banned[t.kind_at[i] * t.row + j] < step - stale
-        if (untried or lowest > t.penalty // 2) and _may_swap(t, i, j):
+        i, j = below(tabu.stream, tabu.size), below(tabu.stream, tabu.size)
+        untried = tabu.banned[tabu.kind_at[i] * tabu.row + j] < step - stale
+        if (untried or lowest > tabu.penalty // 2) and _may_swap(tabu, i, j):
             return min(i, j), max(i, j)
-    return (r, s) if lowest <= t.penalty // 2 else (-1, -1)
+    return (r, s) if lowest <= tabu.penalty // 2 else (-1, -1)
 
 
 @inner
-def _step(t: DenseTabu, twist: DenseTabu, r: int, s: int, step: int, shortest: float, span: float) -> None:
-    _release(t, r, s, step)
+def _step(tabu: DenseTabu, twist: DenseTabu, r: int, s: int, step: int, shortest: float, span: float) -> None:
+    """Swap slots r and s, unless r is -1, ban their units from returning, and find the next swap."""
+    _release(tabu, r, s, step)
     if r >= 0:
         for slot in (r, s):
-            chance = uniform(t.stream)
-            tenure = int(shortest + chance * chance * chance * span)
-            t.banned[t.kind_at[slot] * t.row + slot] = step + tenure
-        _swap(t, twist, r, s)
-        _hold_tabu_swaps(t, r, r, step)
-        _hold_tabu_swaps(t, s, r, step)
+            draw = uniform(tabu.stream)
+            tenure = int(shortest + draw * draw * draw * span)  # cubed, so most bans are short
+            tabu.banned[tabu.kind_at[slot] * tabu.row + slot] = step + tenure
+        _swap(tabu, twist, r, s)
+        _hold_tabu_swaps(tabu, r, r, step)
+        _hold_tabu_swaps(tabu, s, r, step)
     else:
-        for k in range(t.size):
-            t.a[k] = 0
-    _update_and_scan(t)
-    if t.counters[COST] < t.counters[BEST]:
-        t.counters[BEST] = t.counters[COST]
-        for k in range(t.size):
-            t.best_at[k] = t.at[k]
+        for k in range(tabu.size):
+            tabu.a[k] = 0
+    _update_and_scan(tabu)
+    if tabu.counters[COST] < tabu.counters[BEST]:
+        tabu.counters[BEST] = tabu.counters[COST]
+        for k in range(tabu.size):
+            tabu.best_at[k] = tabu.at[k]
 
 
 @kernel
-def run(t: DenseTabu, twist: DenseTabu, steps: int, shortest: float, span: float, stale: int) -> None:
+def run(tabu: DenseTabu, twist: DenseTabu, steps: int, shortest: float, span: float, stale: int) -> None:
+    """Make tabu steps. The best plan is left in ``best_at``, and its cost in ``counters[BEST]``.
+
+    Args:
+        tabu: The search, after ``restart``.
+        twist: Its antisymmetric term.
+        steps: How many steps to make.
+        shortest: The fewest steps for which a unit is banned from the slot that it leaves.
+        span: How many steps longer than that a ban may be.
+        stale: The steps after which a placement that has not been tried may be forced.
+    """
     for _ in range(steps):
-        t.counters[STEP] += 1
-        r, s = _choose(t, t.counters[STEP], stale)
-        _step(t, twist, r, s, t.counters[STEP], shortest, span)
+        tabu.counters[STEP] += 1
+        r, s = _choose(tabu, tabu.counters[STEP], stale)
+        _step(tabu, twist, r, s, tabu.counters[STEP], shortest, span)
 
 
 @inner
-def _add_term(t: DenseTabu) -> int:
+def _add_term(tabu: DenseTabu) -> int:
     """Add a term's deltas to the table, in O(n^3), and return its cost."""
-    size, row, cost = t.size, t.row, 0
+    size, row = tabu.size, tabu.row
+    cost = 0
     for i in range(size):
-        u = t.at[i]
+        u = tabu.at[i]
         for k in range(size):
-            t.a[k] = t.flow[u * row + t.at[k]]
-        _times_distance(t)
+            tabu.a[k] = tabu.flow[u * row + tabu.at[k]]
+        _times_distance(tabu)
         for k in range(size):
-            pair = t.a[k] * t.distance[i * row + k]
-            cost += pair * (k < i)
-            t.for_r[k] = t.sign * (t.g[k] - t.g[i]) + pair * (t.sign > 0)
-            t.for_r[k] += t.twins * (t.kind_at[k] == t.kind[u]) * (t.penalty // 2)
-        if len(t.linear):
-            here = t.linear[u * row + i]
+            pair = tabu.a[k] * tabu.distance[i * row + k]
+            if k < i:
+                cost += pair
+            change = tabu.sign * (tabu.g[k] - tabu.g[i])
+            if tabu.sign > 0:
+                change += pair
+            if tabu.twins and tabu.kind_at[k] == tabu.kind[u]:
+                change += tabu.penalty // 2  # slot k adds the other half
+            tabu.for_r[k] = change
+        if len(tabu.linear):
+            here = tabu.linear[u * row + i]
             cost += here
             for k in range(size):
-                t.for_r[k] += t.linear[u * row + k] - here
-        _add_to_slot(t, i, t.for_r)
+                tabu.for_r[k] += tabu.linear[u * row + k] - here
+        _add_to_slot(tabu, i, tabu.for_r)
     for k in range(size):
-        t.a[k] = 0
+        tabu.a[k] = 0
     return cost
 
 
 @kernel
-def restart(t: DenseTabu, twist: DenseTabu, at: Array) -> None:
-    for k in range(t.size):
-        t.at[k] = t.best_at[k] = at[k]
-        t.kind_at[k] = t.kind[at[k]]
-    for index in range(len(t.delta)):
-        t.delta[index] = 0
-    for index in range(len(t.banned)):
-        t.banned[index] = 0
-    t.counters[STEP] = t.counters[HELD] = 0
-    t.counters[COST] = t.counters[BEST] = _add_term(t) + _add_term(twist)
-    _update_and_scan(t)
+def restart(tabu: DenseTabu, twist: DenseTabu, at: Array) -> None:
+    """Forget the bans and the best plan, and fill the table for the plan with unit ``at[k]`` in slot k."""
+    for k in range(tabu.size):
+        tabu.at[k] = tabu.best_at[k] = at[k]
+        tabu.kind_at[k] = tabu.kind[at[k]]
+    for index in range(len(tabu.delta)):
+        tabu.delta[index] = 0
+    for index in range(len(tabu.banned)):
+        tabu.banned[index] = 0
+    tabu.counters[STEP] = tabu.counters[HELD] = 0
+    tabu.counters[COST] = tabu.counters[BEST] = _add_term(tabu) + _add_term(twist)
+    _update_and_scan(tabu)
 
 
 def cell_count(row: int) -> int:
+    """Return how many entries ``delta`` needs, for matrices with rows padded to ``row``."""
     return row * (row + WIDTH) // 2

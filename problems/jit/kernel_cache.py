@@ -17,6 +17,7 @@ from platformdirs import user_cache_path
 _PACKAGES = Path(__file__).parents[2]
 _IMPORT = re.compile(rb"^from slotopt\.([\w.]+) import", re.MULTILINE)
 _CHECKSUM_BYTES = 32
+_NAME_DIGITS = 16  # of a hash, in the name of a file or a folder
 
 
 @cache
@@ -32,7 +33,7 @@ def _fingerprint(path: Path) -> str:
         imported = _PACKAGES.joinpath(*module.decode().split(".")).with_suffix(".py")
         if imported.exists():
             digest.update(_fingerprint(imported).encode())
-    return digest.hexdigest()[:16]
+    return digest.hexdigest()[:_NAME_DIGITS]
 
 
 class _CheckedFiles:
@@ -45,9 +46,11 @@ class _CheckedFiles:
         self._stem = stem
 
     def _path(self, key: object) -> Path:
-        return Path(f"{self._stem}.{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}.nbc")
+        digest = hashlib.sha256(repr(key).encode()).hexdigest()[:_NAME_DIGITS]
+        return Path(f"{self._stem}.{digest}.nbc")
 
     def load(self, key: object) -> Any:
+        """Return the code that was saved under ``key``, or None if it is missing or damaged."""
         try:
             content = self._path(key).read_bytes()
         except OSError:
@@ -56,7 +59,9 @@ class _CheckedFiles:
         return pickle.loads(code) if checksum == self._checksum(key, code) else None
 
     def save(self, key: object, compiled: object) -> None:
-        code, draft = dumps(compiled), self._stem.with_name(f"{uuid.uuid4().hex}.tmp")
+        """Store compiled code under ``key``. Other processes see the whole file or none of it."""
+        code = dumps(compiled)
+        draft = self._stem.with_name(f"{uuid.uuid4().hex}.tmp")
         with suppress(OSError):  # a full disk costs only the next run's time
             try:
                 draft.write_bytes(self._checksum(key, code) + code)
@@ -77,7 +82,10 @@ def _can_write(folder: Path) -> bool:
 
 
 def keep_on_disk(dispatcher: Any) -> None:
-    """Cache a numba function's compiled code, unless the cache folder cannot be written."""
+    """Cache the code that a numba ``dispatcher`` compiles, unless the cache folder cannot be written.
+
+    The folder is SLOTOPT_CACHE, or else numba's own setting, or else the user's cache folder.
+    """
     users_choice = numba.config.CACHE_DIR
     root = os.environ.get("SLOTOPT_CACHE") or users_choice or user_cache_path("slotopt")
     folder = Path(root, _fingerprint(Path(dispatcher.py_func.__code__.co_filename)))
@@ -88,7 +96,7 @@ def keep_on_disk(dispatcher: Any) -> None:
         dispatcher.enable_caching()
     finally:
         numba.config.CACHE_DIR = users_choice
-    numbas = dispatcher._cache
-    numbas._cache_file = _CheckedFiles(folder / numbas._impl.filename_base)
+    numba_cache = dispatcher._cache
+    numba_cache._cache_file = _CheckedFiles(folder / numba_cache._impl.filename_base)
     # The folder is made already, and a full disk must not end a run.
-    numbas._impl.locator.ensure_cache_path = lambda: None
+    numba_cache._impl.locator.ensure_cache_path = lambda: None

@@ -1,7 +1,11 @@
-"""Explicit SIMD for numba: sixteen integers at a time.
+"""Explicit SIMD for numba: vectors of sixteen integers, for use inside kernels.
 
+``load`` and ``spread`` make a vector, and ``+``, ``-``, ``*`` and ``&`` work element by element.
 LLVM splits these vectors to suit any processor. Its own vectoriser does poorly on the tabu
 kernel's short rows, where the set-up and remainder of each loop cost more than the work.
+
+Each operation is a numba intrinsic. It is given the types of its arguments, after a typing context that
+callers do not pass, and returns its signature and a function that emits the LLVM code.
 """
 
 import operator
@@ -15,21 +19,23 @@ from numba.core import cgutils
 WIDTH = 16
 
 
-class _Lanes(types.Type):  # type: ignore[misc]
+class _Vector(types.Type):  # type: ignore[misc]
+    """The numba type of sixteen integers of one ``dtype``."""
+
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
-        super().__init__(name=f"Lanes({dtype})")
+        super().__init__(name=f"Vector({dtype})")
 
 
-def _vector(dtype: Any) -> Any:
+def _llvm_type(dtype: Any) -> Any:
     return ir.VectorType(ir.IntType(dtype.bitwidth), WIDTH)
 
 
-def _model(manager: Any, lanes: _Lanes) -> Any:
-    return extending.models.PrimitiveModel(manager, lanes, _vector(lanes.dtype))
+def _model(manager: Any, vector: _Vector) -> Any:
+    return extending.models.PrimitiveModel(manager, vector, _llvm_type(vector.dtype))
 
 
-extending.register_model(_Lanes)(_model)
+extending.register_model(_Vector)(_model)
 
 
 def _intrinsic(typer: Callable[..., Any]) -> Any:
@@ -37,62 +43,68 @@ def _intrinsic(typer: Callable[..., Any]) -> Any:
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    """Emit a pointer to the vector that starts at an index of an array, the first two ``args``."""
     array = signature.args[0]
     values = context.make_array(array)(context, builder, args[0])
     index = context.cast(builder, args[1], signature.args[1], types.intp)
     if context.enable_boundscheck:
         check: Any = cgutils.do_boundscheck
         check(context, builder, index, builder.sub(values.nitems, index.type(WIDTH - 1)))
-    return builder.bitcast(builder.gep(values.data, [index]), _vector(array.dtype).as_pointer())
+    return builder.bitcast(builder.gep(values.data, [index]), _llvm_type(array.dtype).as_pointer())
 
 
 def _spread(builder: Any, scalar: Any) -> Any:
     empty = ir.Constant(ir.VectorType(scalar.type, WIDTH), ir.Undefined)
     first = builder.insert_element(empty, scalar, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, empty, ir.Constant(_vector(types.int32), None))
+    return builder.shuffle_vector(first, empty, ir.Constant(_llvm_type(types.int32), None))
 
 
 @_intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    """The sixteen values from a flat index on."""
+    """Return the sixteen values of ``array`` from a flat ``index`` on, as a vector."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_address(context, builder, signature, args), align=1)
 
-    return _Lanes(array.dtype)(array, index), emit
+    return _Vector(array.dtype)(array, index), emit
 
 
 @_intrinsic
-def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
+def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    """Write ``vector`` over the sixteen values of ``array`` from a flat ``index`` on."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[2], _address(context, builder, signature, args), align=1)
 
-    return types.void(array, index, lanes), emit
+    return types.void(array, index, vector), emit
 
 
 @_intrinsic
 def spread(_: Any, like: Any, value: Any) -> Any:
-    """One value in every lane, as the integer type of the array ``like``."""
+    """Return a vector with ``value`` in every element, as the integer type of the array ``like``."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _spread(builder, context.cast(builder, args[1], value, like.dtype))
 
-    return _Lanes(like.dtype)(like, value), emit
+    return _Vector(like.dtype)(like, value), emit
 
 
 @_intrinsic
-def least(_: Any, lanes: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector = args[0].type
-        name = f"llvm.vector.reduce.smin.v{WIDTH}i{lanes.dtype.bitwidth}"
-        declare: Any = cgutils.get_or_insert_function
-        return builder.call(declare(builder.module, ir.FunctionType(vector.element, [vector]), name), args)
+def least(_: Any, vector: Any) -> Any:
+    """Return the smallest element of ``vector``."""
 
-    return lanes.dtype(lanes), emit
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        llvm_type = args[0].type
+        name = f"llvm.vector.reduce.smin.v{WIDTH}i{vector.dtype.bitwidth}"
+        declare: Any = cgutils.get_or_insert_function
+        reduce = declare(builder.module, ir.FunctionType(llvm_type.element, [llvm_type]), name)
+        return builder.call(reduce, args)
+
+    return vector.dtype(vector), emit
 
 
 def _comparison(relation: str) -> Any:
-    """A comparison that gives one bit a lane."""
+    """Return an intrinsic that compares two vectors. Bit k of its result is set if element k passes."""
 
     def typer(_: Any, a: Any, b: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -104,26 +116,37 @@ def _comparison(relation: str) -> Any:
     return _intrinsic(typer)
 
 
-def _lane_by_lane(build: Callable[[Any, Any, Any], Any]) -> Any:
+def _elementwise(build: Callable[[Any, Any, Any], Any]) -> Any:
+    """Return an intrinsic from two vectors to one, whose code ``build(builder, a, b)`` emits."""
+
     def typer(_: Any, a: Any, b: Any) -> Any:
-        return a(a, b), lambda context, builder, signature, args: build(builder, *args)
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return build(builder, args[0], args[1])
+
+        return a(a, b), emit
 
     return _intrinsic(typer)
 
 
 def _overload(symbol: Any, instruction: str) -> None:
-    apply = _lane_by_lane(lambda builder, a, b: getattr(builder, instruction)(a, b))
+    """Let a Python operator on two vectors stand for an LLVM instruction."""
+    apply = _elementwise(lambda builder, a, b: getattr(builder, instruction)(a, b))
 
     def resolve(a, b):  # type: ignore[no-untyped-def]  # numba compares this with the lambda
-        return (lambda a, b: apply(a, b)) if isinstance(a, _Lanes) and a == b else None
+        return (lambda a, b: apply(a, b)) if isinstance(a, _Vector) and a == b else None
 
     extending.overload(symbol, jit_options={"forceinline": True})(resolve)
 
 
-equal_bits, greater_bits = _comparison("=="), _comparison(">")
-smaller = _lane_by_lane(lambda code, a, b: code.select(code.icmp_signed("<", a, b), a, b))
-larger = _lane_by_lane(lambda code, a, b: code.select(code.icmp_signed(">", a, b), a, b))
-equal_mask = _lane_by_lane(lambda code, a, b: code.sext(code.icmp_signed("==", a, b), a.type))
+# Each takes two vectors, and returns an integer with one bit for each element.
+equal_bits = _comparison("==")
+greater_bits = _comparison(">")
+
+# Each takes two vectors, and returns a vector. The mask has all bits set where the two are equal.
+smaller = _elementwise(lambda code, a, b: code.select(code.icmp_signed("<", a, b), a, b))
+larger = _elementwise(lambda code, a, b: code.select(code.icmp_signed(">", a, b), a, b))
+equal_mask = _elementwise(lambda code, a, b: code.sext(code.icmp_signed("==", a, b), a.type))
+
 _overload(operator.add, "add")
 _overload(operator.sub, "sub")
 _overload(operator.mul, "mul")
