@@ -81,14 +81,13 @@ class Monitor:
         self.searched = self.searched or not self.stop.is_set()
 
     def count(self, iterations: int) -> None:
-        """Add ``iterations`` to the run's total, and report progress if that is due."""
-        with self.lock:
-            self.iterations += iterations
-            if iterations:
-                self.note_work()
-            if self._on_progress and now() >= self._next_report:
-                self._next_report = now() + _REPORT_EVERY
-                self.report(self._trace[-1].cost)
+        """Add ``iterations`` to the run's total, and report progress if due. The caller holds ``lock``."""
+        self.iterations += iterations
+        if iterations:
+            self.note_work()
+        if self._on_progress and now() >= self._next_report:
+            self._next_report = now() + _REPORT_EVERY
+            self.report(self._trace[-1].cost)
 
     def report(self, cost: float, finished: bool = False) -> None:
         """Tell ``on_progress`` the best ``cost`` so far. A ``finished`` run has spent all its budget."""
