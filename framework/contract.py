@@ -6,6 +6,7 @@
         strategy = "path/to/mine.py:Mine"
 
 pytest collects the subclass. A problem that the strategy refuses with a reason is skipped.
+The contracts of terms, constraints, routings and batchings are offered here too.
 """
 
 import threading
@@ -17,6 +18,10 @@ import numpy as np
 
 from slotopt.framework.budget import Budget
 from slotopt.framework.contract_cases import small_warehouse, small_warehouses
+from slotopt.framework.part_contracts import BatchingContract as BatchingContract
+from slotopt.framework.part_contracts import ConstraintContract as ConstraintContract
+from slotopt.framework.part_contracts import RoutingContract as RoutingContract
+from slotopt.framework.part_contracts import TermContract as TermContract
 from slotopt.framework.registry import make_strategy
 from slotopt.framework.result import Result
 from slotopt.framework.solve import solve

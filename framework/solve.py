@@ -30,11 +30,13 @@ class BrokenRuleError(InputError):
 
 def refuse_broken(problem: Problem, plan: Plan, name: str) -> None:
     """Raise BrokenRuleError if ``plan``, made by the strategy ``name``, breaks a rule of ``problem``."""
-    if broken := problem.breaches(plan):
-        raise BrokenRuleError(
-            f"The {name} strategy returned a plan that breaks a rule ({broken[0]}). "
-            "It should change plans through search.swaps or search.nearest_valid."
-        )
+    broken = problem.breaches(plan)
+    if not broken:
+        return
+    fix = "It should change plans through search.swaps or search.nearest_valid."
+    if problem.settings.constraint:
+        fix += " If it does, a constraint allows swaps that it should not: run ConstraintContract on it."
+    raise BrokenRuleError(f"The {name} strategy returned a plan that breaks a rule ({broken[0]}). {fix}")
 
 
 def cores() -> int:
@@ -65,6 +67,7 @@ def solve(
         seed: The seed of the random numbers, 0 or more.
         threads: How many threads to use, by default one for each core. Under an iteration budget the
             default is two, or one with a target, so that a seed gives the same plan on any machine.
+            With a term or a constraint in plain Python, it is one.
         on_progress: Called with a ``Progress`` about ten times a second, from any of the threads, and
             once more at the end.
         stop: An event that another thread can set, to end the search with its best plan so far.
@@ -79,7 +82,7 @@ def solve(
     called = time.perf_counter()
     budget = (budget or Budget()).bounded(problem.size)
     if threads is None:
-        threads = _default_threads(budget)
+        threads = _default_threads(problem, budget)
     if not 1 <= threads <= _MOST_THREADS or seed < 0:
         raise InputError(f"--threads must be 1 to {_MOST_THREADS}, and --seed 0 or more.")
     name = strategy if isinstance(strategy, str) else name_of(strategy)
@@ -133,7 +136,9 @@ def solve(
     )
 
 
-def _default_threads(budget: Budget) -> int:
+def _default_threads(problem: Problem, budget: Budget) -> int:
+    if problem.parts_in_python:
+        return 1  # threads would only wait for each other to let go of the interpreter
     if budget.iterations is None:
         return cores()
     if budget.target is not None:

@@ -26,7 +26,7 @@ class Proposals(Struct):
 
 
 def build_proposals(objective: Objective, plan: Array, path: Array, region: Array | None = None) -> Proposals:
-    """Proposals for a search from ``plan``. ``path`` lists the slots, and ``region`` marks those to stay in."""
+    """Proposals for a search from ``plan``. ``path`` lists the slots, and ``region`` marks those to use."""
     rules, size = objective.rules, objective.size
     takes_items = rules.allowed[: rules.blank_class].max(axis=0)
     usable = takes_items[rules.slot_class]

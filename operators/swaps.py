@@ -98,7 +98,7 @@ def undo_idle_moves(
 ) -> None:
     """Send units back to today's slots where that costs at most ``tolerance`` for each move spared.
 
-    Item i has ``todays_slots[start[i] : start[i + 1]]``. Units not marked ``anywhere`` try only their own bay.
+    Item i has ``todays_slots[start[i] : start[i + 1]]``. Units not marked ``anywhere`` try only their bay.
     """
     homes, point, plan = state.rules.homes, state.rules.point, state.plan
     for _ in range(8):  # one unit's return can make another's cheap

@@ -80,7 +80,7 @@ def _moves(problem: Problem, today: Array, final: Array) -> list[_Move]:
 
 
 def _chains_and_cycles(problem: Problem, moves: list[_Move]) -> tuple[list[_Move], list[list[_Move]]]:
-    """The moves that faces and the rules on single items call for, and the independent groups of the others."""
+    """The moves that faces and rules on single items need, and the others in independent groups."""
     needed = problem.size  # a node of the graph beside the slots
     slot_of = [max(move.source, move.target) for move in moves]
     eligible = eligibility(problem, problem.constraints)
@@ -111,7 +111,7 @@ def _breaches(problem: Problem, contents: Array) -> list[Breach]:
 def _completed(
     problem: Problem, contents: Array, group: list[_Move], later: list[list[_Move]]
 ) -> list[_Move]:
-    """A group with as many later ones as it takes to leave every rule kept. Those are taken out of ``later``."""
+    """A group with as many others as it takes to keep every rule. Those are taken out of ``later``."""
     group, contents = list(group), _after(contents, group)
     while later and (breaches := _breaches(problem, contents)):
         group += later.pop(_most_helpful(problem, contents, breaches, later))

@@ -60,7 +60,7 @@ class Guided(Strategy):
         return {p.name for p in self.parameters() if getattr(self, p.name) != p.default}
 
     def aim(self, search: Search, start: Plan | None = None) -> None:
-        """Steer the search by the surrogate, from ``start``, or else today's layout or ABC on the forecast."""
+        """Steer by the surrogate, from ``start``, or else from today's layout or ABC on the forecast."""
         with off_the_clock():
             from slotopt.problems.surrogate.surrogate import Model, Surrogate
 

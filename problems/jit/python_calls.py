@@ -62,8 +62,7 @@ def _pass_swap(callback: _Callback, plan: Array, u: int, v: int) -> float:
 
 def _with_copy_of_plan(function: Callable[..., float], address: int, size: int, *units: int) -> float:
     """A copy, since the function may keep it or write into it."""
-    plan = np.empty(size, np.int64)
-    memoryview(plan).cast("B")[:] = ctypes.string_at(address, plan.nbytes)
+    plan = np.frombuffer(ctypes.string_at(address, size * A_PLAN.itemsize), np.int64).copy()
     return function(plan, *units)
 
 

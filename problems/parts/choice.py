@@ -56,7 +56,7 @@ class Choice:
             name = self.spec.removeprefix(_OBJECT)
             raise InputError(
                 f"The {self.kind} {name} was given as a Python object, so it cannot be loaded again. "
-                f"Give the object again, or put its class in a file and name it: --{self.kind} FILE.py:{name}."
+                f"Give the object again, or put its class in a file: --{self.kind} FILE.py:{name}."
             )
         part_class = find_part(self.kind, self.spec)
         return part_class.from_values(self.params, f"The {self.kind} {part_class.name}")

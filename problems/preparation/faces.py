@@ -52,7 +52,7 @@ def _keeping(problem: Problem, kept: Array) -> Problem:
 
 
 def choose_skus(problem: Problem) -> Problem:
-    """The problem with pinned items, and then the most picks a face, for as long as the rules leave a slot."""
+    """The problem with pinned items, and then the most picks a face, while the rules leave a slot."""
     items = problem.items
     if problem.stated_similarity is not None:
         raise InputError("--choose-skus works from orders. Leave out --similarity.")
@@ -100,7 +100,7 @@ def _as_many_as_fit(problem: Problem, candidates: Array) -> Array:
 
 
 def _giving_way(faces: Array, slowest_first: Array, excess: int) -> tuple[list[int], int]:
-    """The slowest items that free ``excess`` slots, less any that then fit after all, and the slots to spare."""
+    """The slowest items that free ``excess`` slots, less any that then still fit, and the spare slots."""
     enough = np.searchsorted(np.cumsum(faces[slowest_first]), excess) + 1
     spare_slots = int(faces[slowest_first[:enough]].sum()) - excess
     giving_way = []

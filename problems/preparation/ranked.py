@@ -54,7 +54,8 @@ def slots_in_order(problem: Problem, order: SlotOrder) -> Array:
 def ranked_plan(problem: Problem, priority: Array, slot_order: Array) -> Plan:
     """Items by falling priority onto the slots in order.
 
-    The plan keeps the rules on single items, and others where mending finds a way. It ignores a limit on moves.
+    The plan keeps the rules on single items, and others where mending finds a way.
+    It ignores a limit on moves.
     """
     plan = place(problem, problem.rules, problem.units_by(priority), slot_order)
     mended = mend(problem, problem.rules, plan)

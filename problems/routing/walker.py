@@ -1,6 +1,5 @@
 """What the routing kernels share: the floor, one pick list, and room to work."""
 
-
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.floors.geometry import Geometry
 from slotopt.problems.jit.compiled import inline

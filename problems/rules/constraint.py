@@ -26,7 +26,10 @@ class Breach(NamedTuple):
 
 
 class Constraint(Part):
-    """A hard rule. Subclass it, and write ``breaches``. For speed, add ``eligible``, ``may_swap`` or ``build``."""
+    """A hard rule. Subclass it, and write ``breaches``.
+
+    For speed, add ``eligible``, ``may_swap`` or ``build``. They must say the same as ``breaches``.
+    """
 
     kind = "constraint"
 

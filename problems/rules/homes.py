@@ -35,7 +35,7 @@ def homes_of(problem: Warehouse) -> Homes:
 
 
 def faces_moved(before: Array, after: Array) -> int:
-    """Faces that end up in another slot, given the item in each slot. Those to and from reserve are not counted."""
+    """Faces that change slot, given the item in each slot. Moves to and from reserve are left out."""
     items, changed = int(max(before.max(), after.max())) + 1, before != after
     leaving = np.bincount(before[changed & (before != BLANK)], minlength=items)
     arriving = np.bincount(after[changed & (after != BLANK)], minlength=items)

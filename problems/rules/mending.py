@@ -86,7 +86,7 @@ class _Mender:
         return inverse(unit_at)
 
     def _with_helpful(self, swaps: list[tuple[int, int]]) -> tuple[Plan, list[Breach]]:
-        """The plan after these swaps, and its breaches. Of several, those that end in a breach are dropped."""
+        """The plan after these swaps, and its breaches. Of several swaps, any in a breach is dropped."""
         trial = self._swapped(swaps)
         breaches = self._breaches_in(trial)
         if len(swaps) > 1 and breaches:

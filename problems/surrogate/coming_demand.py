@@ -35,7 +35,7 @@ class ComingDemand:
 def coming_demand(problem: Warehouse, half_life: float, shrinkage: float) -> ComingDemand:
     """Tours' weights halve with each ``half_life`` share of the history, or never if that is 0.
 
-    ``shrinkage`` is the share of every item's lines that counts as typical, which is the prior for rare items.
+    ``shrinkage`` is the share of every item's lines that counts as typical, a prior for rare items.
     """
     shares = _forecast(problem, drifting=half_life > 0)
     lists, weight = _recent_tours(problem.pick_lists, half_life)

@@ -71,7 +71,7 @@ class Surrogate:
         return detour_by_remoteness(self._problem, self._picks, plan, self._metres_a_line)
 
     def objective(self, plan: Plan) -> Objective:
-        """The stand-in. Typical lines are priced by the tours of ``plan``, so renew it as the plan changes."""
+        """The stand-in. Typical lines are priced by the tours of ``plan``, so renew it as plans change."""
         if not self._typical_lines.any():
             return self._without_typical_lines
         typical = Line("typical lines", Linear(self._typical_lines, self._detour(plan)))

@@ -55,7 +55,7 @@ class Compiled(Cost):
 class Function(Cost):
     """A cost in plain Python: ``cost(plan)`` returns a number.
 
-    ``delta(plan, u, v)`` returns the change if units u and v swapped. Without it, each swap is priced in full.
+    ``delta(plan, u, v)`` returns the change if units u and v swapped. Without it, swaps are priced in full.
     ``never_negative`` says that no plan costs less than 0.
     """
 
