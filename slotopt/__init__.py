@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from slotopt.experiments.campaigns.comparing import compare
     from slotopt.experiments.campaigns.tuning import tune
+    from slotopt.experiments.folders.runs import write_results
+    from slotopt.experiments.folders.studies import write_tradeoff
     from slotopt.experiments.planning.evaluating import evaluate, lower_bound, pick_list
-    from slotopt.experiments.planning.folders import write_results
     from slotopt.experiments.planning.profiling import check
+    from slotopt.experiments.planning.running import Outcome, run
     from slotopt.experiments.reports.run_report import write_report
     from slotopt.experiments.reslotting.review import review
-    from slotopt.experiments.reslotting.tradeoff import tradeoff, write_tradeoff
-    from slotopt.experiments.planning.running import Outcome, run
+    from slotopt.experiments.reslotting.tradeoff import tradeoff
     from slotopt.experiments.simulation.study import simulate
     from slotopt.framework.budget import Budget
     from slotopt.framework.registry import make_strategy, strategy_names
@@ -61,28 +62,29 @@ __all__ = [
 ]
 
 _HOMES = {
-    "experiments.campaigns.comparing": ('compare',),
-    "experiments.campaigns.tuning": ('tune',),
-    "experiments.planning.evaluating": ('evaluate', 'lower_bound', 'pick_list'),
-    "experiments.planning.folders": ('write_results',),
-    "experiments.planning.profiling": ('check',),
-    "experiments.reports.run_report": ('write_report',),
-    "experiments.reslotting.review": ('review',),
-    "experiments.reslotting.tradeoff": ('tradeoff', 'write_tradeoff'),
-    "experiments.planning.running": ('Outcome', 'run'),
-    "experiments.simulation.study": ('simulate',),
-    "framework.budget": ('Budget',),
-    "framework.registry": ('make_strategy', 'strategy_names'),
-    "framework.result": ('Progress', 'Result'),
-    "framework.search": ('Search',),
-    "framework.solve": ('solve',),
-    "framework.strategy": ('Strategy', 'param'),
-    "operators.swaps": ('Swaps',),
-    "problems.common.arrays": ('Plan',),
-    "problems.common.errors": ('InputError',),
-    "problems.io.generate": ('write_example',),
-    "problems.io.loading": ('load_problem', 'read_plan'),
-    "problems.problem": ('Problem',),
+    "experiments.campaigns.comparing": ("compare",),
+    "experiments.campaigns.tuning": ("tune",),
+    "experiments.folders.runs": ("write_results",),
+    "experiments.folders.studies": ("write_tradeoff",),
+    "experiments.planning.evaluating": ("evaluate", "lower_bound", "pick_list"),
+    "experiments.planning.profiling": ("check",),
+    "experiments.reports.run_report": ("write_report",),
+    "experiments.reslotting.review": ("review",),
+    "experiments.reslotting.tradeoff": ("tradeoff",),
+    "experiments.planning.running": ("Outcome", "run"),
+    "experiments.simulation.study": ("simulate",),
+    "framework.budget": ("Budget",),
+    "framework.registry": ("make_strategy", "strategy_names"),
+    "framework.result": ("Progress", "Result"),
+    "framework.search": ("Search",),
+    "framework.solve": ("solve",),
+    "framework.strategy": ("Strategy", "param"),
+    "operators.swaps": ("Swaps",),
+    "problems.common.arrays": ("Plan",),
+    "problems.common.errors": ("InputError",),
+    "problems.io.generate": ("write_example",),
+    "problems.io.loading": ("load_problem", "read_plan"),
+    "problems.problem": ("Problem",),
 }
 
 if not TYPE_CHECKING:

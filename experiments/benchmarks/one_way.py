@@ -28,7 +28,9 @@ def one_way_floor(aisles: int, bays: int, blocks: int, two_way_every: int = 0) -
     slots, depth = [], blocks * (bays + 1)
     for aisle in range(aisles):
         one_way = not (two_way_every and aisle % two_way_every == 0)
-        path = [f"{aisle}/{y}" for y in range(depth + 1)][:: -1 if aisle % 2 else 1]
+        path = [f"{aisle}/{y}" for y in range(depth + 1)]
+        if aisle % 2:
+            path.reverse()
         edges += [(a, b, 1, int(one_way)) for a, b in zip(path, path[1:], strict=False)]
         picked = [node for y, node in enumerate(path) if y % (bays + 1)]
         slots += [(f"{node}{side}", node) for side in "LR" for node in picked]
@@ -44,9 +46,11 @@ def one_way_floor(aisles: int, bays: int, blocks: int, two_way_every: int = 0) -
 def shortest_by_integer_programme(floor: Floor, slots: Array) -> float:
     """An assignment of successors, solved again with a cut for each subtour that turns up."""
     points = np.unique(floor.point[slots])
-    metres = floor.geometry.matrix[np.ix_([floor.depot, *points], [floor.depot + 1, *points])]
+    metres = floor.geometry.matrix[np.ix_([floor.depot, *points], [floor.end, *points])]
     size, eye = len(metres), np.eye(len(metres))
-    rows = [LinearConstraint(np.kron(*each), 1, 1) for each in ((eye, np.ones(size)), (np.ones(size), eye))]
+    one_successor = LinearConstraint(np.kron(eye, np.ones(size)), 1, 1)
+    one_predecessor = LinearConstraint(np.kron(np.ones(size), eye), 1, 1)
+    rows = [one_successor, one_predecessor]
     while True:
         found = milp(metres.ravel(), constraints=rows, integrality=1, bounds=(0, 1 - eye.ravel()))
         pieces, piece = connected_components(found.x.reshape(size, size).round())

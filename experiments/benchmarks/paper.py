@@ -3,14 +3,17 @@
 from collections.abc import Iterator
 
 from slotopt.experiments.benchmarks.qap import Row
-from slotopt.experiments.simulation.study import interval, interval_text, simulate
+from slotopt.experiments.simulation.study import interval, simulate
+from slotopt.experiments.simulation.tables import interval_text
 from slotopt.framework.budget import Budget
 from slotopt.framework.solve import solve
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.io.generate import case_like_the_papers
 from slotopt.problems.io.loading import load_problem
 
+#: By picking rule: its label, and the paper's minutes an order for the old and the new layout.
 TABLE_5 = {"route": ("Sequenced", 13.6, 11.2), "fcfs": ("First come first served", 14.0, 13.9)}
+#: Items and slots.
 TABLE_6_SIZES = (
     (6, 9),
     (8, 10),
@@ -45,9 +48,10 @@ def table_5(replications: int, seed: int) -> Iterator[Row]:
 
 
 def table_6(seconds: float, exact_seconds: float, seed: int) -> Iterator[Row]:
+    """Yield a row for each of the paper's sizes, with the cost and seconds of liu, auto and exact."""
     for items, slots in TABLE_6_SIZES:
         problem = case_like_the_papers(items, slots, seed)
-        row: Row = {"items": items, "slots": slots}
+        row: dict[str, float | str | None] = {"items": items, "slots": slots}
         for name, limit in (("liu", seconds), ("auto", seconds), ("exact", exact_seconds)):
             try:
                 result = solve(problem, name, Budget(limit), seed, threads=1)

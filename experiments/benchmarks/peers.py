@@ -25,6 +25,10 @@ class Baseline:
     program: Path
 
     def run(self, problem: Problem, seconds: float, seed: int) -> dict[str, float]:
+        """Search a QAPLIB problem for so many seconds.
+
+        Returns the ``cost``, ``iterations`` and ``seconds``.
+        """
         # Written afresh, since the C reader knows none of QAPLIB's quirks.
         instance = self.program.with_suffix(".dat")
         np.savetxt(instance, np.vstack(matrices(problem)), "%d", header=str(problem.size), comments="")
@@ -33,6 +37,7 @@ class Baseline:
 
 @contextmanager
 def compiled_baseline() -> Iterator[Baseline]:
+    """Compile the C baseline in a temporary folder, and yield it. This needs a C compiler."""
     compiler = shutil.which("cc") or shutil.which("gcc") or shutil.which("clang")
     if compiler is None:
         raise InputError("This benchmark builds its baseline, and needs a C compiler. Install one.")
@@ -43,8 +48,11 @@ def compiled_baseline() -> Iterator[Baseline]:
 
 
 def matrices(problem: Problem) -> tuple[Array, Array]:
+    """Return the flows and the distances of a QAPLIB problem, as its file states them."""
     assert problem.qap is not None
-    return problem.qap[0], problem.floor.geometry.matrix[:-2, :-2] + np.diag(problem.qap[1])
+    flows, diagonal = problem.qap
+    slots = slice(problem.floor.depot)  # the depot's points come after those of the slots
+    return flows, problem.floor.geometry.matrix[slots, slots] + np.diag(diagonal)
 
 
 def scipy_faq(problem: Problem, seconds: float, seed: int) -> float:

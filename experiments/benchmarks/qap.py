@@ -1,10 +1,8 @@
 """Speed and quality on QAPLIB."""
 
-from collections.abc import Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from statistics import mean, median
-from typing import Any
 
 from slotopt.experiments.benchmarks.peers import Baseline, compiled_baseline, scipy_faq, stock_ga
 from slotopt.framework.budget import Budget
@@ -13,7 +11,7 @@ from slotopt.problems.common.errors import InputError, unknown
 from slotopt.problems.io.loading import load_problem
 from slotopt.problems.problem import Problem
 
-Row = dict[str, Any]
+Row = Mapping[str, float | str | None]  # a benchmark's figures, by column
 FOR_SPEED = ("tai50a", "tai100a", "tai150b")
 TWELVE = (
     "nug30",
@@ -33,6 +31,7 @@ SOLVERS = ("auto", "baseline", "scipy", "ga", "stock-ga")
 
 
 def rate(problem: Problem, strategy: str, seconds: float, seed: int, threads: int = 1) -> float:
+    """Run a strategy for so many seconds, and return its iterations a second."""
     result = solve(problem, strategy, Budget(seconds), seed, threads=threads)
     return result.iterations / result.search_seconds
 
@@ -70,14 +69,20 @@ def quality(
     from slotopt.framework.registry import strategy_names
 
     rows, solvers = [], solvers or SOLVERS
-    for solver in set(solvers) - {*SOLVERS, *strategy_names()}:
-        raise unknown("solver", solver, dict.fromkeys((*SOLVERS, *strategy_names())))
+    known = dict.fromkeys((*SOLVERS, *strategy_names()))
+    for solver in solvers:
+        if solver not in known:
+            raise unknown("solver", solver, known)
     with compiled_baseline() as baseline:
         for name in names or TWELVE:
             problem = load_problem(folder / f"{name}.dat")
             if not (best := problem.best_known):
                 raise InputError(f"{name} has no best known cost above 0. Put {name}.sln beside it.")
-            costs = {s: map(partial(_cost, baseline, s, problem, seconds), range(seeds)) for s in solvers}
-            rows.append({solver: 100 * (mean(each) / best - 1) for solver, each in costs.items()})
-            yield {"instance": name} | rows[-1]
-    yield {"instance": "mean"} | {solver: mean(row[solver] for row in rows) for solver in solvers}
+            gaps = {}
+            for solver in dict.fromkeys(solvers):
+                costs = [_cost(baseline, solver, problem, seconds, seed) for seed in range(seeds)]
+                gaps[solver] = 100 * (mean(costs) / best - 1)
+            rows.append(gaps)
+            yield {"instance": name, **gaps}
+    means = {solver: mean(row[solver] for row in rows) for solver in solvers}
+    yield {"instance": "mean", **means}

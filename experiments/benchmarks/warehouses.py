@@ -16,6 +16,7 @@ from slotopt.experiments.benchmarks.qap import Row, rate
 from slotopt.experiments.planning.judging import JudgedTours, Judgement, judge
 from slotopt.framework.budget import Budget
 from slotopt.framework.solve import solve
+from slotopt.problems.common.arrays import Array
 from slotopt.problems.io.generate import case_like_the_papers, write_example
 from slotopt.problems.io.loading import load_problem
 from slotopt.problems.model.orders import Orders
@@ -25,9 +26,11 @@ from slotopt.problems.problem import Problem
 
 
 def peak_megabytes() -> int:
+    """Return the most memory that this process has held so far."""
     import resource
 
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (20 if sys.platform == "darwin" else 10)
+    a_megabyte = 2**20 if sys.platform == "darwin" else 2**10  # macOS counts bytes, and Linux kilobytes
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // a_megabyte
 
 
 def _split(folder: Path, **settings: Any) -> tuple[Problem, Orders]:
@@ -51,7 +54,7 @@ def walking(folder: Path, routing: str, seconds: float, seed: int) -> Iterator[R
     yield {"routing": routing, **judgement.mean_tour, **figures, "peak_mb": peak_megabytes()}
 
 
-def with_zones_and_pins(problem: Problem, contents: Any, zoned: Any) -> Problem:
+def with_zones_and_pins(problem: Problem, contents: Array, zoned: Array) -> Problem:
     """The ``zoned`` slots become a zone for the items that they hold, and 1% of all items are pinned."""
     items, rng = problem.items.take(np.arange(len(problem.items))), np.random.default_rng(0)
     slots = replace(problem.floor.slots, zone=np.where(zoned, "zone", "").astype(object))
@@ -110,6 +113,7 @@ def set_up(path: str) -> None:
 
 
 def scaling(skus: int, orders: int) -> Iterator[Row]:
+    """Yield the set-up time and memory at this size, then with ten times the orders, and the SKUs."""
     command = [sys.executable, "-P", "-c", f"import sys, {__name__} as m; m.set_up(sys.argv[1])"]
     rows = []
     for size in ((20, 600), (skus, orders), (skus, 10 * orders), (10 * skus, orders)):

@@ -1,45 +1,70 @@
 """The work of a tuning campaign: its trials, and the test of its winner."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import optuna
 from optuna.trial import TrialState
 
-from slotopt.experiments.campaigns.runner import Run, Runner
+from slotopt.experiments.campaigns.records import FinalTest, NamedRun, Run
+from slotopt.experiments.campaigns.runner import Runner
 from slotopt.experiments.campaigns.space import Space
 from slotopt.experiments.campaigns.standings import score
 from slotopt.experiments.campaigns.statistics import ALPHA, paired_test, pairs_needed
-from slotopt.experiments.campaigns.study_store import (
-    StudyStore,
-)
-from slotopt.experiments.campaigns.tasks import Entrant, Instance, task_for
+from slotopt.experiments.campaigns.study_store import StudyStore
+from slotopt.experiments.campaigns.tasks import Entrant, Instance, Task, task_for
 from slotopt.framework.budget import Budget
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.common.errors import InputError
 
-Cell = tuple[Instance, int]
-_FRESH_PAIRS, _FRESH_SEEDS = 10, 8
+# A test of the winner has at least so many pairs of runs, and so many seeds.
+_FRESH_PAIRS = 10
+_FRESH_SEEDS = 8
+TRIALS_SHARE = 0.9  # of the progress bar. The rest is for the tests of the winner.
+
+
+class Cell(NamedTuple):
+    """A problem and a seed, on which each setting gets one run."""
+
+    instance: Instance
+    seed: int
+
+
+def _label(entrant: Entrant) -> str:
+    """The strategy and its parameters, as ``compare`` takes them."""
+    stated = ",".join(f"{name}={value}" for name, value in entrant.values.items())
+    return f"{entrant.spec}:{stated}" if stated else entrant.spec
 
 
 @dataclass
 class Campaign:
+    """Runs settings of one strategy on cells, and scores each run by its gap to a reference cost."""
+
     runner: Runner
     defaults: Entrant
     budget: Budget
     timeout: float | None
     report: Callable[[float, str], None]
-    references: dict[str, float] = field(default_factory=dict)
+    references: dict[str, float] = field(default_factory=dict)  # by problem: the cost that gaps are to
+    _tested: list[tuple[Entrant, list[Cell]]] = field(default_factory=list)  # by the final tests
+
+    def _task(self, entrant: Entrant, cell: Cell) -> Task:
+        return task_for(cell.instance, entrant, self.budget, cell.seed, self.timeout)
 
     def submit(self, entrant: Entrant, cell: Cell, then: Callable[[Run], None]) -> None:
-        self.runner.submit(task_for(cell[0], entrant, self.budget, cell[1], self.timeout), cell[0], then)
+        """Start one run of a setting on a cell. ``then`` gets the run when it has ended."""
+        self.runner.submit(self._task(entrant, cell), cell.instance, then)
 
     def scores(self, entrants: Sequence[Entrant], cells: Sequence[Cell]) -> Array:
-        """By entrant and cell; NaN for a run that failed or did not end."""
+        """Run each entrant on each cell, and return the scores by entrant and cell.
+
+        A run that failed or did not end gives NaN.
+        """
         scores = np.full((len(entrants), len(cells)), np.nan)
 
         def keep(position: tuple[int, int], run: Run) -> None:
@@ -52,13 +77,15 @@ class Campaign:
         return scores
 
     def set_references(self, cells: Sequence[Cell], default_scores: Sequence[float]) -> None:
-        """The best known cost, or else what the defaults reach."""
+        """Give each problem of the cells a reference cost, unless it has one.
+
+        That is the best known cost, or else the mean of the defaults' scores, which are given by cell.
+        """
         for instance, _ in cells:
-            own = [
-                s
-                for (on, _), s in zip(cells, default_scores, strict=True)
-                if on is instance and not np.isnan(s)
-            ]
+            own = []
+            for cell, reached in zip(cells, default_scores, strict=True):
+                if cell.instance is instance and not np.isnan(reached):
+                    own.append(reached)
             problem = instance.problem
             usual = float(np.mean(own)) if own else problem.cost(problem.start())
             self.references.setdefault(
@@ -66,12 +93,17 @@ class Campaign:
             )
 
     def gap(self, instance: Instance, value: float) -> float:
+        """Return the percent by which a score is above its problem's reference cost."""
         reference = self.references[instance.name]
         return 100 * (value - reference) / (abs(reference) or 100)
 
     def run_trials(
         self, store: StudyStore, space: Space, cells: Sequence[Cell], total: int, table: Path
     ) -> None:
+        """Run trials until the study has ``total`` finished ones, and keep the CSV ``table`` current.
+
+        A trial runs the cells one after another, so that it can be pruned. Each worker has one trial.
+        """
         started = len(store.finished())
 
         def begin() -> None:
@@ -83,7 +115,7 @@ class Campaign:
 
         def step(trial: optuna.Trial, entrant: Entrant, gaps: list[float]) -> None:
             try:
-                entrant.strategy().check(cells[len(gaps)][0].problem)
+                entrant.strategy().check(cells[len(gaps)].instance.problem)
             except InputError as refusal:
                 pending.append(partial(end, trial, TrialState.FAIL, None, str(refusal)))
             else:
@@ -93,7 +125,7 @@ class Campaign:
             if run["status"] != "done":
                 end(trial, TrialState.FAIL, None, run["error"])
             else:
-                gaps = [*gaps, self.gap(cells[len(gaps)][0], score(run))]
+                gaps = [*gaps, self.gap(cells[len(gaps)].instance, score(run))]
                 store.report(trial, gaps)
                 if len(gaps) == len(cells):
                     end(trial, TrialState.COMPLETE, float(np.mean(gaps)))
@@ -109,26 +141,29 @@ class Campaign:
             store.study.tell(trial, value, state)
             store.write_trials(table)
             done = len(store.finished())
-            self.report(0.9 * done / total, f"{done:,} of {total:,} trials")
+            self.report(TRIALS_SHARE * done / total, f"{done:,} of {total:,} trials")
             pending.append(begin)
 
         def settle() -> None:
             while pending:
                 pending.pop()()
 
+        # Steps wait here instead of calling each other, so that many refused trials cannot fill the stack.
         pending: list[Callable[[], None]] = [begin] * self.runner.workers
         store.write_trials(table)
         settle()
         self.runner.wait()
 
-    def final_test(self, best: Entrant, on: Sequence[Instance], first_seed: int) -> dict[str, Any]:
-        seeds = range(first_seed, first_seed + max(_FRESH_SEEDS, -(-_FRESH_PAIRS // len(on))))
-        cells = [(instance, seed) for instance in on for seed in seeds]
+    def final_test(self, best: Entrant, on: Sequence[Instance], first_seed: int) -> FinalTest:
+        """Run the best setting and the defaults on fresh seeds of these problems, and return the verdict."""
+        seeds = range(first_seed, first_seed + max(_FRESH_SEEDS, math.ceil(_FRESH_PAIRS / len(on))))
+        cells = [Cell(instance, seed) for instance in on for seed in seeds]
+        self._tested += [(best, cells), (self.defaults, cells)]
         scores = self.scores([best, self.defaults], cells)
         self.set_references(cells, scores[1].tolist())
-        gaps = np.array(
-            [[self.gap(cell[0], s) for cell, s in zip(cells, row, strict=True)] for row in scores]
-        )
+        gaps = np.empty_like(scores)
+        for column, cell in enumerate(cells):
+            gaps[:, column] = [self.gap(cell.instance, reached) for reached in scores[:, column]]
         tuned, usual = gaps[:, ~np.isnan(gaps).any(axis=0)]
         p, effect = paired_test(tuned, usual)
         verdict = "not clearly different from the defaults"
@@ -151,3 +186,30 @@ class Campaign:
             "better": verdict.startswith("really"),
             "verdict": verdict,
         }
+
+    def stored_runs(self, store: StudyStore, cells: Sequence[Cell]) -> list[NamedRun]:
+        """Read the runs of the defaults, the finished trials and the final tests from the folder.
+
+        ``cells`` are those of the trials. A run that several of them share is returned once.
+        """
+        wanted = [(self.defaults, cells)]
+        for trial in store.finished():
+            # A trial reports each run that is done. One more may have failed.
+            reached = cells[: len(trial.intermediate_values) + 1]
+            wanted.append((self.defaults.with_params(trial.params), reached))
+        runs: dict[str, NamedRun] = {}
+        for entrant, own_cells in [*wanted, *self._tested]:
+            try:
+                entrant.strategy()
+            except InputError:
+                continue  # a trial whose parameters were refused has no runs
+            for cell in own_cells:
+                run = self.runner.stored(self._task(entrant, cell))
+                if run is not None and run["run"] not in runs:
+                    runs[run["run"]] = {
+                        "problem": cell.instance.name,
+                        "strategy": _label(entrant),
+                        "seed": cell.seed,
+                        **run,
+                    }
+        return list(runs.values())

@@ -5,33 +5,21 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from functools import partial
+from itertools import product
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from slotopt.experiments.campaigns import inputs
 from slotopt.experiments.campaigns.folder import MANIFEST, claim, stored_manifest
+from slotopt.experiments.campaigns.records import ComparisonSummary, Experiment, NamedRun, Provenance, Run
+from slotopt.experiments.campaigns.results import RUN_COLUMNS, Comparison, run_row
 from slotopt.experiments.campaigns.resuming import as_begun, refusal_to_extend
-from slotopt.experiments.campaigns.runner import Run, open_runner
+from slotopt.experiments.campaigns.runner import open_runner
 from slotopt.experiments.campaigns.standings import standings
 from slotopt.experiments.campaigns.tasks import Entrant, task_for
 from slotopt.framework.budget import Budget
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.io.tables.writing import write_csv, write_json
-
-_COLUMNS = (
-    "problem",
-    "strategy",
-    "seed",
-    "cost",
-    "holdout_mean_tour",
-    "iterations",
-    "search_seconds",
-    "status",
-    "error",
-    "run",
-    "holdout_cost",
-)
 
 
 def compare(
@@ -48,14 +36,33 @@ def compare(
     timeout: float | None = None,
     on_progress: Callable[[float, str], None] | None = None,
     stop: threading.Event | None = None,
-) -> dict[str, Any]:
-    """Run what ``out`` does not hold yet, and return the runs, the standings and the tests.
+) -> Comparison:
+    """Run each strategy on each problem with the same budget and seeds, and test which is better.
 
-    A strategy is a name or ``file.py:Name``, with any parameters as in ``tabu:tenure=2``.
+    Args:
+        problems: Loaded problems, anything that ``load_problem`` takes, or folders of QAPLIB files.
+        strategies: Names or ``file.py:Name``, with any parameters as in ``tabu:tenure=2``.
+        budget: When each run stops. The default is a time that suits its problem.
+        seeds: How many runs each strategy gets on each problem.
+        first_seed: The seed of the first of them. The others count up from it.
+        target_gap: The gap to the best cost, in percent, for which the time to reach it is reported.
+        out: A folder for the runs, the tables and the report. Runs that it holds are not done again.
+        workers: How many runs go on at once, each in a process with one thread. One a core by default.
+        scheduler: The address of a Dask scheduler, to run on its cluster.
+        timeout: The seconds after which a run counts as hung. By default 3 times its time and 10 more,
+            or an hour if it has no time limit.
+        on_progress: Called with the share done, from 0 to 1, and a few words.
+        stop: Set this event to end early. What has ended is kept.
+
+    Returns:
+        A dict with the ``runs``, the ``standings``, the paired ``tests``, Friedman's test and whether
+        the comparison ``finished``. Its ``runs_frame()`` gives the runs as a polars frame.
     """
     from slotopt.experiments.campaigns.comparison_report import write_comparison
 
-    instances, entrants, budget = inputs.instances(problems), inputs.entrants(strategies), budget or Budget()
+    instances = inputs.instances(problems)
+    entrants = inputs.entrants(strategies)
+    budget = budget or Budget()
     if not (1 <= seeds <= 100_000 and first_seed >= 0 and entrants and 0 <= target_gap < 1e9):
         raise InputError("Give a --strategy, 1 or more --seeds, and a --seed and --target-gap of 0 or more.")
     entrants = as_begun(entrants, stored_manifest(out))
@@ -68,28 +75,29 @@ def compare(
                 refusals[instance.name, entrant.label] = str(reason)
     if len(refusals) == len(instances) * len(entrants):
         raise InputError(next(iter(refusals.values())))
-    identity = {
+    identity: Experiment = {
         "command": "compare",
         "problems": [instance.identity for instance in instances],
         "strategies": [entrant.identity for entrant in entrants],
         "budget": asdict(budget),
         "seed": first_seed,
     }
-    cells = [(i, e, s) for i in instances for s in range(first_seed, first_seed + seeds) for e in entrants]
-    runs: dict[int, Run] = {}
-    stop, due = stop or threading.Event(), 0.0
+    all_seeds = range(first_seed, first_seed + seeds)
+    cells = list(product(instances, all_seeds, entrants))
+    runs: dict[int, NamedRun] = {}
+    stop = stop or threading.Event()
+    due = 0.0  # when runs.csv may next be written
 
     def save(folder: Path) -> None:
-        rows = ([runs[index].get(name) for name in _COLUMNS] for index in sorted(runs))
-        write_csv(folder / "runs.csv", _COLUMNS, rows)
+        write_csv(folder / "runs.csv", list(RUN_COLUMNS), (run_row(runs[index]) for index in sorted(runs)))
 
     def record(folder: Path, index: int, run: Run) -> None:
         nonlocal due
-        instance, entrant, seed = cells[index]
-        runs[index] = {"problem": instance.name, "strategy": entrant.label, "seed": seed} | run
+        instance, seed, entrant = cells[index]
+        runs[index] = {"problem": instance.name, "strategy": entrant.label, "seed": seed, **run}
         if (began := time.monotonic()) >= due and not runner.replaying:
             save(folder)
-            due = began + 5 * (time.monotonic() - began)
+            due = began + 5 * (time.monotonic() - began)  # so writing takes at most a fifth of the time
         if on_progress:
             on_progress(len(runs) / len(cells), f"{len(runs):,} of {len(cells):,} runs")
 
@@ -106,10 +114,15 @@ def compare(
             write_json(folder / MANIFEST, manifest | {"seeds": seeds})
         with open_runner(folder, workers, scheduler, stop) as runner:
             runner.go_on_with(manifest, instances)
-            for index, (instance, entrant, seed) in enumerate(cells):
+            for index, (instance, seed, entrant) in enumerate(cells):
                 if refusal := refusals.get((instance.name, entrant.label)):
-                    named = {"problem": instance.name, "strategy": entrant.label, "seed": seed}
-                    runs[index] = named | {"status": "refused", "error": refusal}
+                    runs[index] = NamedRun(
+                        problem=instance.name,
+                        strategy=entrant.label,
+                        seed=seed,
+                        status="refused",
+                        error=refusal,
+                    )
                 else:
                     task = task_for(instance, entrant, budget, seed, timeout)
                     runner.submit(task, instance, partial(record, folder, index))
@@ -117,12 +130,13 @@ def compare(
         save(folder)
         ended = [runs[index] for index in sorted(runs)]
         best_known = {instance.name: instance.problem.best_known for instance in instances}
-        summary = standings(ended, best_known, [entrant.label for entrant in entrants], target_gap)
-        summary |= {
+        provenance: Provenance = manifest  # its count of seeds was taken out above
+        summary: ComparisonSummary = {
+            **standings(ended, best_known, [entrant.label for entrant in entrants], target_gap),
             "finished": len(runs) == len(cells),
-            "seeds": list(range(first_seed, first_seed + seeds)),
-            **manifest,
+            "seeds": list(all_seeds),
+            **provenance,
         }
         if out is not None:
             write_comparison(folder, summary, ended)
-    return summary | {"runs": [{name: run.get(name) for name in _COLUMNS} for run in ended]}
+    return Comparison(summary, ended)

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any, TypeAlias
 
+from slotopt.experiments.campaigns.records import ComparisonSummary, Standing
 from slotopt.experiments.campaigns.resuming import resuming_remarks
 from slotopt.experiments.campaigns.standings import ALL_PROBLEMS
 from slotopt.experiments.campaigns.statistics import ALPHA
-from slotopt.experiments.planning.wording import Values, unfair_test
+from slotopt.experiments.planning.wording import TitledTable, unfair_test
 
-Table: TypeAlias = tuple[str, list[str], list[list[str]]]
+_FEWEST_PROBLEMS = 5  # for a verdict from Friedman's test
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"}
 
@@ -18,12 +18,13 @@ def _cell(value: float | None, form: str) -> str:
     return "" if value is None else form.format(value)
 
 
-def _standing(row: dict[str, Any], held_out: bool) -> list[str]:
+def _standing(row: Standing, held_out: bool) -> list[str]:
     cost = "{:,.0f}" if abs(row.get("mean", 0)) >= 1e5 else "{:,.2f}"
     reached = (
         f"{_cell(row.get('seconds_to_target'), '{:.2f} s ')}({row.get('reached_target', 0)}/{row['runs']})"
     )
-    cells = [row["strategy"], *(_cell(row.get(name), cost) for name in ("best", "mean", "spread"))]
+    cells = [row["strategy"]]
+    cells += [_cell(value, cost) for value in (row.get("best"), row.get("mean"), row.get("spread"))]
     cells += [
         _cell(row.get("gap_percent"), "{:.3f}%"),
         reached if row["runs"] else "",
@@ -34,20 +35,22 @@ def _standing(row: dict[str, Any], held_out: bool) -> list[str]:
     return cells
 
 
-def standings_tables(summary: Values) -> list[Table]:
+def standings_tables(summary: ComparisonSummary) -> list[TitledTable]:
+    """Return a table for each problem, with each strategy's costs, gap and rank."""
     tables = []
     for problem, known in summary["best_known"].items():
         rows = [row for row in summary["standings"] if row["problem"] == problem]
         held_out = any(row.get("holdout_rank") for row in rows)
         header = ["Strategy", "Best", "Mean", "Spread", "Gap", f"To {summary['target_gap']:g}%", "Rank"]
         title = f"{problem}: gaps to the best {'found' if known is None else 'known'} cost"
-        tables.append(
-            (title, header + ["Held out", "Rank"] * held_out, [_standing(r, held_out) for r in rows])
-        )
+        if held_out:
+            header += ["Held out", "Rank"]
+        tables.append(TitledTable(title, header, [_standing(row, held_out) for row in rows]))
     return tables
 
 
-def tests_tables(summary: Values) -> list[Table]:
+def tests_tables(summary: ComparisonSummary) -> list[TitledTable]:
+    """Return a table of paired tests for each problem, and one over all problems if there are several."""
     tables = []
     for problem in (*summary["best_known"], ALL_PROBLEMS):
         held_out = any(r.get("holdout_rank") for r in summary["standings"] if r["problem"] == problem)
@@ -65,11 +68,11 @@ def tests_tables(summary: Values) -> list[Table]:
         if rows:
             measure = " of the held-out cost" if held_out else ""
             title = f"{problem}: paired Wilcoxon tests{measure}, with Holm's correction"
-            tables.append((title, ["Strategies", "Pairs", "p", "Effect", "Verdict"], rows))
+            tables.append(TitledTable(title, ["Strategies", "Pairs", "p", "Effect", "Verdict"], rows))
     return tables
 
 
-def remarks(summary: Values) -> list[str]:
+def remarks(summary: ComparisonSummary) -> list[str]:
     """The sentences to show under a comparison's tables."""
     notes = []
     if not summary["finished"]:
@@ -77,7 +80,7 @@ def remarks(summary: Values) -> list[str]:
     if test := summary["friedman"]:
         ranks = sorted(test["mean_ranks"].items(), key=lambda each: each[1])
         verdict = "the strategies differ" if test["p"] < ALPHA else "no clear difference"
-        verdict = "too few problems to tell" if test["problems"] < 5 else verdict
+        verdict = "too few problems to tell" if test["problems"] < _FEWEST_PROBLEMS else verdict
         notes.append(
             f"Friedman's test over {test['problems']} problems: p = {test['p']:.3g}, {verdict}. "
             f"Mean ranks: {', '.join(f'{name} {rank:.2f}' for name, rank in ranks)}."
@@ -93,7 +96,9 @@ def remarks(summary: Values) -> list[str]:
     return notes
 
 
-def markdown(tables: Sequence[Table]) -> str:
+def markdown(tables: Sequence[TitledTable]) -> str:
+    """Return the tables as Markdown, with their text escaped."""
+
     def plain(text: str) -> str:
         return re.sub(r"([\\|*_`<>\[\]])", r"\\\1", text)
 
@@ -107,7 +112,9 @@ def markdown(tables: Sequence[Table]) -> str:
     )
 
 
-def latex(tables: Sequence[Table]) -> str:
+def latex(tables: Sequence[TitledTable]) -> str:
+    """Return the tables as LaTeX for the booktabs package, with their text escaped."""
+
     def plain(text: str) -> str:
         return re.sub(r"[\\~^<>|\[\]&%$#_{}]", lambda match: _LATEX.get(match[0], f"\\{match[0]}"), text)
 

@@ -13,11 +13,14 @@ READY = Path(slotopt.configs.__file__).parent
 
 
 class StrategyConfig(Strict):
+    """A TOML file that states one strategy and its parameters, such as a campaign's best.toml."""
+
     strategy: str | None = None
     params: dict[str, Any] = {}
 
 
 def config_path(name: str) -> Path:
+    """Return the path of a config: the named file, or else the ready one of that name."""
     ready = {path.stem: path for path in sorted(READY.glob("*.toml"))}
     if Path(name).is_file() or (name.endswith(".toml") and Path(name).stem not in ready):
         return Path(name)
@@ -27,7 +30,7 @@ def config_path(name: str) -> Path:
 
 
 def beside(config: Path, spec: str) -> str:
-    """A strategy's file is found from the folder of the config that names it."""
+    """Return a strategy's name, with any file in it found from the folder of the config that names it."""
     return str(config.parent / spec) if ".py" in spec else spec
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from slotopt.experiments.campaigns import inputs
 from slotopt.experiments.campaigns.configs import StrategyConfig, beside, config_path, strategy_from
@@ -33,12 +33,16 @@ class _Labelled(StrategyConfig):
 
 
 class ComparisonFile(_Experiment):
+    """The settings of a comparison, as a TOML file and the flags state them."""
+
     strategies: list[str | _Labelled] = []
     seeds: int = 10
     target_gap: float = 1.0
 
 
 class CampaignFile(_Experiment):
+    """The settings of a tuning campaign, as a TOML file and the flags state them."""
+
     strategy: str = "tabu"
     params: dict[str, Any] = {}
     space: dict[str, Any] = {}
@@ -53,7 +57,10 @@ File = TypeVar("File", bound=_Experiment)
 
 
 def read_experiment(model: type[File], path: Path | None, flags: Mapping[str, Any]) -> File:
-    """Flags override the file. A budget among the flags replaces the file's whole budget."""
+    """Return the settings of the file at ``path``, if any, with the flags in their place.
+
+    A budget among the flags replaces the file's whole budget.
+    """
     values = read_toml(path) if path else {}
     given = {name: value for name, value in flags.items() if value is not None}
     if {"time", "iterations"} & given.keys():
@@ -66,6 +73,7 @@ def read_experiment(model: type[File], path: Path | None, flags: Mapping[str, An
 def problems_of(
     file: _Experiment, path: Path | None, named: Sequence[str], flags: Mapping[str, Any]
 ) -> list[Problem]:
+    """Load the problems ``named`` on the command line, or else those of the ``file`` at ``path``."""
     if not named and path and file.problems is not None and not flags.get("orders"):
         if not file.problems:
             raise InputError(f"{path.name} names no problems. Add a folder of QAPLIB files to the command.")
@@ -82,6 +90,31 @@ def split_configs(configs: Sequence[str]) -> tuple[Path | None, list[str]]:
     return next(iter(whole), None), single
 
 
+class _Entry(NamedTuple):
+    spec: str
+    params: dict[str, Any]
+    label: str
+
+
+def _entry_from_config(config: str, label: str) -> _Entry:
+    spec, params = strategy_from(config, None, {})
+    return _Entry(spec, params, label)
+
+
+def _entry(stated: str | _Labelled, named_in: Path | None) -> _Entry:
+    """One strategy of a comparison. Files are found from ``named_in``, if a file names it."""
+    if isinstance(stated, str) and stated.endswith(".toml"):
+        return _entry_from_config(str(named_in.parent / stated) if named_in else stated, label=stated)
+    if isinstance(stated, str):
+        spec, params = split_parameters(stated)
+        label = stated
+    else:
+        spec, params = stated.strategy or "auto", stated.params
+        values = ",".join(f"{key}={value}" for key, value in params.items())
+        label = stated.label or (f"{spec}:{values}" if params else spec)
+    return _Entry(beside(named_in, spec) if named_in else spec, params, label)
+
+
 def entrants_of(
     file: ComparisonFile,
     path: Path | None,
@@ -89,25 +122,21 @@ def entrants_of(
     configs: Sequence[str],
     shared: Mapping[str, Any],
 ) -> list[Entrant]:
-    """``shared`` parameters go to each strategy that has them."""
-    entries: list[tuple[str, dict[str, Any], str]] = []
-    for entry in named or file.strategies or ([] if configs else ["auto", "tabu", "anneal"]):
-        if isinstance(entry, str) and entry.endswith(".toml"):
-            entries.append(
-                (*strategy_from(str(path.parent / entry) if path and not named else entry, None, {}), entry)
-            )
-            continue
-        spec, params = (
-            split_parameters(entry) if isinstance(entry, str) else (entry.strategy or "auto", entry.params)
-        )
-        stated = ",".join(f"{key}={value}" for key, value in params.items())
-        label = entry if isinstance(entry, str) else entry.label or spec + f":{stated}" * bool(params)
-        entries.append((beside(path, spec) if path and not named else spec, params, label))
-    entries += [(*strategy_from(name, None, {}), name) for name in configs]
-    known = [find_strategy(spec).model_fields for spec, _, _ in entries]
-    for name in shared.keys() - {name for fields in known for name in fields}:
-        raise unknown("parameter", name, dict.fromkeys(name for fields in known for name in fields))
-    return [
-        Entrant.of(spec, {k: v for k, v in shared.items() if k in fields} | params, label)
-        for (spec, params, label), fields in zip(entries, known, strict=True)
-    ]
+    """Return the strategies of a comparison, each with its parameters.
+
+    They are those ``named`` on the command line, or else those of the ``file`` at ``path``, and then one
+    for each of the ``configs``. ``shared`` parameters go to each strategy that has them.
+    """
+    stated = named or file.strategies or ([] if configs else ["auto", "tabu", "anneal"])
+    entries = [_entry(each, None if named else path) for each in stated]
+    entries += [_entry_from_config(config, label=config) for config in configs]
+    declared = [find_strategy(entry.spec).model_fields for entry in entries]
+    known = dict.fromkeys(name for fields in declared for name in fields)
+    for name in shared:
+        if name not in known:
+            raise unknown("parameter", name, known)
+    entrants = []
+    for entry, fields in zip(entries, declared, strict=True):
+        taken = {name: value for name, value in shared.items() if name in fields}
+        entrants.append(Entrant.of(entry.spec, taken | entry.params, entry.label))
+    return entrants

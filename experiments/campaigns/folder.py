@@ -9,35 +9,37 @@ from contextlib import contextmanager
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
 
+from slotopt.experiments.campaigns.records import Experiment, Manifest, Provenance
 from slotopt.experiments.campaigns.resuming import beginnings, identities_in, revisions
 from slotopt.experiments.campaigns.tasks import Entrant
+from slotopt.experiments.planning.records import read_record
 from slotopt.problems.common.errors import InputError
-from slotopt.problems.io.tables.writing import prepare_folder, read_stored, write_json
+from slotopt.problems.io.tables.writing import prepare_folder, write_json
 
 MANIFEST = "experiment.json"
 _FOREIGN = ("result.json", "runs.csv", "trials.csv", "report.html", "best.toml", "study.db")
 
 
 def versions() -> dict[str, str]:
+    """Return the versions of Python and of the packages that results depend on."""
     packages = ("slotopt", "numpy", "numba", "scipy", "pymoo", "optuna")
     return {"python": platform.python_version()} | {name: version(name) for name in packages}
 
 
-def stored_manifest(folder: str | PathLike[str] | None) -> dict[str, Any] | None:
+def stored_manifest(folder: str | PathLike[str] | None) -> Manifest | None:
     """What a folder says of its experiment, if it holds one."""
     if folder is None or not Path(folder, MANIFEST).exists():
         return None
-    manifest = read_stored(Path(folder, MANIFEST))
+    manifest = read_record(Path(folder, MANIFEST), Manifest)
     if not isinstance(manifest.get("experiment"), dict):
         raise InputError(f"{Path(folder, MANIFEST)} is damaged. Give --out a new folder.")
     return manifest
 
 
-def _edited_files(stored: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
+def _edited_files(stored: Experiment, wanted: Experiment) -> list[str]:
     """Users' strategies whose code is not the stored experiment's."""
     then, now = identities_in(stored), identities_in(wanted)
     hashes = {identity["strategy"]: identity["sha256"] for identity in then}
@@ -46,14 +48,15 @@ def _edited_files(stored: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
     ]
 
 
-def _stored(folder: Path, identity: dict[str, Any]) -> dict[str, Any] | None:
+def _stored(folder: Path, identity: Experiment) -> Manifest | None:
     manifest = stored_manifest(folder)
     if manifest is None:
         for name in _FOREIGN:
             if (folder / name).exists():
                 raise InputError(f"{folder} already holds other results ({name}). Give --out a new folder.")
         return None
-    stored, wanted = manifest["experiment"], json.loads(json.dumps(identity))
+    stored = manifest["experiment"]
+    wanted = json.loads(json.dumps(identity))  # as it would be stored, with lists for tuples
     if edited := _edited_files(stored, wanted):
         raise InputError(
             f"{folder} holds a different experiment: the code of {edited[0]} has changed since, so its "
@@ -69,9 +72,13 @@ def _stored(folder: Path, identity: dict[str, Any]) -> dict[str, Any] | None:
 
 @contextmanager
 def claim(
-    folder: Path | None, identity: dict[str, Any], entrants: Sequence[Entrant]
-) -> Iterator[tuple[Path, dict[str, Any]]]:
-    """The folder, a temporary one for None, and its manifest. A dead process's lock lapses."""
+    folder: Path | None, identity: Experiment, entrants: Sequence[Entrant]
+) -> Iterator[tuple[Path, Manifest]]:
+    """Lock a folder for an experiment, and yield it with its manifest.
+
+    None gives a temporary folder. Raises InputError if the folder is in use or holds other results. A dead
+    process's lock lapses.
+    """
     if folder is None:
         with (
             tempfile.TemporaryDirectory(prefix="slotopt-") as scratch,
@@ -102,7 +109,8 @@ def claim(
         lock.release()
 
 
-def provenance(manifest: dict[str, Any]) -> list[str]:
+def provenance(manifest: Provenance) -> list[str]:
+    """Return sentences for the report on an experiment's budget, versions and input files."""
     experiment = manifest["experiment"]
     budget = ", ".join(f"{k} = {v:g}" for k, v in experiment["budget"].items() if v is not None)
     return [

@@ -36,6 +36,10 @@ def _problems(source: ProblemSource | None, flags: Mapping[str, Any]) -> list[Pr
 
 
 def instances(sources: Sequence[ProblemSource], flags: Mapping[str, Any] | None = None) -> list[Instance]:
+    """Load each source with the flags, and return the problems under names that differ.
+
+    A folder of QAPLIB files gives a problem for each. No source at all gives the default problem.
+    """
     named: list[ProblemSource | None] = [*sources] or [None]
     problems = [problem for source in named for problem in _problems(source, flags or {})]
     seen: Counter[str] = Counter()
@@ -48,6 +52,7 @@ def instances(sources: Sequence[ProblemSource], flags: Mapping[str, Any] | None 
 
 
 def entrants(strategies: Sequence[str | Entrant]) -> list[Entrant]:
+    """Return an entrant for each name, such as ``tabu:tenure=2``. Raises InputError if one is repeated."""
     made = [s if isinstance(s, Entrant) else Entrant.of(*split_parameters(s), label=s) for s in strategies]
     for label, count in Counter(entrant.label for entrant in made).items():
         if count > 1:

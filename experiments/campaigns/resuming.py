@@ -5,10 +5,18 @@ their defaults, and are no part of what identifies a run.
 """
 
 import ast
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from slotopt.experiments.campaigns.records import (
+    Experiment,
+    Provenance,
+    SeenStrategy,
+    StoredRange,
+    StrategyIdentity,
+    StrategyVersion,
+)
 from slotopt.experiments.campaigns.tasks import Entrant, digest
 from slotopt.problems.problem import Problem
 
@@ -51,22 +59,28 @@ def _code_digest(entrant: Entrant) -> str | None:
     return digest(ast.unparse(module))
 
 
-def _version(entrant: Entrant) -> dict[str, Any]:
+def _version(entrant: Entrant) -> StrategyVersion:
     """The code of a user's file, and apart from it the defaults that it declares."""
     defaults = {parameter.name: repr(parameter.default) for parameter in entrant.strategy().parameters()}
     return {"code": _code_digest(entrant), "defaults": defaults}
 
 
-def _is_edited(entrant: Entrant, identity: Mapping[str, Any]) -> bool:
+def _is_edited(entrant: Entrant, identity: StrategyIdentity) -> bool:
     return entrant.source is not None and digest(entrant.source) != identity["sha256"]
 
 
-def beginnings(entrants: Sequence[Entrant]) -> list[dict[str, Any]]:
+def beginnings(entrants: Sequence[Entrant]) -> list[SeenStrategy]:
     """What a new folder records of each strategy, so that ``as_begun`` can restore it."""
-    return [{"stated": sorted(entrant.params), **_version(entrant)} for entrant in entrants]
+    begun = []
+    for entrant in entrants:
+        version = _version(entrant)
+        begun.append(
+            SeenStrategy(stated=sorted(entrant.params), code=version["code"], defaults=version["defaults"])
+        )
+    return begun
 
 
-def _beginning_in_0_1_0(entrant: Entrant, identity: Mapping[str, Any]) -> dict[str, Any]:
+def _beginning_in_0_1_0(entrant: Entrant, identity: StrategyIdentity) -> SeenStrategy:
     then = identity["params"]
     defaults = {parameter.name: parameter.default for parameter in entrant.strategy().parameters()}
     defaults |= _DEFAULTS_OF_0_1_0.get(entrant.spec, {})
@@ -77,7 +91,7 @@ def _beginning_in_0_1_0(entrant: Entrant, identity: Mapping[str, Any]) -> dict[s
     return {"stated": stated, "code": None, "defaults": {name: repr(defaults.get(name)) for name in then}}
 
 
-def _as_begun(entrant: Entrant, identity: Mapping[str, Any], last_seen: Mapping[str, Any]) -> Entrant:
+def _as_begun(entrant: Entrant, identity: StrategyIdentity, last_seen: SeenStrategy) -> Entrant:
     now, version = entrant.identity, _version(entrant)
     if now["strategy"] != identity["strategy"]:
         return entrant
@@ -91,17 +105,17 @@ def _as_begun(entrant: Entrant, identity: Mapping[str, Any], last_seen: Mapping[
     return replace(entrant, old_defaults=changed, begun_as=identity)
 
 
-def _last_seen(entrants: Sequence[Entrant], manifest: Mapping[str, Any]) -> list[dict[str, Any]]:
+def _last_seen(entrants: Sequence[Entrant], manifest: Provenance) -> list[SeenStrategy]:
     recorded = manifest.get("revised") or manifest.get("begun")
     return recorded or list(map(_beginning_in_0_1_0, entrants, identities_in(manifest["experiment"])))
 
 
-def identities_in(experiment: Mapping[str, Any]) -> list[dict[str, Any]]:
+def identities_in(experiment: Experiment) -> list[StrategyIdentity]:
     """The strategy of a campaign, or those of a comparison."""
     return [experiment["strategy"]] if "strategy" in experiment else list(experiment.get("strategies", []))
 
 
-def as_begun(entrants: Sequence[Entrant], manifest: Mapping[str, Any] | None) -> list[Entrant]:
+def as_begun(entrants: Sequence[Entrant], manifest: Provenance | None) -> list[Entrant]:
     """The strategies as a stored experiment has them. Those that it does not have stay as they are."""
     identities = identities_in(manifest["experiment"]) if manifest else []
     if manifest is None or len(identities) != len(entrants):
@@ -109,20 +123,27 @@ def as_begun(entrants: Sequence[Entrant], manifest: Mapping[str, Any] | None) ->
     return list(map(_as_begun, entrants, identities, _last_seen(entrants, manifest)))
 
 
-def revisions(entrants: Sequence[Entrant], manifest: Mapping[str, Any]) -> list[dict[str, Any]] | None:
+def revisions(entrants: Sequence[Entrant], manifest: Provenance) -> list[SeenStrategy] | None:
     """What a folder must record once a user's file has changed, so that the next edit is judged from here."""
-    last_seen, revised = _last_seen(entrants, manifest), []
+    last_seen = _last_seen(entrants, manifest)
+    revised = []
     for entrant, seen in zip(entrants, last_seen, strict=True):
-        version = _version(entrant) if _is_edited(entrant, entrant.identity) else {}
-        if version and version["code"] != seen["code"]:
-            version["edited"] = entrant.identity["strategy"]
-        revised.append(seen | version)
+        now = seen.copy()
+        if _is_edited(entrant, entrant.identity):
+            version = _version(entrant)
+            now["code"] = version["code"]
+            now["defaults"] = version["defaults"]
+            if version["code"] != seen["code"]:
+                now["edited"] = entrant.identity["strategy"]
+        revised.append(now)
     return None if revised == last_seen else revised
 
 
-def refusal_to_extend(manifest: Mapping[str, Any], problems: Sequence[Problem]) -> str | None:
+def refusal_to_extend(manifest: Provenance, problems: Sequence[Problem]) -> str | None:
     """Release 0.1.0 got some figures wrong. Its runs of such problems open, but new ones would differ."""
-    for problem in problems if scores_walking_only(manifest) else ():
+    if not scores_walking_only(manifest):
+        return None
+    for problem in problems:
         corrected = {
             "the way to its depot": problem.floor.metres_off_floor > 0,
             "its optimal routing": problem.orders is not None and problem.router.caveat is not None,
@@ -137,12 +158,12 @@ def refusal_to_extend(manifest: Mapping[str, Any], problems: Sequence[Problem]) 
     return None
 
 
-def scores_walking_only(manifest: Mapping[str, Any]) -> bool:
+def scores_walking_only(manifest: Provenance) -> bool:
     """Release 0.1.0 stored only the metres of held-out tours, and one experiment must keep one measure."""
     return "begun" not in manifest
 
 
-def resuming_remarks(summary: Mapping[str, Any]) -> list[str]:
+def resuming_remarks(summary: Provenance) -> list[str]:
     """What a reader should know of an experiment that went on under other code."""
     remarks = [
         f"The file of {each['edited']} was edited along with its parameters after this experiment began. "
@@ -160,9 +181,8 @@ def resuming_remarks(summary: Mapping[str, Any]) -> list[str]:
     return remarks
 
 
-def stored_ranges(manifest: Mapping[str, Any] | None, defaults: Entrant) -> list[list[Any]] | None:
+def stored_ranges(manifest: Provenance | None, defaults: Entrant) -> list[StoredRange] | None:
     """The search space of a stored campaign of this strategy, if there is one."""
     if manifest is None or defaults.begun_as is None:
         return None
-    ranges: list[list[Any]] | None = manifest["experiment"].get("space")
-    return ranges
+    return manifest["experiment"].get("space")

@@ -2,24 +2,35 @@
 
 import queue
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from slotopt.experiments.campaigns.records import Provenance, Run
 from slotopt.experiments.campaigns.resuming import refusal_to_extend, scores_walking_only
 from slotopt.experiments.campaigns.supervisor import run_task
 from slotopt.experiments.campaigns.tasks import Instance, Task, failure
+from slotopt.experiments.planning.records import read_record
 from slotopt.framework.solve import cores
 from slotopt.problems.common.errors import InputError
-from slotopt.problems.io.tables.writing import read_stored, write_json
+from slotopt.problems.io.tables.writing import write_json
 
-Run = dict[str, Any]
 _MOST_WORKERS = 512
 
 
+class _Waiting(NamedTuple):
+    future: Any  # the pool's or Dask's, or None for a run that is stored already
+    callbacks: list[Callable[[Run], None]]
+
+
 class Runner:
+    """Starts tasks, stores their runs in the folder, and hands each run to those who asked for it.
+
+    ``start`` begins one task and returns its future.
+    """
+
     def __init__(
         self, start: Callable[[Task, Instance], Any], workers: int, folder: Path, stop: threading.Event
     ) -> None:
@@ -27,10 +38,10 @@ class Runner:
         self._scores_walking_only = False
         self._refusal: str | None = None
         self._start, self._folder = start, folder / "runs"
-        self._waiting: dict[str, tuple[Any, list[Callable[[Run], None]]]] = {}
+        self._waiting: dict[str, _Waiting] = {}
         self._ended: queue.Queue[str] = queue.Queue()
 
-    def go_on_with(self, manifest: Mapping[str, Any], instances: Sequence[Instance]) -> None:
+    def go_on_with(self, manifest: Provenance, instances: Sequence[Instance]) -> None:
         """Keep to the measure that a stored experiment began with."""
         self._scores_walking_only = scores_walking_only(manifest)
         self._refusal = refusal_to_extend(manifest, [instance.problem for instance in instances])
@@ -43,45 +54,63 @@ class Runner:
     def _path(self, key: str) -> Path:
         return self._folder / f"{key}.json"
 
+    def stored(self, task: Task) -> Run | None:
+        """Return a task's run from the folder, or None if it has not ended yet."""
+        key = task.key
+        if not self._path(key).exists():
+            return None
+        return self._handed_over(read_record(self._path(key), Run), key)
+
+    def _handed_over(self, run: Run, key: str) -> Run:
+        """A run with its key, and in the measure that the experiment began with."""
+        run = run | {"run": key}
+        if self._scores_walking_only and run["status"] == "done":
+            run["holdout_cost"] = run["holdout_mean_tour"]
+        return run
+
+    def _is_settled(self, task: Task) -> bool:
+        """Whether the folder holds the run. One that hung is tried again if it now has more time."""
+        run = self.stored(task)
+        return run is not None and run.get("timeout", task.timeout) >= task.timeout
+
     def submit(self, task: Task, instance: Instance, then: Callable[[Run], None]) -> None:
-        """``then`` is called from ``wait``, in this thread."""
+        """Start a task, unless its run is stored or under way.
+
+        ``then`` gets the run. It is called from ``wait``, in this thread.
+        """
         key = task.key
         if key in self._waiting:
-            self._waiting[key][1].append(then)
-        elif (
-            self._path(key).exists()
-            and read_stored(self._path(key)).get("timeout", task.timeout) >= task.timeout
-        ):
-            self._waiting[key] = (None, [then])
+            self._waiting[key].callbacks.append(then)
+        elif self._is_settled(task):
+            self._waiting[key] = _Waiting(None, [then])
             self._ended.put(key)
         elif self._refusal:
             raise InputError(self._refusal)
         else:
-            self._waiting[key] = (future := self._start(task, instance), [then])
+            future = self._start(task, instance)
+            self._waiting[key] = _Waiting(future, [then])
             future.add_done_callback(lambda _: self._ended.put(key))
 
     def wait(self) -> None:
-        """Until all is done, or until ``stop`` is set."""
+        """Store and hand over runs as they end, until all are done or ``stop`` is set."""
         while self._waiting and not (self.stop.is_set() and self._ended.empty()):
             try:
                 key = self._ended.get(timeout=0.1)
             except queue.Empty:
                 continue
             future, callbacks = self._waiting.pop(key)
-            run = read_stored(self._path(key)) if future is None else _outcome(future)
+            run = read_record(self._path(key), Run) if future is None else _outcome(future)
             if self.stop.is_set() and run["status"] != "done":
                 continue
             if future is not None:
                 write_json(self._path(key), run)
-            if self._scores_walking_only and run["status"] == "done":
-                run["holdout_cost"] = run["holdout_mean_tour"]
             for callback in callbacks:
-                callback(run | {"run": key})
+                callback(self._handed_over(run, key))
 
 
 def _outcome(future: Any) -> Run:
     try:
-        return dict(future.result())
+        run: Run = future.result()
     except Exception as error:
         if type(error).__name__ == "KilledWorker":
             return failure("The run's worker died each time that it was tried")
@@ -89,6 +118,7 @@ def _outcome(future: Any) -> Run:
             f"The workers were lost ({type(error).__name__}: {error}). Check that they run this "
             "version of slotopt, and give the same command again to go on."
         ) from None
+    return run
 
 
 @contextmanager
@@ -118,6 +148,7 @@ def _cluster(address: str) -> Iterator[tuple[Callable[[Task, Instance], Any], in
 def open_runner(
     folder: Path, workers: int | None, scheduler: str | None, stop: threading.Event
 ) -> Iterator[Runner]:
+    """Yield a runner for the folder, on so many local workers or on the Dask cluster at ``scheduler``."""
     if workers is not None and not 1 <= workers <= _MOST_WORKERS:
         raise InputError(f"--workers {workers} is out of range. Give 1 to {_MOST_WORKERS}.")
     if scheduler:

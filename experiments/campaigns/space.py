@@ -6,6 +6,7 @@ from typing import Any
 
 import optuna
 
+from slotopt.experiments.campaigns.records import StoredRange
 from slotopt.experiments.campaigns.tasks import Entrant
 from slotopt.framework.registry import make_strategy
 from slotopt.problems.common.errors import InputError, unknown
@@ -53,16 +54,17 @@ class Space:
     """Parameters that the entrant sets stay fixed. Conditional ones are drawn only when they matter."""
 
     def __init__(
-        self, entrant: Entrant, narrowing: Mapping[str, Any], stored: list[list[Any]] | None = None
+        self, entrant: Entrant, narrowing: Mapping[str, Any], stored: list[StoredRange] | None = None
     ) -> None:
         """A campaign that goes on has the ``stored`` ranges, in place of those declared today."""
         strategy = entrant.strategy()
         declared = {parameter.name: parameter for parameter in strategy.parameters()}
         self._fixed = strategy.model_dump()
-        for name in narrowing.keys() - declared.keys():
-            raise unknown("parameter in [space]:", name, declared)
-        for name in narrowing.keys() & entrant.params.keys():
-            raise InputError(f"The parameter {name} is both fixed and in [space]. Leave it out of one.")
+        for name in narrowing:
+            if name not in declared:
+                raise unknown("parameter in [space]:", name, declared)
+            if name in entrant.params:
+                raise InputError(f"The parameter {name} is both fixed and in [space]. Leave it out of one.")
         tuned = {name: p for name, p in declared.items() if _is_tunable(p)}
         if stored is not None:
             tuned = {
@@ -87,7 +89,7 @@ class Space:
             )
 
     @property
-    def ranges(self) -> list[list[Any]]:
+    def ranges(self) -> list[StoredRange]:
         """The space as a campaign's folder stores it."""
         return [[p.name, p.choices, p.low, p.high, p.log] for p in self.parameters]
 
@@ -105,6 +107,7 @@ class Space:
         return values
 
     def suggest(self, trial: optuna.Trial) -> dict[str, Any]:
+        """Draw a trial's parameters, and return them by name. Those whose ``when`` fails are left out."""
         values: dict[str, Any] = {}
         for p in self.parameters:
             if not all((self._fixed | values)[other] in wanted for other, wanted in p.when.items()):

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 from scipy import stats
 
+from slotopt.experiments.campaigns.records import FriedmanTest, PairedTest
 from slotopt.problems.common.arrays import Array
 
 ALPHA = 0.05
@@ -23,6 +23,7 @@ def paired_test(a: Array, b: Array) -> tuple[float, float]:
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
+    """Return the p-values in the same order, corrected by Holm's method for their number."""
     order = np.argsort(p_values, kind="stable")
     adjusted = np.empty(len(order))
     adjusted[order] = np.maximum.accumulate(np.array(p_values)[order] * np.arange(len(order), 0, -1))
@@ -30,36 +31,48 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 
 def pairs_needed(tests: int) -> int:
-    """With fewer pairs, even a clean sweep could be chance."""
+    """Return the fewest pairs with which a clean sweep is significant, among so many tests."""
     return int(np.log2(2 * tests / ALPHA)) + 1
 
 
-def pairwise(samples: Mapping[str, Array]) -> list[dict[str, Any]]:
-    """Every two strategies, on the runs that both finished (the others are NaN)."""
-    tests: list[dict[str, Any]] = []
-    for a, b in combinations(samples, 2):
+def pairwise(samples: Mapping[str, Array]) -> list[PairedTest]:
+    """Test every two strategies on the runs that both finished, and return a record of each test.
+
+    ``samples`` holds each strategy's scores in the same order, with NaN for a run that is not done.
+    """
+    strategies = list(combinations(samples, 2))
+    pair_counts, p_values, effects = [], [], []
+    for a, b in strategies:
         both = ~np.isnan(samples[a] + samples[b])
         p, effect = paired_test(samples[a][both], samples[b][both])
-        tests.append({"a": a, "b": b, "pairs": int(both.sum()), "p": p, "effect": effect})
-    for test, adjusted in zip(tests, holm([test["p"] for test in tests]), strict=True):
-        verdict = (
-            f"{test['a' if test['effect'] > 0 else 'b']} is better"
-            if adjusted < ALPHA
-            else "no clear difference"
-        )
-        if test["pairs"] < pairs_needed(len(tests)):
-            verdict = f"too few to tell (needs {pairs_needed(len(tests))})"
-        test |= {"p_holm": adjusted, "verdict": verdict}
+        pair_counts.append(int(both.sum()))
+        p_values.append(p)
+        effects.append(effect)
+    tests = []
+    for (a, b), pairs, p, p_holm, effect in zip(
+        strategies, pair_counts, p_values, holm(p_values), effects, strict=True
+    ):
+        needed = pairs_needed(len(strategies))
+        if pairs < needed:
+            verdict = f"too few to tell (needs {needed})"
+        elif p_holm < ALPHA:
+            verdict = f"{a if effect > 0 else b} is better"
+        else:
+            verdict = "no clear difference"
+        tests.append(PairedTest(a=a, b=b, pairs=pairs, p=p, effect=effect, p_holm=p_holm, verdict=verdict))
     return tests
 
 
-def friedman(means: Mapping[str, Array]) -> dict[str, Any] | None:
-    """Over the problems that all strategies solved. It needs three strategies and two problems."""
+def friedman(means: Mapping[str, Array]) -> FriedmanTest | None:
+    """Return Friedman's test of each strategy's scores by problem, on those that all of them solved.
+
+    It is None with fewer than three strategies or two such problems.
+    """
     table = np.array(list(means.values())).T
     table = table[~np.isnan(table).any(axis=1)] if table.ndim == 2 else table
     if len(means) < 3 or len(table) < 2:
         return None
     all_tied = not np.ptp(table, axis=1).any()
-    test: Any = (0.0, 1.0) if all_tied else stats.friedmanchisquare(*table.T)
+    statistic, p = (0.0, 1.0) if all_tied else stats.friedmanchisquare(*table.T)
     ranks = dict(zip(means, stats.rankdata(table, axis=1).mean(axis=0).tolist(), strict=True))
-    return {"problems": len(table), "statistic": float(test[0]), "p": float(test[1]), "mean_ranks": ranks}
+    return {"problems": len(table), "statistic": float(statistic), "p": float(p), "mean_ranks": ranks}

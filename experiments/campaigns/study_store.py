@@ -8,9 +8,11 @@ from pathlib import Path
 
 import numpy as np
 import optuna
+import polars as pl
 from optuna.trial import TrialState
 
 from slotopt.experiments.campaigns.space import Space
+from slotopt.experiments.planning.frames import frame_of
 from slotopt.problems.common.errors import InputError, unknown
 from slotopt.problems.io.tables.toml_files import FORMAT
 from slotopt.problems.io.tables.writing import write_csv
@@ -19,27 +21,41 @@ SAMPLERS, PRUNERS = ("tpe", "random", "qmc"), ("wilcoxon", "median", "none")
 
 
 def check_choices(sampler: str, pruner: str) -> None:
+    """Raise InputError unless both the sampler and the pruner are known by these names."""
     for what, name, known in (("sampler", sampler, SAMPLERS), ("pruner", pruner, PRUNERS)):
         if name not in known:
             raise unknown(what, name, known)
 
 
 def without_password(url: str) -> str:
+    """Return a database URL without its password, so that it can be shown and stored."""
     return re.sub(r"(?<=://)([^:/@]*):[^/]*@|(password=)[^&]*", lambda m: m[2] or f"{m[1]}@", url)
 
 
 def mean_gap(trial: optuna.trial.FrozenTrial, pruner: str) -> float | None:
-    """For a pruned trial, of the runs that it got."""
+    """Return a trial's mean gap, for a pruned one over the runs that it got. A failed one has None."""
     if trial.state == TrialState.PRUNED and pruner == "wilcoxon":
         return float(np.mean(list(trial.intermediate_values.values())))
     return trial.value
 
 
 class StudyStore:
+    """The named study in a storage, which is created if need be. Its first trial is the defaults."""
+
     def __init__(
-        self, storage: optuna.storages.BaseStorage, name: str, space: Space, choices: tuple[str, str, int]
+        self,
+        storage: optuna.storages.BaseStorage,
+        name: str,
+        space: Space,
+        sampler: str,
+        pruner: str,
+        seed: int,
     ) -> None:
-        self._storage, self._space, (self._sampler, self.pruner, self._seed) = storage, space, choices
+        self._storage = storage
+        self._space = space
+        self._sampler = sampler
+        self.pruner = pruner
+        self._seed = seed
         pruners = {
             "wilcoxon": optuna.pruners.WilcoxonPruner(p_threshold=0.1, n_startup_steps=2),
             "median": optuna.pruners.MedianPruner(n_startup_trials=4, n_warmup_steps=1),
@@ -54,10 +70,15 @@ class StudyStore:
         self._interrupted = [t.number for t in self.study.get_trials(False, [TrialState.RUNNING])]
 
     def finished(self) -> list[optuna.trial.FrozenTrial]:
+        """Return the trials that are complete, pruned or failed, in the order of their numbers."""
         return self.study.get_trials(False, [TrialState.COMPLETE, TrialState.PRUNED, TrialState.FAIL])
 
     def next_trial(self) -> optuna.Trial:
-        """An interrupted trial goes on first. A sampler seeded once would replay its early draws."""
+        """Return an interrupted trial to go on with, or else a new one.
+
+        Each gets a sampler of its own, since one that was seeded once would replay its early draws on a
+        resume.
+        """
         resuming = bool(self._interrupted)
         number = self._interrupted.pop(0) if resuming else len(self.study.get_trials(deepcopy=False))
         seed = int(np.random.SeedSequence([self._seed, number]).generate_state(1)[0])
@@ -78,37 +99,47 @@ class StudyStore:
         )
 
     def report(self, trial: optuna.Trial, gaps: list[float]) -> None:
-        """Wilcoxon's pruner pairs single runs by their step; the median pruner wants the mean so far."""
+        """Tell the pruner of a trial's latest run.
+
+        ``gaps`` are those of all its runs so far. Wilcoxon's pruner pairs single runs by their step, and
+        the median pruner wants the mean so far.
+        """
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # a resumed trial reports its earlier runs again
             trial.report(gaps[-1] if self.pruner == "wilcoxon" else float(np.mean(gaps)), len(gaps) - 1)
 
     def should_prune(self, trial: optuna.Trial) -> bool:
+        """Return whether to end a trial early. The first, of the defaults, always runs in full."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # SciPy's, where every run ties
             return trial.number > 0 and trial.should_prune()
 
+    def _trial_columns(self) -> dict[str, type | None]:
+        params = {f"params_{parameter.name}": None for parameter in self._space.parameters}
+        return {"number": int, "state": str, "value": float, **params, "runs": int, "error": str}
+
+    def _trial_rows(self) -> Iterator[list[object]]:
+        for trial in self.finished():
+            params = [trial.params.get(parameter.name) for parameter in self._space.parameters]
+            gap = mean_gap(trial, self.pruner)
+            runs = len(trial.intermediate_values)
+            yield [trial.number, trial.state.name, gap, *params, runs, trial.user_attrs.get("error")]
+
     def write_trials(self, path: Path) -> None:
-        names = [parameter.name for parameter in self._space.parameters]
-        write_csv(
-            path,
-            ["number", "state", "value", *(f"params_{name}" for name in names), "runs", "error"],
-            (
-                [
-                    t.number,
-                    t.state.name,
-                    mean_gap(t, self.pruner),
-                    *map(t.params.get, names),
-                    len(t.intermediate_values),
-                    t.user_attrs.get("error"),
-                ]
-                for t in self.finished()
-            ),
-        )
+        """Write the finished trials to a CSV file, with a column for each tuned parameter."""
+        write_csv(path, list(self._trial_columns()), self._trial_rows())
+
+    def trials_frame(self) -> pl.DataFrame:
+        """Return what ``write_trials`` writes, as a frame."""
+        return frame_of(self._trial_columns(), self._trial_rows())
 
 
 @contextmanager
 def open_storage(url: str) -> Iterator[optuna.storages.BaseStorage]:
+    """Yield Optuna's storage at a database URL, and close it afterwards.
+
+    Optuna logs only errors meanwhile.
+    """
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     try:

@@ -11,13 +11,16 @@ import subprocess
 import sys
 import threading
 import time
-from typing import Any
+from typing import TypeAlias
 
+from slotopt.experiments.campaigns.records import Run
 from slotopt.experiments.campaigns.tasks import Task, failure
 
 _START_SECONDS = 300
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
 _local = threading.local()
+#: What a child sends: a run that has ended, or a tick of its clock. None means that it has died.
+_Message: TypeAlias = Run | float | None
 
 
 class _Child:
@@ -29,7 +32,7 @@ class _Child:
             env=os.environ | _ONE_THREAD,
             start_new_session=True,  # Ctrl-C is for the parent to handle
         )
-        self._messages: queue.Queue[Any] = queue.Queue()
+        self._messages: queue.Queue[_Message] = queue.Queue()
         self._problem_key, self._started = "", False
         threading.Thread(target=_relay, args=(self._process, self._messages), daemon=True).start()
 
@@ -42,20 +45,22 @@ class _Child:
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def _kill(self, reason: str) -> dict[str, Any]:
+    def _kill(self, reason: str) -> Run:
         self._process.kill()
         self._process.wait()
         return failure(reason)
 
-    def run(self, task: Task, packed: bytes, stop: threading.Event | None) -> dict[str, Any]:
+    def run(self, task: Task, packed: bytes, stop: threading.Event | None) -> Run:
         assert self._process.stdin is not None
         while not self._messages.empty() and self._messages.get() is not None:
-            pass
+            pass  # ticks from before this run
         with contextlib.suppress(OSError):
             is_new = task.problem_key != self._problem_key
             pickle.dump((task, packed if is_new else None), self._process.stdin)
             self._process.stdin.flush()
-        self._problem_key, began, heard = task.problem_key, None, time.monotonic()
+        self._problem_key = task.problem_key
+        began = None  # the child's clock at its first tick
+        heard = time.monotonic()
         while not (stop and stop.is_set()):
             try:
                 message = self._messages.get(timeout=0.2)
@@ -73,13 +78,13 @@ class _Child:
             self._started, heard = True, time.monotonic()
             began = message if began is None else began
             if not message - began <= task.timeout:
-                return self._kill(f"The run hung, and was stopped after {task.timeout:g} s") | {
-                    "timeout": task.timeout
-                }
+                hung = self._kill(f"The run hung, and was stopped after {task.timeout:g} s")
+                hung["timeout"] = task.timeout
+                return hung
         return self._kill("Interrupted")
 
 
-def _relay(process: subprocess.Popen[bytes], messages: queue.Queue[Any]) -> None:
+def _relay(process: subprocess.Popen[bytes], messages: queue.Queue[_Message]) -> None:
     assert process.stdout is not None
     with process.stdout, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
@@ -88,8 +93,11 @@ def _relay(process: subprocess.Popen[bytes], messages: queue.Queue[Any]) -> None
     messages.put(None)
 
 
-def run_task(task: Task, packed: bytes, stop: threading.Event | None = None) -> dict[str, Any]:
-    """Each thread keeps one child, which stays warm from run to run."""
+def run_task(task: Task, packed: bytes, stop: threading.Event | None = None) -> Run:
+    """Run a task on its pickled problem in a child process, and return the run, done or failed.
+
+    Each thread keeps one child, which stays warm from run to run.
+    """
     child: _Child | None = getattr(_local, "child", None)
     if child is None or not child.alive:
         child = _local.child = _Child()

@@ -3,11 +3,11 @@
 import hashlib
 import json
 import pickle
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from slotopt.experiments.campaigns.records import ProblemIdentity, Run, StrategyIdentity
 from slotopt.experiments.planning.stamps import stamp
 from slotopt.framework.budget import Budget
 from slotopt.framework.registry import make_strategy
@@ -16,22 +16,26 @@ from slotopt.problems.parts.user_code import split_file_spec
 from slotopt.problems.problem import Problem
 
 
-def digest(content: Any) -> str:
+def digest(content: object) -> str:
+    """Return the SHA-256 of bytes, or of JSON values whatever the order of their keys."""
     data = content if isinstance(content, bytes) else json.dumps(content, sort_keys=True).encode()
     return hashlib.sha256(data).hexdigest()
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
+    """A problem, under the name that it has in one experiment."""
+
     name: str
     problem: Problem
 
     @cached_property
     def packed(self) -> bytes:
+        """The pickled problem, as it is sent to workers."""
         return pickle.dumps(self.problem)
 
     @cached_property
-    def identity(self) -> dict[str, Any]:
+    def identity(self) -> ProblemIdentity:
         """Its settings and the SHA-256 of each input, but not where the inputs are."""
         return {"name": self.name, **stamp(self.problem)}
 
@@ -44,11 +48,12 @@ class Entrant:
     spec: str
     params: dict[str, Any] = field(default_factory=dict)
     source: bytes | None = None  # the text of a user's file
-    begun_as: Mapping[str, Any] | None = None  # its identity in the stored experiment that goes on
+    begun_as: StrategyIdentity | None = None  # its identity in the stored experiment that goes on
     old_defaults: dict[str, Any] = field(default_factory=dict)  # of that experiment, where they changed since
 
     @classmethod
     def of(cls, spec: str, params: dict[str, Any], label: str | None = None) -> "Entrant":
+        """Return the entrant for a strategy's name or file, after checking its parameters."""
         checked = make_strategy(spec, params).model_dump(mode="json", include=set(params))
         in_file = split_file_spec(spec)
         return cls(label or spec, spec, checked, in_file[0].read_bytes() if in_file else None)
@@ -59,17 +64,19 @@ class Entrant:
         return self.old_defaults | self.params
 
     def strategy(self) -> Strategy:
+        """Return a new strategy object with this entrant's parameters."""
         return make_strategy(self.spec, self.values)
 
     def with_params(self, params: dict[str, Any]) -> "Entrant":
+        """Return a copy with these parameters added or replaced."""
         return replace(self, params=self.params | params)
 
     @property
-    def identity(self) -> dict[str, Any]:
+    def identity(self) -> StrategyIdentity:
         """What tells this entrant's runs from another's."""
         strategy, in_file = self.strategy(), split_file_spec(self.spec)
         params = strategy.model_dump(mode="json")
-        sha256 = self.source and digest(self.source)
+        sha256 = digest(self.source) if self.source else None
         if self.begun_as is not None:
             sha256 = self.begun_as["sha256"]
             for parameter in strategy.parameters():
@@ -83,6 +90,8 @@ class Entrant:
 
 @dataclass(frozen=True)
 class Task:
+    """One run that is to be done. The problem travels separately, and is named by its hash."""
+
     problem_key: str
     entrant: Entrant
     budget: Budget
@@ -91,14 +100,18 @@ class Task:
 
     @property
     def key(self) -> str:
+        """The name under which the run is stored. The timeout is no part of it."""
         return digest([self.problem_key, self.entrant.identity, asdict(self.budget), self.seed])[:24]
 
 
 def task_for(instance: Instance, entrant: Entrant, budget: Budget, seed: int, timeout: float | None) -> Task:
+    """Return the task of running an entrant on a problem. A timeout of None follows from the budget."""
     budget = budget.bounded(instance.problem.size)
+    # A run counts as hung well after its time is up, or after an hour if it has no time limit.
     usual = 3_600.0 if budget.seconds is None else 3 * budget.seconds + 10
     return Task(digest(instance.identity), entrant, budget, seed, timeout or usual)
 
 
-def failure(reason: str) -> dict[str, Any]:
+def failure(reason: str) -> Run:
+    """Return the record of a run that failed for this reason."""
     return {"status": "failed", "error": reason}

@@ -1,5 +1,6 @@
 """A tuning campaign: trials scored by relative gap, and then a fair test of the winner."""
 
+import math
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
@@ -8,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from slotopt.experiments.campaigns import inputs
-from slotopt.experiments.campaigns.campaign import Campaign
+from slotopt.experiments.campaigns.campaign import TRIALS_SHARE, Campaign, Cell
 from slotopt.experiments.campaigns.folder import claim, stored_manifest
+from slotopt.experiments.campaigns.records import Experiment, Provenance, TuningSummary
+from slotopt.experiments.campaigns.results import Tuning
 from slotopt.experiments.campaigns.resuming import as_begun, stored_ranges
 from slotopt.experiments.campaigns.runner import open_runner
 from slotopt.experiments.campaigns.space import Space
@@ -24,6 +27,10 @@ from slotopt.experiments.campaigns.tuning_report import importances, write_best,
 from slotopt.framework.budget import Budget
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.parts.user_code import split_parameters
+
+# By default a trial has at least so many runs, and so many seeds.
+_RUNS_A_TRIAL = 5
+_FEWEST_SEEDS = 2
 
 
 def tune(
@@ -45,10 +52,35 @@ def tune(
     timeout: float | None = None,
     on_progress: Callable[[float, str], None] | None = None,
     stop: threading.Event | None = None,
-) -> dict[str, Any]:
-    """Go on until ``out`` holds so many finished trials. ``params`` stay fixed, and ``space`` narrows.
+) -> Tuning:
+    """Search a strategy's parameters with Optuna, and test the best setting against the defaults.
 
-    Of several problems, every third is kept out of the trials, and the winner is tested on those.
+    The test is on fresh seeds. Of several problems, every third is kept out of the trials, and the best
+    setting is tested on those too.
+
+    Args:
+        problems: Loaded problems, anything that ``load_problem`` takes, or folders of QAPLIB files.
+        strategy: A name or ``file.py:Name``, with any fixed parameters as in ``tabu:tenure=2``.
+        budget: When each run stops. The default is a time that suits its problem.
+        trials: How many finished trials there are to be, with those that ``out`` holds already.
+        seed: The seed of the sampler, and of the first run on each problem.
+        seeds: A trial's runs on each problem. By default 2 or more, and enough for 5 runs a trial.
+        params: Parameters that stay fixed, by name.
+        space: Narrower ranges, by name: a list of choices, or a dict of ``low``, ``high`` and ``log``.
+        sampler: ``tpe``, ``random`` or ``qmc``.
+        pruner: What ends a poor trial early: ``wilcoxon``, ``median`` or ``none``.
+        storage: The URL of a database for the study. The default is study.db in the folder.
+        out: A folder for the trials, best.toml and the report. The same call goes on from it.
+        workers: How many runs go on at once, each in a process with one thread. One a core by default.
+        scheduler: The address of a Dask scheduler, to run on its cluster.
+        timeout: The seconds after which a run counts as hung. By default 3 times its time and 10 more,
+            or an hour if it has no time limit.
+        on_progress: Called with the share done, from 0 to 1, and a few words.
+        stop: Set this event to end early. What has ended is kept.
+
+    Returns:
+        A dict with the ``best`` trial, its ``tests``, the parameters' ``importances`` and whether the
+        campaign ``finished``. Its ``trials_frame()`` and ``runs_frame()`` give polars frames.
     """
     strategy, stated = split_parameters(strategy)
     stored, budget = stored_manifest(out), budget or Budget()
@@ -56,22 +88,27 @@ def tune(
     search_space = Space(defaults, space or {}, stored_ranges(stored, defaults))
     check_choices(sampler, pruner)
     instances = inputs.instances(problems)
-    kept_out = instances[2::3] or instances[1:]
+    kept_out = instances[2::3] or instances[1:]  # every third, or the second of two
     tuned_on = [instance for instance in instances if instance not in kept_out]
-    seeds = max(2, -(-5 // len(tuned_on))) if seeds is None else seeds
+    if seeds is None:
+        seeds = max(_FEWEST_SEEDS, math.ceil(_RUNS_A_TRIAL / len(tuned_on)))
     if trials < 1 or not 1 <= seeds <= 10_000 or not 0 <= seed < 2**32:
         raise InputError("Give 1 or more --trials and --seeds, and a --seed of 0 or more.")
     for instance in instances:
         defaults.strategy().check(instance.problem)
-    cells = [(instance, number) for number in range(seed, seed + seeds) for instance in tuned_on]
-    identity = {
+    cells = [Cell(instance, number) for number in range(seed, seed + seeds) for instance in tuned_on]
+    identity: Experiment = {
         "command": "tune",
         "problems": [instance.identity for instance in instances],
         "strategy": defaults.identity,
         "space": search_space.ranges,
         "budget": asdict(budget),
         "storage": storage and without_password(storage),
-    } | {"seed": seed, "seeds": seeds, "sampler": sampler, "pruner": pruner}
+        "seed": seed,
+        "seeds": seeds,
+        "sampler": sampler,
+        "pruner": pruner,
+    }
     stop, report = stop or threading.Event(), on_progress or (lambda *_: None)
     if storage:
         with open_storage(storage):
@@ -83,21 +120,32 @@ def tune(
     ):
         runner.go_on_with(manifest, instances)
         name = f"{Path(strategy).name}-{manifest['id']}"
-        store = StudyStore(database, name, search_space, (sampler, pruner, seed))
+        store = StudyStore(database, name, search_space, sampler, pruner, seed)
         campaign = Campaign(runner, defaults, budget, timeout, report)
         report(0, "running the defaults")
         campaign.set_references(cells, campaign.scores([defaults], cells)[0].tolist())
         campaign.run_trials(store, search_space, cells, trials, folder / "trials.csv")
         states = [trial.state.name for trial in store.finished()]
-        summary: dict[str, Any] = {"strategy": strategy, "study": name, "best": None, "tests": {}, **manifest}
-        summary["trials"] = {state: states.count(state) for state in ("COMPLETE", "PRUNED", "FAIL")}
+        summary: TuningSummary = {
+            "strategy": strategy,
+            "study": name,
+            "best": None,
+            "tests": {},
+            "id": manifest["id"],
+            "versions": manifest["versions"],
+            "experiment": manifest["experiment"],
+            "trials": {state: states.count(state) for state in ("COMPLETE", "PRUNED", "FAIL")},
+            "finished": False,
+        }
+        provenance: Provenance = summary  # the same dict, to take the keys that only some manifests have
+        provenance.update(manifest)
         if "COMPLETE" in states:
             winner = store.study.best_trial
             best = defaults.with_params(winner.params)
             summary["best"] = {"number": winner.number, "gap": winner.value, "params": best.params}
             summary["importances"] = importances(store.finished(), pruner)
             write_best(folder / "best.toml", best)
-            report(0.9, "the best setting against the defaults")
+            report(TRIALS_SHARE, "the best setting against the defaults")
             for label, on in (("fresh_seeds", tuned_on), ("kept_out", kept_out)):
                 if on and not stop.is_set():
                     summary["tests"][label] = campaign.final_test(best, on, seed + seeds)
@@ -107,4 +155,4 @@ def tune(
         summary["tests"] = summary["tests"] if summary["finished"] else {}
         if out is not None:
             write_campaign(folder, summary, store.finished(), search_space)
-    return summary
+        return Tuning(summary, campaign.stored_runs(store, cells), store.trials_frame())

@@ -3,19 +3,18 @@
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import optuna
 
-from slotopt.experiments.campaigns.comparison_tables import Table
 from slotopt.experiments.campaigns.folder import provenance
+from slotopt.experiments.campaigns.records import TuningSummary
 from slotopt.experiments.campaigns.resuming import resuming_remarks
 from slotopt.experiments.campaigns.space import Space
 from slotopt.experiments.campaigns.study_store import mean_gap
 from slotopt.experiments.campaigns.tasks import Entrant
-from slotopt.experiments.planning.folders import path_from
-from slotopt.experiments.planning.wording import Values
+from slotopt.experiments.folders.problem_file import path_from
+from slotopt.experiments.planning.wording import TitledTable
 from slotopt.problems.io.tables.writing import write_json, write_toml
 from slotopt.problems.parts.user_code import split_file_spec
 
@@ -23,7 +22,11 @@ _TESTS = {"fresh_seeds": "Fresh seeds", "kept_out": "Problems kept out"}
 
 
 def importances(trials: Sequence[optuna.trial.FrozenTrial], pruner: str) -> dict[str, float]:
-    """By PED-ANOVA. Pruned trials count too, since they are what shows a value to be bad."""
+    """Return each parameter's share in the trials' differences, by PED-ANOVA.
+
+    Pruned trials count too, since they are what shows a value to be bad. It is empty with fewer than three
+    distinct gaps.
+    """
     study = optuna.create_study()
     for trial in trials:
         if (gap := mean_gap(trial, pruner)) is not None:
@@ -40,12 +43,14 @@ def importances(trials: Sequence[optuna.trial.FrozenTrial], pruner: str) -> dict
 
 
 def write_best(path: Path, best: Entrant) -> None:
+    """Write the winning setting to a TOML file that ``--config`` takes."""
     in_file = split_file_spec(best.spec)
     spec = f"{path_from(path.parent, in_file[0])}:{in_file[1]}" if in_file else best.spec
     write_toml(path, {"strategy": spec, "params": {k: v for k, v in best.values.items() if v is not None}})
 
 
-def verdict(summary: Values) -> str:
+def verdict(summary: TuningSummary) -> str:
+    """Return what the last test says of the best setting, or that the campaign is not finished."""
     if not summary["finished"]:
         return "The campaign is not finished. The same command goes on with it."
     label, test = list(summary["tests"].items())[-1]
@@ -53,11 +58,17 @@ def verdict(summary: Values) -> str:
     return " ".join([sentence, *resuming_remarks(summary)])
 
 
-def _number(value: Any, form: str = "{:.4g}") -> str:
-    return "" if value is None else form.format(value) if isinstance(value, float) else str(value)
+def _number(value: object, form: str = "{:.4g}") -> str:
+    if value is None:
+        return ""
+    return form.format(value) if isinstance(value, float) else str(value)
 
 
-def tables(summary: Values) -> list[Table]:
+def tables(summary: TuningSummary) -> list[TitledTable]:
+    """Return the tables of the best setting's parameters and of its tests.
+
+    Without a winner there are none.
+    """
     if not summary["best"]:
         return []
     counts, defaults = summary["trials"], summary["experiment"]["strategy"]["params"]
@@ -69,24 +80,26 @@ def tables(summary: Values) -> list[Table]:
         [name, _number(value), _number(defaults[name]), _number(summary["importances"].get(name), "{:.0%}")]
         for name, value in summary["best"]["params"].items()
     ]
-    tests = [
-        [_TESTS[label], str(t["pairs"]), *(_number(t[n], "{:.3f}%") for n in ("tuned_gap", "default_gap"))]
-        + [f"{t['p']:.3g}", f"{t['effect']:+.2f}"]
-        for label, t in summary["tests"].items()
-    ]
-    header = ["Test", "Pairs", "Its gap", "The defaults' gap", "Wilcoxon p", "Effect"]
-    shown = [(title, ["Parameter", "Best", "Default", "Importance"], settings)]
-    return shown + [("The best setting against the defaults", header, tests)] * bool(tests)
+    shown = [TitledTable(title, ["Parameter", "Best", "Default", "Importance"], settings)]
+    tests = []
+    for label, test in summary["tests"].items():
+        gaps = [_number(gap, "{:.3f}%") for gap in (test["tuned_gap"], test["default_gap"])]
+        tests.append([_TESTS[label], str(test["pairs"]), *gaps, f"{test['p']:.3g}", f"{test['effect']:+.2f}"])
+    if tests:
+        header = ["Test", "Pairs", "Its gap", "The defaults' gap", "Wilcoxon p", "Effect"]
+        shown.append(TitledTable("The best setting against the defaults", header, tests))
+    return shown
 
 
 def write_campaign(
-    folder: Path, summary: dict[str, Any], trials: Sequence[optuna.trial.FrozenTrial], space: Space
+    folder: Path, summary: TuningSummary, trials: Sequence[optuna.trial.FrozenTrial], space: Space
 ) -> None:
+    """Write summary.json and report.html to a campaign's folder, with charts of its finished trials."""
     from slotopt.experiments.reports import charts
     from slotopt.experiments.reports.pages import write_page
 
     write_json(folder / "summary.json", summary)
-    drawn: list[tuple[str, Any]] = []
+    drawn: list[tuple[str, str | list[str]]] = []
     if complete := [trial for trial in trials if trial.state.name == "COMPLETE"]:
         numbers, gaps = [t.number for t in complete], np.array([t.value for t in complete])
         history = {"Complete trials": (numbers, gaps), "Best so far": (numbers, np.minimum.accumulate(gaps))}

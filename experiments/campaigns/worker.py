@@ -11,6 +11,7 @@ import traceback
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from slotopt.experiments.campaigns.records import Run
 from slotopt.experiments.campaigns.tasks import Task, digest, failure
 from slotopt.experiments.planning.running import run
 from slotopt.framework.clock import now, off_the_clock
@@ -21,7 +22,7 @@ from slotopt.problems.problem import Problem
 _MOST_TRACE_POINTS = 200
 
 
-def _perform(task: Task, problem: Problem, scratch: Path) -> dict[str, Any]:
+def _perform(task: Task, problem: Problem, scratch: Path) -> Run:
     spec, source = task.entrant.spec, task.entrant.source
     with off_the_clock():
         if source is not None and (in_file := split_file_spec(spec)):
@@ -33,17 +34,20 @@ def _perform(task: Task, problem: Problem, scratch: Path) -> dict[str, Any]:
         strategy = make_strategy(spec, task.entrant.values)
         problem.cost(problem.start())
     outcome = run(problem, strategy, task.budget, task.seed, threads=1)
-    result, (mean_tour, held_out_cost) = outcome.result, outcome.held_out or (None, None)
+    result, held_out = outcome.result, outcome.held_out
     trace = [[point.seconds, point.cost] for point in result.trace]
+    stride = 1 + len(trace) // _MOST_TRACE_POINTS
+    thinned = trace[::-stride]  # from the end, so that the final cost is kept
+    thinned.reverse()
     return {
         "status": "done",
         "cost": result.cost,
-        "holdout_mean_tour": mean_tour,
-        "holdout_cost": held_out_cost,
-        "hindsight": outcome.judgement and outcome.judgement.hindsight,
+        "holdout_mean_tour": held_out.mean_tour if held_out else None,
+        "holdout_cost": held_out.cost if held_out else None,
+        "hindsight": outcome.judgement.hindsight if outcome.judgement else None,
         "iterations": result.iterations,
         "search_seconds": result.search_seconds,
-        "trace": trace[:: -(1 + len(trace) // _MOST_TRACE_POINTS)][::-1],
+        "trace": thinned,
     }
 
 
@@ -59,6 +63,10 @@ def _listen(requests: BinaryIO, inbox: queue.Queue[Any], scratch: tempfile.Tempo
 
 
 def main() -> None:
+    """Answer each task on standard input with its run, until the input closes.
+
+    Meanwhile it sends ticks of its clock, by which the parent can tell a hang.
+    """
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a strategy prints must not reach the parent as an answer
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

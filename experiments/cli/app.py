@@ -56,7 +56,10 @@ def _listed_only(command: Callable[..., None]) -> Callable[[], None]:
 
 
 def build_app(arguments: Sequence[str]) -> typer.Typer:
-    """Only a command that the arguments name gets its flags: building all of them is slow."""
+    """Return the Typer application for a command line.
+
+    Only a command that the arguments name gets its flags, since building all of them is slow.
+    """
     app = typer.Typer(
         callback=_root,
         add_completion=False,
@@ -69,12 +72,10 @@ def build_app(arguments: Sequence[str]) -> typer.Typer:
             register = app.command(command.__name__, rich_help_panel=panel)
             if command.__name__ not in arguments:
                 register(_listed_only(command))
+            elif "flags" in inspect.signature(command).parameters:
+                register(with_problem_flags(command))
             else:
-                register(
-                    with_problem_flags(command)
-                    if "flags" in inspect.signature(command).parameters
-                    else command
-                )
+                register(command)
     app.add_typer(benchmarks, name="benchmark", rich_help_panel="Study strategies")
     return app
 
@@ -91,6 +92,7 @@ def invoke(arguments: Sequence[str]) -> None:
 
 
 def main() -> None:
+    """Run the command line of this process. This is the entry point of ``slotopt``."""
     # The libraries make a million lasting objects. Scanning them on import and at exit is wasted.
     gc.set_threshold(300_000, 20, 20)
     if isinstance(sys.stdout, io.TextIOWrapper):

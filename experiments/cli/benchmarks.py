@@ -1,8 +1,8 @@
 """slotopt benchmark ..."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -22,10 +22,12 @@ Count = Annotated[int, typer.Option(min=1)]
 def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:,.3f}" if abs(value) < 10 else f"{value:,.1f}"
-    return f"{value:,}" if isinstance(value, int) else "" if value is None else str(value)
+    if isinstance(value, int):
+        return f"{value:,}"
+    return "" if value is None else str(value)
 
 
-def _show(title: str, measured: Iterable[dict[str, Any]], as_json: bool) -> None:
+def _show(title: str, measured: Iterable[Mapping[str, object]], as_json: bool) -> None:
     rows = []
     with console.compile_notice(), console.err.status("measuring") as status:
         for row in measured:

@@ -49,8 +49,11 @@ def compare(
         entrants = files.entrants_of(file, path, strategy or [], singles, flag.key_values(param))
         loaded = files.problems_of(file, path, problems or [], flags)
         with console.stop_on_interrupt() as stop:
-            summary = comparing.compare(
-                *(loaded, entrants, file.budget, file.seeds),
+            comparison = comparing.compare(
+                loaded,
+                entrants,
+                file.budget,
+                file.seeds,
                 first_seed=file.seed,
                 target_gap=file.target_gap,
                 out=out,
@@ -60,11 +63,13 @@ def compare(
                 on_progress=show,
                 stop=stop,
             )
+    summary = comparison.summary
     if json:
-        console.print_json(summary)
+        console.print_json(comparison)
     else:
         tests = comparison_tables.tests_tables(summary)
-        tests = tests[-1:] if out and len(summary["tests"]) > _MOST_TEST_ROWS else tests
+        if out and len(summary["tests"]) > _MOST_TEST_ROWS:
+            tests = tests[-1:]  # the report has them all
         for table in comparison_tables.standings_tables(summary) + tests:
             console.show_table(*table)
         console.say()
@@ -96,21 +101,38 @@ def tune(
     flags: dict[str, Any],
 ) -> None:
     """Tune a strategy with Optuna, and test the winner. The same command resumes."""
-    given = locals().copy()
     from slotopt.experiments.campaigns import files, tuning, tuning_report
     from slotopt.experiments.campaigns.configs import config_path
 
     with console.progress_bar() as show:
         path = config_path(config) if config else None
-        stated = {k: given[k] for k in files.CampaignFile.model_fields.keys() - {"problems"} if k in given}
+        stated = {
+            "strategy": strategy,
+            "trials": trials,
+            "time": time,
+            "iterations": iterations,
+            "seed": seed,
+            "seeds": seeds,
+            "sampler": sampler,
+            "pruner": pruner,
+            "storage": storage,
+            "timeout": timeout,
+        }
         file = files.read_experiment(files.CampaignFile, path, stated)
         loaded = files.problems_of(file, path, problems or [], flags)
         with console.stop_on_interrupt() as stop:
-            summary = tuning.tune(
-                *(loaded, file.strategy, file.budget, file.trials),
-                **file.model_dump(
-                    include={"seed", "seeds", "space", "sampler", "pruner", "storage", "timeout"}
-                ),
+            tuned = tuning.tune(
+                loaded,
+                file.strategy,
+                file.budget,
+                file.trials,
+                seed=file.seed,
+                seeds=file.seeds,
+                space=file.space,
+                sampler=file.sampler,
+                pruner=file.pruner,
+                storage=file.storage,
+                timeout=file.timeout,
                 params=file.params | flag.key_values(param),
                 out=out,
                 workers=workers,
@@ -118,6 +140,7 @@ def tune(
                 on_progress=show,
                 stop=stop,
             )
+    summary = tuned.summary
     if json:
         console.print_json(summary)
     else:

@@ -20,14 +20,17 @@ err = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
 
 def printable(text: object) -> str:
+    """Return a value as text, with control characters replaced so that they cannot steer the terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "\ufffd", str(text))
 
 
 def say(text: str = "", style: str | None = None) -> None:
+    """Print a line on standard output, in one of rich's styles if one is named."""
     out.print(printable(text), style=style)
 
 
 def warn(warnings: Iterable[str]) -> None:
+    """Print each warning as a note on standard error."""
     for warning in warnings:
         err.print(f"Note: {printable(warning)}", style="yellow")
 
@@ -35,6 +38,7 @@ def warn(warnings: Iterable[str]) -> None:
 def show_table(
     title: str, header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1
 ) -> None:
+    """Print a table under its title. The first ``text_columns`` are set left, and the others right."""
     columns = [
         Column(printable(name), justify="left" if index < text_columns else "right", overflow="fold")
         for index, name in enumerate(header)
@@ -48,6 +52,7 @@ def show_table(
 
 
 def print_json(values: Mapping[str, Any]) -> None:
+    """Print the values as one JSON object, with the number of its format."""
     from slotopt.problems.io.tables.writing import json_text
 
     sys.stdout.write(json_text(values))
@@ -55,6 +60,7 @@ def print_json(values: Mapping[str, Any]) -> None:
 
 @contextmanager
 def compile_notice() -> Iterator[None]:
+    """Within this block, say once on standard error if code has to be compiled."""
     from slotopt.framework.clock import on_compile
 
     said = threading.Event()
@@ -70,7 +76,10 @@ def compile_notice() -> Iterator[None]:
 
 @contextmanager
 def stop_on_interrupt() -> Iterator[threading.Event]:
-    """The first Ctrl-C asks the work to stop and keep what it has. The second insists."""
+    """Yield an event that the first Ctrl-C sets, so that work can stop and keep what it has.
+
+    A second Ctrl-C raises KeyboardInterrupt.
+    """
     stop = threading.Event()
 
     def interrupt(*_: object) -> None:
@@ -90,13 +99,17 @@ def stop_on_interrupt() -> Iterator[threading.Event]:
 
 
 def exit_if_stopped(stop: threading.Event) -> None:
+    """End the command with the exit code of an interrupt, if the event is set."""
     if stop.is_set():
         raise typer.Exit(INTERRUPTED)
 
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float, str], None]]:
-    """A bar on standard error. Whatever a user's strategy prints meanwhile goes there too."""
+    """Show a bar on standard error, and yield a function that sets its share done and its text.
+
+    Whatever a user's strategy prints meanwhile goes there too.
+    """
     from rich import progress
 
     bar = progress.Progress(

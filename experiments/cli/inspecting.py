@@ -33,7 +33,10 @@ def check(problem: flag.Source = None, *, json: flag.Json = False, flags: dict[s
     from slotopt.experiments.planning import profiling
 
     profile = profiling.check(problem, **flags)
-    console.print_json(profile) if json else show_profile(profile)
+    if json:
+        console.print_json(profile)
+    else:
+        show_profile(profile)
 
 
 def route(
@@ -47,8 +50,8 @@ def route(
     flags: dict[str, Any],
 ) -> None:
     """Print one order's pick list in walking order."""
+    from slotopt.experiments.folders.opening import problem_and_plan
     from slotopt.experiments.planning.evaluating import pick_list
-    from slotopt.experiments.planning.folders import problem_and_plan
 
     loaded, plan = problem_and_plan(problem, flags, assignment)
     tour = pick_list(loaded, plan, order)
@@ -84,4 +87,7 @@ def strategies(
             if names:
                 raise
             console.warn([str(error)])
-    console.print_json({"strategies": described}) if json else show_strategies(described)
+    if json:
+        console.print_json({"strategies": described})
+    else:
+        show_strategies(described)

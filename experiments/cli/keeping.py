@@ -1,12 +1,13 @@
 """What a command does with its results when the folder's own are better, or cannot be replaced."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from itertools import count
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from slotopt.experiments.cli import console
-from slotopt.experiments.planning.folders import write_results
+from slotopt.experiments.folders.runs import write_results
+from slotopt.experiments.planning.records import ResultRecord, record_in
 from slotopt.experiments.planning.running import Outcome
 from slotopt.experiments.planning.stamps import differences
 from slotopt.problems.common.errors import InputError
@@ -23,7 +24,10 @@ def _new_folder_beside(folder: Path) -> Path:
 
 
 def write_or_rescue(folder: Path, write: Callable[[Path], Written]) -> Written:
-    """If a file was opened during the search, its results go to a new folder, and the error says so."""
+    """Call ``write`` on the folder, and return what it returns.
+
+    If a file there was opened during the search, the results go to a new folder, and an InputError says so.
+    """
     try:
         return write(folder)
     except LockedError as locked:
@@ -35,18 +39,20 @@ def write_or_rescue(folder: Path, write: Callable[[Path], Written]) -> Written:
         raise InputError(f"{locked} The new results are in {rescue}.") from None
 
 
-def _is_same_problem(held: Mapping[str, Any], result: Mapping[str, Any]) -> bool:
+def _is_same_problem(held: ResultRecord, result: ResultRecord) -> bool:
     """Whether the two costs can be compared. Release 0.1.0 stored no inputs, so its sizes must do."""
     if "inputs" not in held:
-        return all(held.get(name) == result[name] for name in ("problem", "items", "slots", "objective"))
-    stamps = (held["inputs"], result["inputs"])
-    limits = [[each["settings"].get(name) for name in ("max_moves", "move_cost")] for each in stamps]
-    return not differences(*stamps) and limits[0] == limits[1]
+        return all(held.get(name) == result.get(name) for name in ("problem", "items", "slots", "objective"))
+    old, new = held["inputs"], result["inputs"]
+    same_limits = all(
+        old["settings"].get(name) == new["settings"].get(name) for name in ("max_moves", "move_cost")
+    )
+    return same_limits and not differences(old, new)
 
 
 def keep_outcome(outcome: Outcome, folder: Path) -> list[Path]:
     """Write a run's results, unless it was interrupted before it could better those that are there."""
-    result, held = outcome.result, stored_in(folder, "result.json")
+    result, held = outcome.result, record_in(folder, "result.json", ResultRecord)
     if result.stopped_by == "interrupt" and held:
         if result.details.get("not_begun"):
             console.warn([f"The search had not begun, so {folder} keeps the result that it had."])

@@ -14,7 +14,9 @@ _MOST_ROWS, _NAMED_UP_TO = 26, 160
 
 
 def _heat(picks: Array) -> Array:
-    return np.asarray(np.sqrt(picks / (picks.max() or 1)) * 4.999, int)
+    """The index of each value's shade. The square root keeps the slow movers apart."""
+    share = np.sqrt(picks / (picks.max() or 1))
+    return np.asarray(share * (len(_SHADES) - 0.001), int)
 
 
 def _bins(values: Array, most: int) -> Array:
@@ -23,6 +25,7 @@ def _bins(values: Array, most: int) -> Array:
 
 
 def show_picture(problem: Problem, plan: Plan) -> None:
+    """Print a plan as a heat map of the floor, or for a small floor as the SKU in each slot."""
     picks = np.zeros(problem.size)
     picks[plan] = problem.objective.popularity if problem.qap else problem.units.spread(problem.ratio)
     drawing = floor_plan(problem.floor)
@@ -40,7 +43,8 @@ def show_picture(problem: Problem, plan: Plan) -> None:
         line = Text()
         for index, (shade, there) in enumerate(zip(shades, present, strict=True)):
             line.append(_SHADES[shade] if there else " ", _COLOURS[shade])
-            line.append(" " * (racks and index % 2 == 0))
+            if racks and index % 2 == 0:
+                line.append(" ")  # the aisle between a pair of racks
         out.print(line, no_wrap=True)
 
 

@@ -35,8 +35,8 @@ def run(
     from slotopt.experiments.campaigns.configs import strategy_from
     from slotopt.experiments.cli import summaries
     from slotopt.experiments.cli.keeping import keep_outcome
+    from slotopt.experiments.folders.outputs import check_folder
     from slotopt.experiments.planning import evaluating, running
-    from slotopt.experiments.planning.folders import check_folder
     from slotopt.framework.budget import Budget
     from slotopt.framework.registry import make_strategy
     from slotopt.problems.io.loading import load_problem
@@ -53,7 +53,10 @@ def run(
             check_folder(out, loaded)
         with console.stop_on_interrupt() as stop:
             outcome = running.run(
-                *(loaded, method, budget, seed),
+                loaded,
+                method,
+                budget,
+                seed,
                 threads=threads,
                 on_progress=lambda p: show(p.fraction, f"{p.stage}, cost {p.cost:,.2f}"),
                 stop=stop,
@@ -89,8 +92,8 @@ def evaluate(
 ) -> None:
     """Price an assignment, and check it against the rules."""
     from slotopt.experiments.cli import summaries
+    from slotopt.experiments.folders.opening import problem_and_plan
     from slotopt.experiments.planning import evaluating
-    from slotopt.experiments.planning.folders import problem_and_plan
 
     loaded, plan = problem_and_plan(problem, flags, assignment)
     figures = evaluating.evaluate(loaded, plan)
@@ -98,7 +101,7 @@ def evaluate(
     if json:
         console.print_json({"problem": loaded.name, **figures, "warnings": loaded.read_log.warnings})
     else:
-        summaries.show_evaluation(loaded, plan, figures)
+        summaries.show_evaluation(loaded, plan, figures, details={})
 
 
 def report(

@@ -3,10 +3,15 @@
 from typing import Any
 
 from slotopt.experiments.cli.console import say, show_table
+from slotopt.experiments.planning.profiling import Profile
+from slotopt.experiments.planning.records import FileRecord
 from slotopt.problems.common.errors import some
 
+_PERCENT_A_BLOCK = 2.5  # in the bars of the ABC curve
 
-def show_files(files: list[dict[str, Any]]) -> None:
+
+def show_files(files: list[FileRecord]) -> None:
+    """Print how each file was read: its form, its columns and the rows left out."""
     for file in files:
         say(f"{file['file']}: {file['kind']}, {file['rows']:,} rows of {file['form']}", "bold")
         if file["columns"]:
@@ -17,10 +22,11 @@ def show_files(files: list[dict[str, Any]]) -> None:
             say(f"  left out {rows:,}: {reason}")
 
 
-def show_profile(profile: dict[str, Any]) -> None:
+def show_profile(profile: Profile) -> None:
+    """Print what ``check`` returned: the files, the counts, the demand and the warnings."""
     show_files(profile["files"])
     names = ("orders", "tours", "lines", "skus", "quantity", "items", "faces", "slots", "aisles", "blocks")
-    rows = [(name, f"{profile[name]:,}") for name in names if profile.get(name)]
+    rows = [(name, f"{count:,}") for name in names if (count := profile.get(name))]
     if profile.get("first_date"):
         rows.append(("dates", f"{profile['first_date']} to {profile['last_date']}"))
     if profile.get("reserve"):
@@ -31,7 +37,7 @@ def show_profile(profile: dict[str, Any]) -> None:
             "ABC curve",
             ("Busiest SKUs", "", "Share of picks"),
             (
-                (f"{skus}%", "█" * round(picks / 2.5), f"{picks:.0f}%")
+                (f"{skus}%", "█" * round(picks / _PERCENT_A_BLOCK), f"{picks:.0f}%")
                 for skus, picks in profile["abc_curve"].items()
             ),
             text_columns=2,
@@ -61,6 +67,7 @@ def _range(parameter: dict[str, Any]) -> str:
 
 
 def show_strategies(described: dict[str, dict[str, Any]]) -> None:
+    """Print each strategy's summary and parameters, from ``describe_strategy`` by name."""
     for name, strategy in described.items():
         title = f"{name}: {strategy['summary']}"
         title += f" Needs {' and '.join(strategy['needs'])}." if strategy["needs"] else ""

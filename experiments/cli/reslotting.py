@@ -22,7 +22,8 @@ def tradeoff(
 ) -> None:
     """Set the saving against the number of moves, with hours, money and payback time."""
     from slotopt.experiments.cli.keeping import keeps_finished_study, write_or_rescue
-    from slotopt.experiments.planning.folders import check_study_folder, tradeoff_files
+    from slotopt.experiments.folders.outputs import check_study_folder, tradeoff_files
+    from slotopt.experiments.folders.studies import write_tradeoff
     from slotopt.experiments.reslotting import front_tables
     from slotopt.experiments.reslotting import tradeoff as study
     from slotopt.framework.budget import Budget
@@ -34,20 +35,23 @@ def tradeoff(
             check_study_folder(out, loaded, tradeoff_files(out))
         with console.stop_on_interrupt() as stop:
             front = study.tradeoff(
-                *(loaded, Budget(time, iterations), seed),
+                loaded,
+                Budget(time, iterations),
+                seed,
                 horizon_days=horizon_days,
                 threads=threads,
                 on_progress=lambda p: show(p.fraction, p.stage),
                 stop=stop,
             )
             if out and (front.details["finished"] or not keeps_finished_study(out, "tradeoff.json")):
-                write_or_rescue(out, lambda folder: study.write_tradeoff(front, folder))
+                write_or_rescue(out, lambda folder: write_tradeoff(front, folder))
     console.warn(loaded.read_log.warnings)
+    record = front.as_dict()
     if json:
-        console.print_json(front.as_dict())
+        console.print_json(record)
     else:
-        console.show_table(front_tables.caption(front.as_dict()), *front_tables.table(front.as_dict()))
-        console.say(f"\n{front_tables.advice(front.as_dict())}")
+        console.show_table(front_tables.caption(record), *front_tables.table(record))
+        console.say(f"\n{front_tables.advice(record)}")
     console.exit_if_stopped(stop)
 
 
@@ -68,7 +72,8 @@ def review(
 ) -> None:
     """Replay a dated history: never re-slotting, re-slotting fully, and with --max-moves."""
     from slotopt.experiments.cli.keeping import keeps_finished_study, write_or_rescue
-    from slotopt.experiments.planning.folders import REVIEW_FILES, check_outputs
+    from slotopt.experiments.folders.outputs import REVIEW_FILES, check_outputs
+    from slotopt.experiments.folders.studies import write_review
     from slotopt.experiments.reslotting import review as study
     from slotopt.experiments.reslotting import review_tables
     from slotopt.framework.budget import Budget
@@ -84,7 +89,10 @@ def review(
             check_outputs(out, loaded, REVIEW_FILES)
         with console.stop_on_interrupt() as stop:
             results = study.review(
-                *(loaded, strategy, Budget(time, iterations), seed),
+                loaded,
+                strategy,
+                Budget(time, iterations),
+                seed,
                 period_days=period_days,
                 max_moves=settings.max_moves,
                 threads=threads,
@@ -92,7 +100,7 @@ def review(
                 stop=stop,
             )
             if out and (results["finished"] or not keeps_finished_study(out, "review.json")):
-                write_or_rescue(out, lambda folder: review_tables.write_review(results, folder))
+                write_or_rescue(out, lambda folder: write_review(results, folder))
     console.warn(loaded.read_log.warnings)
     if json:
         console.print_json(results)

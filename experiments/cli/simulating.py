@@ -36,8 +36,10 @@ def simulate(
 ) -> None:
     """Simulate the picking under one or more assignments."""
     given = locals().copy()
-    from slotopt.experiments.planning.folders import check_study_folder, draft_study, problem_and_layouts
-    from slotopt.experiments.simulation import study
+    from slotopt.experiments.folders.opening import problem_and_layouts
+    from slotopt.experiments.folders.outputs import check_study_folder
+    from slotopt.experiments.folders.studies import draft_study
+    from slotopt.experiments.simulation import study, tables
     from slotopt.experiments.simulation.settings import SimulationSettings
     from slotopt.problems.io.tables.updating import updating
 
@@ -55,4 +57,4 @@ def simulate(
     if json:
         console.print_json(results)
     else:
-        console.show_table(study.caption(results), *study.results_table(results))
+        console.show_table(tables.caption(results), *tables.results_table(results))

@@ -1,21 +1,30 @@
 """How a plan looks in the terminal."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from slotopt.experiments.cli.console import say, show_table
 from slotopt.experiments.cli.picture import show_picture
 from slotopt.experiments.planning import wording
+from slotopt.experiments.planning.records import Evaluation
 from slotopt.experiments.planning.running import Outcome
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.problem import Problem
 
 _MOST_ROWS = 60
+_MOST_SKUS = 20  # named in one group
 
 
-def show_evaluation(problem: Problem, plan: Plan, figures: dict[str, Any]) -> None:
+def show_evaluation(problem: Problem, plan: Plan, figures: Evaluation, details: Mapping[str, Any]) -> None:
+    """Print a plan's picture, its figures and the rules that it breaks.
+
+    ``details`` are the notes of the search that found it, if any.
+    """
     show_picture(problem, plan)
     show_table(
-        wording.heading(problem.name, len(problem.items), problem.size), ("", ""), wording.figures(figures)
+        wording.heading(problem.name, len(problem.items), problem.size),
+        ("", ""),
+        wording.figures(figures, details),
     )
     for breach in figures["breaches"][:_MOST_ROWS]:
         say(f"Breaks a rule. {breach}", "red")
@@ -24,10 +33,11 @@ def show_evaluation(problem: Problem, plan: Plan, figures: dict[str, Any]) -> No
 
 
 def show_outcome(outcome: Outcome, explain: bool) -> None:
+    """Print a run's plan, its savings and the advice. With ``explain``, the strategy's steps come first."""
     values = outcome.as_dict()
     if explain:
         _explain(outcome.problem, values["details"])
-    show_evaluation(outcome.problem, outcome.result.plan, values)
+    show_evaluation(outcome.problem, outcome.result.plan, values, values["details"])
     say(wording.search(values), "dim")
     stressed = []
     if "judgement" in values:
@@ -41,8 +51,8 @@ def show_outcome(outcome: Outcome, explain: bool) -> None:
 
 
 def _braces(skus: list[str]) -> str:
-    more = f", and {len(skus) - 20:,} more" if len(skus) > 20 else ""
-    return "{" + ",".join(skus[:20]) + more + "}"
+    more = f", and {len(skus) - _MOST_SKUS:,} more" if len(skus) > _MOST_SKUS else ""
+    return "{" + ",".join(skus[:_MOST_SKUS]) + more + "}"
 
 
 def _explain(problem: Problem, details: dict[str, Any]) -> None:
@@ -65,14 +75,13 @@ def _explain(problem: Problem, details: dict[str, Any]) -> None:
         a, b = sorted((groups.get(name, [name]) for name in (sku, other)), key=len, reverse=True)
         merges.append((level, f"Merge {_braces(a)} and {_braces(b)}", f"{similarity:.2f}"))
         groups |= dict.fromkeys(a + b, a + b)
-    show_table("Clustering phase (Table 3)", ("Level", "Groups", "Similarity"), merges, 2)
+    show_table("Clustering phase (Table 3)", ("Level", "Groups", "Similarity"), merges, text_columns=2)
 
-    tries = [
-        (t["level"], f"Move {t['candidate']} next to the run of {t['target']}", f"{t['cost']:,.2f}")
-        + ("Yes" if t["kept"] else "No",)
-        for t in details["interchanges"][:_MOST_ROWS]
-    ]
-    show_table("Interchanging phase (Table 4)", ("Level", "Move", "Cost", "Improves?"), tries, 2)
+    tries = []
+    for tried in details["interchanges"][:_MOST_ROWS]:
+        move = f"Move {tried['candidate']} next to the run of {tried['target']}"
+        tries.append((tried["level"], move, f"{tried['cost']:,.2f}", "Yes" if tried["kept"] else "No"))
+    show_table("Interchanging phase (Table 4)", ("Level", "Move", "Cost", "Improves?"), tries, text_columns=2)
     if len(details["ranking"]) > _MOST_ROWS:
         say(f"Each table shows its first {_MOST_ROWS} rows. result.json has them all.", "dim")
     say()

@@ -32,10 +32,14 @@ def _refusal(scope: Scope) -> str | None:
 
 
 class LocalOnly:
+    """Middleware that refuses requests from other hosts and sites, and adds safety headers."""
+
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Pass a request on to the application, or answer it with 403 and the reason."""
+
         async def send_safely(message: Message) -> None:
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message).update(_SAFETY)

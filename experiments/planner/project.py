@@ -5,13 +5,13 @@ import re
 import threading
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from slotopt.experiments.campaigns.tasks import Instance, digest
 from slotopt.experiments.planner.board import Board
 from slotopt.experiments.planner.scenario import STATE, Scenario
+from slotopt.experiments.planner.views import JobView, Overview, ScenarioLine, ScenarioView
 from slotopt.experiments.planning.profiling import describe, ordered_with
 from slotopt.experiments.reports.floor_plan import floor_data
 from slotopt.experiments.reports.page_data import picks_a_face
@@ -23,10 +23,13 @@ from slotopt.operators.swaps import go_to
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.common.errors import InputError, counted, unknown
 from slotopt.problems.io.tables.updating import LockedError
+from slotopt.problems.model.units import BLANK
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.verify import faces_moved
 
 _MOST_SCENARIOS = 100
+_MOST_SWAPPED_SLOTS = 8  # a board that differs in more is priced afresh
+_COMPANIONS = 8
 
 
 class StaleError(InputError):
@@ -35,11 +38,18 @@ class StaleError(InputError):
 
 @dataclass
 class Job:
+    """A search that runs in the background for one scenario."""
+
     stop: threading.Event = field(default_factory=threading.Event)
     progress: Progress | None = None
     thread: threading.Thread | None = None
     message: str = ""
     running: bool = True
+
+    def view(self) -> JobView:
+        """Return the search's state for the page."""
+        progress = None if self.progress is None else vars(self.progress)
+        return {"running": self.running, "message": self.message, "progress": progress}
 
 
 def _slug(text: str) -> str:
@@ -47,7 +57,11 @@ def _slug(text: str) -> str:
 
 
 class Project:
-    """Its folder is named after the inputs' hash, so scenarios never meet other data."""
+    """One problem and its scenarios, kept in a folder of the workspace.
+
+    The folder is named after the inputs' hash, so scenarios never meet other data. If a ``start`` plan is
+    given, the scenario that holds it is shown first.
+    """
 
     def __init__(self, problem: Problem, workspace: Path, start: Plan | None = None) -> None:
         self.id = f"{_slug(problem.name) or 'problem'}-{digest(Instance('', problem).identity)[:8]}"
@@ -83,7 +97,7 @@ class Project:
         units, state = self.problem.units, self._state
         plan = board.plan(self.problem)
         changed = np.flatnonzero(units.contents(state.plan) != board.contents)
-        if len(changed) > 8:
+        if len(changed) > _MOST_SWAPPED_SLOTS:
             self._state = state = self.problem.objective.state(plan)
             return float(state.cost[0])
         movers, target = state.unit_at[changed], state.plan.copy()
@@ -92,6 +106,7 @@ class Project:
         return float(state.cost[0]) if not state.extras.move_cost else self.problem.cost(plan)
 
     def add(self, name: str, board: Board) -> str:
+        """Store a board as a new scenario with this name, and return the scenario's key."""
         name = name.strip()
         if not 0 < len(name) <= 60 or name in (s.name for s in self.scenarios.values()):
             raise InputError("Give the scenario a name of its own, of up to 60 characters.")
@@ -105,11 +120,16 @@ class Project:
         return key
 
     def scenario(self, key: str) -> Scenario:
+        """Return the scenario with this key. Raises StaleError if there is none."""
         if key not in self.scenarios:
             raise StaleError("That scenario is not open any more. The page shows the latest.")
         return self.scenarios[key]
 
     def editable(self, key: str, revision: int) -> Scenario:
+        """Return a scenario to change.
+
+        Raises StaleError if it is being optimised, or is no longer at this revision.
+        """
         scenario = self.scenario(key)
         if key in self.jobs and self.jobs[key].running:
             raise StaleError("This scenario is being optimised. Wait, or stop the search.")
@@ -120,6 +140,7 @@ class Project:
         return scenario
 
     def edit(self, key: str, revision: int, action: str, slots: list[int]) -> None:
+        """Carry out an action on a scenario: move (two slots), pin or block (one), undo or redo (none)."""
         scenario, problem = self.editable(key, revision), self.problem
         wanted = {"move": 2, "pin": 1, "block": 1}.get(action, 0)
         if len(set(slots)) != wanted or len(slots) != wanted or not all(0 <= s < problem.size for s in slots):
@@ -127,14 +148,19 @@ class Project:
         if action in ("undo", "redo"):
             scenario.step(back=action == "undo")
             return
-        board = scenario.board
-        change = {"move": Board.swapped, "pin": Board.with_pin_toggled, "block": Board.with_block_toggled}
-        apply: Any = change[action]
-        board = apply(board, problem, *slots)
+        if action == "move":
+            board = scenario.board.swapped(problem, slots[0], slots[1])
+        elif action == "pin":
+            board = scenario.board.with_pin_toggled(problem, slots[0])
+        else:
+            board = scenario.board.with_block_toggled(problem, slots[0])
         scenario.edit(board, self._price(board))
 
     def optimise(self, key: str, revision: int, strategy: str, budget: Budget, max_moves: int | None) -> None:
-        """The search starts from the scenario as it stands, and moves are counted from there."""
+        """Start a search in the background, whose plan becomes an edit of the scenario.
+
+        It starts from the scenario as it stands, and moves are counted from there.
+        """
         scenario = self.editable(key, revision)
         if strategy not in strategy_names():  # a request may not name a file
             raise unknown("strategy", strategy, strategy_names())
@@ -148,7 +174,10 @@ class Project:
         def work() -> None:
             try:
                 result = solve(
-                    *(problem, method, budget, revision),
+                    problem,
+                    method,
+                    budget,
+                    seed=revision,
                     on_progress=lambda progress: setattr(job, "progress", progress),
                     stop=job.stop,
                 )
@@ -160,7 +189,8 @@ class Project:
                 job.message = (
                     f"{ended}: {counted(faces_moved(board.contents, found.contents), 'face')} moved."
                 )
-                job.message += " The cost rose: Undo takes that back." * (scenario.cost > before + 1e-9)
+                if scenario.cost > before + 1e-9:
+                    job.message += " The cost rose: Undo takes that back."
             except Exception as error:
                 job.message = f"The search failed: {error}"
             finally:
@@ -170,6 +200,7 @@ class Project:
         job.thread.start()
 
     def close(self) -> None:
+        """Stop any search, wait for it, and write the scenarios' files."""
         for job in self.jobs.values():
             job.stop.set()
             if job.thread:
@@ -186,7 +217,8 @@ class Project:
                     self._reported_locks.add(str(locked))
                     logging.getLogger(__name__).warning("%s", locked)
 
-    def overview(self) -> dict[str, Any]:
+    def overview(self) -> Overview:
+        """Return what the page needs once: the floor, the SKUs, and how the files were read."""
         problem = self.problem
         return {
             "id": self.id,
@@ -204,8 +236,10 @@ class Project:
             "first": self.first,
         }
 
-    def view(self, key: str) -> dict[str, Any]:
-        scenario, job, today = self.scenario(key), self.jobs.get(key), self.problem.todays_layout()
+    def view(self, key: str) -> ScenarioView:
+        """Return one scenario's layout, cost and search, with a line for every scenario."""
+        scenario = self.scenario(key)
+        job = self.jobs.get(key)
         return {
             "key": key,
             "revision": scenario.revision,
@@ -215,20 +249,18 @@ class Project:
             "blocked": sorted(scenario.board.blocked),
             "can_undo": bool(scenario.undo),
             "can_redo": bool(scenario.redo),
-            "job": job
-            and {
-                "running": job.running,
-                "message": job.message,
-                "progress": job.progress and vars(job.progress),
-            },
-            "scenarios": [
-                {"key": k, "name": s.name, "cost": s.cost}
-                | {"moves": int(((s.board.contents != today) & (s.board.contents >= 0)).sum())}
-                for k, s in self.scenarios.items()
-            ],
+            "job": job.view() if job else None,
+            "scenarios": [self._line(each) for each in self.scenarios],
         }
 
+    def _line(self, key: str) -> ScenarioLine:
+        scenario = self.scenarios[key]
+        contents = scenario.board.contents
+        moved = (contents != self.problem.todays_layout()) & (contents != BLANK)
+        return {"key": key, "name": scenario.name, "cost": scenario.cost, "moves": int(moved.sum())}
+
     def companions(self, item: int) -> list[tuple[int, str]]:
+        """Return the items most often ordered with an item, each with a few words on how often."""
         problem = self.problem
         if not 0 <= item < len(problem.items):
             raise InputError("There is no such item.")
@@ -236,5 +268,5 @@ class Project:
             return [(other, counted(count, "order")) for other, count in ordered_with(problem.orders, item)]
         similarity = problem.similarity
         row = np.arange(similarity.start[item], similarity.start[item + 1])
-        strongest = row[np.argsort(-similarity.value[row], kind="stable")[:8]]
+        strongest = row[np.argsort(-similarity.value[row], kind="stable")[:_COMPANIONS]]
         return [(int(similarity.other[k]), f"similarity {similarity.value[k]:.2f}") for k in strongest]

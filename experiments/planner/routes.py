@@ -17,6 +17,7 @@ from starlette.staticfiles import StaticFiles
 
 from slotopt.experiments.planner.guard import LocalOnly
 from slotopt.experiments.planner.project import StaleError
+from slotopt.experiments.planner.views import Overview, ScenarioView
 from slotopt.experiments.planner.workspace import Workspace
 from slotopt.experiments.reports.pages import STATIC as SHARED
 from slotopt.framework.budget import Budget
@@ -24,6 +25,7 @@ from slotopt.problems.common.errors import InputError
 from slotopt.problems.common.validation import Strict, validated
 
 MOST_UPLOAD_BYTES, _MOST_JSON_BYTES = 200_000_000, 100_000
+#: Each file that can be downloaded, and whether it needs the report to be written.
 DOWNLOADS = {"assignment.csv": False, "moves.csv": False, "plan.xlsx": True, "report.html": True}
 _STATIC = Path(__file__).parent / "static"
 Asked = TypeVar("Asked", bound=Strict)
@@ -75,7 +77,9 @@ async def _body(request: Request, most: int) -> bytes:
     return bytes(content)
 
 
-def _endpoint(model: type[Asked], answer: Callable[[Asked], Any]) -> Callable[[Request], Awaitable[Response]]:
+def _endpoint(
+    model: type[Asked], answer: Callable[[Asked], object]
+) -> Callable[[Request], Awaitable[Response]]:
     async def respond(request: Request) -> Response:
         try:
             values = dict(
@@ -94,7 +98,7 @@ class _Api:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
 
-    def view(self, asked: _Place) -> dict[str, Any]:
+    def view(self, asked: _Place) -> ScenarioView:
         """Carry out what the request asks for, if anything, and show the scenario."""
         project, key = self.workspace.current(asked.project), asked.scenario
         with project.lock:
@@ -106,12 +110,12 @@ class _Api:
                 key = project.add(asked.name, project.scenario(key).board)
             return project.view(key)
 
-    def stop(self, asked: _Place) -> dict[str, Any]:
+    def stop(self, asked: _Place) -> ScenarioView:
         if job := self.workspace.current(asked.project).jobs.get(asked.scenario):
             job.stop.set()
         return self.view(asked)
 
-    def open(self, asked: _Files) -> dict[str, Any]:
+    def open(self, asked: _Files) -> Overview:
         self.workspace.open(asked.tickets, asked.settings)
         return self.workspace.project.overview()
 
@@ -139,6 +143,7 @@ class _Api:
 
 
 def build_app(workspace: Workspace) -> Starlette:
+    """Return the web application that serves the page, and answers its requests from the workspace."""
     api = _Api(workspace)
     posts = {
         "edit": _endpoint(_Edit, api.view),

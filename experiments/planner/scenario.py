@@ -1,28 +1,47 @@
 """A scenario on disk: an ordinary result folder, with its history in planner.json."""
 
 import threading
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias, TypedDict
 
 import numpy as np
 
+from slotopt.experiments.folders.runs import write_plan, write_results
 from slotopt.experiments.planner.board import Board
-from slotopt.experiments.planning.folders import write_plan, write_results
 from slotopt.experiments.planning.judging import JudgedTours, judge
+from slotopt.experiments.planning.records import read_record
 from slotopt.experiments.planning.running import Outcome
 from slotopt.framework.result import Result
 from slotopt.problems.common.errors import InputError
-from slotopt.problems.io.tables.writing import read_stored, write_json
+from slotopt.problems.io.tables.writing import write_json
 from slotopt.problems.problem import Problem
 
+Change: TypeAlias = Mapping[str, Any]  # as Board.change_to gives it
 STATE = "planner.json"
+_FEWEST_UNDOS = 5
 _MOST_UNDOS, _MOST_STORED_SLOTS = 200, 60_000
+
+
+class _State(TypedDict):
+    """What planner.json holds."""
+
+    name: str
+    revision: int
+    contents: list[int]
+    pinned: list[int]
+    blocked: list[int]
+    undo: list[Change]
+    redo: list[Change]
 
 
 @dataclass(eq=False)
 class Scenario:
-    """planner.json is written before an edit is confirmed. The result files follow from it."""
+    """A named board with its undo and redo history, kept in a folder.
+
+    planner.json is written before an edit is confirmed. The result files follow from it.
+    """
 
     name: str
     folder: Path
@@ -30,48 +49,72 @@ class Scenario:
     board: Board
     cost: float
     revision: int = 0
-    undo: list[dict[str, Any]] = field(default_factory=list)
-    redo: list[dict[str, Any]] = field(default_factory=list)
+    undo: list[Change] = field(default_factory=list)
+    redo: list[Change] = field(default_factory=list)
     _written: int = -1
     _reported: int = -1
-    _writing: Any = field(default_factory=threading.RLock)
+    _writing: threading.RLock = field(default_factory=threading.RLock)
 
     @classmethod
     def open(cls, folder: Path, problem: Problem) -> "Scenario":
-        state = read_stored(folder / STATE)
+        """Read the scenario that a folder holds for this problem."""
+        state = read_record(folder / STATE, _State)
         try:
             board = Board(
                 np.array(state["contents"]), frozenset(state["pinned"]), frozenset(state["blocked"])
             )
             cost = problem.cost(board.plan(problem))
             return cls(
-                state["name"], folder, problem, board, cost, state["revision"], state["undo"], state["redo"]
+                name=state["name"],
+                folder=folder,
+                problem=problem,
+                board=board,
+                cost=cost,
+                revision=state["revision"],
+                undo=state["undo"],
+                redo=state["redo"],
             )
         except KeyError as missing:
             raise InputError(f"{folder / STATE} lacks {missing}. Move that folder away.") from None
 
-    def save(self, board: Board, cost: float, undo: list[dict[str, Any]], redo: list[dict[str, Any]]) -> None:
+    def save(self, board: Board, cost: float, undo: list[Change], redo: list[Change]) -> None:
+        """Store this board and history as the next revision. The oldest undo steps may be dropped."""
         undo = undo[-_MOST_UNDOS:]
-        while len(undo) > 5 and sum(len(change["slots"]) for change in undo) > _MOST_STORED_SLOTS:
+        while len(undo) > _FEWEST_UNDOS and sum(len(change["slots"]) for change in undo) > _MOST_STORED_SLOTS:
             undo = undo[1:]
-        marks = {"pinned": sorted(board.pinned), "blocked": sorted(board.blocked)}
-        state = {"name": self.name, "revision": self.revision + 1, "contents": board.contents.tolist()}
-        write_json(self.folder / STATE, state | marks | {"undo": undo, "redo": redo}, indent=None)
+        state = _State(
+            name=self.name,
+            revision=self.revision + 1,
+            contents=board.contents.tolist(),
+            pinned=sorted(board.pinned),
+            blocked=sorted(board.blocked),
+            undo=undo,
+            redo=redo,
+        )
+        write_json(self.folder / STATE, state, indent=None)
         self.board, self.cost, self.undo, self.redo = board, cost, undo, redo
         self.revision += 1
 
     def edit(self, board: Board, cost: float) -> None:
+        """Replace the board by one with this cost, as a step that can be undone."""
         self.save(board, cost, [*self.undo, board.change_to(self.board)], [])
 
     def step(self, back: bool) -> None:
+        """Undo the last edit if ``back``, and otherwise redo one. Raises InputError if there is none."""
         source, other = (self.undo, self.redo) if back else (self.redo, self.undo)
         if not source:
             raise InputError(f"There is nothing to {'undo' if back else 'redo'}.")
         board = self.board.changed(source[-1])
-        stacks = (source[:-1], [*other, board.change_to(self.board)])
-        self.save(board, self.problem.cost(board.plan(self.problem)), *(stacks if back else stacks[::-1]))
+        cost = self.problem.cost(board.plan(self.problem))
+        source = source[:-1]
+        other = [*other, board.change_to(self.board)]
+        if back:
+            self.save(board, cost, undo=source, redo=other)
+        else:
+            self.save(board, cost, undo=other, redo=source)
 
     def write_files(self, with_report: bool = False) -> None:
+        """Bring the folder's result files up to date, and if asked its report and workbook too."""
         with self._writing:
             revision, problem = self.revision, self.problem
             if (self._reported if with_report else self._written) == revision:
@@ -103,6 +146,7 @@ class Scenario:
             self._written = revision
 
     def read_file(self, name: str, with_report: bool) -> bytes:
+        """Return the content of one of the result files, after bringing them up to date."""
         with self._writing:
             self.write_files(with_report)
             return (self.folder / name).read_bytes()

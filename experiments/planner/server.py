@@ -35,6 +35,11 @@ def _write_when_quiet(workspace: Workspace, closing: threading.Event) -> None:
 def serve_planner(
     source: str | None, flags: Mapping[str, Any], folder: Path, port: int, announce: Callable[[str], None]
 ) -> None:
+    """Serve the planner for a problem on 127.0.0.1, until it is interrupted.
+
+    Scenarios are kept in ``folder``. Port 0 takes any free port. ``announce`` is called with the page's
+    address.
+    """
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:

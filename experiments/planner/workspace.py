@@ -3,12 +3,12 @@
 import hashlib
 import re
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
+from slotopt.experiments.folders.problem_file import stated_settings
 from slotopt.experiments.planner.project import Project, StaleError
-from slotopt.experiments.planning.folders import stated_settings
 from slotopt.problems.common.errors import InputError, unknown
 from slotopt.problems.common.validation import validated
 from slotopt.problems.io.loading import load_problem, read_plan
@@ -25,7 +25,18 @@ _KINDS = {kind.name: kind for kind in (ORDERS, ITEMS, SLOTS, PICK_HISTORY)}
 _OPEN = "open.toml"
 
 
+class ColumnGuesses(TypedDict):
+    """An uploaded table's columns, for a person to confirm or correct."""
+
+    header: Sequence[str]
+    example: list[str | None]  # the first row
+    required: Sequence[str]  # roles
+    roles: dict[str, str | None]  # role: header, which is empty if none fits and None if several do
+
+
 class Workspace:
+    """A folder of uploads and projects. ``project`` is the one that is open."""
+
     def __init__(self, folder: Path, source: str | None, flags: Mapping[str, Any]) -> None:
         """With no problem named, the one last loaded on the page comes back, or else liu2004."""
         self.folder, self._loading = folder, threading.Lock()
@@ -36,6 +47,7 @@ class Workspace:
         self.project = Project(problem, folder, read_plan(problem, source) if source and has_plan else None)
 
     def current(self, project_id: str) -> Project:
+        """Return the open project. Raises StaleError if the request was made for another."""
         if project_id != self.project.id:
             raise StaleError(
                 "Another tab opened other data, so your change was not made. The page shows the latest."
@@ -44,17 +56,16 @@ class Workspace:
 
     def store(self, name: str, content: bytes) -> str:
         """Keep an upload, and return the ticket by which a request may refer to it."""
-        safe = (
-            re.sub(r"[^\w.-]", "_", re.split(r"[/\\]", name)[-1], flags=re.ASCII).strip(".")[-80:] or "upload"
-        )
+        file_name = re.split(r"[/\\]", name)[-1]
+        safe = re.sub(r"[^\w.-]", "_", file_name, flags=re.ASCII).strip(".")[-80:] or "upload"
         ticket = hashlib.sha256(safe.encode() + content).hexdigest()[:16]
         self._uploads[ticket] = self.folder / "uploads" / ticket / safe
         write_atomically(self._uploads[ticket], content)
         return ticket
 
     def _settings(self, tickets: Mapping[str, str], settings: Mapping[str, Any]) -> dict[str, Any]:
-        for name in settings.keys() & set(FILE_SETTINGS):
-            raise InputError(f"Upload the {name} file. The planner reads no path that a page names.")
+        if files := sorted(settings.keys() & set(FILE_SETTINGS)):
+            raise InputError(f"Upload the {files[0]} file. The planner reads no path that a page names.")
         for role, ticket in tickets.items():
             if role not in FILE_SETTINGS:
                 raise unknown("kind of file", role, FILE_SETTINGS)
@@ -64,12 +75,13 @@ class Workspace:
         return validated(ProblemSettings, values, "Settings").model_dump(exclude_unset=True)
 
     def plain_message(self, error: Exception) -> str:
-        """With uploads under their own names, as the commands would show them."""
+        """Return an error's text with uploads under their own names, as the commands show them."""
         return re.sub(re.escape(str(self.folder / "uploads")) + r"[/\\]\w+[/\\]", "", str(error))
 
-    def columns(self, tickets: Mapping[str, str], settings: Mapping[str, Any]) -> dict[str, Any]:
+    def columns(self, tickets: Mapping[str, str], settings: Mapping[str, Any]) -> dict[str, ColumnGuesses]:
         """Each table's header and first row, with the column that each role would take."""
-        stated, tables = ProblemSettings(**self._settings(tickets, settings)), {}
+        stated = ProblemSettings(**self._settings(tickets, settings))
+        tables: dict[str, ColumnGuesses] = {}
         for name in (name for name in _KINDS if name in tickets):
             finder = ColumnFinder(_KINDS[name], stated.column)
             grid = read_grid(self._uploads[tickets[name]], finder.score, stated)
@@ -82,6 +94,10 @@ class Workspace:
         return tables
 
     def open(self, tickets: Mapping[str, str], settings: Mapping[str, Any]) -> None:
+        """Load a problem from uploads and settings, and make its project the open one.
+
+        ``tickets`` holds the ticket of each file by its setting, such as ``orders``.
+        """
         values = self._settings(tickets, settings)
         if not tickets.keys() & {"orders", "items"} or not tickets.keys() & {"layout", "slots", "distances"}:
             raise InputError("Choose the orders, and a floor: a layout, a list of slots or a matrix.")

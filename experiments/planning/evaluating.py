@@ -1,11 +1,12 @@
 """What can be said of one plan without a search: its cost, its moves, a bound and a pick list."""
 
 import math
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
 from slotopt.experiments.planning.payback import MoveCount
+from slotopt.experiments.planning.records import Evaluation
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.common.errors import InputError, some
 from slotopt.problems.common.names import near_hint
@@ -14,10 +15,38 @@ from slotopt.problems.problem import Problem
 from slotopt.problems.rules.verify import breaches
 
 
-def evaluate(problem: Problem, plan: Plan) -> dict[str, Any]:
-    """A plan's cost, its parts, the rules that it breaks and, with orders, its tours."""
+class Pick(TypedDict):
+    """One line of a pick list."""
+
+    slot: str
+    sku: str
+    quantity: float
+    metres: float  # walked so far
+
+
+class PickList(TypedDict):
+    """One tour in walking order, as ``pick_list`` returns it."""
+
+    orders: list[str]  # that share the tour
+    routing: str
+    metres: float
+    picks: list[Pick]
+
+
+def evaluate(problem: Problem, plan: Plan) -> Evaluation:
+    """Price a plan and check it against the rules, without any search.
+
+    Args:
+        problem: The problem, from ``load_problem``.
+        plan: The slot of each unit. Anything but a permutation of the slots raises InputError.
+
+    Returns:
+        A dict with the ``objective``, the ``cost``, its ``parts`` and the ``breaches`` of rules in words.
+        With orders it adds the ``mean_tour`` in metres, with today's layout the ``moves``, and with a
+        best known cost the ``gap_percent``. ``Evaluation`` lists every key.
+    """
     plan = problem.units.in_slot_order(plan)
-    figures: dict[str, Any] = {
+    figures: Evaluation = {
         "objective": problem.objective_name,
         "cost": problem.cost(plan),
         "parts": problem.objective.parts(plan),
@@ -25,27 +54,28 @@ def evaluate(problem: Problem, plan: Plan) -> dict[str, Any]:
     }
     if problem.orders is not None:
         metres = tour_metres(problem, plan)
-        figures |= {"routing": problem.router.name, "tours": len(metres)}
+        figures["routing"] = problem.router.name
+        figures["tours"] = len(metres)
         figures["mean_tour"] = float(metres.mean())
     if problem.today is not None:
-        figures |= _beside_today(problem, plan, figures.get("mean_tour"))
+        _add_beside_today(figures, problem, plan)
     if problem.best_known is not None:
         figures["best_known"] = problem.best_known
         figures["gap_percent"] = gap_percent(figures["cost"], problem.best_known)
     return figures
 
 
-def _beside_today(problem: Problem, plan: Plan, whole_mean_tour: float | None) -> dict[str, Any]:
-    moves, today = MoveCount.of(problem, plan), Placement.today(problem)
-    figures: dict[str, Any] = {
-        "moves": moves.between_slots,
-        "moves_from_reserve": moves.from_reserve,
-        "moves_to_reserve": moves.to_reserve,
-        "skus_without_slot": int((~today.has_slot(len(problem.items))).sum()),
-        "today_breaches": len(breaches(problem, today.contents)),
-    }
+def _add_beside_today(figures: Evaluation, problem: Problem, plan: Plan) -> None:
+    moves = MoveCount.of(problem, plan)
+    today = Placement.today(problem)
+    figures["moves"] = moves.between_slots
+    figures["moves_from_reserve"] = moves.from_reserve
+    figures["moves_to_reserve"] = moves.to_reserve
+    figures["skus_without_slot"] = int((~today.has_slot(len(problem.items))).sum())
+    figures["today_breaches"] = len(breaches(problem, today.contents))
     if problem.orders is None:
-        return figures | {"today_cost": problem.cost(problem.start())}
+        figures["today_cost"] = problem.cost(problem.start())
+        return
     placed = with_slots_today(problem, problem.orders)
     lists = placed.tours(problem.settings.cart_size)
 
@@ -53,27 +83,40 @@ def _beside_today(problem: Problem, plan: Plan, whole_mean_tour: float | None) -
         return float(picking_work(problem, layout, lists).walking.sum() / max(len(lists), 1))
 
     figures["today_mean_tour"] = mean_tour(today)
-    figures["same_lines_mean_tour"] = whole_mean_tour if placed is problem.orders else mean_tour(plan)
-    return figures
+    if placed is problem.orders:
+        figures["same_lines_mean_tour"] = figures["mean_tour"]
+    else:
+        figures["same_lines_mean_tour"] = mean_tour(plan)
 
 
 def gap_percent(cost: float, best: float) -> float | None:
-    """None where the best cost is 0 and this one is not, as no share can say that."""
+    """Return the percent by which a cost is above the best. It is None if only the best is 0."""
     if math.isclose(cost, best, rel_tol=1e-12):
         return 0.0
     return 100 * (cost - best) / abs(best) if best else None
 
 
 def lower_bound(problem: Problem) -> float:
-    """The Gilmore-Lawler bound of a quadratic problem: no plan costs less."""
+    """Return the Gilmore-Lawler bound of a quadratic problem: a cost that no plan is below."""
     from slotopt.operators.exact.bounds import gilmore_lawler
 
     return gilmore_lawler(problem.objective, problem.start())
 
 
-def pick_list(problem: Problem, plan: Plan, order: str | None = None) -> dict[str, Any]:
-    """The tour that holds an order, the latest by default, in walking order."""
-    orders, lists = problem.history("A pick list"), problem.pick_lists
+def pick_list(problem: Problem, plan: Plan, order: str | None = None) -> PickList:
+    """List the picks of one tour in the order in which they are walked.
+
+    Args:
+        problem: A problem with orders.
+        plan: The slot of each unit.
+        order: The name of an order on the tour. The default is the latest order.
+
+    Returns:
+        A dict with the ``orders`` that share the tour, the ``routing``, the tour's ``metres`` and its
+        ``picks``. Each pick has a ``slot``, a ``sku``, a ``quantity`` and the ``metres`` walked so far.
+    """
+    orders = problem.history("A pick list")
+    lists = problem.pick_lists
     found = np.flatnonzero(orders.names == (orders.names[-1] if order is None else order))
     if not len(found):
         hint = near_hint(order or "", orders.names)
@@ -86,8 +129,12 @@ def pick_list(problem: Problem, plan: Plan, order: str | None = None) -> dict[st
     slots = Placement.of(problem, plan).line_slots(len(problem.items), lists)[lines]
     walk = problem.router.walk(slots)
     picks = [
-        {"slot": problem.floor.names[slots[k]], "sku": problem.items.skus[lists.item[lines[k]]]}
-        | {"quantity": float(lists.quantity[lines[k]]), "metres": float(metres)}
+        Pick(
+            slot=problem.floor.names[slots[k]],
+            sku=problem.items.skus[lists.item[lines[k]]],
+            quantity=float(lists.quantity[lines[k]]),
+            metres=float(metres),
+        )
         for k, metres in zip(walk.order, walk.reached, strict=True)
     ]
     names = orders.names[tour_of == tour].tolist()

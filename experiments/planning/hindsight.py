@@ -7,7 +7,7 @@ against the plan.
 
 import numpy as np
 
-from slotopt.experiments.planning.savings import saving_with_interval
+from slotopt.experiments.planning.savings import Saving, saving_with_interval
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.model.read_log import Origin
 from slotopt.problems.objectives.picking import Placement, picking_work, with_slots_today
@@ -41,16 +41,20 @@ def _does_suspiciously_well(planning: Problem, later: Orders) -> bool:
     placed = today.has_slot(items)
     # ABC must not give its best slots to SKUs whose lines are left out.
     abc = abc_plan(planning) if placed.all() else best_ranked_plan(planning, planning.ratio * placed)
-    layouts = (abc, today)
-    lead_before, lead_after = (
-        saving_with_interval(*(picking_work(planning, layout, lists).total for layout in layouts))
-        for lists in windows
-    )
+
+    def lead_on_abc(lists: Orders) -> Saving:
+        under_abc = picking_work(planning, abc, lists).total
+        return saving_with_interval(under_abc, picking_work(planning, today, lists).total)
+
+    lead_before, lead_after = map(lead_on_abc, windows)
     return lead_after.low > _NOTABLE_PERCENT and lead_after.high >= lead_before.percent
 
 
 def hindsight(planning: Problem, later: Orders) -> str | None:
-    """Why today's layout may know the ``later`` orders, to follow "it". None if nothing suggests so."""
+    """Return why today's layout may know the ``later`` orders, or None if nothing suggests so.
+
+    ``planning`` is the problem with only the earlier orders. The words are made to follow "it".
+    """
     if planning.today is None:
         return None
     if origin := planning.today_origin:

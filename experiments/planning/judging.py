@@ -1,11 +1,12 @@
 """How much less work a plan gives pickers than today's layout and the simple rules, and how sure that is."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
 
 from slotopt.experiments.planning.hindsight import hindsight
+from slotopt.experiments.planning.records import Advice, JudgementRecord
 from slotopt.experiments.planning.savings import Saving, saving_with_interval
 from slotopt.operators.repair import shuffled
 from slotopt.problems.common.arrays import Plan
@@ -16,7 +17,12 @@ from slotopt.problems.preparation.splitting import Split
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.checks import NO_LIMIT
 
-Advice = Literal["reslot", "keep", "abc", "unclear"]
+
+class HeldOutScores(NamedTuple):
+    """How a plan does on the orders that were kept from its search."""
+
+    mean_tour: float  # metres walked
+    cost: float  # with level time and the other parts of the cost
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +43,7 @@ class JudgedTours:
 
     @classmethod
     def of(cls, problem: Problem, split: Split | None) -> "JudgedTours":
-        """The split's later orders, or with no split the problem's own."""
+        """Return the tours of the split's later orders, or with no split those of the problem's own."""
         planning = split.planning if split else problem
         history, cart_size = planning.history(), problem.settings.cart_size
         all_orders, with_faces = (split.all_later, split.later) if split else (history, history)
@@ -88,8 +94,34 @@ class Judgement:
     chosen_late: bool = False  # auto fell back on this rule with the held-out orders in view
     stand_in: str | None = None  # what auto fell back on for the earlier orders, though it delivers a search
 
+    def as_dict(self) -> JudgementRecord:
+        """Return the judgement as ``result.json`` stores it."""
+        return {
+            "in_sample": self.in_sample,
+            "planning_orders": self.planning_orders,
+            "judged_orders": self.judged_orders,
+            "tours": self.tours,
+            "unseen_lines": self.unseen_lines,
+            "mean_tour": dict(self.mean_tour),
+            "savings": {name: saving.as_dict() for name, saving in self.savings.items()},
+            "reference": self.reference,
+            "held_out": self.held_out,
+            "hindsight": self.hindsight,
+            "all_tours": self.all_tours,
+            "unplaced_lines": self.unplaced_lines,
+            "reserve_lines": self.reserve_lines,
+            "mean_reaching": dict(self.mean_reaching),
+            "walking_savings": {name: saving.as_dict() for name, saving in self.walking_savings.items()},
+            "abc_on_all_lines": self.abc_on_all_lines.as_dict(),
+            "chosen_late": self.chosen_late,
+            "stand_in": self.stand_in,
+        }
+
     def metres_saved_a_tour(self) -> float:
-        """Against today's layout, with level time. What was left out of the judging saves nothing."""
+        """Return the mean saving on today's layout, with level time as metres.
+
+        Tours that were left out of the judging count as saving nothing. Without today's layout it is 0.
+        """
         if self.reference != "today":
             return 0.0
         today, plan = (self.mean_tour[name] + self.mean_reaching[name] for name in ("today", "plan"))
@@ -97,7 +129,10 @@ class Judgement:
 
 
 def judge(judged: JudgedTours, plan: Plan) -> Judgement:
-    """Pick the tours under a plan of their planning problem, and under each baseline."""
+    """Walk the judged tours under a plan and under each baseline, and return the plan's savings.
+
+    The plan must be one of ``judged.planning``.
+    """
     planning = judged.planning
     layouts: dict[str, Plan | Placement] = (
         {"today": Placement.today(planning)} if judged.against_today else {}
@@ -108,10 +143,12 @@ def judge(judged: JudgedTours, plan: Plan) -> Judgement:
     others = {name: picking_work(planning, layout, judged.lists) for name, layout in layouts.items()}
     own = picking_work(planning, plan, judged.lists)
     everyone = others | {"plan": own}
-    on_all_lines = (others["abc"], own)
+    abc_on_all_lines = others["abc"]
+    own_on_all_lines = own
     if judged.unplaced_lines:
         lists = judged.known.tours(planning.settings.cart_size)
-        on_all_lines = (picking_work(planning, layouts["abc"], lists), picking_work(planning, plan, lists))
+        abc_on_all_lines = picking_work(planning, layouts["abc"], lists)
+        own_on_all_lines = picking_work(planning, plan, lists)
     return Judgement(
         in_sample=judged.in_sample,
         planning_orders=len(planning.history()),
@@ -128,14 +165,14 @@ def judge(judged: JudgedTours, plan: Plan) -> Judgement:
         reserve_lines=judged.reserve_lines,
         mean_reaching={name: float(work.reaching.mean()) for name, work in everyone.items()},
         walking_savings={name: saving_with_interval(w.walking, own.walking) for name, w in others.items()},
-        abc_on_all_lines=saving_with_interval(on_all_lines[0].total, on_all_lines[1].total),
+        abc_on_all_lines=saving_with_interval(abc_on_all_lines.total, own_on_all_lines.total),
     )
 
 
-def held_out_scores(judged: JudgedTours, plan: Plan) -> tuple[float, float]:
-    """A plan's mean tour on the held-out orders, and its whole cost there. Comparisons rank by the cost.
+def held_out_scores(judged: JudgedTours, plan: Plan) -> HeldOutScores:
+    """Return a plan's mean tour and its whole cost on the held-out orders.
 
-    Under another objective than ``route``, that is walking and level time.
+    Comparisons rank by the cost. Under another objective than ``route``, that is walking and level time.
     """
     later = judged.planning.with_orders(judged.known)
     work = picking_work(later, plan, later.pick_lists)
@@ -143,7 +180,7 @@ def held_out_scores(judged: JudgedTours, plan: Plan) -> tuple[float, float]:
         later.settings.move_cost or later.objective.extras.has_soft
     )
     cost = later.cost(plan) if has_more else work.total.mean()
-    return float(work.walking.mean()), float(cost)
+    return HeldOutScores(mean_tour=float(work.walking.mean()), cost=float(cost))
 
 
 def abc_wins(problem: Problem, judgement: Judgement) -> bool:
@@ -154,7 +191,7 @@ def abc_wins(problem: Problem, judgement: Judgement) -> bool:
 
 
 def advise(problem: Problem, judgement: Judgement, interrupted: bool) -> Advice:
-    """Carry out the plan, keep today's layout, prefer ABC, or test again."""
+    """Return whether to carry out the plan, keep today's layout, prefer ABC, or test again."""
     if interrupted:
         return "unclear"
     against_today = judgement.savings.get("today")

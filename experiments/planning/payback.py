@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from slotopt.experiments.planning.records import PaybackRecord
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.preparation.splitting import whole_warehouse
@@ -32,22 +33,34 @@ class MoveCount:
 
     @classmethod
     def between(cls, before: Array, after: Array, leaving: int = 0) -> "MoveCount":
-        """From the item in each slot. ``leaving`` more faces are of SKUs that have no item number."""
-        items, changed = int(max(before.max(), after.max())) + 1, before != after
+        """Count the moves between two layouts, each given as the item in each slot.
+
+        ``leaving`` more faces go to reserve: those of SKUs that have no item number.
+        """
+        items = int(max(before.max(), after.max())) + 1
+        changed = before != after
         out = np.bincount(before[changed & (before != BLANK)], minlength=items)
         into = np.bincount(after[changed & (after != BLANK)], minlength=items)
         between_slots = int(np.minimum(out, into).sum())
-        return cls(between_slots, int(into.sum()) - between_slots, int(out.sum()) - between_slots + leaving)
+        return cls(
+            between_slots=between_slots,
+            from_reserve=int(into.sum()) - between_slots,
+            to_reserve=int(out.sum()) - between_slots + leaving,
+        )
 
     @classmethod
     def of(cls, problem: Problem, plan: Plan) -> "MoveCount":
-        """From today's layout to a plan."""
+        """Count the moves from the problem's layout of today to a plan."""
         return cls.between(problem.todays_layout(), problem.units.contents(plan), len(problem.leaving))
 
 
 @dataclass(frozen=True)
 class Payback:
-    """Yearly figures and days need dated orders. A plan that saves nothing never pays back."""
+    """What moving costs, what a plan saves a year, and after how many tours or days they are even.
+
+    The yearly figures and ``days`` are None without dated orders. ``tours`` and ``days`` are None if the
+    plan saves nothing.
+    """
 
     moving_hours: float
     moving_money: float
@@ -56,29 +69,50 @@ class Payback:
     tours: float | None
     days: float | None
 
+    def as_dict(self) -> PaybackRecord:
+        """Return the figures as ``result.json`` and ``tradeoff.json`` store them."""
+        return {
+            "moving_hours": self.moving_hours,
+            "moving_money": self.moving_money,
+            "hours_a_year": self.hours_a_year,
+            "money_a_year": self.money_a_year,
+            "tours": self.tours,
+            "days": self.days,
+        }
+
 
 def hours_of(problem: Problem, metres: float) -> float:
-    """The time that walking so far takes."""
+    """Return the hours that walking so many metres takes, at the problem's walking speed."""
     return metres / problem.settings.walking_speed / 3600
 
 
 def moving_hours(problem: Problem, moves: int) -> float:
-    """The time that so many moves take."""
+    """Return the hours that so many moves take, at the problem's minutes a move."""
     return moves * problem.settings.move_minutes / 60
 
 
 def tours_in_history(problem: Problem) -> int:
-    """All tours, also those of SKUs in reserve, since savings are stated for each of them."""
+    """Count the history's tours, with those of SKUs in reserve, since savings are stated for all."""
     return whole_warehouse(problem).history().tour_count(problem.settings.cart_size)
 
 
 def payback(problem: Problem, metres_saved_a_tour: float, moves: int) -> Payback:
-    """What a saving is worth, and when it has paid for ``moves``: all of them, to and from reserve too."""
+    """Return what a saving is worth, and when it has paid for the moves.
+
+    ``moves`` counts all of them, those to and from reserve too.
+    """
     wage, days = problem.settings.wage, whole_warehouse(problem).history().days
     moving, hours_a_tour = moving_hours(problem, moves), hours_of(problem, metres_saved_a_tour)
     tours = moving / hours_a_tour if hours_a_tour > 0 else None
     if days is None:
-        return Payback(moving, moving * wage, None, None, tours, None)
+        return Payback(
+            moving_hours=moving,
+            moving_money=moving * wage,
+            hours_a_year=None,
+            money_a_year=None,
+            tours=tours,
+            days=None,
+        )
     tours_a_day = tours_in_history(problem) / days
     hours_a_year = hours_a_tour * tours_a_day * DAYS_A_YEAR
     return Payback(

@@ -3,12 +3,15 @@
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+
+import polars as pl
 
 from slotopt.experiments.planning.evaluating import evaluate
+from slotopt.experiments.planning.frames import frame_of
 from slotopt.experiments.planning.judging import (
+    HeldOutScores,
     JudgedTours,
     Judgement,
     abc_wins,
@@ -16,8 +19,15 @@ from slotopt.experiments.planning.judging import (
     held_out_scores,
     judge,
 )
-from slotopt.experiments.planning.moves import MoveGroup, move_groups
+from slotopt.experiments.planning.moves import MOVE_COLUMNS, MoveGroup, move_groups, move_rows
 from slotopt.experiments.planning.payback import MoveCount, payback
+from slotopt.experiments.planning.records import (
+    Evaluation,
+    LastOrder,
+    OriginRecord,
+    ResultRecord,
+    read_log_record,
+)
 from slotopt.experiments.planning.stamps import layout_hash, stamp
 from slotopt.framework.budget import Budget
 from slotopt.framework.result import Improvement, Progress, Result
@@ -26,48 +36,116 @@ from slotopt.framework.strategies.simple_rules import ABC, SEARCH, TODAY, Fallba
 from slotopt.framework.strategy import Strategy
 from slotopt.operators.repair import repair
 from slotopt.problems.common.arrays import Plan
+from slotopt.problems.model.read_log import Origin
 from slotopt.problems.preparation.splitting import carried_over, holdout_split
 from slotopt.problems.problem import Problem
+
+_MOVE_TYPES = {
+    "step": int,
+    "sku": str,
+    "from": str,
+    "to": str,
+    "group": int,
+    "saving": float,
+    "saving_so_far": float,
+    "reason": str,
+}
+_FULL_REFIT = 0.8  # an interrupted refit counts if it ran for this share of the first search's time
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """What ``run`` returns: the delivered plan, what it saves, and the moves that lead to it.
+
+    ``result`` is the search's ``Result``. ``judgement`` compares the plan with today's layout, ABC and a
+    random layout, and is None for a problem without orders.
+    """
+
     problem: Problem
     result: Result  # of the plan that is delivered
     judgement: Judgement | None
     planned_from: int | None  # the number of orders behind the delivered plan
-    held_out: tuple[float, float] | None = None  # the judged plan's mean tour and cost on the holdout
+    held_out: HeldOutScores | None = None  # of the plan that was made without the holdout
 
     @cached_property
     def moves(self) -> list[MoveGroup]:
+        """The groups of moves from today's layout to the plan, in order. Empty without such a layout."""
         return [] if self.problem.today is None else move_groups(self.problem, self.result.plan)
 
     @cached_property
-    def _figures(self) -> dict[str, Any]:
+    def _figures(self) -> Evaluation:
         return evaluate(self.problem, self.result.plan)
 
-    def as_dict(self) -> dict[str, Any]:
-        """What ``result.json`` holds."""
-        problem, judgement = self.problem, self.judgement
-        values = {"problem": problem.name, "items": len(problem.items), "slots": problem.size}
-        values |= self.result.as_dict() | self._figures
-        if judgement is not None:
-            values |= {"orders": len(problem.history()), "planned_from": self.planned_from}
-            values["judgement"] = asdict(judgement)
-            values["advice"] = advise(problem, judgement, self.result.stopped_by == "interrupt")
-            if problem.today is not None:
-                moves = MoveCount.of(problem, self.result.plan).total
-                values["payback"] = asdict(payback(problem, judgement.metres_saved_a_tour(), moves))
+    def assignment_frame(self) -> pl.DataFrame:
+        """Return the plan as a frame with the columns ``slot`` and ``sku``, a row for each filled slot."""
+        return frame_of({"slot": str, "sku": str}, self.problem.assignment(self.result.plan).items())
+
+    def moves_frame(self) -> pl.DataFrame:
+        """Return the move list as a frame with the columns of ``moves.csv``, a row for each step.
+
+        Without today's layout it has those columns and no rows.
+        """
+        columns = {name: _MOVE_TYPES.get(name) for name in MOVE_COLUMNS}
+        return frame_of(columns, move_rows(self.moves))
+
+    def trace_frame(self) -> pl.DataFrame:
+        """Return a frame of ``seconds``, ``iterations`` and ``cost``, a row for each better plan found."""
+        return frame_of({"seconds": float, "iterations": int, "cost": float}, self.result.trace)
+
+    def as_dict(self) -> ResultRecord:
+        """Return what ``result.json`` holds. ``ResultRecord`` lists the keys."""
+        problem, result, figures = self.problem, self.result, self._figures
+        record: ResultRecord = {
+            "problem": problem.name,
+            "items": len(problem.items),
+            "slots": problem.size,
+            "objective": figures["objective"],
+            "cost": figures["cost"],
+            "parts": figures["parts"],
+            "breaches": figures["breaches"],
+            "strategy": result.strategy,
+            "params": result.params,
+            "seed": result.seed,
+            "threads": result.threads,
+            "iterations": result.iterations,
+            "search_seconds": result.search_seconds,
+            "setup_seconds": result.setup_seconds,
+            "stopped_by": result.stopped_by,
+            "trace": [list(point) for point in result.trace],
+            "details": result.details,
+            "today_origin": _origin_record(problem.today_origin),
+            "plan_sha256": layout_hash(problem, problem.units.contents(result.plan)),
+            "inputs": stamp(problem),
+            "intake": read_log_record(problem.read_log),
+        }
+        # Both names are of the same dict. mypy updates a record only with one of equal type.
+        evaluation_part: Evaluation = record
+        evaluation_part.update(figures)
+        last_order_part: LastOrder = record
+        last_order_part.update(last_order(problem))
         if problem.reserve:
-            values["reserve"] = list(problem.reserve)
-        values |= last_order(problem)
-        values["today_origin"] = problem.today_origin and asdict(problem.today_origin)
-        values["plan_sha256"] = layout_hash(problem, problem.units.contents(self.result.plan))
-        return values | {"inputs": stamp(problem), "intake": problem.read_log.as_dict()}
+            record["reserve"] = list(problem.reserve)
+        judgement = self.judgement
+        if judgement is None:
+            return record
+        record["orders"] = len(problem.history())
+        record["planned_from"] = self.planned_from
+        record["judgement"] = judgement.as_dict()
+        record["advice"] = advise(problem, judgement, result.stopped_by == "interrupt")
+        if problem.today is not None:
+            moves = MoveCount.of(problem, result.plan).total
+            record["payback"] = payback(problem, judgement.metres_saved_a_tour(), moves).as_dict()
+        return record
 
 
-def last_order(problem: Problem) -> dict[str, str | None]:
-    """The latest order that a plan for this problem can know of, if only through today's layout."""
+def _origin_record(origin: Origin | None) -> OriginRecord | None:
+    if origin is None:
+        return None
+    return {"how": origin.how, "last_order": origin.last_order, "last_time": origin.last_time}
+
+
+def last_order(problem: Problem) -> LastOrder:
+    """Return the latest order that a plan for this problem can know of, if only through today's layout."""
     orders, origin = problem.orders, problem.today_origin
     if orders is None:
         return {}
@@ -78,7 +156,10 @@ def last_order(problem: Problem) -> dict[str, str | None]:
 
 
 def fit_to_deliver(plan: Plan, planning: Problem, problem: Problem) -> Plan:
-    """A plan made from earlier orders, for the faces and SKUs that all orders call for."""
+    """Turn a plan of ``planning``, made from earlier orders, into a valid plan of the whole ``problem``.
+
+    All the orders may call for other faces and SKUs than the earlier ones did.
+    """
     carried = carried_over(plan, planning, problem)
     if carried is not plan and problem.breaches(carried):
         return repair(problem.rules, problem.start(), carried)
@@ -115,10 +196,24 @@ def run(
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Outcome:
-    """``solve``, judged on the problem's holdout. The two searches share the time equally.
+    """Search for a plan, and judge what it saves on orders that the search did not see.
 
-    Each gets the whole of an iteration budget, so the delivered plan is the one ``solve`` gives. Only
-    where ABC clearly beats ``auto`` on the holdout is ABC delivered instead.
+    With a holdout there are two searches. The first plans from the earlier orders, and its plan is
+    judged on the later ones. The second plans from all orders, and its plan is delivered. They share a
+    time budget equally. Each gets the whole of an iteration budget, so the delivered plan is the one
+    that ``solve`` gives. Only where ABC clearly beats ``auto`` on the holdout is ABC delivered instead.
+
+    Args:
+        problem: The problem, from ``load_problem``.
+        strategy: A ``Strategy``, or the name of one.
+        budget: When to stop. The default is a time that suits the problem's size.
+        seed: The seed of the random numbers.
+        threads: How many threads a search may use, as in ``solve``.
+        on_progress: Called now and then with a ``Progress`` that spans both searches.
+        stop: Set this event to end the run early and keep the best plan so far.
+
+    Returns:
+        An ``Outcome`` with the ``result``, its ``judgement`` and the ``moves`` from today's layout.
     """
     began, budget = time.perf_counter(), (budget or Budget()).bounded(problem.size)
 
@@ -132,14 +227,13 @@ def run(
 
     split = holdout_split(problem)
     if split is None:
-        result = search(problem, budget, 0, 1, "")
+        result = search(problem, budget, offset=0, share=1, label="")
         if problem.orders is None:
-            return Outcome(problem, result, None, None)
-        return Outcome(
-            problem, result, judge(JudgedTours.of(problem, None), result.plan), len(problem.orders)
-        )
+            return Outcome(problem, result, judgement=None, planned_from=None)
+        judgement = judge(JudgedTours.of(problem, None), result.plan)
+        return Outcome(problem, result, judgement, planned_from=len(problem.orders))
 
-    trial = search(split.planning, budget.share_of_time(0.5), 0, 0.5, "earlier orders: ")
+    trial = search(split.planning, budget.share_of_time(0.5), offset=0, share=0.5, label="earlier orders: ")
     judged = JudgedTours.of(problem, split)
     judgement, scores = judge(judged, trial.plan), held_out_scores(judged, trial.plan)
     trial = replace(trial, plan=fit_to_deliver(trial.plan, split.planning, problem))
@@ -149,9 +243,9 @@ def run(
         return Outcome(problem, result, judgement, judgement.planning_orders, scores)
     if budget.seconds is not None:
         budget = replace(budget, seconds=max(budget.seconds - trial.search_seconds, 0))
-    result = search(problem, budget, 0.5, 0.5, "all orders: ")
+    result = search(problem, budget, offset=0.5, share=0.5, label="all orders: ")
     planned_from = len(problem.history())
-    cut_short = result.details.get("not_begun") or result.search_seconds < trial.search_seconds * 0.8
+    cut_short = result.details.get("not_begun") or result.search_seconds < trial.search_seconds * _FULL_REFIT
     if result.stopped_by == "interrupt" and cut_short:
         # A refit that was cut short is worse than the finished plan from the earlier orders.
         cost = problem.cost(trial.plan)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from slotopt.experiments.planning.records import SavingRecord
 from slotopt.problems.common.arrays import Array
 
 _RESAMPLES = 2_000
@@ -11,16 +12,25 @@ _RESAMPLES = 2_000
 
 @dataclass(frozen=True)
 class Saving:
-    """In percent of the work before, with its 95% interval. A loss is negative."""
+    """A saving in percent of the work before, with the ends of its 95% interval. A loss is negative."""
 
     percent: float
     low: float
     high: float
 
+    def as_dict(self) -> SavingRecord:
+        """Return the saving as ``result.json`` stores it."""
+        return {"percent": self.percent, "low": self.low, "high": self.high}
+
 
 def saving_with_interval(before: Array, after: Array) -> Saving:
-    """A paired bootstrap over blocks of consecutive tours, since neighbours resemble each other."""
-    edges = np.linspace(0, len(before), int(len(before) ** (2 / 3)), endpoint=False).astype(int)
+    """Return the saving from ``before`` to ``after``, which hold the work of the same tours in order.
+
+    The interval is from a paired bootstrap over blocks of consecutive tours, since neighbours resemble each
+    other.
+    """
+    blocks = int(len(before) ** (2 / 3))  # so a block's length is the cube root of the number of tours
+    edges = np.linspace(0, len(before), blocks, endpoint=False).astype(int)
     sums = np.add.reduceat(np.array([before, after]), edges, axis=1)
     draws = np.random.default_rng(0).integers(len(edges), size=(_RESAMPLES, len(edges)))
     old, new = sums[:, draws].sum(axis=2)

@@ -2,9 +2,8 @@
 
 import hashlib
 from collections.abc import Mapping
-from typing import Any
 
-from slotopt.experiments.planning.wording import Values
+from slotopt.experiments.planning.records import ResultRecord, Stamp, StudyRecord
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.io.tables.writing import csv_text
 from slotopt.problems.model.settings import FILE_SETTINGS, ProblemSettings
@@ -15,13 +14,13 @@ _FREE_TO_DIFFER = {"max_moves", "move_cost", "wage", "move_minutes", "walking_sp
 _FLOOR_FILES = {"layout", "slots", "distances", "graph"}
 
 
-def stamp_of(settings: ProblemSettings, sha256: Mapping[str, str]) -> dict[str, Any]:
-    """The hash of each input file, and the settings that are not at their defaults."""
+def stamp_of(settings: ProblemSettings, sha256: Mapping[str, str]) -> Stamp:
+    """Return a stamp of the files' hashes, and of the settings that are not at their defaults."""
     stated = settings.model_dump(mode="json", exclude=set(FILE_SETTINGS), exclude_defaults=True)
     return {"sha256": dict(sha256), "settings": stated}
 
 
-def stamp(problem: Problem) -> dict[str, Any]:
+def stamp(problem: Problem) -> Stamp:
     """The stamp of a problem, with its files as they were when it was read."""
     return stamp_of(problem.settings, problem.read_log.sha256)
 
@@ -31,21 +30,24 @@ def layout_hash(problem: Problem, contents: Array) -> str:
     return hashlib.sha256(csv_text(("slot", "sku"), problem.by_name(contents).items()).encode()).hexdigest()
 
 
-def differences(one: Values, other: Values) -> list[str]:
-    """The files and settings in which two stamps differ, as flags."""
-    a, b = ({**each["sha256"], **each["settings"]} for each in (one, other))
+def differences(one: Stamp, other: Stamp) -> list[str]:
+    """Return the files and settings in which two stamps differ, as the names of their flags."""
+    a = {**one["sha256"], **one["settings"]}
+    b = {**other["sha256"], **other["settings"]}
     names = sorted((a.keys() | b.keys()) - _FREE_TO_DIFFER)
     return [f"--{name.replace('_', '-')}" for name in names if a.get(name) != b.get(name)]
 
 
-def _simulates_the_plan(study: Values, result: Values) -> bool:
+def _simulates_the_plan(study: StudyRecord, result: ResultRecord) -> bool:
     """With other orders or another routing, a simulation of this plan on this floor still belongs."""
-    simulated = study.get("layout_sha256", [])
+    simulated = study.get("layout_sha256")  # only a simulation has it
+    if not isinstance(simulated, list):
+        return False
     own, theirs = result["inputs"]["sha256"], study["inputs"]["sha256"]
     return result.get("plan_sha256") in simulated and all(own.get(n) == theirs.get(n) for n in _FLOOR_FILES)
 
 
-def why_foreign(study: Values, result: Values) -> str | None:
+def why_foreign(study: StudyRecord, result: ResultRecord) -> str | None:
     """Why a trade-off or a simulation does not belong in a result's report. None if it does."""
     if "inputs" not in study or "inputs" not in result:
         # Release 0.1.0 stamped nothing, so its studies are trusted only beside its own results.

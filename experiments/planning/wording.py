@@ -1,12 +1,11 @@
 """A result in words, the same in the terminal, the report and the workbook."""
 
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple
 
+from slotopt.experiments.planning.records import Evaluation, JudgementRecord, PaybackRecord, ResultRecord
 from slotopt.problems.common.errors import counted
 from slotopt.problems.preparation.ranked import ENOUGH_ORDERS
-
-Values: TypeAlias = Mapping[str, Any]
 
 LABELS = {
     "today": "Today's layout",
@@ -20,6 +19,7 @@ CASE_NOTES = {
     "liu2004": "The floor of liu2004 is a reconstruction (52 slots on a line, 1.42 m apart), "
     "so its costs are near the paper's and not equal to them."
 }
+_NOTABLY_MORE = 1.005  # times today's metres
 _COSTS = {"liu": "Liu's equation 3", "qap": "quadratic assignment", "route": "metres a tour, in-sample"}
 _STOPS = {
     "time": "until its time was up",
@@ -31,73 +31,104 @@ _STOPS = {
 }
 
 
+class Table(NamedTuple):
+    """A table whose cells are ready to print."""
+
+    header: list[str]
+    rows: list[list[str]]
+
+
+class TitledTable(NamedTuple):
+    """A table whose cells are ready to print, with the title to show above it."""
+
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+
+
+class Figure(NamedTuple):
+    """One labelled number, ready to print."""
+
+    label: str
+    value: str
+
+
 def heading(name: str, items: int, slots: int) -> str:
+    """Return a title such as "demo: 40 items in 52 slots"."""
     return f"{name}: {counted(items, 'item')} in {counted(slots, 'slot')}"
 
 
-def _beside_today(values: Values) -> list[tuple[str, str]]:
+def _beside_today(values: Evaluation) -> list[Figure]:
     rows, unplaced_skus = [], values.get("skus_without_slot")
     if "today_mean_tour" in values and not unplaced_skus:
-        rows.append(("The same tours today", f"{values['today_mean_tour']:,.1f} m"))
+        rows.append(Figure("The same tours today", f"{values['today_mean_tour']:,.1f} m"))
     elif values.get("today_mean_tour"):
-        rows.append(("  only SKUs that have a slot today", f"{values['same_lines_mean_tour']:,.1f} m"))
-        rows.append(("  the same lines today", f"{values['today_mean_tour']:,.1f} m"))
+        rows.append(Figure("  only SKUs that have a slot today", f"{values['same_lines_mean_tour']:,.1f} m"))
+        rows.append(Figure("  the same lines today", f"{values['today_mean_tour']:,.1f} m"))
     if "today_cost" in values:
         label = "Cost with only the moves that are needed" if reserve_moves(values) else "Cost today"
-        rows.append((label, f"{values['today_cost']:,.2f}"))
+        rows.append(Figure(label, f"{values['today_cost']:,.2f}"))
     if "moves" in values:
-        rows.append(("Pick faces that change slot", f"{values['moves']:,}"))
-    for key, label in (("moves_from_reserve", "come from reserve"), ("moves_to_reserve", "go to reserve")):
-        if values.get(key):
-            rows.append((f"Pick faces that {label}", f"{values[key]:,}"))
+        rows.append(Figure("Pick faces that change slot", f"{values['moves']:,}"))
+    if from_reserve := values.get("moves_from_reserve"):
+        rows.append(Figure("Pick faces that come from reserve", f"{from_reserve:,}"))
+    if to_reserve := values.get("moves_to_reserve"):
+        rows.append(Figure("Pick faces that go to reserve", f"{to_reserve:,}"))
     return rows
 
 
-def reserve_moves(values: Values) -> int:
-    """The moves to and from reserve, which ``moves`` leaves out."""
-    return int(values.get("moves_from_reserve", 0) + values.get("moves_to_reserve", 0))
+def reserve_moves(values: Evaluation) -> int:
+    """Count the moves to and from reserve, which the key ``moves`` leaves out."""
+    return values.get("moves_from_reserve", 0) + values.get("moves_to_reserve", 0)
 
 
-def figures(values: Values) -> list[tuple[str, str]]:
-    cost, details = values["cost"], values.get("details", {})
-    rows = [(f"Cost ({_COSTS[values['objective']]})", f"{cost:,.2f}")]
+def figures(values: Evaluation, details: Mapping[str, Any]) -> list[Figure]:
+    """Return a plan's cost, its parts, its tours and its moves as labelled numbers.
+
+    ``details`` are the notes of the search that found it, which may hold a bound or a proof.
+    """
+    cost = values["cost"]
+    rows = [Figure(f"Cost ({_COSTS[values['objective']]})", f"{cost:,.2f}")]
     if len(values["parts"]) > 1:
-        rows += [(f"  {k.replace('_', ' ')}", f"{v:,.2f}") for k, v in values["parts"].items()]
+        rows += [Figure(f"  {k.replace('_', ' ')}", f"{v:,.2f}") for k, v in values["parts"].items()]
     if "mean_tour" in values:
         label = f"Mean of all {counted(values['tours'], 'tour')} ({values['routing']})"
-        rows.append((label, f"{values['mean_tour']:,.1f} m"))
+        rows.append(Figure(label, f"{values['mean_tour']:,.1f} m"))
     rows += _beside_today(values)
     if "best_known" in values:
-        rows.append(("Best known cost", f"{values['best_known']:,.2f}"))
+        rows.append(Figure("Best known cost", f"{values['best_known']:,.2f}"))
         if values["gap_percent"] is not None:
-            rows.append(("Gap to the best known", f"{values['gap_percent']:.3f}%"))
+            rows.append(Figure("Gap to the best known", f"{values['gap_percent']:.3f}%"))
     if details.get("optimal"):
-        rows.append(("Proven optimal", "yes"))
+        rows.append(Figure("Proven optimal", "yes"))
     elif "bound" in details:
-        rows.append(("Lower bound", f"{details['bound']:,.2f}"))
+        rows.append(Figure("Lower bound", f"{details['bound']:,.2f}"))
         if cost:
-            rows.append(("Gap to the bound", f"{(cost - details['bound']) / abs(cost):.1%}"))
+            rows.append(Figure("Gap to the bound", f"{(cost - details['bound']) / abs(cost):.1%}"))
     return rows
 
 
-def search(values: Values) -> str:
+def search(values: ResultRecord) -> str:
+    """Return a sentence on which strategy ran, for how long, and why it stopped."""
     if values["strategy"] == "planner":
         return "This plan was saved from the planner."
-    method = values["details"].get("method")
+    strategy = values["strategy"]
+    if method := values["details"].get("method"):
+        strategy += f" ({method})"
     return (
-        f"{values['strategy']}{f' ({method})' if method else ''} ran {_STOPS[values['stopped_by']]}: "
+        f"{strategy} ran {_STOPS[values['stopped_by']]}: "
         f"{counted(values['iterations'], 'iteration')} in {values['search_seconds']:.1f} s, "
         f"seed {values['seed']}."
     )
 
 
-def counts_levels(judgement: Values) -> bool:
+def counts_levels(judgement: JudgementRecord) -> bool:
     """Whether the savings hold level time beside walking."""
     return any(judgement.get("mean_reaching", {}).values())
 
 
-def judged_on(values: Values) -> str:
-    """Which orders the savings are measured on."""
+def judged_on(values: ResultRecord) -> str:
+    """Return a caption that says which orders the savings are measured on."""
     judgement = values["judgement"]
     orders = counted(judgement["judged_orders"], "order")
     if judgement.get("hindsight"):
@@ -109,19 +140,25 @@ def judged_on(values: Values) -> str:
     return f"Walking the latest {orders}, which the search did not see"
 
 
-def baselines(judgement: Values) -> tuple[list[str], list[list[str]]]:
-    """The header and the rows of the table of layouts."""
-    levels, rows = ["Levels (m)"] if counts_levels(judgement) else [], []
+def baselines(judgement: JudgementRecord) -> Table:
+    """Return a table with a row for each judged layout: its metres a tour, and the plan's saving on it."""
+    with_levels = counts_levels(judgement)
+    rows = []
     for name, metres in judgement["mean_tour"].items():
-        reaching = [f"{judgement['mean_reaching'][name]:,.1f}"] if levels else []
-        s = judgement["savings"].get(name)
-        saving = [f"{s['percent']:z.1f}%", f"{s['low']:z.1f} to {s['high']:z.1f}%"] if s else ["", ""]
-        rows.append([LABELS[name], f"{metres:,.1f}", *reaching, *saving])
-    return ["Layout", "Metres a tour", *levels, "The plan saves", "95% interval"], rows
+        row = [LABELS[name], f"{metres:,.1f}"]
+        if with_levels:
+            row.append(f"{judgement['mean_reaching'][name]:,.1f}")
+        if saving := judgement["savings"].get(name):
+            row += [f"{saving['percent']:z.1f}%", f"{saving['low']:z.1f} to {saving['high']:z.1f}%"]
+        else:
+            row += ["", ""]
+        rows.append(row)
+    levels = ["Levels (m)"] if with_levels else []
+    return Table(["Layout", "Metres a tour", *levels, "The plan saves", "95% interval"], rows)
 
 
-def headline(values: Values) -> str:
-    """The saving on today's layout, or else on ABC."""
+def headline(values: ResultRecord) -> str:
+    """Return a sentence with the plan's saving on today's layout, or else on ABC."""
     judgement = values["judgement"]
     saving, levels = judgement["savings"][judgement["reference"]], counts_levels(judgement)
     than = "today" if judgement["reference"] == "today" else "under ABC"
@@ -133,7 +170,7 @@ def headline(values: Values) -> str:
     return sentence + (" That could be chance." if saving["low"] <= 0 <= saving["high"] else "")
 
 
-def advice(values: Values) -> str | None:
+def advice(values: ResultRecord) -> str | None:
     """What to do instead of carrying out the plan. None if it is worth carrying out."""
     kind, judgement = values.get("advice"), values["judgement"]
     moves_nothing = values.get("moves") == 0 and reserve_moves(values) == 0
@@ -155,7 +192,7 @@ def advice(values: Values) -> str | None:
 
 
 def unfair_test(hindsight: str | None) -> str | None:
-    """Why held-out orders do not count as unseen."""
+    """Return a warning that the held-out orders do not count as unseen, or None if there is no reason."""
     if hindsight is None:
         return None
     return (
@@ -165,18 +202,18 @@ def unfair_test(hindsight: str | None) -> str | None:
 
 
 def unplaced(lines: int) -> str | None:
-    """What was left out for want of a slot today."""
+    """Return a sentence on the lines left out for want of a slot today, or None if there are none."""
     if not lines:
         return None
     return f"No saving is claimed for SKUs that have no slot today: {counted(lines, 'line')} left out."
 
 
-def short_budget(values: Values) -> str | None:
-    """A warning that the search had no time to do its best."""
+def short_budget(values: ResultRecord) -> str | None:
+    """Return a warning if the search had no time to do its best, and otherwise None."""
     return SHORT_BUDGET if values["details"].get("short_budget") else None
 
 
-def answers(values: Values) -> list[str]:
+def answers(values: ResultRecord) -> list[str]:
     """The business case in sentences, the headline first."""
     if "judgement" not in values:
         return list(filter(None, [short_budget(values)]))
@@ -191,7 +228,8 @@ def answers(values: Values) -> list[str]:
     return list(filter(None, sentences))
 
 
-def payback_time(figures: Values) -> str:
+def payback_time(figures: PaybackRecord) -> str:
+    """Return the time until moving has paid, in words: days, tours if there are no dates, or "never"."""
     if figures["tours"] is None:
         return "never"
     if figures["days"] is None:
@@ -199,8 +237,8 @@ def payback_time(figures: Values) -> str:
     return "under a day" if figures["days"] < 1 else counted(round(figures["days"]), "day")
 
 
-def payback(values: Values) -> str | None:
-    """What all the moves of the move list take, and when they have paid."""
+def payback(values: ResultRecord) -> str | None:
+    """Return a sentence on what all the moves take and when they have paid, or None if there are none."""
     reserve = reserve_moves(values)
     if "payback" not in values or values["moves"] + reserve == 0:
         return None
@@ -217,7 +255,7 @@ def payback(values: Values) -> str | None:
     return f"{sentence}."
 
 
-def _lines_left_out(judgement: Values) -> list[str]:
+def _lines_left_out(judgement: JudgementRecord) -> list[str]:
     sentences = [unplaced(judgement.get("unplaced_lines", 0))]
     if judgement.get("unplaced_lines"):
         saving = judgement["abc_on_all_lines"]["percent"]
@@ -229,14 +267,14 @@ def _lines_left_out(judgement: Values) -> list[str]:
     return list(filter(None, sentences))
 
 
-def provenance(values: Values) -> str:
+def provenance(values: ResultRecord) -> str:
     """Which orders each plan was made from, and which lines the judging leaves out."""
     judgement, total = values["judgement"], values["orders"]
     first = f"The judged plan was made from the first {judgement['planning_orders']:,} orders"
     if not judgement.get("held_out", not judgement["in_sample"]):
         sentence = f"The plan was made from all {counted(total, 'order')}. Expect less on later ones."
         return " ".join([sentence, *_lines_left_out(judgement)])
-    if values["planned_from"] < total:
+    if values["planned_from"] != total:
         sentence = f"{first}. The search was interrupted, so it is also the delivered plan."
     else:
         sentence = f"{first}. The delivered plan was refitted on all {total:,}, so its own cost is in-sample."
@@ -249,19 +287,18 @@ def provenance(values: Values) -> str:
     aimed = (
         values["objective"] == "route" and values["orders"] >= ENOUGH_ORDERS and not counts_levels(judgement)
     )
-    if today is not None and own > 1.005 * today and aimed:
+    if today is not None and own > _NOTABLY_MORE * today and aimed:
         sentence += " It aims at coming demand, so over the whole past it walks more than today's layout."
     return " ".join([sentence, *_lines_left_out(judgement)])
 
 
-def left_out(values: Values) -> list[str]:
-    sentences = [
-        f"Left out of {file['file']} (as {file['kind']}): "
-        + ", ".join(f"{rows:,} {reason}" for reason, rows in file["left_out"].items())
-        + "."
-        for file in values["intake"]["files"]
-        if file["left_out"]
-    ]
+def left_out(values: ResultRecord) -> list[str]:
+    """Return a sentence for each input file that had rows left out, and one for SKUs without a face."""
+    sentences = []
+    for file in values["intake"]["files"]:
+        if file["left_out"]:
+            reasons = ", ".join(f"{rows:,} {reason}" for reason, rows in file["left_out"].items())
+            sentences.append(f"Left out of {file['file']} (as {file['kind']}): {reasons}.")
     if reserve := values.get("reserve"):
         sentences.append(f"No pick face for {counted(len(reserve), 'SKU')}: see reserve.csv.")
     return sentences

@@ -31,6 +31,7 @@ _DRAWING = threading.RLock()  # matplotlib's settings are global
 
 @contextmanager
 def drawing(width: float = 7.5, height: float = 3.2) -> Iterator[Figure]:
+    """Yield an empty figure of this size in inches, in the reports' style. One thread draws at a time."""
     with _DRAWING, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         # The browser draws the text, with its own fonts.
         warnings.filterwarnings("ignore", "Glyph|constrained_layout|Attempting to set identical")
@@ -68,6 +69,12 @@ def lines(
     star: tuple[float, float] | None = None,
     log_y_above: float | None = None,
 ) -> str:
+    """Return a line chart.
+
+    ``series`` holds the x and y values of each line, by its label. ``steps`` holds each value until the
+    next. ``star`` marks the best point. With ``log_y_above`` the y axis is linear up to that value, and
+    logarithmic above it.
+    """
     with drawing() as figure:
         axes, drawn = _axes(figure, x_label, y_label), []
         looks = zip(cycle(COLOURS), cycle("os^Dv"), cycle(("-", "--", "-.", ":")))
@@ -95,6 +102,10 @@ def lines(
 
 
 def bars(values: Mapping[str, float], x_label: str, marked: str | None = None, form: str = "{:,.1f}") -> str:
+    """Return a chart with a horizontal bar for each label.
+
+    If one is ``marked``, the others are grey. ``form`` formats the numbers.
+    """
     with drawing(height=0.8 + 0.36 * len(values)) as figure:
         axes = _axes(figure, x_label, "")
         colours = [COLOURS[0] if marked in (None, name) else GREY for name in values]
@@ -109,13 +120,13 @@ def bars(values: Mapping[str, float], x_label: str, marked: str | None = None, f
 def paired_bars(
     labels: Sequence[str], series: Mapping[str, Sequence[float]], x_label: str, y_label: str
 ) -> str:
+    """Return a chart with a group of bars for each label. The last series is solid, the others hatched."""
     with drawing() as figure:
         axes, x, width = _axes(figure, x_label, y_label), np.arange(len(labels)), 0.8 / len(series)
         for number, (name, values) in enumerate(series.items()):
-            last = number == len(series) - 1
-            look = (
-                {"color": COLOURS[0]} if last else {"color": "white", "edgecolor": "#52606d", "hatch": "////"}
-            )
+            look = {"color": "white", "edgecolor": "#52606d", "hatch": "////"}
+            if number == len(series) - 1:
+                look = {"color": COLOURS[0]}
             axes.bar(x + (number + 0.5) * width - 0.4, values, width, label=name, **look)
         every = 1 + len(labels) // 21
         axes.set_xticks(x[::every], [_short(label, 8) for label in labels[::every]], fontsize=8)
@@ -125,6 +136,7 @@ def paired_bars(
 
 
 def boxes(samples: Mapping[str, Sequence[float]], x_label: str) -> str:
+    """Return a chart with a box and the single values of each sample, by its label."""
     with drawing(height=0.9 + 0.4 * len(samples)) as figure:
         axes = _axes(figure, x_label, "")
         names = [_short(name) for name in samples]
@@ -145,6 +157,7 @@ def boxes(samples: Mapping[str, Sequence[float]], x_label: str) -> str:
 
 
 def scatter(x: Sequence[Any], y: Sequence[float], x_label: str, y_label: str, log_x: bool) -> str:
+    """Return a small chart with a dot for each pair of x and y. The x values may be text."""
     with drawing(4.2, 2.8) as figure:
         axes = _axes(figure, x_label, y_label)
         axes.plot(x, y, "o", color=COLOURS[0], alpha=0.7, markersize=4)
@@ -156,7 +169,10 @@ def scatter(x: Sequence[Any], y: Sequence[float], x_label: str, y_label: str, lo
 
 
 def dendrogram(merges: Sequence[Sequence[Any]], most: int = 40) -> str:
-    """``merges`` are (SKU, SKU, similarity), in order."""
+    """Return the tree of a clustering, cut to ``most`` leaves.
+
+    ``merges`` are (SKU, SKU, similarity), in order.
+    """
     from scipy.cluster import hierarchy
 
     skus = list(dict.fromkeys(sku for merge in merges for sku in merge[:2]))

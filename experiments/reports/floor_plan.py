@@ -2,12 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from slotopt.experiments.reports.records import FloorData
 from slotopt.problems.common.arrays import Array, inverse
 from slotopt.problems.floors.floor import Floor
+
+_FILL = 0.94  # the share of its cell that a slot covers, so that neighbours stay apart
+_GRID_ASPECT = 3.25  # columns to rows, for a floor that has no coordinates
+# As shares of the distance between two aisles:
+_AISLE_HALF = 0.1
+_RACK_DEPTH = 0.38
 
 
 @dataclass(frozen=True)
@@ -35,25 +41,30 @@ def _usual_step(values: Array, default: float) -> float:
 
 
 def floor_plan(floor: Floor) -> FloorPlan:
+    """Return each slot's rectangle.
+
+    A floor without usable coordinates becomes a grid, with the slot nearest the depot first.
+    """
     slots, geometry = floor.slots, floor.geometry
     x, y = geometry.x[floor.point], geometry.y[floor.point]
     if np.isnan(x).any() or np.isnan(y).any() or (not floor.has_aisles and not np.ptp(y)):
-        row, column = np.divmod(inverse(floor.nearest_first), math.ceil(math.sqrt(len(floor) * 3.25)))
-        return FloorPlan(column.astype(float), -row.astype(float), 0.94, 0.94, to_scale=False)
+        row, column = np.divmod(inverse(floor.nearest_first), math.ceil(math.sqrt(len(floor) * _GRID_ASPECT)))
+        return FloorPlan(column.astype(float), -row.astype(float), _FILL, _FILL, to_scale=False)
     height = _usual_step(y, 1.0)
     if not floor.has_aisles:
         width = _usual_step(x, 1.0)
-        return FloorPlan(x - width / 2, y - height / 2, width * 0.94, height * 0.94, to_scale=True)
+        return FloorPlan(x - width / 2, y - height / 2, width * _FILL, height * _FILL, to_scale=True)
     pitch = float(np.diff(geometry.aisle_x).min(initial=3.0 if len(geometry.aisle_x) < 2 else np.inf))
     sides = sorted(set(slots.side))
     right = slots.x > x if (slots.x != x).any() else (slots.side == sides[-1]) & (len(sides) > 1)
-    left_edge = np.where(right, x + 0.1 * pitch, x - 0.48 * pitch)
-    return FloorPlan(left_edge, y - height / 2, 0.38 * pitch, height * 0.94, to_scale=True)
+    left_edge = np.where(right, x + _AISLE_HALF * pitch, x - (_AISLE_HALF + _RACK_DEPTH) * pitch)
+    return FloorPlan(left_edge, y - height / 2, _RACK_DEPTH * pitch, height * _FILL, to_scale=True)
 
 
-def floor_data(floor: Floor) -> dict[str, Any]:
+def floor_data(floor: Floor) -> FloorData:
+    """Return the floor's drawing as JSON values, for the report and the planner."""
     plan, geometry = floor_plan(floor), floor.geometry
-    depot = [float(geometry.x[-2]), float(geometry.y[-2] + floor.setback[0])]
+    depot = [float(geometry.x[floor.depot]), float(geometry.y[floor.depot] + floor.setback[0])]
     return {
         "names": floor.names.tolist(),
         "x": plan.x.round(3).tolist(),

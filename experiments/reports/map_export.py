@@ -2,7 +2,6 @@
 
 import io
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.collections import PolyCollection
@@ -10,22 +9,28 @@ from matplotlib.colors import PowerNorm
 
 from slotopt.experiments.reports.charts import drawing
 from slotopt.experiments.reports.floor_plan import FloorPlan
+from slotopt.experiments.reports.records import MapData
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.io.tables.writing import write_atomically
 
 
-def export_map(data: dict[str, Any], path: Path) -> None:
+def export_map(data: MapData, path: Path) -> None:
+    """Draw the picks in each slot before and after, to a path that ends in .svg or .png."""
     form = path.suffix.lower().lstrip(".")
     if form not in ("svg", "png"):
         raise InputError(f"--map {path} is neither .svg nor .png. Change its ending.")
     floor = data["floor"]
     plan = FloorPlan(
-        np.array(floor["x"]), np.array(floor["y"]), floor["width"], floor["height"], floor["to_scale"]
+        x=np.array(floor["x"]),
+        y=np.array(floor["y"]),
+        width=floor["width"],
+        height=floor["height"],
+        to_scale=floor["to_scale"],
     )
     left, width = plan.cells(np.array(floor["level"]))
     right, top = left + width, plan.y + plan.height
     corners = np.array([(left, plan.y), (right, plan.y), (right, top), (left, top)]).transpose(2, 0, 1)
-    picks = np.append(data["picks"], np.nan)
+    picks = np.append(data["picks"], np.nan)  # the last is for empty slots, whose item is -1
     scale, content = PowerNorm(0.5, 0, np.nanquantile(picks, 0.99, method="higher") or 1), io.BytesIO()
     tall = np.clip((top.max() - plan.y.min()) / (right.max() - left.min()), 0.2, 1.2)
     with drawing(11, 2 * (9.5 * tall + 0.8)) as figure:

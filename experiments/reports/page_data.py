@@ -1,36 +1,43 @@
 """What the report draws. It is stored, so that a report can be written again without the inputs."""
 
-from typing import Any
-
 import numpy as np
 
 from slotopt.experiments.planning.moves import move_rows
 from slotopt.experiments.planning.running import Outcome
 from slotopt.experiments.reports.floor_plan import floor_data
+from slotopt.experiments.reports.records import AisleLoads, PageData, RouteData
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.objectives.picking import Placement, with_slots_today
 from slotopt.problems.problem import Problem
 
+_CANDIDATE_TOURS = 51
+_FEWEST_LINES = 3  # a shorter tour shows little of a route
+
 
 def picks_a_face(problem: Problem) -> Array:
-    """By item. For a QAPLIB problem, its flows stand in."""
+    """Return each item's picks for each of its faces. For a QAPLIB problem, its flows stand in."""
     return problem.ratio if problem.qap is None else problem.objective.popularity
 
 
-def _typical_route(problem: Problem, layouts: list[Placement]) -> dict[str, Any] | None:
+def _typical_route(problem: Problem, layouts: list[Placement]) -> RouteData | None:
     """Of recent tours of middling size that change, the one with a saving nearest the mean."""
     lists, router = with_slots_today(problem, problem.pick_lists), problem.router
     if not len(lists):
         return None
     line_slots = [layout.line_slots(len(problem.items), lists) for layout in layouts]
-    recent = np.arange(len(lists))[-max(1, len(lists) // 5) :]
-    off_middle = np.abs(lists.sizes[recent] - max(np.median(lists.sizes), 3))
-    chosen = recent[np.argsort(off_middle, kind="stable")[:51]]
-    tours = [[slots[lists.start[t] : lists.start[t + 1]] for slots in line_slots] for t in chosen]
+    recent = np.arange(len(lists))[-max(1, len(lists) // 5) :]  # the last fifth
+    off_middle = np.abs(lists.sizes[recent] - max(np.median(lists.sizes), _FEWEST_LINES))
+    chosen = recent[np.argsort(off_middle, kind="stable")[:_CANDIDATE_TOURS]]
+    tours = []
+    for tour in chosen:
+        lines = slice(lists.start[tour], lists.start[tour + 1])
+        tours.append([slots[lines] for slots in line_slots])
     saved = [router.walk(before).metres - router.walk(after).metres for before, after in tours]
     if np.allclose(saved, 0):
         return None
-    middle = int(np.lexsort((np.abs(np.array(saved) - np.mean(saved)), np.isclose(saved, 0)))[0])
+    off_mean = np.abs(np.array(saved) - np.mean(saved))
+    is_unchanged = np.isclose(saved, 0)
+    middle = int(np.lexsort((off_mean, is_unchanged))[0])
     walks = [(slots, router.walk(slots)) for slots in tours[middle]]
     if any(np.isnan(walk.corners).any() for _, walk in walks):
         return None
@@ -40,7 +47,7 @@ def _typical_route(problem: Problem, layouts: list[Placement]) -> dict[str, Any]
     }
 
 
-def _aisle_loads(problem: Problem, layouts: list[Array]) -> dict[str, Any] | None:
+def _aisle_loads(problem: Problem, layouts: list[Array]) -> AisleLoads | None:
     floor, picks = problem.floor, np.append(picks_a_face(problem), 0)
     first = np.unique(floor.aisle_number, return_index=True)[1]
     if len(first) < 2:
@@ -64,11 +71,17 @@ def _assumptions(problem: Problem) -> list[str]:
             f"{settings.move_minutes:g} minutes, and an hour costs {settings.wage:g}."
         )
     stated = settings.model_dump(mode="json", exclude_defaults=True)
-    shown = (f"{k} = {getattr(getattr(settings, k), 'name', v)}" for k, v in stated.items())
-    return notes + [f"Settings: {', '.join(shown)}."] * bool(stated)
+    shown = []
+    for name, value in stated.items():
+        # A file is shown by its name, without its folder.
+        shown.append(f"{name} = {getattr(getattr(settings, name), 'name', value)}")
+    if shown:
+        notes.append(f"Settings: {', '.join(shown)}.")
+    return notes
 
 
-def page_data(outcome: Outcome) -> dict[str, Any]:
+def page_data(outcome: Outcome) -> PageData:
+    """Return what ``report.json`` holds for a run: the floor, both layouts, a route and the moves."""
     problem = outcome.problem
     after = problem.units.contents(outcome.result.plan)
     before = problem.units.contents(problem.start()) if problem.today is None else problem.today

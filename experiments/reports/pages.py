@@ -3,7 +3,6 @@
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
@@ -22,6 +21,7 @@ def _environment() -> Environment:
     return environment
 
 
-def write_page(path: Path, template: str, **values: Any) -> None:
+def write_page(path: Path, template: str, **values: object) -> None:
+    """Fill the named file of ``templates/`` with the values, and write it to ``path``."""
     page = _environment().get_template(template).render(version=version("slotopt"), **values)
     write_atomically(path, page)

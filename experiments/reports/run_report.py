@@ -2,12 +2,14 @@
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from slotopt.experiments.planning import wording
+from slotopt.experiments.planning.records import JudgementRecord, ResultRecord, read_record
 from slotopt.experiments.reports import charts
 from slotopt.experiments.reports.map_export import export_map
 from slotopt.experiments.reports.pages import write_page
+from slotopt.experiments.reports.records import MapData, PageData, Summary
 from slotopt.experiments.reports.studies import study_sections
 from slotopt.experiments.reports.workbook import write_workbook
 from slotopt.problems.common.errors import InputError, counted
@@ -15,19 +17,24 @@ from slotopt.problems.common.names import RESERVE
 from slotopt.problems.io.hashes import changes_since_run, input_hashes, input_paths
 from slotopt.problems.io.sources import RUN_SETTINGS, resolve
 from slotopt.problems.io.tables.updating import Update, recover, updating
-from slotopt.problems.io.tables.writing import read_stored
 from slotopt.problems.model.read_log import ReadLog
 
 _MOVES_SHOWN = 300
 
 
-def _work_a_tour(judgement: dict[str, Any]) -> dict[str, float]:
+class _Card(NamedTuple):
+    label: str
+    answer: str
+    note: str
+
+
+def _work_a_tour(judgement: JudgementRecord) -> dict[str, float]:
     reaching = judgement.get("mean_reaching", {})
     return {name: metres + reaching.get(name, 0) for name, metres in judgement["mean_tour"].items()}
 
 
-def _cards(result: dict[str, Any]) -> list[tuple[str, str, str]]:
-    """The manager's questions: label, answer, small print."""
+def _cards(result: ResultRecord) -> list[_Card]:
+    """The short answers at the top of the page."""
     cards = []
     if judgement := result.get("judgement"):
         reference = judgement["reference"]
@@ -38,30 +45,32 @@ def _cards(result: dict[str, Any]) -> list[tuple[str, str, str]]:
         note = f"{metres['plan']:,.1f} m a tour, against {metres[reference]:,.1f} m {than}"
         note += ", with level time as metres" if levels else ""
         basis = "in-sample" if judgement["in_sample"] else f"on {judgement['judged_orders']:,} later orders"
-        cards.append((label, f"{abs(saving['percent']):.1f}%", note))
+        cards.append(_Card(label, f"{abs(saving['percent']):.1f}%", note))
         cards.append(
-            ("How sure", f"{saving['low']:z.1f} to {saving['high']:z.1f}%", f"95% interval, {basis}")
+            _Card("How sure", f"{saving['low']:z.1f} to {saving['high']:z.1f}%", f"95% interval, {basis}")
         )
     else:
-        cards.append(("Cost", f"{result['cost']:,.2f}", "in-sample, by the model"))
-        if result["trace"] and (start := result["trace"][0][2]) > result["cost"] > 0:
+        cards.append(_Card("Cost", f"{result['cost']:,.2f}", "in-sample, by the model"))
+        costs = [cost for _, _, cost in result["trace"]]
+        start = costs[0] if costs else result["cost"]
+        if start > result["cost"] > 0:
             cards.append(
-                ("Less than the start", f"{1 - result['cost'] / start:.1%}", f"which cost {start:,.2f}")
+                _Card("Less than the start", f"{1 - result['cost'] / start:.1%}", f"which cost {start:,.2f}")
             )
     if "moves" in result:
         reserve = wording.reserve_moves(result)
         note = f"of pick faces, {reserve:,} to or from reserve" if reserve else "pick faces change slot"
-        cards.append(("Moves", f"{result['moves'] + reserve:,}", note))
+        cards.append(_Card("Moves", f"{result['moves'] + reserve:,}", note))
     elif judgement:
-        cards.append(("Moves and payback", "Not known", "they need today's layout (--current)"))
+        cards.append(_Card("Moves and payback", "Not known", "they need today's layout (--current)"))
     if (result.get("moves") or wording.reserve_moves(result)) and (pay := result.get("payback")):
         note = f"after {pay['moving_hours']:,.1f} hours of moving"
         is_known = result["judgement"]["reference"] == "today"
-        cards.append(("Pays back in", wording.payback_time(pay) if is_known else "Not known", note))
+        cards.append(_Card("Pays back in", wording.payback_time(pay) if is_known else "Not known", note))
     return cards
 
 
-def _charts(result: dict[str, Any], data: dict[str, Any]) -> dict[str, str]:
+def _charts(result: ResultRecord, data: PageData) -> dict[str, str]:
     drawn = {}
     if judgement := result.get("judgement"):
         metres = {wording.LABELS[name]: value for name, value in _work_a_tour(judgement).items()}
@@ -80,7 +89,7 @@ def _charts(result: dict[str, Any], data: dict[str, Any]) -> dict[str, str]:
     return drawn
 
 
-def _changed_inputs(update: Update, result: dict[str, Any]) -> list[str]:
+def _changed_inputs(update: Update, result: ResultRecord) -> list[str]:
     """A report is written without its inputs, so only those that are still there are looked at."""
     if RUN_SETTINGS in update.written or "inputs" not in result:
         return []
@@ -89,10 +98,11 @@ def _changed_inputs(update: Update, result: dict[str, Any]) -> list[str]:
     except InputError:
         return []
     paths = {name: path for name, path in input_paths(settings, instance).items() if path.exists()}
-    return list(filter(None, [changes_since_run(update.folder, paths, ReadLog(sha256=input_hashes(paths)))]))
+    change = changes_since_run(update.folder, paths, ReadLog(sha256=input_hashes(paths)))
+    return [change] if change else []
 
 
-def _uncounted_moves(result: dict[str, Any], data: dict[str, Any]) -> list[str]:
+def _uncounted_moves(result: ResultRecord, data: PageData) -> list[str]:
     """Release 0.1.0 stored a payback without the moves to and from reserve."""
     reserve = sum(RESERVE in (source, target) for _, _, source, target, *_ in data["moves"])
     if "moves_from_reserve" in result or not reserve:
@@ -103,10 +113,22 @@ def _uncounted_moves(result: dict[str, Any], data: dict[str, Any]) -> list[str]:
     ]
 
 
+def _map_data(data: PageData) -> MapData:
+    return {
+        "floor": data["floor"],
+        "skus": data["skus"],
+        "picks": data["picks"],
+        "titles": data["titles"],
+        "layouts": data["layouts"],
+        "route": data["route"],
+    }
+
+
 def draft_report(update: Update) -> list[str]:
     """Add the page and the workbook to an update of a result folder. Returns what the user should know."""
-    folder, paths = update.folder, [update.coming(name) for name in ("result.json", "report.json")]
-    result, data = (read_stored(path or folder) for path in paths)
+    folder = update.folder
+    result = read_record(update.coming("result.json") or folder, ResultRecord)
+    data = read_record(update.coming("report.json") or folder, PageData)
     try:
         changes = _changed_inputs(update, result) + _uncounted_moves(result, data)
         sections, left_out = study_sections(update, result)
@@ -120,7 +142,7 @@ def draft_report(update: Update) -> list[str]:
             studies=sections,
             moves=data["moves"][:_MOVES_SHOWN],
             steps=len(data["moves"]),
-            data={name: data[name] for name in ("floor", "skus", "picks", "titles", "layouts", "route")},
+            data=_map_data(data),
         )
         write_workbook(update.draft("plan.xlsx"), summary, data)
     except KeyError as missing:
@@ -128,9 +150,7 @@ def draft_report(update: Update) -> list[str]:
     return changes + left_out
 
 
-def _summary(
-    result: dict[str, Any], data: dict[str, Any], changes: list[str], left_out: list[str]
-) -> dict[str, Any]:
+def _summary(result: ResultRecord, data: PageData, changes: list[str], left_out: list[str]) -> Summary:
     """What the page and the workbook both say."""
     judged = "judgement" in result
     notes = [*data["assumptions"], *wording.left_out(result), *result["intake"]["warnings"], *left_out]
@@ -140,7 +160,7 @@ def _summary(
         "changes": changes,
         "answers": wording.answers(result),
         "advice": wording.advice(result) if judged else None,
-        "figures": wording.figures(result),
+        "figures": wording.figures(result, result["details"]),
         "baselines": wording.baselines(result["judgement"]) if judged else None,
         "judged_on": wording.judged_on(result) if judged else "",
         "search": wording.search(result),
@@ -149,17 +169,25 @@ def _summary(
 
 
 def rewrite_report(folder: Path, map_file: Path | None) -> tuple[list[Path], list[str]]:
-    """``write_report``, with what the user should know beside the paths."""
+    """Do what ``write_report`` does. Returns the paths written, and warnings for the user."""
     recover(folder)
     if not (folder / "result.json").exists() or not (folder / "report.json").exists():
         raise InputError(f"{folder} holds no result with a report. Make one with: slotopt run --out {folder}")
     with updating(folder) as update:
         warnings = draft_report(update)
         if map_file:
-            export_map(read_stored(folder / "report.json"), map_file)
+            export_map(read_record(folder / "report.json", PageData), map_file)
     return [folder / "report.html", folder / "plan.xlsx", *filter(None, [map_file])], warnings
 
 
 def write_report(folder: str | os.PathLike[str], map_file: Path | None = None) -> list[Path]:
-    """Write the page and the workbook again, and the floor map as SVG or PNG if it is named."""
+    """Write a result folder's report.html and plan.xlsx again, from the files that it holds.
+
+    Args:
+        folder: A folder that ``write_results`` wrote. The problem's input files are not needed.
+        map_file: If given, the floor before and after is also drawn to this .svg or .png file.
+
+    Returns:
+        The paths of the files written.
+    """
     return rewrite_report(Path(folder), map_file)[0]

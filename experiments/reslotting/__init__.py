@@ -1,1 +1,1 @@
-"""Changing a working warehouse: move lists, their pay-off, and periodic review."""
+"""Changing a working warehouse: the trade-off of moves against saving, and periodic review."""

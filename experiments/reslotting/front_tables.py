@@ -1,20 +1,22 @@
 """A trade-off in words and rows, for the terminal and the report."""
 
-from slotopt.experiments.planning.wording import SHORT_BUDGET, Values, payback_time, unfair_test, unplaced
+from slotopt.experiments.planning.wording import SHORT_BUDGET, Table, payback_time, unfair_test, unplaced
+from slotopt.experiments.reslotting.records import TradeoffRecord
 from slotopt.problems.common.errors import counted
 
 
-def caption(front: Values) -> str:
+def caption(front: TradeoffRecord) -> str:
+    """Return the title of a trade-off's table, which says what the savings are measured on."""
     basis = "in-sample" if front["in_sample"] else "on later orders"
     return f"Saving against moves, {basis}" + ("" if front.get("finished", True) else " (interrupted)")
 
 
-def counts_levels(front: Values) -> bool:
+def counts_levels(front: TradeoffRecord) -> bool:
     """Whether the savings hold level time beside walking."""
     return any(point.get("mean_reaching") for point in front["points"])
 
 
-def _what_counts(front: Values) -> list[str]:
+def _what_counts(front: TradeoffRecord) -> list[str]:
     """The moves to and from reserve follow from the items' faces, so every point has the same."""
     sentences = ["Savings hold level time as well as walking."] if counts_levels(front) else []
     if reserve := front["best"].get("reserve_moves"):
@@ -24,31 +26,39 @@ def _what_counts(front: Values) -> list[str]:
     return sentences
 
 
-def _horizon(front: Values) -> str:
+def _horizon(front: TradeoffRecord) -> str:
     days = front["horizon_days"]
     return "as many tours as the history" if days is None else f"{days:g} days"
 
 
-def table(front: Values) -> tuple[list[str], list[list[str]]]:
+def _whole_number(value: float | None) -> str:
+    return "" if value is None else f"{value:z,.0f}"
+
+
+def table(front: TradeoffRecord) -> Table:
+    """Return a table with a row for each point. The best is marked, unless the search was interrupted."""
     header = ["Moves", "Metres a tour", "Saving", "Hours a year", "Money a year", "Payback", "Net gain"]
     rows = []
     for point in front["points"]:
         pay = point["payback"]
-        yearly = ["" if pay[n] is None else f"{pay[n]:z,.0f}" for n in ("hours_a_year", "money_a_year")]
+        moves = f"{point['moves']:,}"
+        if point == front["best"] and front.get("finished", True):
+            moves += " (best)"
         rows.append(
             [
-                f"{point['moves']:,}" + " (best)" * (point == front["best"] and front.get("finished", True)),
+                moves,
                 f"{point['mean_tour']:,.1f}",
                 f"{point['saving_percent']:z.1f}%",
-                *yearly,
+                _whole_number(pay["hours_a_year"]),
+                _whole_number(pay["money_a_year"]),
                 payback_time(pay) if point["moves"] or point.get("reserve_moves") else "",
-                f"{point['net_money']:z,.0f}",
+                _whole_number(point["net_money"]),
             ]
         )
-    return header, rows
+    return Table(header, rows)
 
 
-def _best_point(front: Values) -> str:
+def _best_point(front: TradeoffRecord) -> str:
     best = front["best"]
     moves, reserve = best["moves"], best.get("reserve_moves", 0)
     if not moves and not reserve:
@@ -62,8 +72,8 @@ def _best_point(front: Values) -> str:
     return f"Over {_horizon(front)}, the most is gained with {work}, net of moving.{chosen}"
 
 
-def advice(front: Values) -> str:
-    """Which point to take, and on what assumptions."""
+def advice(front: TradeoffRecord) -> str:
+    """Return a paragraph on which point to take, and on what assumptions."""
     if not front.get("finished", True):
         return "The search was interrupted, so these points understate what moves can save. Run it again."
     sentences = [

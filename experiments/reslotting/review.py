@@ -3,13 +3,21 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from slotopt.experiments.planning.hindsight import hindsight
 from slotopt.experiments.planning.payback import MoveCount, hours_of, moving_hours
 from slotopt.experiments.planning.stamps import stamp
+from slotopt.experiments.reslotting.records import (
+    PolicyName,
+    PolicyPeriod,
+    PolicyTotals,
+    ReviewPeriod,
+    ReviewRecord,
+    assumptions_of,
+)
 from slotopt.framework.budget import Budget
 from slotopt.framework.solve import solve
 from slotopt.framework.strategy import Strategy
@@ -21,18 +29,24 @@ from slotopt.problems.preparation.splitting import planned_from, renumbering, wh
 from slotopt.problems.problem import Problem
 
 _DEFAULT_LIMIT = 0.05  # of the faces
-_SUMMED = ("moves", "walking_hours", "moving_hours", "paid", "reaching_hours", "reserve_moves")
+_RESLOTTING: tuple[PolicyName, ...] = ("full", "limited")
+
+
+class _Period(NamedTuple):
+    first_day: str
+    begin: int  # its orders are ``begin:end`` of the history
+    end: int
 
 
 @dataclass
 class _Policy:
     limit: int | None
     layout: Placement  # with the whole warehouse's item numbers
-    periods: list[dict[str, Any]] = field(default_factory=list)
+    periods: list[PolicyPeriod] = field(default_factory=list)
 
 
-def _periods(problem: Problem, days: int) -> list[tuple[str, int, int]]:
-    """Each period's first day, first order and stop. Periods with no orders are skipped."""
+def _periods(problem: Problem, days: int) -> list[_Period]:
+    """Cut the history into periods of so many days. Periods with no orders are skipped."""
     orders = problem.history("A review")
     if orders.time is None:
         raise InputError("A review needs dated orders. Add a date column, or name it with --column.")
@@ -44,7 +58,9 @@ def _periods(problem: Problem, days: int) -> list[tuple[str, int, int]]:
             "Lower --period-days."
         )
     opening = (day[0] + (number * days).astype("m8[D]")).astype(str).tolist()
-    return list(zip(opening, first.tolist(), [*first[1:].tolist(), len(orders)], strict=True))
+    begins = first.tolist()
+    ends = [*begins[1:], len(orders)]
+    return list(map(_Period, opening, begins, ends))
 
 
 def _drift(a: Orders, b: Orders, items: int) -> float:
@@ -82,7 +98,8 @@ def _fewest_moves(problem: Problem) -> int:
 def _work_period(warehouse: Problem, policy: _Policy, layout: Placement, lists: Orders) -> None:
     """Carry out a re-slot, and pick one period's tours."""
     moves = MoveCount.between(policy.layout.contents, layout.contents)
-    work, unchanged = (picking_work(warehouse, each, lists) for each in (layout, policy.layout))
+    work = picking_work(warehouse, layout, lists)
+    unchanged = picking_work(warehouse, policy.layout, lists)
     moving = moving_hours(warehouse, moves.total)
     policy.layout = layout
     policy.periods.append(
@@ -98,11 +115,24 @@ def _work_period(warehouse: Problem, policy: _Policy, layout: Placement, lists: 
     )
 
 
-def _totals(policy: _Policy, never: _Policy, wage: float) -> dict[str, Any]:
-    total = {name: sum(period[name] for period in policy.periods) for name in _SUMMED}
+def _totals(policy: _Policy, never: _Policy, wage: float) -> PolicyTotals:
+    periods = policy.periods
+    walking = sum(period["walking_hours"] for period in periods)
+    reaching = sum(period["reaching_hours"] for period in periods)
+    moving = sum(period["moving_hours"] for period in periods)
     baseline = sum(period["walking_hours"] + period["reaching_hours"] for period in never.periods)
-    net = baseline - total["walking_hours"] - total["reaching_hours"] - total["moving_hours"]
-    return total | {"net_hours": net, "net_percent": 100 * net / (baseline or 1), "net_money": net * wage}
+    net = baseline - walking - reaching - moving
+    return {
+        "moves": sum(period["moves"] for period in periods),
+        "walking_hours": walking,
+        "moving_hours": moving,
+        "paid": sum(period["paid"] for period in periods),
+        "reaching_hours": reaching,
+        "reserve_moves": sum(period["reserve_moves"] for period in periods),
+        "net_hours": net,
+        "net_percent": 100 * net / (baseline or 1),
+        "net_money": net * wage,
+    }
 
 
 def review(
@@ -116,12 +146,26 @@ def review(
     threads: int | None = None,
     on_progress: Callable[[float, str], None] | None = None,
     stop: threading.Event | None = None,
-) -> dict[str, Any]:
+) -> ReviewRecord:
     """Replay a dated history under three policies: never re-slotting, fully, and within a limit.
 
-    The limit is ``max_moves``, or else the problem's, or else 5% of the faces. All policies start from
-    today's layout, or else from ABC on the first period, with later SKUs in the slots left over.
-    Only lines that every policy has a slot for are picked. Returns the periods and the totals.
+    All policies start from today's layout, or else from ABC on the first period, with later SKUs in
+    the slots left over. Only lines that every policy has a slot for are picked.
+
+    Args:
+        problem: A problem with dated orders.
+        strategy: The ``Strategy`` that makes each plan, or its name.
+        budget: All the searches share its time. Each gets the whole of its iterations.
+        seed: The seed of each search.
+        period_days: The days between two reviews.
+        max_moves: The limit in each period. The default is the problem's, or else 5% of the faces.
+        threads: How many threads a search may use, as in ``solve``.
+        on_progress: Called with the share done, from 0 to 1, and a few words.
+        stop: Set this event to end early, with the periods done so far.
+
+    Returns:
+        A dict with the figures of all ``periods`` after the first, and the totals of the ``policies``
+        ``never``, ``full`` and ``limited``. ``ReviewRecord`` lists every key.
     """
     if period_days < 1 or (max_moves or 0) < 0:
         raise InputError("--period-days must be 1 or more, and --max-moves 0 or more.")
@@ -129,14 +173,19 @@ def review(
     limit = max(2, round(_DEFAULT_LIMIT * problem.units.filled)) if limit is None else limit
     warehouse, stop = whole_warehouse(problem).with_settings(max_moves=None), stop or threading.Event()
     periods, orders, items = _periods(warehouse, period_days), warehouse.history(), len(warehouse.items)
-    each = (budget or Budget()).bounded(problem.size).share_of_time(1 / (2 * len(periods) - 2))
-    first = previous = orders.take(slice(periods[0][2]))
+    searches = len(_RESLOTTING) * (len(periods) - 1)
+    each = (budget or Budget()).bounded(problem.size).share_of_time(1 / searches)
+    first = previous = orders.take(slice(periods[0].end))
     start, knows_later = _first_layout(warehouse, first, orders.take(slice(len(first), None)))
-    policies = {"never": _Policy(0, start), "full": _Policy(None, start), "limited": _Policy(limit, start)}
-    rows: list[dict[str, Any]] = []
+    policies: dict[PolicyName, _Policy] = {
+        "never": _Policy(0, start),
+        "full": _Policy(None, start),
+        "limited": _Policy(limit, start),
+    }
+    rows: list[ReviewPeriod] = []
     for day, begin, end in periods[1:]:
         layouts = {"never": start}
-        for turn, name in enumerate(("full", "limited")):
+        for turn, name in enumerate(_RESLOTTING):
             if on_progress:
                 on_progress((len(rows) + turn / 2) / (len(periods) - 1), f"planning for {day}")
             known = _as_it_stands(warehouse, policies[name], orders.take(slice(begin)))
@@ -150,21 +199,24 @@ def review(
         lists = picked.tours(problem.settings.cart_size)
         for name, policy in policies.items():
             _work_period(warehouse, policy, layouts[name], lists)
-        row = {
+        row: ReviewPeriod = {
             "first_day": day,
             "orders": len(coming),
             "drift_percent": _drift(previous, coming, items),
             "drift_since_start_percent": _drift(first, coming, items),
             "unplaced_lines": len(coming.item) - len(picked.item),
+            "never": policies["never"].periods[-1],
+            "full": policies["full"].periods[-1],
+            "limited": policies["limited"].periods[-1],
         }
-        rows.append(row | {name: policy.periods[-1] for name, policy in policies.items()})
+        rows.append(row)
         previous = coming
     wage = problem.settings.wage
     return {
         "problem": problem.name,
         "period_days": period_days,
         "max_moves": limit,
-        **problem.settings.model_dump(include={"walking_speed", "wage", "move_minutes"}),
+        **assumptions_of(problem),
         "finished": len(rows) == len(periods) - 1,
         "periods_planned": len(periods) - 1,
         "hindsight": knows_later,

@@ -12,7 +12,10 @@ _GENERATED = 1_000
 
 
 def generated_orders(problem: Problem, count: int, rng: np.random.Generator) -> Orders:
-    """Equation 3's own story: item i starts an order by its throughput, and k joins by s_ik."""
+    """Return so many random orders of the kind that Liu's equation 3 assumes.
+
+    Item i starts an order in proportion to its throughput, and item k joins it with the chance s_ik.
+    """
     throughput, similarity = problem.throughput, problem.similarity
     if not throughput.any():
         raise InputError(f"{problem.name} has no demand to simulate. Give --orders or throughputs.")
@@ -27,10 +30,12 @@ def generated_orders(problem: Problem, count: int, rng: np.random.Generator) -> 
 
 
 def replays_history(problem: Problem, settings: SimulationSettings) -> bool:
+    """Return whether the simulation picks the problem's own orders, rather than generated ones."""
     return settings.demand == "history" or (settings.demand is None and problem.orders is not None)
 
 
 def orders_to_simulate(problem: Problem, settings: SimulationSettings, rng: np.random.Generator) -> Orders:
+    """Return one replication's orders: the latest of the history, or ones generated with ``rng``."""
     if replays_history(problem, settings):
         orders = problem.history("--demand history")
         return orders.take(slice(-(settings.order_count or len(orders)), None))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import simpy
 
+from slotopt.experiments.simulation.records import Measure
 from slotopt.experiments.simulation.settings import SimulationSettings
 from slotopt.experiments.simulation.trips import OUTSIDE, Trips
 from slotopt.problems.common.arrays import Array
@@ -27,18 +28,26 @@ class Draws:
     def of(
         cls, orders: Orders, lists: Orders, cart: int, settings: SimulationSettings, rng: np.random.Generator
     ) -> "Draws":
+        """Draw arrival times for the ``orders``, and handling times for their tours, the ``lists``."""
+
         def factors(count: int) -> Array:
             variance = settings.variability**2
             return rng.gamma(1 / variance, variance, count) if variance else np.ones(count)
 
         gap = 3600 / settings.arrivals_an_hour if settings.arrivals_an_hour else 0.0
         arrival = np.cumsum(rng.exponential(gap, len(orders)))
-        return cls(orders.tour_of_order(cart), arrival, factors(len(lists.item)), factors(len(lists)))
+        return cls(
+            tour_of_order=orders.tour_of_order(cart),
+            arrival=arrival,
+            line_factor=factors(len(lists.item)),
+            depot_factor=factors(len(lists)),
+        )
 
 
 def work_shift(
     problem: Problem, lists: Orders, trips: Trips, draws: Draws, settings: SimulationSettings
-) -> dict[str, float]:
+) -> dict[Measure, float]:
+    """Simulate the picking of all the ``lists`` along their ``trips``, and return each measure's value."""
     speed = problem.settings.walking_speed
     handling = settings.line_seconds + settings.unit_seconds * lists.quantity
     handling = (handling + problem.level_cost[trips.slot_of_line] / speed) * draws.line_factor
@@ -78,7 +87,7 @@ def work_shift(
     clock.run()
 
     orders, busy, span = len(draws.arrival), (ended - began).sum(), max(ended.max(), 1e-9)
-    figures = {
+    figures: dict[Measure, float] = {
         "minutes_per_order": busy / orders / 60,
         "lines_per_hour": len(lists.item) / span * 3600,
         "waiting_minutes": (began[draws.tour_of_order] - draws.arrival).mean() / 60,

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import stdtrit
 
 from slotopt.experiments.planning.stamps import layout_hash, stamp
-from slotopt.experiments.planning.wording import unplaced
 from slotopt.experiments.simulation.demand import orders_to_simulate, replays_history
+from slotopt.experiments.simulation.records import Interval, Measure, SimulatedLayout, SimulationRecord
 from slotopt.experiments.simulation.settings import SimulationSettings
 from slotopt.experiments.simulation.shift import Draws, work_shift
 from slotopt.experiments.simulation.trips import Trips, plan_trips
@@ -18,17 +18,8 @@ from slotopt.problems.common.validation import validated
 from slotopt.problems.objectives.picking import Placement
 from slotopt.problems.problem import Problem
 
-MEASURES = {
-    "minutes_per_order": "Minutes an order",
-    "lines_per_hour": "Lines an hour",
-    "waiting_minutes": "Minutes in the queue",
-    "blocking_minutes": "Minutes blocked",
-    "utilisation": "Utilisation",
-    "metres_per_tour": "Metres a tour",
-}
 
-
-def interval(values: Sequence[float] | Array) -> dict[str, float | None]:
+def interval(values: Sequence[float] | Array) -> Interval:
     """The mean and its 95% interval by Student's t. One replication gives no interval."""
     mean, count = float(np.mean(values)), len(values)
     if count < 2:
@@ -37,10 +28,25 @@ def interval(values: Sequence[float] | Array) -> dict[str, float | None]:
     return {"mean": mean, "low": mean - margin, "high": mean + margin}
 
 
-def interval_text(figure: Mapping[str, Any]) -> str:
-    form = "z,.3f" if abs(figure["mean"]) < 10 else ",.1f"
-    margin = "" if figure["low"] is None else f" ± {figure['high'] - figure['mean']:{form}}"
-    return f"{figure['mean']:{form}}{margin}"
+def _summed_up(
+    name: str, shifts: list[dict[Measure, float]], baseline: list[dict[Measure, float]]
+) -> SimulatedLayout:
+    """One layout's figures over its replications. ``baseline`` are those of the first layout."""
+
+    def values(measure: Measure) -> Array:
+        return np.array([shift[measure] for shift in shifts])
+
+    first_minutes = np.array([shift["minutes_per_order"] for shift in baseline])
+    return {
+        "assignment": name,
+        "minutes_per_order": interval(values("minutes_per_order")),
+        "lines_per_hour": interval(values("lines_per_hour")),
+        "waiting_minutes": interval(values("waiting_minutes")),
+        "blocking_minutes": interval(values("blocking_minutes")),
+        "utilisation": interval(values("utilisation")),
+        "metres_per_tour": interval(values("metres_per_tour")),
+        "minutes_saved": interval(first_minutes - values("minutes_per_order")),
+    }
 
 
 def simulate(
@@ -49,8 +55,20 @@ def simulate(
     seed: int = 0,
     on_progress: Callable[[float], None] | None = None,
     **settings: Any,
-) -> dict[str, Any]:
-    """Simulate each named plan. Settings are named as the flags of ``slotopt simulate`` are."""
+) -> SimulationRecord:
+    """Simulate the picking under each plan, on the same orders and the same random numbers.
+
+    Args:
+        problem: The problem, from ``load_problem``. Without orders, they are generated from its demand.
+        plans: The plans to compare, by the names to show. Savings are against the first.
+        seed: The seed of the random numbers.
+        on_progress: Called after each replication with the share done, from 0 to 1.
+        **settings: Named as the flags of ``slotopt simulate`` are, such as ``pickers=3``.
+
+    Returns:
+        A dict whose ``results`` hold, for each plan, the mean and 95% interval of ``minutes_per_order``,
+        ``lines_per_hour`` and the other measures. ``SimulationRecord`` lists every key.
+    """
     stated = {name: value for name, value in settings.items() if value is not None}
     how, cart = validated(SimulationSettings, stated, "Simulation"), problem.settings.cart_size
     if seed < 0 or not plans:
@@ -60,7 +78,7 @@ def simulate(
     by_aisle = 0 < how.aisle_capacity < how.pickers
     layouts = {name: Placement.of(problem, plan) for name, plan in plans.items()}
     placed = np.all([layout.has_slot(len(problem.items)) for layout in layouts.values()], axis=0)
-    runs: dict[str, list[dict[str, float]]] = {name: [] for name in plans}
+    runs: dict[str, list[dict[Measure, float]]] = {name: [] for name in plans}
     trips: dict[str, Trips] = {}
     for number, rng in enumerate(np.random.default_rng(seed).spawn(how.replications)):
         if not (trips and replays_history(problem, how)):
@@ -70,14 +88,15 @@ def simulate(
                 raise InputError("No ordered SKU has a slot today. Name the plan with --assignment.")
             lists = orders.tours(cart)
             trips = {
-                n: plan_trips(problem, p, lists, how.rule == "route", by_aisle) for n, p in layouts.items()
+                name: plan_trips(problem, layout, lists, how.rule == "route", by_aisle)
+                for name, layout in layouts.items()
             }
         draws = Draws.of(orders, lists, cart, how, rng)
         for name in plans:
             runs[name].append(work_shift(problem, lists, trips[name], draws, how))
         if on_progress:
             on_progress((number + 1) / how.replications)
-    minutes = {name: np.array([r["minutes_per_order"] for r in each]) for name, each in runs.items()}
+    baseline = next(iter(runs.values()))
     return {
         "problem": problem.name,
         "orders": len(orders),
@@ -87,29 +106,5 @@ def simulate(
         "layout_sha256": [layout_hash(problem, layout.contents) for layout in layouts.values()],
         "seed": seed,
         "settings": how.model_dump(),
-        "results": [
-            {"assignment": name}
-            | {measure: interval([run[measure] for run in each]) for measure in MEASURES}
-            | {"minutes_saved": interval(next(iter(minutes.values())) - minutes[name])}
-            for name, each in runs.items()
-        ],
+        "results": [_summed_up(name, shifts, baseline) for name, shifts in runs.items()],
     }
-
-
-def results_table(study: Mapping[str, Any]) -> tuple[list[str], list[list[str]]]:
-    results = study["results"]
-    labels = MEASURES | ({"minutes_saved": "Minutes saved against the first"} if results[1:] else {})
-    rows = [[label, *(interval_text(r[measure]) for r in results)] for measure, label in labels.items()]
-    return ["", *(result["assignment"] for result in results)], rows
-
-
-def caption(study: Mapping[str, Any]) -> str:
-    settings = study["settings"]
-    source = "replayed (in-sample for a plan made from them)" if study["replayed"] else "generated"
-    sentences = [
-        f"{study['orders']:,} orders, {source}. Pickers: {settings['pickers']}.",
-        f"Replications: {settings['replications']}, with 95% intervals.",
-        "All orders queue from the start." if settings["arrivals_an_hour"] is None else None,
-        unplaced(study.get("unplaced_lines", 0)),
-    ]
-    return " ".join(filter(None, sentences))

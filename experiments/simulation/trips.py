@@ -16,7 +16,7 @@ OUTSIDE = -1
 
 @dataclass(frozen=True)
 class Trips:
-    """Tour t has the legs ``start[t] : start[t + 1]``."""
+    """The legs of all tours under one layout. Tour t has the legs ``start[t] : start[t + 1]``."""
 
     start: Array
     aisle: Array  # by leg: the sub-aisle that it occupies, or OUTSIDE
@@ -38,10 +38,15 @@ def _legs(walk: Walk, geometry: Geometry) -> tuple[list[int], list[float], list[
                 metres.append(0.0)
             metres[-1] += abs(next_x - x) + abs(next_y - y)
             continue
+        if y == next_y:
+            continue
         passed = [level for level in cross if min(y, next_y) < level < max(y, next_y)]
-        for stop in [*(passed if next_y > y else passed[::-1]), next_y] * (y != next_y):
+        if next_y < y:
+            passed.reverse()
+        for stop in [*passed, next_y]:
             if y in cross:
-                aisles.append(aisle_at[x] * blocks + cross.index(y) - (stop < y))
+                block = cross.index(y) if stop >= y else cross.index(y) - 1
+                aisles.append(aisle_at[x] * blocks + block)
                 metres.append(0.0)
             metres[-1] += abs(stop - y)
             y = stop
@@ -52,14 +57,27 @@ def _legs(walk: Walk, geometry: Geometry) -> tuple[list[int], list[float], list[
 def plan_trips(
     problem: Problem, placement: Placement, lists: Orders, in_route_order: bool, by_aisle: bool
 ) -> Trips:
+    """Walk each of the ``lists`` under a layout, and return the legs.
+
+    Lines are picked as the routing says if ``in_route_order``, and otherwise as listed. Without
+    ``by_aisle`` a whole tour is one leg, which is enough where pickers cannot block each other.
+    """
     router, geometry = problem.router, problem.floor.geometry
     slots = placement.line_slots(len(problem.items), lists)
     whole = np.full(len(lists), OUTSIDE)
     if in_route_order and not by_aisle:
         lengths = router.lengths(lists.start, slots)
-        return Trips(np.arange(len(lists) + 1), whole, lengths, lists.order_of_line, slots)
+        return Trips(
+            start=np.arange(len(lists) + 1),
+            aisle=whole,
+            metres=lengths,
+            leg_of_line=lists.order_of_line,
+            slot_of_line=slots,
+        )
     walker, leg_of_line = router.walker(), np.empty(len(slots), np.int64)
-    sizes, aisles, metres = [], list[int](), list[float]()
+    sizes = []
+    aisles: list[int] = []
+    metres: list[float] = []
     for first, stop in zip(lists.start, lists.start[1:], strict=False):
         if in_route_order:
             walk = router.walk(slots[first:stop], walker)

@@ -296,10 +296,10 @@ def test_every_ready_config_runs(cli, path):
 
 def test_trials_killed_before_their_draw_get_draws_of_their_own():
     storage, space = optuna.storages.InMemoryStorage(), Space(Entrant.of("tabu", {}), {})
-    killed = StudyStore(storage, "study", space, ("random", "none", 0))
+    killed = StudyStore(storage, "study", space, sampler="random", pruner="none", seed=0)
     for _ in range(3):
         killed.next_trial()
-    resumed = StudyStore(storage, "study", space, ("random", "none", 0))
+    resumed = StudyStore(storage, "study", space, sampler="random", pruner="none", seed=0)
     assert len({space.suggest(resumed.next_trial())["tenure"] for _ in range(5)}) == 5
 
 

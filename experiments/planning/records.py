@@ -1,0 +1,196 @@
+"""The types of a run's figures, as ``evaluate`` returns them and ``result.json`` stores them.
+
+They are plain dicts at run time. A key is ``NotRequired`` if only some problems have it, or if files of
+release 0.1.0 lack it.
+"""
+
+from pathlib import Path
+from typing import Any, Literal, NotRequired, TypedDict, TypeVar, cast
+
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.io.tables.writing import read_stored
+from slotopt.problems.model.read_log import ReadLog
+
+Advice = Literal["reslot", "keep", "abc", "unclear"]
+Record = TypeVar("Record")
+
+
+def read_record(path: Path, kind: type[Record]) -> Record:
+    """Read a JSON file that slotopt wrote, as a record of the given kind.
+
+    The keys are not checked. Raises InputError if the file is missing, damaged or of a newer format.
+    """
+    return cast(Record, read_stored(path))
+
+
+def record_in(folder: Path, name: str, kind: type[Record]) -> Record | None:
+    """Read one of a folder's JSON files like ``read_record``. Returns None if it cannot be read."""
+    try:
+        return read_record(folder / name, kind)
+    except InputError:
+        return None
+
+
+class Stamp(TypedDict):
+    """The inputs that a result or a study was made from."""
+
+    sha256: dict[str, str]  # of each file, by its setting
+    settings: dict[str, Any]  # those that are not at their defaults
+
+
+class StudyRecord(TypedDict):
+    """The keys that tell whether a trade-off, a review or a simulation belongs to a result."""
+
+    problem: str
+    inputs: NotRequired[Stamp]
+
+
+class FileRecord(TypedDict):
+    """How one input file was read."""
+
+    kind: str
+    file: str
+    form: str
+    rows: int
+    columns: dict[str, str]  # role: header
+    left_out: dict[str, int]  # reason: rows
+    ignored: list[str]  # headers
+
+
+class ReadLogRecord(TypedDict):
+    """How a problem's files were read, and what looked wrong in them."""
+
+    files: list[FileRecord]
+    warnings: list[str]
+
+
+def read_log_record(read_log: ReadLog) -> ReadLogRecord:
+    """Copy a read log into the form in which it is stored and shown."""
+    files = [
+        FileRecord(
+            kind=file.kind,
+            file=file.file,
+            form=file.form,
+            rows=file.rows,
+            columns=file.columns,
+            left_out=dict(file.left_out),
+            ignored=file.ignored,
+        )
+        for file in read_log.files
+    ]
+    return {"files": files, "warnings": list(read_log.warnings)}
+
+
+class SavingRecord(TypedDict):
+    """A stored ``Saving``: the percent saved, and the ends of its 95% interval."""
+
+    percent: float
+    low: float
+    high: float
+
+
+class JudgementRecord(TypedDict):
+    """A stored ``Judgement``. That class explains each key."""
+
+    in_sample: bool
+    planning_orders: int
+    judged_orders: int
+    tours: int
+    unseen_lines: int
+    mean_tour: dict[str, float]
+    savings: dict[str, SavingRecord]
+    reference: str
+    held_out: NotRequired[bool]
+    hindsight: NotRequired[str | None]
+    all_tours: NotRequired[int]
+    unplaced_lines: NotRequired[int]
+    reserve_lines: NotRequired[int]
+    mean_reaching: NotRequired[dict[str, float]]
+    walking_savings: NotRequired[dict[str, SavingRecord]]
+    abc_on_all_lines: NotRequired[SavingRecord]
+    chosen_late: NotRequired[bool]
+    stand_in: NotRequired[str | None]
+
+
+class PaybackRecord(TypedDict):
+    """A stored ``Payback``: what moving costs, what the plan saves a year, and when the two are even."""
+
+    moving_hours: float
+    moving_money: float
+    hours_a_year: float | None
+    money_a_year: float | None
+    tours: float | None
+    days: float | None
+
+
+class BesideToday(TypedDict, total=False):
+    """A plan compared with today's layout. A problem without such a layout has none of these keys."""
+
+    moves: int  # faces that change slot
+    moves_from_reserve: int
+    moves_to_reserve: int
+    skus_without_slot: int  # today
+    today_breaches: int
+    today_cost: float  # only without orders
+    today_mean_tour: float  # over the lines of SKUs that have a slot today
+    same_lines_mean_tour: float  # the plan's, over those lines
+
+
+class Evaluation(BesideToday):
+    """The figures of one plan, as ``evaluate`` returns them."""
+
+    objective: str
+    cost: float
+    parts: dict[str, float]  # of the cost, by name
+    breaches: list[str]
+    # With orders:
+    routing: NotRequired[str]
+    tours: NotRequired[int]
+    mean_tour: NotRequired[float]
+    # With a best known cost:
+    best_known: NotRequired[float]
+    gap_percent: NotRequired[float | None]
+
+
+class LastOrder(TypedDict, total=False):
+    """The name and the time of the latest order that a plan can know of. It is empty without orders."""
+
+    last_order: str | None
+    last_time: str | None
+
+
+class OriginRecord(TypedDict):
+    """A stored ``Origin``: how today's layout came about, and the last order that it can know of."""
+
+    how: str
+    last_order: str | None
+    last_time: str | None
+
+
+class ResultRecord(Evaluation, LastOrder):
+    """All of ``result.json``: the plan's figures, the search that found it, and what it saves."""
+
+    problem: str
+    items: int
+    slots: int
+    strategy: str
+    params: dict[str, Any]
+    seed: int
+    threads: int
+    iterations: int
+    search_seconds: float
+    setup_seconds: float
+    stopped_by: str
+    trace: list[list[float]]  # seconds, iterations and cost at each improvement
+    details: dict[str, Any]  # whatever the strategy noted
+    intake: ReadLogRecord
+    inputs: NotRequired[Stamp]
+    plan_sha256: NotRequired[str]
+    today_origin: NotRequired[OriginRecord | None]
+    reserve: NotRequired[list[str]]  # SKUs that got no pick face
+    # With orders:
+    orders: NotRequired[int]
+    planned_from: NotRequired[int | None]
+    judgement: NotRequired[JudgementRecord]
+    advice: NotRequired[Advice]
+    payback: NotRequired[PaybackRecord]  # only with today's layout as well
