@@ -25,7 +25,8 @@ SHAPES = ((4, 20, 1, 0), (12, 15, 1, 0), (24, 20, 1, 0), (10, 6, 3, 0), (16, 10,
 def one_way_floor(aisles: int, bays: int, blocks: int, two_way_every: int = 0) -> Floor:
     """Aisles run up and down in turn. The sequence passes an aisle's left side, and then its right."""
     edges: list[tuple[str, str, int, int]] = []
-    slots, depth = [], blocks * (bays + 1)
+    slots = []
+    depth = blocks * (bays + 1)
     for aisle in range(aisles):
         one_way = not (two_way_every and aisle % two_way_every == 0)
         path = [f"{aisle}/{y}" for y in range(depth + 1)]
@@ -47,7 +48,8 @@ def shortest_by_integer_programme(floor: Floor, slots: Array) -> float:
     """An assignment of successors, solved again with a cut for each subtour that turns up."""
     points = np.unique(floor.point[slots])
     metres = floor.geometry.matrix[np.ix_([floor.depot, *points], [floor.end, *points])]
-    size, eye = len(metres), np.eye(len(metres))
+    size = len(metres)
+    eye = np.eye(len(metres))
     one_successor = LinearConstraint(np.kron(eye, np.ones(size)), 1, 1)
     one_predecessor = LinearConstraint(np.kron(np.ones(size), eye), 1, 1)
     rows = [one_successor, one_predecessor]
@@ -62,7 +64,9 @@ def shortest_by_integer_programme(floor: Floor, slots: Array) -> float:
 def gaps(tours: int, seed: int) -> Iterator[Row]:
     """For each floor, the percent by which tours of 11 to 20 random slots exceed the optimum."""
     for shape in SHAPES:
-        floor, rng, gap = one_way_floor(*shape), np.random.default_rng(seed), np.zeros(tours)
+        floor = one_way_floor(*shape)
+        rng = np.random.default_rng(seed)
+        gap = np.zeros(tours)
         router = Router(floor, "optimal")
         for tour in range(tours):
             slots = rng.choice(len(floor), 11 + tour % 10, replace=False)

@@ -42,7 +42,8 @@ def compiled_baseline() -> Iterator[Baseline]:
     if compiler is None:
         raise InputError("This benchmark builds its baseline, and needs a C compiler. Install one.")
     with tempfile.TemporaryDirectory() as folder:
-        source, program = Path(__file__).with_name("robust_tabu.c"), Path(folder, "robust_tabu")
+        source = Path(__file__).with_name("robust_tabu.c")
+        program = Path(folder, "robust_tabu")
         subprocess.run([compiler, "-O3", "-march=native", source, "-o", program], check=True)
         yield Baseline(program)
 
@@ -60,7 +61,8 @@ def scipy_faq(problem: Problem, seconds: float, seed: int) -> float:
     from scipy import optimize
 
     solver: Any = optimize.quadratic_assignment
-    options, end = {"P0": "randomized", "rng": np.random.default_rng(seed)}, time.perf_counter() + seconds
+    options = {"P0": "randomized", "rng": np.random.default_rng(seed)}
+    end = time.perf_counter() + seconds
     best = np.inf
     while time.perf_counter() < end:
         best = min(best, solver(*matrices(problem), method="faq", options=options).fun)

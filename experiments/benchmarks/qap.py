@@ -40,7 +40,8 @@ def speed(folder: Path, names: Sequence[str], seconds: float, rounds: int) -> It
     """The baseline, one thread and two threads take turns. Each figure is the median of the rounds."""
     with compiled_baseline() as baseline:
         for name in names or FOR_SPEED:
-            problem, turns = load_problem(folder / f"{name}.dat"), []
+            problem = load_problem(folder / f"{name}.dat")
+            turns = []
             for seed in range(rounds):
                 peer = baseline.run(problem, seconds, seed)
                 own = [rate(problem, "tabu", seconds, seed, threads) for threads in (1, 2)]
@@ -68,7 +69,8 @@ def quality(
     """The mean gap to the best known cost, in percent."""
     from slotopt.framework.registry import strategy_names
 
-    rows, solvers = [], solvers or SOLVERS
+    rows = []
+    solvers = solvers or SOLVERS
     known = dict.fromkeys((*SOLVERS, *strategy_names()))
     for solver in solvers:
         if solver not in known:

@@ -56,7 +56,8 @@ def walking(folder: Path, routing: str, seconds: float, seed: int) -> Iterator[R
 
 def with_zones_and_pins(problem: Problem, contents: Array, zoned: Array) -> Problem:
     """The ``zoned`` slots become a zone for the items that they hold, and 1% of all items are pinned."""
-    items, rng = problem.items.take(np.arange(len(problem.items))), np.random.default_rng(0)
+    items = problem.items.take(np.arange(len(problem.items)))
+    rng = np.random.default_rng(0)
     slots = replace(problem.floor.slots, zone=np.where(zoned, "zone", "").astype(object))
     items.zone[contents[zoned & (contents >= 0)]] = "zone"
     for slot in rng.choice(np.flatnonzero(contents >= 0), max(1, len(items) // 100), replace=False):
@@ -68,7 +69,8 @@ def with_zones_and_pins(problem: Problem, contents: Array, zoned: Array) -> Prob
 def few_moves(folder: Path, moves: int, seconds: float, seed: int) -> Iterator[Row]:
     """Today is ABC on the first third of the planning lines, with an aisle and 1% of SKUs fixed."""
     planning, later = _split(folder, routing="s-shape")
-    orders, floor = planning.history(), planning.floor
+    orders = planning.history()
+    floor = planning.floor
     picks = np.bincount(orders.item[: len(orders.item) // 3], minlength=len(planning.items))
     today = planning.units.contents(ranked_plan(planning, picks, floor.aisle_by_aisle))
     fixed = floor.aisle_number == floor.aisle_number.max() // 2
@@ -77,7 +79,8 @@ def few_moves(folder: Path, moves: int, seconds: float, seed: int) -> Iterator[R
         planning.items.pins[today[slot]] = (int(slot),)
     planning = planning.with_settings(max_moves=moves)
     judgement = _judged(planning, later, seconds, seed)
-    saving, metres = judgement.savings["today"], judgement.mean_tour
+    saving = judgement.savings["today"]
+    metres = judgement.mean_tour
     figures = {"saving_percent": saving.percent, "low": saving.low, "high": saving.high}
     yield {"moves": moves, "today": metres["today"], "plan": metres["plan"], **figures}
 
@@ -130,7 +133,8 @@ def workers(seconds: float, runs: int) -> Iterator[Row]:
     from slotopt.experiments.campaigns.comparing import compare
     from slotopt.problems.io.generate import generated_qap
 
-    problem, took = generated_qap("uniform", 60, 0), []
+    problem = generated_qap("uniform", 60, 0)
+    took = []
     budget = Budget(iterations=round(seconds * rate(problem, "tabu", 1, 0)))
     for count in (1, 2):
         began = time.perf_counter()

@@ -109,7 +109,8 @@ def _entry(stated: str | _Labelled, named_in: Path | None) -> _Entry:
         spec, params = split_parameters(stated)
         label = stated
     else:
-        spec, params = stated.strategy or "auto", stated.params
+        spec = stated.strategy or "auto"
+        params = stated.params
         values = ",".join(f"{key}={value}" for key, value in params.items())
         label = stated.label or (f"{spec}:{values}" if params else spec)
     return _Entry(beside(named_in, spec) if named_in else spec, params, label)

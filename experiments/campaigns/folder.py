@@ -41,7 +41,8 @@ def stored_manifest(folder: str | PathLike[str] | None) -> Manifest | None:
 
 def _edited_files(stored: Experiment, wanted: Experiment) -> list[str]:
     """Users' strategies whose code is not the stored experiment's."""
-    then, now = identities_in(stored), identities_in(wanted)
+    then = identities_in(stored)
+    now = identities_in(wanted)
     hashes = {identity["strategy"]: identity["sha256"] for identity in then}
     return [
         each["strategy"] for each in now if hashes.get(each["strategy"], each["sha256"]) != each["sha256"]

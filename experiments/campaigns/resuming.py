@@ -92,7 +92,8 @@ def _beginning_in_0_1_0(entrant: Entrant, identity: StrategyIdentity) -> SeenStr
 
 
 def _as_begun(entrant: Entrant, identity: StrategyIdentity, last_seen: SeenStrategy) -> Entrant:
-    now, version = entrant.identity, _version(entrant)
+    now = entrant.identity
+    version = _version(entrant)
     if now["strategy"] != identity["strategy"]:
         return entrant
     same_code = not _is_edited(entrant, identity) or version["code"] == last_seen["code"]

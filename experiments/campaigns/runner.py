@@ -34,10 +34,12 @@ class Runner:
     def __init__(
         self, start: Callable[[Task, Instance], Any], workers: int, folder: Path, stop: threading.Event
     ) -> None:
-        self.workers, self.stop = workers, stop
+        self.workers = workers
+        self.stop = stop
         self._scores_walking_only = False
         self._refusal: str | None = None
-        self._start, self._folder = start, folder / "runs"
+        self._start = start
+        self._folder = folder / "runs"
         self._waiting: dict[str, _Waiting] = {}
         self._ended: queue.Queue[str] = queue.Queue()
 
@@ -155,7 +157,8 @@ def open_runner(
         with _cluster(scheduler) as (start, threads):
             yield Runner(start, workers or threads, folder, stop)
         return
-    pool, closing = ThreadPoolExecutor(workers or cores()), threading.Event()
+    pool = ThreadPoolExecutor(workers or cores())
+    closing = threading.Event()
     try:
         yield Runner(
             lambda task, on: pool.submit(run_task, task, on.packed, closing), workers or cores(), folder, stop

@@ -41,7 +41,9 @@ def pairwise(samples: Mapping[str, Array]) -> list[PairedTest]:
     ``samples`` holds each strategy's scores in the same order, with NaN for a run that is not done.
     """
     strategies = list(combinations(samples, 2))
-    pair_counts, p_values, effects = [], [], []
+    pair_counts = []
+    p_values = []
+    effects = []
     for a, b in strategies:
         both = ~np.isnan(samples[a] + samples[b])
         p, effect = paired_test(samples[a][both], samples[b][both])

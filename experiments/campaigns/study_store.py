@@ -17,7 +17,8 @@ from slotopt.problems.common.errors import InputError, unknown
 from slotopt.problems.io.tables.toml_files import FORMAT
 from slotopt.problems.io.tables.writing import write_csv
 
-SAMPLERS, PRUNERS = ("tpe", "random", "qmc"), ("wilcoxon", "median", "none")
+SAMPLERS = ("tpe", "random", "qmc")
+PRUNERS = ("wilcoxon", "median", "none")
 
 
 def check_choices(sampler: str, pruner: str) -> None:

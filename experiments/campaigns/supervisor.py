@@ -33,7 +33,8 @@ class _Child:
             start_new_session=True,  # Ctrl-C is for the parent to handle
         )
         self._messages: queue.Queue[_Message] = queue.Queue()
-        self._problem_key, self._started = "", False
+        self._problem_key = ""
+        self._started = False
         threading.Thread(target=_relay, args=(self._process, self._messages), daemon=True).start()
 
     def __del__(self) -> None:
@@ -75,7 +76,8 @@ class _Child:
             if isinstance(message, dict):
                 return message
             # Ticks are in search time, which leaves out compiling.
-            self._started, heard = True, time.monotonic()
+            self._started = True
+            heard = time.monotonic()
             began = message if began is None else began
             if not message - began <= task.timeout:
                 hung = self._kill(f"The run hung, and was stopped after {task.timeout:g} s")

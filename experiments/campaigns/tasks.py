@@ -74,7 +74,8 @@ class Entrant:
     @property
     def identity(self) -> StrategyIdentity:
         """What tells this entrant's runs from another's."""
-        strategy, in_file = self.strategy(), split_file_spec(self.spec)
+        strategy = self.strategy()
+        in_file = split_file_spec(self.spec)
         params = strategy.model_dump(mode="json")
         sha256 = digest(self.source) if self.source else None
         if self.begun_as is not None:

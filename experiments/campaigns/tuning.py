@@ -83,7 +83,8 @@ def tune(
         campaign ``finished``. Its ``trials_frame()`` and ``runs_frame()`` give polars frames.
     """
     strategy, stated = split_parameters(strategy)
-    stored, budget = stored_manifest(out), budget or Budget()
+    stored = stored_manifest(out)
+    budget = budget or Budget()
     (defaults,) = as_begun([Entrant.of(strategy, {**stated, **(params or {})})], stored)
     search_space = Space(defaults, space or {}, stored_ranges(stored, defaults))
     check_choices(sampler, pruner)
@@ -109,7 +110,8 @@ def tune(
         "sampler": sampler,
         "pruner": pruner,
     }
-    stop, report = stop or threading.Event(), on_progress or (lambda *_: None)
+    stop = stop or threading.Event()
+    report = on_progress or (lambda *_: None)
     if storage:
         with open_storage(storage):
             pass  # a wrong URL must not leave a folder that is tied to it

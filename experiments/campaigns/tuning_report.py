@@ -71,7 +71,8 @@ def tables(summary: TuningSummary) -> list[TitledTable]:
     """
     if not summary["best"]:
         return []
-    counts, defaults = summary["trials"], summary["experiment"]["strategy"]["params"]
+    counts = summary["trials"]
+    defaults = summary["experiment"]["strategy"]["params"]
     title = (
         f"Trial {summary['best']['number']} is the best of {counts['COMPLETE']} complete, "
         f"{counts['PRUNED']} pruned and {counts['FAIL']} failed"
@@ -101,7 +102,8 @@ def write_campaign(
     write_json(folder / "summary.json", summary)
     drawn: list[tuple[str, str | list[str]]] = []
     if complete := [trial for trial in trials if trial.state.name == "COMPLETE"]:
-        numbers, gaps = [t.number for t in complete], np.array([t.value for t in complete])
+        numbers = [t.number for t in complete]
+        gaps = np.array([t.value for t in complete])
         history = {"Complete trials": (numbers, gaps), "Best so far": (numbers, np.minimum.accumulate(gaps))}
         drawn.append(("The trials", charts.lines(history, "Trial", "Mean gap (%)")))
         if summary["importances"]:

@@ -23,7 +23,8 @@ _MOST_TRACE_POINTS = 200
 
 
 def _perform(task: Task, problem: Problem, scratch: Path) -> Run:
-    spec, source = task.entrant.spec, task.entrant.source
+    spec = task.entrant.spec
+    source = task.entrant.source
     with off_the_clock():
         if source is not None and (in_file := split_file_spec(spec)):
             path = scratch / digest(source)[:16] / in_file[0].name
@@ -34,7 +35,8 @@ def _perform(task: Task, problem: Problem, scratch: Path) -> Run:
         strategy = make_strategy(spec, task.entrant.values)
         problem.cost(problem.start())
     outcome = run(problem, strategy, task.budget, task.seed, threads=1)
-    result, held_out = outcome.result, outcome.held_out
+    result = outcome.result
+    held_out = outcome.held_out
     trace = [[point.seconds, point.cost] for point in result.trace]
     stride = 1 + len(trace) // _MOST_TRACE_POINTS
     thinned = trace[::-stride]  # from the end, so that the final cost is kept
@@ -67,11 +69,13 @@ def main() -> None:
 
     Meanwhile it sends ticks of its clock, by which the parent can tell a hang.
     """
-    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    requests = os.fdopen(os.dup(0), "rb")
+    answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a strategy prints must not reach the parent as an answer
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     inbox: queue.Queue[Any] = queue.Queue()
-    scratch, sending = tempfile.TemporaryDirectory(prefix="slotopt-"), threading.Lock()
+    scratch = tempfile.TemporaryDirectory(prefix="slotopt-")
+    sending = threading.Lock()
 
     def send(message: object) -> None:
         with sending:

@@ -43,7 +43,8 @@ def _is_same_problem(held: ResultRecord, result: ResultRecord) -> bool:
     """Whether the two costs can be compared. Release 0.1.0 stored no inputs, so its sizes must do."""
     if "inputs" not in held:
         return all(held.get(name) == result.get(name) for name in ("problem", "items", "slots", "objective"))
-    old, new = held["inputs"], result["inputs"]
+    old = held["inputs"]
+    new = result["inputs"]
     same_limits = all(
         old["settings"].get(name) == new["settings"].get(name) for name in ("max_moves", "move_cost")
     )
@@ -52,7 +53,8 @@ def _is_same_problem(held: ResultRecord, result: ResultRecord) -> bool:
 
 def keep_outcome(outcome: Outcome, folder: Path) -> list[Path]:
     """Write a run's results, unless it was interrupted before it could better those that are there."""
-    result, held = outcome.result, record_in(folder, "result.json", ResultRecord)
+    result = outcome.result
+    held = record_in(folder, "result.json", ResultRecord)
     if result.stopped_by == "interrupt" and held:
         if result.details.get("not_begun"):
             console.warn([f"The search had not begun, so {folder} keeps the result that it had."])

@@ -10,7 +10,8 @@ from slotopt.problems.problem import Problem
 
 _SHADES = "·░▒▓█"
 _COLOURS = ("#7f8fa6", "#4f9bd1", "#3fb8a5", "#e0b83a", "#ef7b3c")
-_MOST_ROWS, _NAMED_UP_TO = 26, 160
+_MOST_ROWS = 26
+_NAMED_UP_TO = 160
 
 
 def _heat(picks: Array) -> Array:
@@ -32,7 +33,8 @@ def show_picture(problem: Problem, plan: Plan) -> None:
     if problem.size <= _NAMED_UP_TO and not drawing.to_scale:
         _show_names(problem, plan, _heat(picks))
         return
-    column, row = _bins(drawing.x, out.width - 2), _bins(-drawing.y, _MOST_ROWS)
+    column = _bins(drawing.x, out.width - 2)
+    row = _bins(-drawing.y, _MOST_ROWS)
     total, count = np.zeros((2, row.max() + 1, column.max() + 1))
     np.add.at(total, (row, column), picks)
     np.add.at(count, (row, column), 1)
@@ -51,7 +53,8 @@ def show_picture(problem: Problem, plan: Plan) -> None:
 def _show_names(problem: Problem, plan: Plan, heat: Array) -> None:
     skus = np.append(problem.items.skus, "·")[problem.units.contents(plan)]
     labels = [printable(sku)[:12] for sku in skus]
-    width, slots = max(map(len, labels)) + 1, problem.floor.nearest_first
+    width = max(map(len, labels)) + 1
+    slots = problem.floor.nearest_first
     across = max(1, min(13, (out.width - 16) // width))
     say("The item in each slot, nearest the depot first", "bold")
     for first in range(0, problem.size, across):

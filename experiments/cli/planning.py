@@ -41,7 +41,8 @@ def run(
     from slotopt.framework.registry import make_strategy
     from slotopt.problems.io.loading import load_problem
 
-    began, budget = clock.perf_counter(), Budget(time, iterations, stagnation, target)
+    began = clock.perf_counter()
+    budget = Budget(time, iterations, stagnation, target)
     with console.progress_bar() as show:
         name, params = strategy_from(config, strategy, flag.key_values(param))
         method = make_strategy(name, params)

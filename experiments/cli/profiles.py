@@ -62,7 +62,8 @@ def show_profile(profile: Profile) -> None:
 def _range(parameter: dict[str, Any]) -> str:
     if parameter["choices"]:
         return ", ".join(map(str, parameter["choices"]))
-    low, high = parameter["low"], parameter["high"]
+    low = parameter["low"]
+    high = parameter["high"]
     return "" if low is None or high is None else f"{low:g} to {high:g}"
 
 

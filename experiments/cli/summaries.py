@@ -59,7 +59,8 @@ def _explain(problem: Problem, details: dict[str, Any]) -> None:
     if "ranking" not in details:
         show_table("What the strategy noted", ("", ""), details.items(), text_columns=2)
         return
-    rows, first = [], 1
+    rows = []
+    first = 1
     for sku in details["ranking"][:_MOST_ROWS]:
         item = problem.items.index[sku]
         last = first + problem.items.faces[item] - 1

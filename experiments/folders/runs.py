@@ -39,10 +39,13 @@ def _write_today(path: Path, problem: Problem) -> None:
 
 def _draft_plan(update: Update, outcome: Outcome) -> None:
     """The files that state the result, in place of all that described the one before."""
-    problem, folder = outcome.problem, update.folder
-    settings, result = stated_settings(problem, folder), outcome.as_dict()
+    problem = outcome.problem
+    folder = update.folder
+    settings = stated_settings(problem, folder)
+    result = outcome.as_dict()
     write_assignment(update.draft("assignment.csv"), problem, outcome.result.plan)
-    result_file, settings_file = update.draft("result.json"), update.draft(RUN_SETTINGS)
+    result_file = update.draft("result.json")
+    settings_file = update.draft(RUN_SETTINGS)
     if problem.today is not None:
         write_csv(update.draft("moves.csv"), MOVE_COLUMNS, move_rows(outcome.moves))
         _write_today(update.draft("before.csv"), problem)

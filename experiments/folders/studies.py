@@ -40,7 +40,8 @@ def write_tradeoff(front: Tradeoff, folder: str | os.PathLike[str]) -> None:
     Raises:
         InputError: If any file cannot be written. The folder then stays as it was.
     """
-    folder, problem = Path(folder), front.problem
+    folder = Path(folder)
+    problem = front.problem
     check_study_folder(folder, problem, tradeoff_files(folder))
     with updating(folder) as update:
         update.remove(*tradeoff_files(folder))

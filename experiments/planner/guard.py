@@ -15,7 +15,8 @@ _SAFETY = {
 
 def _refusal(scope: Scope) -> str | None:
     headers = Headers(scope=scope)
-    host, site = headers.get("host", ""), headers.get("sec-fetch-site", "none")
+    host = headers.get("host", "")
+    site = headers.get("sec-fetch-site", "none")
     # Another name that points here would be DNS rebinding.
     if host.partition(":")[0].lower() not in ("127.0.0.1", "localhost"):
         return "The planner answers only at 127.0.0.1 or localhost."

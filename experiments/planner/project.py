@@ -72,7 +72,8 @@ class Project:
             )
         today = problem.units.contents(problem.start()) if problem.today is None else problem.today
         self.problem = problem = replace(problem.with_settings(max_moves=None), today=today)
-        self.folder, self.lock = workspace / self.id, threading.RLock()
+        self.folder = workspace / self.id
+        self.lock = threading.RLock()
         self._reported_locks: set[str] = set()
         self.jobs: dict[str, Job] = {}
         self._state = problem.objective.state(problem.start())
@@ -94,13 +95,15 @@ class Project:
 
     def _price(self, board: Board) -> float:
         """From only the swaps between the last board that was priced and this one."""
-        units, state = self.problem.units, self._state
+        units = self.problem.units
+        state = self._state
         plan = board.plan(self.problem)
         changed = np.flatnonzero(units.contents(state.plan) != board.contents)
         if len(changed) > _MOST_SWAPPED_SLOTS:
             self._state = state = self.problem.objective.state(plan)
             return float(state.cost[0])
-        movers, target = state.unit_at[changed], state.plan.copy()
+        movers = state.unit_at[changed]
+        target = state.plan.copy()
         target[movers[np.argsort(units.item[movers])]] = changed[np.argsort(board.contents[changed])]
         go_to(state, target, movers)
         return float(state.cost[0]) if not state.extras.move_cost else self.problem.cost(plan)
@@ -141,7 +144,8 @@ class Project:
 
     def edit(self, key: str, revision: int, action: str, slots: list[int]) -> None:
         """Carry out an action on a scenario: move (two slots), pin or block (one), undo or redo (none)."""
-        scenario, problem = self.editable(key, revision), self.problem
+        scenario = self.editable(key, revision)
+        problem = self.problem
         wanted = {"move": 2, "pin": 1, "block": 1}.get(action, 0)
         if len(set(slots)) != wanted or len(slots) != wanted or not all(0 <= s < problem.size for s in slots):
             raise InputError(f"To {action}, name {wanted} slots of this floor.")
@@ -166,7 +170,9 @@ class Project:
             raise unknown("strategy", strategy, strategy_names())
         if any(job.running for job in self.jobs.values()):
             raise InputError("Another scenario is being optimised. Wait, or stop that search.")
-        board, method, job = scenario.board, make_strategy(strategy), Job()
+        board = scenario.board
+        method = make_strategy(strategy)
+        job = Job()
         problem = replace(board.ruled(self.problem), today=board.contents, last_picked={})
         problem = problem.with_settings(max_moves=max_moves)
         method.check(problem)
@@ -196,7 +202,8 @@ class Project:
             finally:
                 job.running = False
 
-        self.jobs[key], job.thread = job, threading.Thread(target=work)
+        self.jobs[key] = job
+        job.thread = threading.Thread(target=work)
         job.thread.start()
 
     def close(self) -> None:

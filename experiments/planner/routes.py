@@ -24,7 +24,8 @@ from slotopt.framework.budget import Budget
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.common.validation import Strict, validated
 
-MOST_UPLOAD_BYTES, _MOST_JSON_BYTES = 200_000_000, 100_000
+MOST_UPLOAD_BYTES = 200_000_000
+_MOST_JSON_BYTES = 100_000
 #: Each file that can be downloaded, and whether it needs the report to be written.
 DOWNLOADS = {"assignment.csv": False, "moves.csv": False, "plan.xlsx": True, "report.html": True}
 _STATIC = Path(__file__).parent / "static"
@@ -100,7 +101,8 @@ class _Api:
 
     def view(self, asked: _Place) -> ScenarioView:
         """Carry out what the request asks for, if anything, and show the scenario."""
-        project, key = self.workspace.current(asked.project), asked.scenario
+        project = self.workspace.current(asked.project)
+        key = asked.scenario
         with project.lock:
             if isinstance(asked, _Edit):
                 project.edit(key, asked.revision, asked.action, asked.slots)
@@ -120,11 +122,13 @@ class _Api:
         return self.workspace.project.overview()
 
     async def upload(self, request: Request) -> Response:
-        content, name = await _body(request, MOST_UPLOAD_BYTES), request.query_params.get("name", "")
+        content = await _body(request, MOST_UPLOAD_BYTES)
+        name = request.query_params.get("name", "")
         return JSONResponse({"ticket": await run_in_threadpool(self.workspace.store, name, content)})
 
     def download(self, request: Request) -> Response:
-        name, asked = request.path_params["name"], validated(_Place, request.query_params, "The request")
+        name = request.path_params["name"]
+        asked = validated(_Place, request.query_params, "The request")
         if name not in DOWNLOADS:
             raise HTTPException(404, "There is no such download.")
         scenario = self.workspace.current(asked.project).scenario(asked.scenario)

@@ -21,7 +21,8 @@ from slotopt.problems.problem import Problem
 Change: TypeAlias = Mapping[str, Any]  # as Board.change_to gives it
 STATE = "planner.json"
 _FEWEST_UNDOS = 5
-_MOST_UNDOS, _MOST_STORED_SLOTS = 200, 60_000
+_MOST_UNDOS = 200
+_MOST_STORED_SLOTS = 60_000
 
 
 class _State(TypedDict):
@@ -92,7 +93,10 @@ class Scenario:
             redo=redo,
         )
         write_json(self.folder / STATE, state, indent=None)
-        self.board, self.cost, self.undo, self.redo = board, cost, undo, redo
+        self.board = board
+        self.cost = cost
+        self.undo = undo
+        self.redo = redo
         self.revision += 1
 
     def edit(self, board: Board, cost: float) -> None:
@@ -116,7 +120,8 @@ class Scenario:
     def write_files(self, with_report: bool = False) -> None:
         """Bring the folder's result files up to date, and if asked its report and workbook too."""
         with self._writing:
-            revision, problem = self.revision, self.problem
+            revision = self.revision
+            problem = self.problem
             if (self._reported if with_report else self._written) == revision:
                 return
             plan = self.board.plan(problem)

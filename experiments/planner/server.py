@@ -46,7 +46,8 @@ def serve_planner(
         raise InputError(f"Port {port} cannot be used ({error.strerror}). Give another --port.") from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     prepare_folder(folder)
-    lock, closing = FileLock(folder / ".lock", timeout=0), threading.Event()
+    lock = FileLock(folder / ".lock", timeout=0)
+    closing = threading.Event()
     try:
         lock.acquire()
     except Timeout:

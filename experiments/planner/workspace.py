@@ -39,7 +39,8 @@ class Workspace:
 
     def __init__(self, folder: Path, source: str | None, flags: Mapping[str, Any]) -> None:
         """With no problem named, the one last loaded on the page comes back, or else liu2004."""
-        self.folder, self._loading = folder, threading.Lock()
+        self.folder = folder
+        self._loading = threading.Lock()
         self._uploads: dict[str, Path] = {}
         resumed = source is None and not flags and (folder / _OPEN).exists()
         problem = load_problem(folder / _OPEN if resumed else source, **flags)

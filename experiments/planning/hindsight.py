@@ -15,7 +15,8 @@ from slotopt.problems.preparation.ranked import abc_plan, best_ranked_plan
 from slotopt.problems.problem import Problem
 
 _NOTABLE_PERCENT = 1.0
-_FEWEST_TOURS, _MOST_TOURS = 30, 5_000
+_FEWEST_TOURS = 30
+_MOST_TOURS = 5_000
 
 
 def _ends_before(origin: Origin, earlier: Orders, later: Orders) -> bool:
@@ -30,7 +31,8 @@ def _does_suspiciously_well(planning: Problem, later: Orders) -> bool:
 
     A layout that was fitted to the earlier orders alone loses some of its lead after them.
     """
-    earlier, items = planning.history(), len(planning.items)
+    earlier = planning.history()
+    items = len(planning.items)
     windows = []
     for orders in (earlier.take(slice(-len(later), None)), later.seen_in(earlier, items)):
         lists = with_slots_today(planning, orders).tours(planning.settings.cart_size)

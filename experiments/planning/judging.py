@@ -45,7 +45,8 @@ class JudgedTours:
     def of(cls, problem: Problem, split: Split | None) -> "JudgedTours":
         """Return the tours of the split's later orders, or with no split those of the problem's own."""
         planning = split.planning if split else problem
-        history, cart_size = planning.history(), problem.settings.cart_size
+        history = planning.history()
+        cart_size = problem.settings.cart_size
         all_orders, with_faces = (split.all_later, split.later) if split else (history, history)
         known = with_faces.seen_in(history, len(planning.items)) if split else history
         placed = with_slots_today(planning, known)

@@ -101,8 +101,10 @@ def payback(problem: Problem, metres_saved_a_tour: float, moves: int) -> Payback
 
     ``moves`` counts all of them, those to and from reserve too.
     """
-    wage, days = problem.settings.wage, whole_warehouse(problem).history().days
-    moving, hours_a_tour = moving_hours(problem, moves), hours_of(problem, metres_saved_a_tour)
+    wage = problem.settings.wage
+    days = whole_warehouse(problem).history().days
+    moving = moving_hours(problem, moves)
+    hours_a_tour = hours_of(problem, metres_saved_a_tour)
     tours = moving / hours_a_tour if hours_a_tour > 0 else None
     if days is None:
         return Payback(

@@ -96,7 +96,8 @@ def ordered_with(orders: Orders, item: int, most: int = 8) -> list[tuple[int, in
 
 def demand_profile(orders: Orders, skus: Sequence[str] | Array) -> DemandProfile:
     """Return the counts, dates, ABC curve and strongest pairs of a history. ``skus`` names its items."""
-    picks, quantity = orders.picks(len(skus)), float(orders.quantity.sum())
+    picks = orders.picks(len(skus))
+    quantity = float(orders.quantity.sum())
     curve = np.cumsum(np.sort(picks[picks > 0])[::-1]) / picks.sum()
     first_date = last_date = None
     if orders.time is not None:

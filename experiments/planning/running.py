@@ -94,7 +94,9 @@ class Outcome:
 
     def as_dict(self) -> ResultRecord:
         """Return what ``result.json`` holds. ``ResultRecord`` lists the keys."""
-        problem, result, figures = self.problem, self.result, self._figures
+        problem = self.problem
+        result = self.result
+        figures = self._figures
         record: ResultRecord = {
             "problem": problem.name,
             "items": len(problem.items),
@@ -146,7 +148,8 @@ def _origin_record(origin: Origin | None) -> OriginRecord | None:
 
 def last_order(problem: Problem) -> LastOrder:
     """Return the latest order that a plan for this problem can know of, if only through today's layout."""
-    orders, origin = problem.orders, problem.today_origin
+    orders = problem.orders
+    origin = problem.today_origin
     if orders is None:
         return {}
     latest = None if orders.time is None else str(orders.time[-1])
@@ -170,11 +173,13 @@ def _reconciled(
     problem: Problem, result: Result, judged_kind: str, judgement: Judgement
 ) -> tuple[Result, Judgement]:
     """Each of auto's two searches may fall back on a rule. The figures must be of what is delivered."""
-    kind, no_search = result.details["delivered"], Budget(iterations=0)
+    kind = result.details["delivered"]
+    no_search = Budget(iterations=0)
     if kind == SEARCH and judged_kind != SEARCH:
         return result, replace(judgement, stand_in=judged_kind)
     if kind not in (ABC, TODAY) and abc_wins(problem, judgement):
-        kind, by_rule = ABC, solve(problem, Fallback(name=ABC), no_search)
+        kind = ABC
+        by_rule = solve(problem, Fallback(name=ABC), no_search)
         details = result.details | {"delivered": ABC, "method": f"{ABC}, which did better on the holdout"}
         last = Improvement(result.search_seconds, result.iterations, by_rule.cost)
         trace = [*(point for point in result.trace if point.cost > by_rule.cost), last]
@@ -215,7 +220,8 @@ def run(
     Returns:
         An ``Outcome`` with the ``result``, its ``judgement`` and the ``moves`` from today's layout.
     """
-    began, budget = time.perf_counter(), (budget or Budget()).bounded(problem.size)
+    began = time.perf_counter()
+    budget = (budget or Budget()).bounded(problem.size)
 
     def search(on: Problem, within: Budget, offset: float, share: float, label: str) -> Result:
         def report(progress: Progress) -> None:
@@ -235,7 +241,8 @@ def run(
 
     trial = search(split.planning, budget.share_of_time(0.5), offset=0, share=0.5, label="earlier orders: ")
     judged = JudgedTours.of(problem, split)
-    judgement, scores = judge(judged, trial.plan), held_out_scores(judged, trial.plan)
+    judgement = judge(judged, trial.plan)
+    scores = held_out_scores(judged, trial.plan)
     trial = replace(trial, plan=fit_to_deliver(trial.plan, split.planning, problem))
     del split, judged  # their model can be large
     if trial.stopped_by == "interrupt":

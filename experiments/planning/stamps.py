@@ -43,7 +43,8 @@ def _simulates_the_plan(study: StudyRecord, result: ResultRecord) -> bool:
     simulated = study.get("layout_sha256")  # only a simulation has it
     if not isinstance(simulated, list):
         return False
-    own, theirs = result["inputs"]["sha256"], study["inputs"]["sha256"]
+    own = result["inputs"]["sha256"]
+    theirs = study["inputs"]["sha256"]
     return result.get("plan_sha256") in simulated and all(own.get(n) == theirs.get(n) for n in _FLOOR_FILES)
 
 

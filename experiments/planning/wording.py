@@ -59,7 +59,8 @@ def heading(name: str, items: int, slots: int) -> str:
 
 
 def _beside_today(values: Evaluation) -> list[Figure]:
-    rows, unplaced_skus = [], values.get("skus_without_slot")
+    rows = []
+    unplaced_skus = values.get("skus_without_slot")
     if "today_mean_tour" in values and not unplaced_skus:
         rows.append(Figure("The same tours today", f"{values['today_mean_tour']:,.1f} m"))
     elif values.get("today_mean_tour"):
@@ -160,7 +161,8 @@ def baselines(judgement: JudgementRecord) -> Table:
 def headline(values: ResultRecord) -> str:
     """Return a sentence with the plan's saving on today's layout, or else on ABC."""
     judgement = values["judgement"]
-    saving, levels = judgement["savings"][judgement["reference"]], counts_levels(judgement)
+    saving = judgement["savings"][judgement["reference"]]
+    levels = counts_levels(judgement)
     than = "today" if judgement["reference"] == "today" else "under ABC"
     if saving["low"] == saving["high"] == 0:
         return f"Pickers walk {'and reach as much' if levels else 'as far'} as {than}."
@@ -172,7 +174,8 @@ def headline(values: ResultRecord) -> str:
 
 def advice(values: ResultRecord) -> str | None:
     """What to do instead of carrying out the plan. None if it is worth carrying out."""
-    kind, judgement = values.get("advice"), values["judgement"]
+    kind = values.get("advice")
+    judgement = values["judgement"]
     moves_nothing = values.get("moves") == 0 and reserve_moves(values) == 0
     if kind and moves_nothing and values["stopped_by"] != "interrupt":
         return "Advice: keep today's layout. No better plan was found."
@@ -242,7 +245,8 @@ def payback(values: ResultRecord) -> str | None:
     reserve = reserve_moves(values)
     if "payback" not in values or values["moves"] + reserve == 0:
         return None
-    pay, faces = values["payback"], counted(values["moves"] + reserve, "pick face")
+    pay = values["payback"]
+    faces = counted(values["moves"] + reserve, "pick face")
     faces += f" ({reserve:,} to or from reserve)" if reserve else ""
     sentence = f"Moving {faces} takes {pay['moving_hours']:,.1f} hours"
     if values["judgement"]["reference"] != "today":
@@ -269,7 +273,8 @@ def _lines_left_out(judgement: JudgementRecord) -> list[str]:
 
 def provenance(values: ResultRecord) -> str:
     """Which orders each plan was made from, and which lines the judging leaves out."""
-    judgement, total = values["judgement"], values["orders"]
+    judgement = values["judgement"]
+    total = values["orders"]
     first = f"The judged plan was made from the first {judgement['planning_orders']:,} orders"
     if not judgement.get("held_out", not judgement["in_sample"]):
         sentence = f"The plan was made from all {counted(total, 'order')}. Expect less on later ones."
@@ -283,7 +288,8 @@ def provenance(values: ResultRecord) -> str:
     if stand_in := judgement.get("stand_in"):
         fallback = "today's layout" if stand_in == "today" else stand_in.replace("abc", "ABC")
         sentence += f" On the first orders auto fell back on {fallback}, so the figures are of that."
-    own, today = values.get("same_lines_mean_tour", values["mean_tour"]), values.get("today_mean_tour")
+    own = values.get("same_lines_mean_tour", values["mean_tour"])
+    today = values.get("today_mean_tour")
     aimed = (
         values["objective"] == "route" and values["orders"] >= ENOUGH_ORDERS and not counts_levels(judgement)
     )

@@ -76,7 +76,8 @@ def lines(
     logarithmic above it.
     """
     with drawing() as figure:
-        axes, drawn = _axes(figure, x_label, y_label), []
+        axes = _axes(figure, x_label, y_label)
+        drawn = []
         looks = zip(cycle(COLOURS), cycle("os^Dv"), cycle(("-", "--", "-.", ":")))
         for (x, y), (colour, marker, dash) in zip(series.values(), looks, strict=False):
             style = {"color": colour, "marker": marker, "linestyle": dash, "markersize": 4}
@@ -122,7 +123,9 @@ def paired_bars(
 ) -> str:
     """Return a chart with a group of bars for each label. The last series is solid, the others hatched."""
     with drawing() as figure:
-        axes, x, width = _axes(figure, x_label, y_label), np.arange(len(labels)), 0.8 / len(series)
+        axes = _axes(figure, x_label, y_label)
+        x = np.arange(len(labels))
+        width = 0.8 / len(series)
         for number, (name, values) in enumerate(series.items()):
             look = {"color": "white", "edgecolor": "#52606d", "hatch": "////"}
             if number == len(series) - 1:
@@ -176,9 +179,11 @@ def dendrogram(merges: Sequence[Sequence[Any]], most: int = 40) -> str:
     from scipy.cluster import hierarchy
 
     skus = list(dict.fromkeys(sku for merge in merges for sku in merge[:2]))
-    parent, size = {sku: n for n, sku in enumerate(skus)}, [1] * len(skus)
+    parent = {sku: n for n, sku in enumerate(skus)}
+    size = [1] * len(skus)
     merged_into: dict[int, int] = {}
-    top, rows = max(1.0, merges[0][2]), []
+    top = max(1.0, merges[0][2])
+    rows = []
     for sku, other, similarity in merges:
         for name in (sku, other):
             while parent[name] in merged_into:

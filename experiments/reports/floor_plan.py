@@ -45,7 +45,8 @@ def floor_plan(floor: Floor) -> FloorPlan:
 
     A floor without usable coordinates becomes a grid, with the slot nearest the depot first.
     """
-    slots, geometry = floor.slots, floor.geometry
+    slots = floor.slots
+    geometry = floor.geometry
     x, y = geometry.x[floor.point], geometry.y[floor.point]
     if np.isnan(x).any() or np.isnan(y).any() or (not floor.has_aisles and not np.ptp(y)):
         row, column = np.divmod(inverse(floor.nearest_first), math.ceil(math.sqrt(len(floor) * _GRID_ASPECT)))
@@ -63,7 +64,8 @@ def floor_plan(floor: Floor) -> FloorPlan:
 
 def floor_data(floor: Floor) -> FloorData:
     """Return the floor's drawing as JSON values, for the report and the planner."""
-    plan, geometry = floor_plan(floor), floor.geometry
+    plan = floor_plan(floor)
+    geometry = floor.geometry
     depot = [float(geometry.x[floor.depot]), float(geometry.y[floor.depot] + floor.setback[0])]
     return {
         "names": floor.names.tolist(),

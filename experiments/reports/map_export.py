@@ -28,10 +28,12 @@ def export_map(data: MapData, path: Path) -> None:
         to_scale=floor["to_scale"],
     )
     left, width = plan.cells(np.array(floor["level"]))
-    right, top = left + width, plan.y + plan.height
+    right = left + width
+    top = plan.y + plan.height
     corners = np.array([(left, plan.y), (right, plan.y), (right, top), (left, top)]).transpose(2, 0, 1)
     picks = np.append(data["picks"], np.nan)  # the last is for empty slots, whose item is -1
-    scale, content = PowerNorm(0.5, 0, np.nanquantile(picks, 0.99, method="higher") or 1), io.BytesIO()
+    scale = PowerNorm(0.5, 0, np.nanquantile(picks, 0.99, method="higher") or 1)
+    content = io.BytesIO()
     tall = np.clip((top.max() - plan.y.min()) / (right.max() - left.min()), 0.2, 1.2)
     with drawing(11, 2 * (9.5 * tall + 0.8)) as figure:
         panels = figure.subplots(2)

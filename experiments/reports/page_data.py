@@ -21,7 +21,8 @@ def picks_a_face(problem: Problem) -> Array:
 
 def _typical_route(problem: Problem, layouts: list[Placement]) -> RouteData | None:
     """Of recent tours of middling size that change, the one with a saving nearest the mean."""
-    lists, router = with_slots_today(problem, problem.pick_lists), problem.router
+    lists = with_slots_today(problem, problem.pick_lists)
+    router = problem.router
     if not len(lists):
         return None
     line_slots = [layout.line_slots(len(problem.items), lists) for layout in layouts]
@@ -48,7 +49,8 @@ def _typical_route(problem: Problem, layouts: list[Placement]) -> RouteData | No
 
 
 def _aisle_loads(problem: Problem, layouts: list[Array]) -> AisleLoads | None:
-    floor, picks = problem.floor, np.append(picks_a_face(problem), 0)
+    floor = problem.floor
+    picks = np.append(picks_a_face(problem), 0)
     first = np.unique(floor.aisle_number, return_index=True)[1]
     if len(first) < 2:
         return None
@@ -60,7 +62,8 @@ def _aisle_loads(problem: Problem, layouts: list[Array]) -> AisleLoads | None:
 
 
 def _assumptions(problem: Problem) -> list[str]:
-    settings, notes = problem.settings, []
+    settings = problem.settings
+    notes = []
     if problem.orders is not None:
         batched = "by their batch" if problem.orders.batch is not None else f"{settings.cart_size} to a tour"
         notes.append(f"Pickers walk by {problem.router.name} routing, and take orders {batched}.")

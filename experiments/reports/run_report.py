@@ -38,7 +38,8 @@ def _cards(result: ResultRecord) -> list[_Card]:
     cards = []
     if judgement := result.get("judgement"):
         reference = judgement["reference"]
-        saving, metres = judgement["savings"][reference], _work_a_tour(judgement)
+        saving = judgement["savings"][reference]
+        metres = _work_a_tour(judgement)
         levels = wording.counts_levels(judgement)
         label = f"{'Less' if saving['percent'] >= 0 else 'More'} walking{' and reaching' if levels else ''}"
         than = "today" if reference == "today" else "under ABC"

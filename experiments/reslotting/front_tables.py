@@ -60,7 +60,8 @@ def table(front: TradeoffRecord) -> Table:
 
 def _best_point(front: TradeoffRecord) -> str:
     best = front["best"]
-    moves, reserve = best["moves"], best.get("reserve_moves", 0)
+    moves = best["moves"]
+    reserve = best.get("reserve_moves", 0)
     if not moves and not reserve:
         return f"Over {_horizon(front)}, moving nothing gains most, net of moving."
     work = counted(moves, "move")

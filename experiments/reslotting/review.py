@@ -171,8 +171,11 @@ def review(
         raise InputError("--period-days must be 1 or more, and --max-moves 0 or more.")
     limit = problem.settings.max_moves if max_moves is None else max_moves
     limit = max(2, round(_DEFAULT_LIMIT * problem.units.filled)) if limit is None else limit
-    warehouse, stop = whole_warehouse(problem).with_settings(max_moves=None), stop or threading.Event()
-    periods, orders, items = _periods(warehouse, period_days), warehouse.history(), len(warehouse.items)
+    warehouse = whole_warehouse(problem).with_settings(max_moves=None)
+    stop = stop or threading.Event()
+    periods = _periods(warehouse, period_days)
+    orders = warehouse.history()
+    items = len(warehouse.items)
     searches = len(_RESLOTTING) * (len(periods) - 1)
     each = (budget or Budget()).bounded(problem.size).share_of_time(1 / searches)
     first = previous = orders.take(slice(periods[0].end))

@@ -57,7 +57,8 @@ def advice(review: ReviewRecord) -> str:
     if not review["finished"]:
         done = f"{len(review['periods']):,} of {counted(review['periods_planned'], 'period')}"
         return f"The review was interrupted after {done}, so it gives no advice. Run it again."
-    policies, unplaced = review["policies"], sum(period["unplaced_lines"] for period in review["periods"])
+    policies = review["policies"]
+    unplaced = sum(period["unplaced_lines"] for period in review["periods"])
     best = max(policies, key=lambda name: policies[name]["net_hours"])
     left_out = f"It leaves out {counted(unplaced, 'line')} of SKUs that some policy had no slot for."
     sentences = [

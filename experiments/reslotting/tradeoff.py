@@ -149,7 +149,8 @@ def tradeoff(
         raise InputError(
             "No SKU of the judged orders has a slot today. Check that --current has the same SKUs."
         )
-    planning, strategy = judged.planning, Front(points=_POINTS)
+    planning = judged.planning
+    strategy = Front(points=_POINTS)
     result = solve(planning, strategy, budget, seed, threads=threads, on_progress=on_progress, stop=stop)
     today = picking_work(planning, Placement.today(planning), judged.lists)
     # The search alone decides which points there are. Dropping any by the holdout would flatter the rest.
@@ -158,7 +159,8 @@ def tradeoff(
     for searched in strategy.plans:
         plan = fit_to_deliver(searched, planning, problem)
         refuse_broken(problem, plan, "trade-off")
-        moves, work = MoveCount.of(problem, plan), picking_work(planning, searched, judged.lists)
+        moves = MoveCount.of(problem, plan)
+        work = picking_work(planning, searched, judged.lists)
         point_with[moves.between_slots] = _point(problem, judged, today, work, moves, horizon_days)
         plan_with[moves.between_slots] = plan
     points = [point_with[count] for count in sorted(point_with)]

@@ -16,7 +16,8 @@ def generated_orders(problem: Problem, count: int, rng: np.random.Generator) -> 
 
     Item i starts an order in proportion to its throughput, and item k joins it with the chance s_ik.
     """
-    throughput, similarity = problem.throughput, problem.similarity
+    throughput = problem.throughput
+    similarity = problem.similarity
     if not throughput.any():
         raise InputError(f"{problem.name} has no demand to simulate. Give --orders or throughputs.")
     lines = []

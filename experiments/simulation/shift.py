@@ -72,7 +72,8 @@ def work_shift(
                     outside += seconds
                     continue
                 yield clock.timeout(outside)
-                outside, arrived = 0.0, clock.now
+                outside = 0.0
+                arrived = clock.now
                 turn = aisles[aisle].request()
                 if not turn.triggered:
                     yield turn
@@ -86,7 +87,9 @@ def work_shift(
         clock.process(picker())
     clock.run()
 
-    orders, busy, span = len(draws.arrival), (ended - began).sum(), max(ended.max(), 1e-9)
+    orders = len(draws.arrival)
+    busy = (ended - began).sum()
+    span = max(ended.max(), 1e-9)
     figures: dict[Measure, float] = {
         "minutes_per_order": busy / orders / 60,
         "lines_per_hour": len(lists.item) / span * 3600,

@@ -21,7 +21,8 @@ from slotopt.problems.problem import Problem
 
 def interval(values: Sequence[float] | Array) -> Interval:
     """The mean and its 95% interval by Student's t. One replication gives no interval."""
-    mean, count = float(np.mean(values)), len(values)
+    mean = float(np.mean(values))
+    count = len(values)
     if count < 2:
         return {"mean": mean, "low": None, "high": None}
     margin = float(stdtrit(count - 1, 0.975) * np.std(values, ddof=1) / count**0.5)
@@ -70,7 +71,8 @@ def simulate(
         ``lines_per_hour`` and the other measures. ``SimulationRecord`` lists every key.
     """
     stated = {name: value for name, value in settings.items() if value is not None}
-    how, cart = validated(SimulationSettings, stated, "Simulation"), problem.settings.cart_size
+    how = validated(SimulationSettings, stated, "Simulation")
+    cart = problem.settings.cart_size
     if seed < 0 or not plans:
         raise InputError("A simulation needs an assignment, and a --seed of 0 or more.")
     if how.aisle_capacity and not problem.floor.has_aisles:

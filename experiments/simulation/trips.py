@@ -27,9 +27,12 @@ class Trips:
 
 def _legs(walk: Walk, geometry: Geometry) -> tuple[list[int], list[float], list[int]]:
     """A picker leaves a sub-aisle at each cross aisle, and so never waits while holding one."""
-    cross, blocks = geometry.cross_y.tolist(), len(geometry.cross_y) - 1
+    cross = geometry.cross_y.tolist()
+    blocks = len(geometry.cross_y) - 1
     aisle_at = {x: number for number, x in enumerate(geometry.aisle_x.tolist())}
-    aisles, metres, corners = [OUTSIDE], [0.0], walk.corners.tolist()
+    aisles = [OUTSIDE]
+    metres = [0.0]
+    corners = walk.corners.tolist()
     for (x, y), (next_x, next_y) in zip(corners, corners[1:], strict=False):
         off_floor = min(y, next_y) < cross[0] - 1e-9 or max(y, next_y) > cross[-1] + 1e-9
         if x != next_x or off_floor:
@@ -62,7 +65,8 @@ def plan_trips(
     Lines are picked as the routing says if ``in_route_order``, and otherwise as listed. Without
     ``by_aisle`` a whole tour is one leg, which is enough where pickers cannot block each other.
     """
-    router, geometry = problem.router, problem.floor.geometry
+    router = problem.router
+    geometry = problem.floor.geometry
     slots = placement.line_slots(len(problem.items), lists)
     whole = np.full(len(lists), OUTSIDE)
     if in_route_order and not by_aisle:
@@ -74,7 +78,8 @@ def plan_trips(
             leg_of_line=lists.order_of_line,
             slot_of_line=slots,
         )
-    walker, leg_of_line = router.walker(), np.empty(len(slots), np.int64)
+    walker = router.walker()
+    leg_of_line = np.empty(len(slots), np.int64)
     sizes = []
     aisles: list[int] = []
     metres: list[float] = []

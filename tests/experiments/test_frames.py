@@ -10,10 +10,11 @@ from polars.testing import assert_frame_equal
 import slotopt
 from slotopt import Budget
 from slotopt.experiments.planning.records import ResultRecord
+from slotopt.problems.io.tables.writing import read_stored
 
 
 def assert_same_as_file(frame, path):
-    """The file guards text that looks like a formula, and these examples have none."""
+    """Check that a frame has rows, and the same columns and cells as a CSV file."""
     stored = pl.read_csv(path, schema_overrides=frame.schema)
     assert frame.height > 0
     assert_frame_equal(frame, stored)
@@ -78,7 +79,7 @@ def test_a_campaigns_frames_hold_the_trials_and_runs_from_before_a_resume(tmp_pa
     trials, runs = resumed.trials_frame(), resumed.runs_frame()
     assert_same_as_file(trials, tmp_path / "trials.csv")
     assert trials["number"].to_list() == [0, 1, 2, 3, 4]
-    assert json.loads(json.dumps(resumed)) == json.loads((tmp_path / "summary.json").read_text())
+    assert json.loads(json.dumps(resumed)) == read_stored(tmp_path / "summary.json")
     assert set(first.runs_frame().filter(pl.col("seed") < 2)["run"]) < set(runs["run"])
 
     last = runs.row(-1, named=True)
