@@ -25,6 +25,10 @@ class Baseline:
     program: Path
 
     def run(self, problem: Problem, seconds: float, seed: int) -> dict[str, float]:
+        """Search a QAPLIB problem for so many seconds.
+
+        Returns the ``cost``, ``iterations`` and ``seconds``.
+        """
         # Written afresh, since the C reader knows none of QAPLIB's quirks.
         instance = self.program.with_suffix(".dat")
         np.savetxt(instance, np.vstack(matrices(problem)), "%d", header=str(problem.size), comments="")
@@ -33,18 +37,23 @@ class Baseline:
 
 @contextmanager
 def compiled_baseline() -> Iterator[Baseline]:
+    """Compile the C baseline in a temporary folder, and yield it. This needs a C compiler."""
     compiler = shutil.which("cc") or shutil.which("gcc") or shutil.which("clang")
     if compiler is None:
         raise InputError("This benchmark builds its baseline, and needs a C compiler. Install one.")
     with tempfile.TemporaryDirectory() as folder:
-        source, program = Path(__file__).with_name("robust_tabu.c"), Path(folder, "robust_tabu")
+        source = Path(__file__).with_name("robust_tabu.c")
+        program = Path(folder, "robust_tabu")
         subprocess.run([compiler, "-O3", "-march=native", source, "-o", program], check=True)
         yield Baseline(program)
 
 
 def matrices(problem: Problem) -> tuple[Array, Array]:
+    """Return the flows and the distances of a QAPLIB problem, as its file states them."""
     assert problem.qap is not None
-    return problem.qap[0], problem.floor.geometry.matrix[:-2, :-2] + np.diag(problem.qap[1])
+    flows, diagonal = problem.qap
+    slots = slice(problem.floor.depot)  # the depot's points come after those of the slots
+    return flows, problem.floor.geometry.matrix[slots, slots] + np.diag(diagonal)
 
 
 def scipy_faq(problem: Problem, seconds: float, seed: int) -> float:
@@ -52,7 +61,8 @@ def scipy_faq(problem: Problem, seconds: float, seed: int) -> float:
     from scipy import optimize
 
     solver: Any = optimize.quadratic_assignment
-    options, end = {"P0": "randomized", "rng": np.random.default_rng(seed)}, time.perf_counter() + seconds
+    options = {"P0": "randomized", "rng": np.random.default_rng(seed)}
+    end = time.perf_counter() + seconds
     best = np.inf
     while time.perf_counter() < end:
         best = min(best, solver(*matrices(problem), method="faq", options=options).fun)

@@ -15,7 +15,8 @@ _SAFETY = {
 
 def _refusal(scope: Scope) -> str | None:
     headers = Headers(scope=scope)
-    host, site = headers.get("host", ""), headers.get("sec-fetch-site", "none")
+    host = headers.get("host", "")
+    site = headers.get("sec-fetch-site", "none")
     # Another name that points here would be DNS rebinding.
     if host.partition(":")[0].lower() not in ("127.0.0.1", "localhost"):
         return "The planner answers only at 127.0.0.1 or localhost."
@@ -32,10 +33,14 @@ def _refusal(scope: Scope) -> str | None:
 
 
 class LocalOnly:
+    """Middleware that refuses requests from other hosts and sites, and adds safety headers."""
+
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Pass a request on to the application, or answer it with 403 and the reason."""
+
         async def send_safely(message: Message) -> None:
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message).update(_SAFETY)

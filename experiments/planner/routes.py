@@ -17,13 +17,16 @@ from starlette.staticfiles import StaticFiles
 
 from slotopt.experiments.planner.guard import LocalOnly
 from slotopt.experiments.planner.project import StaleError
+from slotopt.experiments.planner.views import Overview, ScenarioView
 from slotopt.experiments.planner.workspace import Workspace
 from slotopt.experiments.reports.pages import STATIC as SHARED
 from slotopt.framework.budget import Budget
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.common.validation import Strict, validated
 
-MOST_UPLOAD_BYTES, _MOST_JSON_BYTES = 200_000_000, 100_000
+MOST_UPLOAD_BYTES = 200_000_000
+_MOST_JSON_BYTES = 100_000
+#: Each file that can be downloaded, and whether it needs the report to be written.
 DOWNLOADS = {"assignment.csv": False, "moves.csv": False, "plan.xlsx": True, "report.html": True}
 _STATIC = Path(__file__).parent / "static"
 Asked = TypeVar("Asked", bound=Strict)
@@ -75,7 +78,9 @@ async def _body(request: Request, most: int) -> bytes:
     return bytes(content)
 
 
-def _endpoint(model: type[Asked], answer: Callable[[Asked], Any]) -> Callable[[Request], Awaitable[Response]]:
+def _endpoint(
+    model: type[Asked], answer: Callable[[Asked], object]
+) -> Callable[[Request], Awaitable[Response]]:
     async def respond(request: Request) -> Response:
         try:
             values = dict(
@@ -94,9 +99,10 @@ class _Api:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
 
-    def view(self, asked: _Place) -> dict[str, Any]:
+    def view(self, asked: _Place) -> ScenarioView:
         """Carry out what the request asks for, if anything, and show the scenario."""
-        project, key = self.workspace.current(asked.project), asked.scenario
+        project = self.workspace.current(asked.project)
+        key = asked.scenario
         with project.lock:
             if isinstance(asked, _Edit):
                 project.edit(key, asked.revision, asked.action, asked.slots)
@@ -106,21 +112,23 @@ class _Api:
                 key = project.add(asked.name, project.scenario(key).board)
             return project.view(key)
 
-    def stop(self, asked: _Place) -> dict[str, Any]:
+    def stop(self, asked: _Place) -> ScenarioView:
         if job := self.workspace.current(asked.project).jobs.get(asked.scenario):
             job.stop.set()
         return self.view(asked)
 
-    def open(self, asked: _Files) -> dict[str, Any]:
+    def open(self, asked: _Files) -> Overview:
         self.workspace.open(asked.tickets, asked.settings)
         return self.workspace.project.overview()
 
     async def upload(self, request: Request) -> Response:
-        content, name = await _body(request, MOST_UPLOAD_BYTES), request.query_params.get("name", "")
+        content = await _body(request, MOST_UPLOAD_BYTES)
+        name = request.query_params.get("name", "")
         return JSONResponse({"ticket": await run_in_threadpool(self.workspace.store, name, content)})
 
     def download(self, request: Request) -> Response:
-        name, asked = request.path_params["name"], validated(_Place, request.query_params, "The request")
+        name = request.path_params["name"]
+        asked = validated(_Place, request.query_params, "The request")
         if name not in DOWNLOADS:
             raise HTTPException(404, "There is no such download.")
         scenario = self.workspace.current(asked.project).scenario(asked.scenario)
@@ -139,6 +147,7 @@ class _Api:
 
 
 def build_app(workspace: Workspace) -> Starlette:
+    """Return the web application that serves the page, and answers its requests from the workspace."""
     api = _Api(workspace)
     posts = {
         "edit": _endpoint(_Edit, api.view),

@@ -35,13 +35,19 @@ def _write_when_quiet(workspace: Workspace, closing: threading.Event) -> None:
 def serve_planner(
     source: str | None, flags: Mapping[str, Any], folder: Path, port: int, announce: Callable[[str], None]
 ) -> None:
+    """Serve the planner for a problem on 127.0.0.1, until it is interrupted.
+
+    Scenarios are kept in ``folder``. Port 0 takes any free port. ``announce`` is called with the page's
+    address.
+    """
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
         raise InputError(f"Port {port} cannot be used ({error.strerror}). Give another --port.") from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     prepare_folder(folder)
-    lock, closing = FileLock(folder / ".lock", timeout=0), threading.Event()
+    lock = FileLock(folder / ".lock", timeout=0)
+    closing = threading.Event()
     try:
         lock.acquire()
     except Timeout:
