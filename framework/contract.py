@@ -28,7 +28,7 @@ from slotopt.framework.solve import solve
 from slotopt.framework.strategy import Strategy
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.io.generate import generated_qap
-from slotopt.problems.io.readers.qaplib import qap_problem
+from slotopt.problems.io.readers.qaplib import problem_of_matrices
 from slotopt.problems.problem import Problem
 
 _ENDLESS = 10**7  # iterations: more than a strategy makes before it sees a request to stop
@@ -119,7 +119,7 @@ class StrategyContract:
 
     def test_repeats_from_a_seed_also_where_costs_tie(self) -> None:
         """Two runs on two threads, with the same seed and iterations, give the same plan."""
-        ties = qap_problem("ties", np.ones((7, 7)), np.ones((7, 7)))
+        ties = problem_of_matrices("ties", np.ones((7, 7)), np.ones((7, 7)))
         cases = small_warehouses("faces and blanks")
         for problem in self._accepted([*cases, ties, generated_qap("grid", 7, 0)]):
             first = self._solve(problem, seed=7, threads=2)

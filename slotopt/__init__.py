@@ -4,6 +4,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from slotopt.problems.objectives.term import Term
+    from slotopt.problems.rules.constraint import Constraint
+    from slotopt.problems.rules.constraint import Breach
+    from slotopt.problems.routing.routing import Routing
+    from slotopt.problems.routing.routing import CompiledLength
+    from slotopt.problems.batching.batching import Batching
+    from slotopt.problems.objectives.costs.linear import Linear
+    from slotopt.problems.objectives.costs.linear import Table
+    from slotopt.problems.objectives.costs.quadratic import Quadratic
+    from slotopt.problems.objectives.costs.general import Compiled
+    from slotopt.problems.objectives.costs.general import Function
+    from slotopt.problems.rules.shapes import Eligible
+    from slotopt.problems.rules.shapes import CompiledCheck
+    from slotopt.problems.warehouse import Warehouse
+    from slotopt.problems.io.qap import qap_problem
     from slotopt.experiments.campaigns.comparing import compare
     from slotopt.experiments.campaigns.tuning import tune
     from slotopt.experiments.folders.runs import write_results
@@ -29,6 +44,21 @@ if TYPE_CHECKING:
     from slotopt.problems.problem import Problem
 
 __all__ = [
+    "Term",
+    "Constraint",
+    "Breach",
+    "Routing",
+    "CompiledLength",
+    "Batching",
+    "Linear",
+    "Table",
+    "Quadratic",
+    "Compiled",
+    "Function",
+    "Eligible",
+    "CompiledCheck",
+    "Warehouse",
+    "qap_problem",
     "Budget",
     "InputError",
     "Outcome",
@@ -68,10 +98,10 @@ _HOMES = {
     "experiments.folders.studies": ("write_tradeoff",),
     "experiments.planning.evaluating": ("evaluate", "lower_bound", "pick_list"),
     "experiments.planning.profiling": ("check",),
+    "experiments.planning.running": ("Outcome", "run"),
     "experiments.reports.run_report": ("write_report",),
     "experiments.reslotting.review": ("review",),
     "experiments.reslotting.tradeoff": ("tradeoff",),
-    "experiments.planning.running": ("Outcome", "run"),
     "experiments.simulation.study": ("simulate",),
     "framework.budget": ("Budget",),
     "framework.registry": ("make_strategy", "strategy_names"),
@@ -80,11 +110,21 @@ _HOMES = {
     "framework.solve": ("solve",),
     "framework.strategy": ("Strategy", "param"),
     "operators.swaps": ("Swaps",),
+    "problems.batching.batching": ("Batching",),
     "problems.common.arrays": ("Plan",),
     "problems.common.errors": ("InputError",),
     "problems.io.generate": ("write_example",),
     "problems.io.loading": ("load_problem", "read_plan"),
+    "problems.io.qap": ("qap_problem",),
+    "problems.objectives.costs.general": ("Compiled", "Function"),
+    "problems.objectives.costs.linear": ("Linear", "Table"),
+    "problems.objectives.costs.quadratic": ("Quadratic",),
+    "problems.objectives.term": ("Term",),
     "problems.problem": ("Problem",),
+    "problems.routing.routing": ("CompiledLength", "Routing"),
+    "problems.rules.constraint": ("Breach", "Constraint"),
+    "problems.rules.shapes": ("CompiledCheck", "Eligible"),
+    "problems.warehouse": ("Warehouse",),
 }
 
 if not TYPE_CHECKING:

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from slotopt.problems.floors.from_slots import aisle_floor
 from slotopt.problems.floors.layout import Layout
-from slotopt.problems.routing.router import Router
+from slotopt.problems.routing.routing import router_for
 
 matplotlib.rcParams["svg.fonttype"] = "none"
 figure = Figure((13, 6), layout="constrained")
@@ -21,7 +21,7 @@ for row, blocks in zip(rows, (1, 3), strict=True):
     for axes, name in zip(
         row, ("s-shape", "return", "midpoint", "largest-gap", "sequence", "optimal"), strict=True
     ):
-        walk = Router(floor, name).walk(slots)
+        walk = router_for(floor, name).walk(slots)
         for front in layout.cross_aisles[:-1]:
             axes.bar(np.arange(-1.5, 17, 3), layout.bays, 1.6, front + 1, color="#e4e7eb")
         axes.plot(*walk.corners.T, color="#0072b2")

@@ -16,7 +16,7 @@ from slotopt.problems.io.readers.floors import read_floor
 from slotopt.problems.io.tables.table import TableReader
 from slotopt.problems.io.tables.writing import write_csv
 from slotopt.problems.model.settings import ProblemSettings
-from slotopt.problems.routing.router import Router
+from slotopt.problems.routing.routing import router_for
 
 #: Aisles, bays a block, blocks, and which aisles are two-way: every so many, or 0 for none.
 SHAPES = ((4, 20, 1, 0), (12, 15, 1, 0), (24, 20, 1, 0), (10, 6, 3, 0), (16, 10, 2, 0), (8, 10, 2, 3))
@@ -67,7 +67,7 @@ def gaps(tours: int, seed: int) -> Iterator[Row]:
         floor = one_way_floor(*shape)
         rng = np.random.default_rng(seed)
         gap = np.zeros(tours)
-        router = Router(floor, "optimal")
+        router = router_for(floor, "optimal")
         for tour in range(tours):
             slots = rng.choice(len(floor), 11 + tour % 10, replace=False)
             (metres,) = router.lengths(np.array([0, len(slots)]), slots)

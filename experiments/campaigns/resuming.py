@@ -149,7 +149,7 @@ def refusal_to_extend(manifest: Provenance, problems: Sequence[Problem]) -> str 
             "the way to its depot": problem.floor.metres_off_floor > 0,
             "its optimal routing": problem.orders is not None and problem.router.caveat is not None,
             "its holdout": problem.catalogue is not None,
-            "its cost of moves": problem.settings.move_cost > 0 and problem.rules.from_reserve > 0,
+            "its cost of moves": problem.settings.move_cost > 0 and problem.rules.homes.from_reserve > 0,
         }
         if changes := [what for what, applies in corrected.items() if applies]:
             return (

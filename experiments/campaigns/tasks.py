@@ -2,11 +2,11 @@
 
 import hashlib
 import json
-import pickle
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from slotopt.experiments.campaigns.packing import packed_with_parts
 from slotopt.experiments.campaigns.records import ProblemIdentity, Run, StrategyIdentity
 from slotopt.experiments.planning.stamps import stamp
 from slotopt.framework.budget import Budget
@@ -32,7 +32,7 @@ class Instance:
     @cached_property
     def packed(self) -> bytes:
         """The pickled problem, as it is sent to workers."""
-        return pickle.dumps(self.problem)
+        return packed_with_parts(self.problem)
 
     @cached_property
     def identity(self) -> ProblemIdentity:

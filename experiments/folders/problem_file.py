@@ -4,7 +4,10 @@ import os
 from pathlib import Path
 from typing import Any
 
-from slotopt.problems.model.settings import FILE_SETTINGS
+from slotopt.problems.io.hashes import input_paths, inputs_in_memory
+from slotopt.problems.model.in_memory import InMemory
+from slotopt.problems.model.settings import PART_SETTINGS
+from slotopt.problems.parts.choice import Choice
 from slotopt.problems.problem import Problem
 
 
@@ -20,11 +23,28 @@ def path_from(folder: Path, path: Path) -> str:
     return (relative if relative.parts.count("..") <= 3 else path.resolve()).as_posix()
 
 
+def stored_name(held: InMemory) -> str:
+    """Return where a result folder keeps an input from memory. Other data never gets the same name."""
+    name = Path(held.name)
+    return f"inputs/{name.stem}-{held.sha256[:8]}{name.suffix}"
+
+
 def stated_settings(problem: Problem, folder: Path) -> dict[str, Any]:
-    """Return the problem's name and stated settings, for a TOML file in the folder."""
-    values = problem.settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)
-    for name in set(FILE_SETTINGS) & set(values):
-        values[name] = path_from(folder, Path(values[name]))
-    if problem.qap_file:
-        values["qaplib"] = path_from(folder, problem.qap_file)
+    """Return the problem's name and stated settings, for a TOML file in the folder.
+
+    Inputs from memory are named by ``stored_name``, where the caller must put them.
+    """
+    settings = problem.settings
+    values = settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    for name, path in input_paths(settings, problem.qap_file).items():
+        values[name] = path_from(folder, path)
+    for name, held in inputs_in_memory(problem).items():
+        values[name] = stored_name(held)
+
+    def as_setting(choice: Choice) -> object:
+        return choice.with_file(lambda path: path_from(folder, path)).as_setting()
+
+    for name in set(PART_SETTINGS) & set(values):
+        stated = getattr(settings, name)
+        values[name] = as_setting(stated) if isinstance(stated, Choice) else list(map(as_setting, stated))
     return {"name": problem.name, **values}

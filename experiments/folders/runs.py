@@ -11,16 +11,16 @@ from slotopt.experiments.folders.outputs import (
     replaced_by_a_run,
     tradeoff_files,
 )
-from slotopt.experiments.folders.problem_file import stated_settings
+from slotopt.experiments.folders.problem_file import stated_settings, stored_name
 from slotopt.experiments.planning.moves import MOVE_COLUMNS, move_rows
 from slotopt.experiments.planning.records import StudyRecord, record_in
 from slotopt.experiments.planning.running import Outcome
 from slotopt.experiments.planning.stamps import why_foreign
 from slotopt.problems.common.arrays import Plan
-from slotopt.problems.io.hashes import input_hashes
+from slotopt.problems.io.hashes import input_hashes, inputs_in_memory
 from slotopt.problems.io.sources import RUN_SETTINGS
 from slotopt.problems.io.tables.updating import Update, updating
-from slotopt.problems.io.tables.writing import write_csv, write_json, write_toml
+from slotopt.problems.io.tables.writing import write_atomically, write_csv, write_json, write_toml
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.problem import Problem
 
@@ -50,9 +50,17 @@ def _draft_plan(update: Update, outcome: Outcome) -> None:
         write_csv(update.draft("moves.csv"), MOVE_COLUMNS, move_rows(outcome.moves))
         _write_today(update.draft("before.csv"), problem)
         current = problem.settings.current
-        if current is None or is_among(current, folder, replaced_by_a_run(folder)):
+        if current is None or (
+            isinstance(current, Path) and is_among(current, folder, replaced_by_a_run(folder))
+        ):
             settings["current"] = "before.csv"
             result["inputs"]["sha256"].update(input_hashes({"current": update.draft("before.csv")}))
+    in_memory = inputs_in_memory(problem)
+    for held in set(in_memory.values()):
+        write_atomically(update.draft(stored_name(held)), held.content)
+    if "qaplib" in in_memory:
+        # A generated QAP has no hash of its own, but the stored file will.
+        result["inputs"]["sha256"]["qaplib"] = in_memory["qaplib"].sha256
     if problem.reserve:
         write_csv(update.draft("reserve.csv"), ("sku",), zip(problem.reserve))
     write_toml(settings_file, settings)

@@ -13,6 +13,7 @@ from slotopt.experiments.planner.board import Board
 from slotopt.experiments.planner.scenario import STATE, Scenario
 from slotopt.experiments.planner.views import JobView, Overview, ScenarioLine, ScenarioView
 from slotopt.experiments.planning.profiling import describe, ordered_with
+from slotopt.experiments.planning.wording import term_label
 from slotopt.experiments.reports.floor_plan import floor_data
 from slotopt.experiments.reports.page_data import picks_a_face
 from slotopt.framework.budget import Budget
@@ -25,7 +26,7 @@ from slotopt.problems.common.errors import InputError, counted, unknown
 from slotopt.problems.io.tables.updating import LockedError
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.problem import Problem
-from slotopt.problems.rules.verify import faces_moved
+from slotopt.problems.rules.homes import faces_moved
 
 _MOST_SCENARIOS = 100
 _MOST_SWAPPED_SLOTS = 8  # a board that differs in more is priced afresh
@@ -106,7 +107,7 @@ class Project:
         target = state.plan.copy()
         target[movers[np.argsort(units.item[movers])]] = changed[np.argsort(board.contents[changed])]
         go_to(state, target, movers)
-        return float(state.cost[0]) if not state.extras.move_cost else self.problem.cost(plan)
+        return float(state.cost[0])
 
     def add(self, name: str, board: Board) -> str:
         """Store a board as a new scenario with this name, and return the scenario's key."""
@@ -231,6 +232,7 @@ class Project:
             "id": self.id,
             "name": problem.name,
             "objective": problem.objective_name,
+            "terms": [term_label(term.name) for term in problem.terms if not term.is_picking],
             "floor": floor_data(problem.floor),
             "skus": problem.items.skus.tolist(),
             "picks": picks_a_face(problem).round(2).tolist(),

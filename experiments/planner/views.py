@@ -12,6 +12,7 @@ class Overview(TypedDict):
     id: str
     name: str
     objective: str
+    terms: list[str]  # those beside picking, in words
     floor: FloorData
     skus: list[str]
     picks: list[float]  # a face, by item

@@ -19,7 +19,7 @@ from slotopt.problems.io.readers.orders import ORDERS
 from slotopt.problems.io.tables.columns import ColumnFinder
 from slotopt.problems.io.tables.grid import read_grid
 from slotopt.problems.io.tables.writing import write_atomically, write_toml
-from slotopt.problems.model.settings import FILE_SETTINGS, ProblemSettings
+from slotopt.problems.model.settings import FILE_SETTINGS, PART_SETTINGS, ProblemSettings
 
 _KINDS = {kind.name: kind for kind in (ORDERS, ITEMS, SLOTS, PICK_HISTORY)}
 _OPEN = "open.toml"
@@ -41,6 +41,7 @@ class Workspace:
         """With no problem named, the one last loaded on the page comes back, or else liu2004."""
         self.folder = folder
         self._loading = threading.Lock()
+        self._parts = {name: flags[name] for name in PART_SETTINGS if name in flags}
         self._uploads: dict[str, Path] = {}
         resumed = source is None and not flags and (folder / _OPEN).exists()
         problem = load_problem(folder / _OPEN if resumed else source, **flags)
@@ -73,7 +74,14 @@ class Workspace:
             if ticket not in self._uploads:
                 raise InputError(f"The {role} file is not here any more. Choose it again.")
         values = {**settings, **{role: self._uploads[ticket] for role, ticket in tickets.items()}}
-        return validated(ProblemSettings, values, "Settings").model_dump(exclude_unset=True)
+        stated = validated(ProblemSettings, values, "Settings")
+        for choice in stated.choices():
+            if choice.file:
+                raise InputError(
+                    f"A page may name no file to run. Start the planner with --{choice.kind} {choice.spec}."
+                )
+        # Parts from the command line also hold for data that the page opens, which cannot name their files.
+        return self._parts | stated.model_dump(exclude_unset=True)
 
     def plain_message(self, error: Exception) -> str:
         """Return an error's text with uploads under their own names, as the commands show them."""

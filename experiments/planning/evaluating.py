@@ -12,7 +12,6 @@ from slotopt.problems.common.errors import InputError, some
 from slotopt.problems.common.names import near_hint
 from slotopt.problems.objectives.picking import Placement, picking_work, tour_metres, with_slots_today
 from slotopt.problems.problem import Problem
-from slotopt.problems.rules.verify import breaches
 
 
 class Pick(TypedDict):
@@ -72,12 +71,13 @@ def _add_beside_today(figures: Evaluation, problem: Problem, plan: Plan) -> None
     figures["moves_from_reserve"] = moves.from_reserve
     figures["moves_to_reserve"] = moves.to_reserve
     figures["skus_without_slot"] = int((~today.has_slot(len(problem.items))).sum())
-    figures["today_breaches"] = len(breaches(problem, today.contents))
+    wrong_faces = int((problem.faces_held(today.contents) != problem.items.faces).sum())
+    figures["today_breaches"] = len(problem.layout_breaches(today.contents)) + wrong_faces
     if problem.orders is None:
         figures["today_cost"] = problem.cost(problem.start())
         return
     placed = with_slots_today(problem, problem.orders)
-    lists = placed.tours(problem.settings.cart_size)
+    lists = problem.tours(placed)
 
     def mean_tour(layout: Plan | Placement) -> float:
         return float(picking_work(problem, layout, lists).walking.sum() / max(len(lists), 1))
@@ -100,7 +100,7 @@ def lower_bound(problem: Problem) -> float:
     """Return the Gilmore-Lawler bound of a quadratic problem: a cost that no plan is below."""
     from slotopt.operators.exact.bounds import gilmore_lawler
 
-    return gilmore_lawler(problem.objective, problem.start())
+    return gilmore_lawler(problem.objective)
 
 
 def pick_list(problem: Problem, plan: Plan, order: str | None = None) -> PickList:
@@ -123,7 +123,7 @@ def pick_list(problem: Problem, plan: Plan, order: str | None = None) -> PickLis
         raise InputError(
             f"There is no order {order!r}{hint}. Orders look like {some(orders.names[-3:].tolist())}."
         )
-    tour_of = orders.tour_of_order(problem.settings.cart_size)
+    tour_of = problem.tour_of_order(orders)
     tour = tour_of[found[0]]
     lines = np.arange(lists.start[tour], lists.start[tour + 1])
     slots = Placement.of(problem, plan).line_slots(len(problem.items), lists)[lines]

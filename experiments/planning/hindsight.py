@@ -35,7 +35,7 @@ def _does_suspiciously_well(planning: Problem, later: Orders) -> bool:
     items = len(planning.items)
     windows = []
     for orders in (earlier.take(slice(-len(later), None)), later.seen_in(earlier, items)):
-        lists = with_slots_today(planning, orders).tours(planning.settings.cart_size)
+        lists = planning.tours(with_slots_today(planning, orders))
         windows.append(lists.take(slice(None, None, 1 + len(lists) // _MOST_TOURS)))
     if min(map(len, windows)) < _FEWEST_TOURS:
         return False

@@ -1,6 +1,6 @@
 """How much less work a plan gives pickers than today's layout and the simple rules, and how sure that is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +12,9 @@ from slotopt.operators.repair import shuffled
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.objectives.picking import Placement, picking_work, with_slots_today
+from slotopt.problems.preparation.other_terms import OtherTerms
 from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, abc_plan
-from slotopt.problems.preparation.splitting import Split
+from slotopt.problems.preparation.splitting import Split, whole_warehouse
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.checks import NO_LIMIT
 
@@ -46,7 +47,6 @@ class JudgedTours:
         """Return the tours of the split's later orders, or with no split those of the problem's own."""
         planning = split.planning if split else problem
         history = planning.history()
-        cart_size = problem.settings.cart_size
         all_orders, with_faces = (split.all_later, split.later) if split else (history, history)
         known = with_faces.seen_in(history, len(planning.items)) if split else history
         placed = with_slots_today(planning, known)
@@ -54,13 +54,13 @@ class JudgedTours:
         judged = placed if against_today else known
         return cls(
             planning=planning,
-            lists=judged.tours(cart_size),
+            lists=planning.tours(judged),
             known=known,
             held_out=split is not None,
             hindsight=hindsight(planning, split.later) if split else None,
             against_today=against_today,
             orders=len(all_orders),
-            all_tours=all_orders.tour_count(cart_size),
+            all_tours=(whole_warehouse(problem) if split else problem).tour_count(all_orders),
             reserve_lines=len(all_orders.item) - len(with_faces.item),
             unseen_lines=len(with_faces.item) - len(known.item),
             unplaced_lines=len(known.item) - len(judged.item),
@@ -82,7 +82,7 @@ class Judgement:
     tours: int
     unseen_lines: int  # of SKUs that only the judged orders hold, left out for every layout
     mean_tour: dict[str, float]
-    savings: dict[str, Saving]  # of the plan against each of the others, in walking and level time
+    savings: dict[str, Saving]  # of the plan against each of the others, in all that is work
     reference: str  # today if there is one, or else abc
     held_out: bool  # whether the judged orders were kept from the search
     hindsight: str | None  # why today's layout may know them all the same
@@ -94,6 +94,10 @@ class Judgement:
     abc_on_all_lines: Saving  # the saving on ABC, with the lines of SKUs that have no slot today
     chosen_late: bool = False  # auto fell back on this rule with the held-out orders in view
     stand_in: str | None = None  # what auto fell back on for the earlier orders, though it delivers a search
+    # With terms beside picking, such as soft rules and users' own:
+    mean_terms: dict[str, dict[str, float]] = field(default_factory=dict)  # by layout and term, a tour
+    work_terms: tuple[str, ...] = ()  # those that are in metres or seconds, and so count in ``savings``
+    cost_savings: dict[str, Saving] = field(default_factory=dict)  # in the whole cost, penalties too
 
     def as_dict(self) -> JudgementRecord:
         """Return the judgement as ``result.json`` stores it."""
@@ -116,17 +120,23 @@ class Judgement:
             "abc_on_all_lines": self.abc_on_all_lines.as_dict(),
             "chosen_late": self.chosen_late,
             "stand_in": self.stand_in,
+            "mean_terms": {name: dict(terms) for name, terms in self.mean_terms.items()},
+            "work_terms": list(self.work_terms),
+            "cost_savings": {name: saving.as_dict() for name, saving in self.cost_savings.items()},
         }
 
     def metres_saved_a_tour(self) -> float:
-        """Return the mean saving on today's layout, with level time as metres.
+        """Return the mean saving on today's layout in all that is work, with time as metres.
 
         Tours that were left out of the judging count as saving nothing. Without today's layout it is 0.
         """
         if self.reference != "today":
             return 0.0
-        today, plan = (self.mean_tour[name] + self.mean_reaching[name] for name in ("today", "plan"))
-        return (today - plan) * self.tours / self.all_tours
+        return (self._work_a_tour("today") - self._work_a_tour("plan")) * self.tours / self.all_tours
+
+    def _work_a_tour(self, layout: str) -> float:
+        other = sum(self.mean_terms[layout][term] for term in self.work_terms)
+        return self.mean_tour[layout] + self.mean_reaching[layout] + other
 
 
 def judge(judged: JudgedTours, plan: Plan) -> Judgement:
@@ -141,15 +151,18 @@ def judge(judged: JudgedTours, plan: Plan) -> Judgement:
     layouts["random"] = shuffled(planning.rules.but(max_moves=NO_LIMIT), plan, np.random.default_rng(0))
     layouts["abc"] = abc_plan(planning)
     layouts["abc_recent"] = abc_plan(planning, RECENT_HALF_LIFE)
-    others = {name: picking_work(planning, layout, judged.lists) for name, layout in layouts.items()}
-    own = picking_work(planning, plan, judged.lists)
+    terms = OtherTerms(planning, judged.lists)
+    others = {name: terms.whole_work(layout) for name, layout in layouts.items()}
+    own = terms.whole_work(plan)
     everyone = others | {"plan": own}
     abc_on_all_lines = others["abc"]
     own_on_all_lines = own
     if judged.unplaced_lines:
-        lists = judged.known.tours(planning.settings.cart_size)
-        abc_on_all_lines = picking_work(planning, layouts["abc"], lists)
-        own_on_all_lines = picking_work(planning, plan, lists)
+        on_all_lines = OtherTerms(planning, planning.tours(judged.known))
+        abc_on_all_lines = on_all_lines.whole_work(layouts["abc"])
+        own_on_all_lines = on_all_lines.whole_work(plan)
+    costs = {name: terms.costs(layout) for name, layout in (layouts | {"plan": plan}).items()}
+    whole_cost = {name: work.total + costs[name].penalties for name, work in everyone.items()}
     return Judgement(
         in_sample=judged.in_sample,
         planning_orders=len(planning.history()),
@@ -167,35 +180,37 @@ def judge(judged: JudgedTours, plan: Plan) -> Judgement:
         mean_reaching={name: float(work.reaching.mean()) for name, work in everyone.items()},
         walking_savings={name: saving_with_interval(w.walking, own.walking) for name, w in others.items()},
         abc_on_all_lines=saving_with_interval(abc_on_all_lines.total, own_on_all_lines.total),
+        mean_terms={name: cost.parts for name, cost in costs.items()},
+        work_terms=terms.work_terms,
+        cost_savings={name: saving_with_interval(whole_cost[name], whole_cost["plan"]) for name in others},
     )
 
 
 def held_out_scores(judged: JudgedTours, plan: Plan) -> HeldOutScores:
     """Return a plan's mean tour and its whole cost on the held-out orders.
 
-    Comparisons rank by the cost. Under another objective than ``route``, that is walking and level time.
+    Comparisons rank by the cost. Under another objective than ``route``, that is walking and the terms
+    beside picking.
     """
     later = judged.planning.with_orders(judged.known)
     work = picking_work(later, plan, later.pick_lists)
-    has_more = later.objective_name == "route" and (
-        later.settings.move_cost or later.objective.extras.has_soft
-    )
-    cost = later.cost(plan) if has_more else work.total.mean()
+    if later.objective_name == "route" and not all(term.is_picking for term in later.terms):
+        cost = later.cost(plan)
+    else:
+        cost = work.total.mean() + OtherTerms(later, later.pick_lists).costs(plan).total
     return HeldOutScores(mean_tour=float(work.walking.mean()), cost=float(cost))
 
 
 def abc_wins(problem: Problem, judgement: Judgement) -> bool:
-    """Whether ABC clearly beats the plan, and could take its place: it heeds no moves and no soft rules."""
-    settings = problem.settings
-    is_free = settings.max_moves is None and not settings.move_cost and not problem.objective.extras.has_soft
-    return is_free and judgement.abc_on_all_lines.high < 0
+    """Whether ABC clearly beats the plan, and could take its place: it heeds no moves and no other terms."""
+    return problem.is_picking_only and judgement.abc_on_all_lines.high < 0
 
 
 def advise(problem: Problem, judgement: Judgement, interrupted: bool) -> Advice:
     """Return whether to carry out the plan, keep today's layout, prefer ABC, or test again."""
     if interrupted:
         return "unclear"
-    against_today = judgement.savings.get("today")
+    against_today = judgement.cost_savings.get("today", judgement.savings.get("today"))
     if against_today is not None and against_today.low <= 0:
         is_fair = not judgement.in_sample or (judgement.hindsight is None and against_today.percent <= 0)
         return "keep" if is_fair else "unclear"

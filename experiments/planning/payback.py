@@ -93,7 +93,8 @@ def moving_hours(problem: Problem, moves: int) -> float:
 
 def tours_in_history(problem: Problem) -> int:
     """Count the history's tours, with those of SKUs in reserve, since savings are stated for all."""
-    return whole_warehouse(problem).history().tour_count(problem.settings.cart_size)
+    warehouse = whole_warehouse(problem)
+    return warehouse.tour_count(warehouse.history())
 
 
 def payback(problem: Problem, metres_saved_a_tour: float, moves: int) -> Payback:

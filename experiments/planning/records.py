@@ -110,6 +110,9 @@ class JudgementRecord(TypedDict):
     abc_on_all_lines: NotRequired[SavingRecord]
     chosen_late: NotRequired[bool]
     stand_in: NotRequired[str | None]
+    mean_terms: NotRequired[dict[str, dict[str, float]]]
+    work_terms: NotRequired[list[str]]
+    cost_savings: NotRequired[dict[str, SavingRecord]]
 
 
 class PaybackRecord(TypedDict):

@@ -34,6 +34,6 @@ def saving_with_interval(before: Array, after: Array) -> Saving:
     sums = np.add.reduceat(np.array([before, after]), edges, axis=1)
     draws = np.random.default_rng(0).integers(len(edges), size=(_RESAMPLES, len(edges)))
     old, new = sums[:, draws].sum(axis=2)
-    low, high = np.percentile(100 * (old - new) / np.maximum(old, 1e-12), (2.5, 97.5))
-    percent = 100 * (before.sum() - after.sum()) / max(before.sum(), 1e-12)
+    low, high = np.percentile(100 * (old - new) / np.maximum(np.abs(old), 1e-12), (2.5, 97.5))
+    percent = 100 * (before.sum() - after.sum()) / max(abs(before.sum()), 1e-12)
     return Saving(float(percent), float(low), float(high))

@@ -141,21 +141,40 @@ def judged_on(values: ResultRecord) -> str:
     return f"Walking the latest {orders}, which the search did not see"
 
 
+def term_label(name: str) -> str:
+    """Return a cost term's name as words."""
+    return name.replace("_", " ")
+
+
+def other_work(judgement: JudgementRecord) -> str:
+    """Return the terms beside walking and reaching that the savings hold, in words. Empty if none."""
+    return " and ".join(map(term_label, judgement.get("work_terms", [])))
+
+
 def baselines(judgement: JudgementRecord) -> Table:
-    """Return a table with a row for each judged layout: its metres a tour, and the plan's saving on it."""
+    """Return a table with a row for each judged layout: what a tour costs, and the plan's saving on it."""
     with_levels = counts_levels(judgement)
+    terms = judgement.get("mean_terms", {})
     rows = []
     for name, metres in judgement["mean_tour"].items():
         row = [LABELS[name], f"{metres:,.1f}"]
         if with_levels:
             row.append(f"{judgement['mean_reaching'][name]:,.1f}")
+        row += [f"{cost:,.1f}" for cost in terms.get(name, {}).values()]
         if saving := judgement["savings"].get(name):
             row += [f"{saving['percent']:z.1f}%", f"{saving['low']:z.1f} to {saving['high']:z.1f}%"]
         else:
             row += ["", ""]
         rows.append(row)
-    levels = ["Levels (m)"] if with_levels else []
-    return Table(["Layout", "Metres a tour", *levels, "The plan saves", "95% interval"], rows)
+    header = ["Layout", "Metres a tour", "Levels (m)"] if with_levels else ["Layout", "Metres a tour"]
+    for term in terms.get("plan", {}):
+        unit = "m" if term in judgement["work_terms"] else "penalty"
+        header.append(f"{term_label(term).capitalize()} ({unit})")
+    return Table([*header, "The plan saves", "95% interval"], rows)
+
+
+def _less_or_more(percent: float) -> str:
+    return f"{abs(percent):z.1f}% {'less' if percent >= 0 else 'more'}"
 
 
 def headline(values: ResultRecord) -> str:
@@ -166,10 +185,25 @@ def headline(values: ResultRecord) -> str:
     than = "today" if judgement["reference"] == "today" else "under ABC"
     if saving["low"] == saving["high"] == 0:
         return f"Pickers walk {'and reach as much' if levels else 'as far'} as {than}."
-    change = f"{abs(saving['percent']):z.1f}% {'less' if saving['percent'] >= 0 else 'more'}"
-    change = f"Walking and reaching take {change} time" if levels else f"Pickers walk {change}"
+    if other := other_work(judgement):
+        work = "Walking, reaching" if levels else "Walking"
+        change = f"{work} and {other} take {_less_or_more(saving['percent'])} time"
+    elif levels:
+        change = f"Walking and reaching take {_less_or_more(saving['percent'])} time"
+    else:
+        change = f"Pickers walk {_less_or_more(saving['percent'])}"
     sentence = f"{change} than {than} {'in-sample' if judgement['in_sample'] else 'on later orders'}."
     return sentence + (" That could be chance." if saving["low"] <= 0 <= saving["high"] else "")
+
+
+def with_penalties(judgement: JudgementRecord) -> str | None:
+    """Return the saving in the whole cost, if that has penalties beside the work."""
+    terms = judgement.get("mean_terms", {}).get("plan", {})
+    penalties = [term_label(term) for term in terms if term not in judgement["work_terms"]]
+    if not penalties:
+        return None
+    percent = judgement["cost_savings"][judgement["reference"]]["percent"]
+    return f"With the penalty for {' and '.join(penalties)}, the plan costs {_less_or_more(percent)}."
 
 
 def advice(values: ResultRecord) -> str | None:
@@ -222,6 +256,7 @@ def answers(values: ResultRecord) -> list[str]:
         return list(filter(None, [short_budget(values)]))
     sentences = [
         headline(values),
+        with_penalties(values["judgement"]),
         advice(values),
         short_budget(values),
         unfair_test(values["judgement"].get("hindsight")),

@@ -7,6 +7,8 @@ from slotopt.experiments.planning.running import Outcome
 from slotopt.experiments.reports.floor_plan import floor_data
 from slotopt.experiments.reports.records import AisleLoads, PageData, RouteData
 from slotopt.problems.common.arrays import Array
+from slotopt.problems.model.in_memory import short_name
+from slotopt.problems.model.settings import FILE_SETTINGS, PART_SETTINGS
 from slotopt.problems.objectives.picking import Placement, with_slots_today
 from slotopt.problems.problem import Problem
 
@@ -65,7 +67,7 @@ def _assumptions(problem: Problem) -> list[str]:
     settings = problem.settings
     notes = []
     if problem.orders is not None:
-        batched = "by their batch" if problem.orders.batch is not None else f"{settings.cart_size} to a tour"
+        batched = problem.batching.describe(problem)
         notes.append(f"Pickers walk by {problem.router.name} routing, and take orders {batched}.")
         notes.append("Later demand is taken to follow from past demand. Replenishment is not counted.")
     if problem.today is not None:
@@ -76,8 +78,12 @@ def _assumptions(problem: Problem) -> list[str]:
     stated = settings.model_dump(mode="json", exclude_defaults=True)
     shown = []
     for name, value in stated.items():
-        # A file is shown by its name, without its folder.
-        shown.append(f"{name} = {getattr(getattr(settings, name), 'name', value)}")
+        if name in PART_SETTINGS:
+            shown += [f"{name} = {choice}" for choice in settings.choices() if choice.kind == name]
+        elif name in FILE_SETTINGS:
+            shown.append(f"{name} = {short_name(getattr(settings, name))}")
+        else:
+            shown.append(f"{name} = {value}")
     if shown:
         notes.append(f"Settings: {', '.join(shown)}.")
     return notes

@@ -29,8 +29,18 @@ class _Card(NamedTuple):
 
 
 def _work_a_tour(judgement: JudgementRecord) -> dict[str, float]:
-    reaching = judgement.get("mean_reaching", {})
-    return {name: metres + reaching.get(name, 0) for name, metres in judgement["mean_tour"].items()}
+    """By layout: the metres walked, with level time and other work as metres."""
+    work = {}
+    for name, metres in judgement["mean_tour"].items():
+        reaching = judgement.get("mean_reaching", {}).get(name, 0.0)
+        other = sum(judgement["mean_terms"][name][term] for term in judgement.get("work_terms", []))
+        work[name] = metres + reaching + other
+    return work
+
+
+def _beside_walking(judgement: JudgementRecord) -> str:
+    levels = "level time" if wording.counts_levels(judgement) else ""
+    return " and ".join(filter(None, [levels, wording.other_work(judgement)]))
 
 
 def _cards(result: ResultRecord) -> list[_Card]:
@@ -41,10 +51,12 @@ def _cards(result: ResultRecord) -> list[_Card]:
         saving = judgement["savings"][reference]
         metres = _work_a_tour(judgement)
         levels = wording.counts_levels(judgement)
-        label = f"{'Less' if saving['percent'] >= 0 else 'More'} walking{' and reaching' if levels else ''}"
+        work = "walking and reaching" if levels else "walking"
+        work = "work" if wording.other_work(judgement) else work
+        label = f"{'Less' if saving['percent'] >= 0 else 'More'} {work}"
         than = "today" if reference == "today" else "under ABC"
         note = f"{metres['plan']:,.1f} m a tour, against {metres[reference]:,.1f} m {than}"
-        note += ", with level time as metres" if levels else ""
+        note += f", with {beside} as metres" if (beside := _beside_walking(judgement)) else ""
         basis = "in-sample" if judgement["in_sample"] else f"on {judgement['judged_orders']:,} later orders"
         cards.append(_Card(label, f"{abs(saving['percent']):.1f}%", note))
         cards.append(
@@ -75,7 +87,8 @@ def _charts(result: ResultRecord, data: PageData) -> dict[str, str]:
     drawn = {}
     if judgement := result.get("judgement"):
         metres = {wording.LABELS[name]: value for name, value in _work_a_tour(judgement).items()}
-        measure = "Metres a tour" + (", with level time" if wording.counts_levels(judgement) else "")
+        beside = _beside_walking(judgement)
+        measure = f"Metres a tour, with {beside}" if beside else "Metres a tour"
         drawn["baselines"] = charts.bars(metres, measure, wording.LABELS["plan"])
     if aisles := data["aisles"]:
         loads = dict(zip(data["titles"], aisles["percent"], strict=True))

@@ -31,6 +31,7 @@ def _tradeoff_section(front: TradeoffRecord) -> Section:
     savings = [point["saving_percent"] for point in front["points"]]
     star = (front["best"]["moves"], front["best"]["saving_percent"]) if front.get("finished", True) else None
     saved = "Less walking and reaching (%)" if front_tables.counts_levels(front) else "Less walking (%)"
+    saved = "Less work (%)" if front_tables.counts_other_work(front) else saved
     return Section(
         title=front_tables.caption(front),
         text=front_tables.advice(front),

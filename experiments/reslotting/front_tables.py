@@ -16,9 +16,16 @@ def counts_levels(front: TradeoffRecord) -> bool:
     return any(point.get("mean_reaching") for point in front["points"])
 
 
+def counts_other_work(front: TradeoffRecord) -> bool:
+    """Whether the savings hold terms beside walking and level time."""
+    return any(point.get("mean_other_work") for point in front["points"])
+
+
 def _what_counts(front: TradeoffRecord) -> list[str]:
     """The moves to and from reserve follow from the items' faces, so every point has the same."""
     sentences = ["Savings hold level time as well as walking."] if counts_levels(front) else []
+    if counts_other_work(front):
+        sentences.append("Savings hold all the cost terms that are work.")
     if reserve := front["best"].get("reserve_moves"):
         sentences.append(
             f"Each point also takes {counted(reserve, 'move')} to or from reserve, and pays for them."

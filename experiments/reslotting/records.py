@@ -38,6 +38,7 @@ class TradeoffPoint(TypedDict):
     net_money: float  # gained over the horizon, less the cost of moving
     reserve_moves: NotRequired[int]
     mean_reaching: NotRequired[float]  # level time a tour, as metres
+    mean_other_work: NotRequired[float]  # of the other terms that are work, likewise
 
 
 class TradeoffDetails(LastOrder, total=False):
@@ -68,6 +69,7 @@ class PolicyPeriod(TypedDict):
     moving_hours: float
     reaching_hours: float
     reserve_moves: int
+    other_hours: float  # of the other terms that are work
 
 
 class ReviewPeriod(TypedDict):
@@ -95,6 +97,7 @@ class PolicyTotals(TypedDict):
     net_hours: float
     net_percent: float
     net_money: float
+    other_hours: float
 
 
 class ReviewRecord(StudyRecord, Assumptions):

@@ -24,7 +24,8 @@ from slotopt.framework.strategy import Strategy
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.model.orders import Orders
-from slotopt.problems.objectives.picking import Placement, picking_work
+from slotopt.problems.objectives.picking import Placement, Work, picking_work
+from slotopt.problems.preparation.other_terms import OtherTerms
 from slotopt.problems.preparation.splitting import planned_from, renumbering, whole_warehouse
 from slotopt.problems.problem import Problem
 
@@ -95,22 +96,38 @@ def _fewest_moves(problem: Problem) -> int:
     return MoveCount.of(problem, problem.start()).between_slots
 
 
-def _work_period(warehouse: Problem, policy: _Policy, layout: Placement, lists: Orders) -> None:
+def _work_meter(warehouse: Problem, known: Problem, lists: Orders) -> Callable[[Placement], Work]:
+    """The work of these tours under a layout. Terms beside picking are priced with ``known``'s faces."""
+    number = renumbering(warehouse, known)
+    terms = OtherTerms(known, lists.renumbered(number))
+
+    def work_under(layout: Placement) -> Work:
+        other = terms.costs(Placement(number[layout.contents])).work if terms.work_terms else 0.0
+        return replace(picking_work(warehouse, layout, lists), other=other)
+
+    return work_under
+
+
+def _work_period(
+    warehouse: Problem, policy: _Policy, layout: Placement, work_under: Callable[[Placement], Work]
+) -> None:
     """Carry out a re-slot, and pick one period's tours."""
     moves = MoveCount.between(policy.layout.contents, layout.contents)
-    work = picking_work(warehouse, layout, lists)
-    unchanged = picking_work(warehouse, policy.layout, lists)
+    work = work_under(layout)
+    unchanged = work_under(policy.layout)
+    tours = len(work.walking)
     moving = moving_hours(warehouse, moves.total)
     policy.layout = layout
     policy.periods.append(
         {
-            "mean_tour": float(work.walking.sum()) / max(len(lists), 1),
+            "mean_tour": float(work.walking.sum()) / max(tours, 1),
             "moves": moves.between_slots,
             "paid": hours_of(warehouse, float(unchanged.total.sum() - work.total.sum())) > moving,
             "walking_hours": hours_of(warehouse, float(work.walking.sum())),
             "moving_hours": moving,
             "reaching_hours": hours_of(warehouse, float(work.reaching.sum())),
             "reserve_moves": moves.reserve,
+            "other_hours": hours_of(warehouse, work.other * tours),
         }
     )
 
@@ -120,8 +137,9 @@ def _totals(policy: _Policy, never: _Policy, wage: float) -> PolicyTotals:
     walking = sum(period["walking_hours"] for period in periods)
     reaching = sum(period["reaching_hours"] for period in periods)
     moving = sum(period["moving_hours"] for period in periods)
-    baseline = sum(period["walking_hours"] + period["reaching_hours"] for period in never.periods)
-    net = baseline - walking - reaching - moving
+    other = sum(period["other_hours"] for period in periods)
+    baseline = sum(p["walking_hours"] + p["reaching_hours"] + p["other_hours"] for p in never.periods)
+    net = baseline - walking - reaching - other - moving
     return {
         "moves": sum(period["moves"] for period in periods),
         "walking_hours": walking,
@@ -132,6 +150,7 @@ def _totals(policy: _Policy, never: _Policy, wage: float) -> PolicyTotals:
         "net_hours": net,
         "net_percent": 100 * net / (baseline or 1),
         "net_money": net * wage,
+        "other_hours": other,
     }
 
 
@@ -199,9 +218,10 @@ def review(
         coming = orders.take(slice(begin, end))
         compared = [*layouts.values(), *(policy.layout for policy in policies.values())]
         picked = coming.only_items(np.all([layout.has_slot(items) for layout in compared], axis=0))
-        lists = picked.tours(problem.settings.cart_size)
+        lists = warehouse.tours(picked)
+        work_under = _work_meter(warehouse, known, lists)
         for name, policy in policies.items():
-            _work_period(warehouse, policy, layouts[name], lists)
+            _work_period(warehouse, policy, layouts[name], work_under)
         row: ReviewPeriod = {
             "first_day": day,
             "orders": len(coming),

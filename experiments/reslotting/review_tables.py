@@ -31,6 +31,7 @@ def _periods_table(review: ReviewRecord) -> TitledTable:
 
 def _totals_table(review: ReviewRecord) -> TitledTable:
     labels = policy_labels(review)
+    with_other = any(total["other_hours"] for total in review["policies"].values())
     with_reaching = any(total["reaching_hours"] for total in review["policies"].values())
     rows = []
     for name, total in review["policies"].items():
@@ -38,12 +39,24 @@ def _totals_table(review: ReviewRecord) -> TitledTable:
         row = [labels[name], f"{moves:,}", f"{total['walking_hours']:,.0f}"]
         if with_reaching:
             row.append(f"{total['reaching_hours']:,.0f}")
+        if with_other:
+            row.append(f"{total['other_hours']:,.0f}")
         row.append(f"{total['moving_hours']:,.0f}")
         row.append(f"{total['net_hours']:z,.0f} h ({total['net_percent']:z.1f}%)")
         row.append(f"{total['paid']} of {len(review['periods'])}" if moves else "")
         rows.append(row)
     reaching = ["Hours reaching"] if with_reaching else []
-    header = ["Re-slotting", "Moves", "Hours walking", *reaching, "Hours moving", "Net saving", "Paid"]
+    other = ["Other hours"] if with_other else []
+    header = [
+        "Re-slotting",
+        "Moves",
+        "Hours walking",
+        *reaching,
+        *other,
+        "Hours moving",
+        "Net saving",
+        "Paid",
+    ]
     return TitledTable("In all" if review["finished"] else "So far", header, rows)
 
 

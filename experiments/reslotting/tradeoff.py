@@ -25,7 +25,8 @@ from slotopt.framework.solve import refuse_broken, solve
 from slotopt.framework.strategies.pareto import Front
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.common.errors import InputError
-from slotopt.problems.objectives.picking import Placement, Work, picking_work
+from slotopt.problems.objectives.picking import Placement, Work
+from slotopt.problems.preparation.other_terms import OtherTerms
 from slotopt.problems.preparation.splitting import holdout_split
 from slotopt.problems.problem import Problem
 
@@ -111,6 +112,7 @@ def _point(
         "net_money": gain - pay.moving_money,
         "reserve_moves": moves.reserve,
         "mean_reaching": float(after.reaching.mean()),
+        "mean_other_work": after.other,
     }
 
 
@@ -152,7 +154,8 @@ def tradeoff(
     planning = judged.planning
     strategy = Front(points=_POINTS)
     result = solve(planning, strategy, budget, seed, threads=threads, on_progress=on_progress, stop=stop)
-    today = picking_work(planning, Placement.today(planning), judged.lists)
+    terms = OtherTerms(planning, judged.lists)
+    today = terms.whole_work(Placement.today(planning))
     # The search alone decides which points there are. Dropping any by the holdout would flatter the rest.
     point_with: dict[int, TradeoffPoint] = {}  # by the number of moves
     plan_with: dict[int, Plan] = {}
@@ -160,7 +163,7 @@ def tradeoff(
         plan = fit_to_deliver(searched, planning, problem)
         refuse_broken(problem, plan, "trade-off")
         moves = MoveCount.of(problem, plan)
-        work = picking_work(planning, searched, judged.lists)
+        work = terms.whole_work(searched)
         point_with[moves.between_slots] = _point(problem, judged, today, work, moves, horizon_days)
         plan_with[moves.between_slots] = plan
     points = [point_with[count] for count in sorted(point_with)]

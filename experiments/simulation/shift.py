@@ -26,18 +26,18 @@ class Draws:
 
     @classmethod
     def of(
-        cls, orders: Orders, lists: Orders, cart: int, settings: SimulationSettings, rng: np.random.Generator
+        cls, tour_of_order: Array, lists: Orders, settings: SimulationSettings, rng: np.random.Generator
     ) -> "Draws":
-        """Draw arrival times for the ``orders``, and handling times for their tours, the ``lists``."""
+        """Draw arrival times for the orders, given the tour of each, and handling times for the ``lists``."""
 
         def factors(count: int) -> Array:
             variance = settings.variability**2
             return rng.gamma(1 / variance, variance, count) if variance else np.ones(count)
 
         gap = 3600 / settings.arrivals_an_hour if settings.arrivals_an_hour else 0.0
-        arrival = np.cumsum(rng.exponential(gap, len(orders)))
+        arrival = np.cumsum(rng.exponential(gap, len(tour_of_order)))
         return cls(
-            tour_of_order=orders.tour_of_order(cart),
+            tour_of_order=tour_of_order,
             arrival=arrival,
             line_factor=factors(len(lists.item)),
             depot_factor=factors(len(lists)),

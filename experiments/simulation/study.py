@@ -72,7 +72,6 @@ def simulate(
     """
     stated = {name: value for name, value in settings.items() if value is not None}
     how = validated(SimulationSettings, stated, "Simulation")
-    cart = problem.settings.cart_size
     if seed < 0 or not plans:
         raise InputError("A simulation needs an assignment, and a --seed of 0 or more.")
     if how.aisle_capacity and not problem.floor.has_aisles:
@@ -88,12 +87,13 @@ def simulate(
             orders = ordered.only_items(placed)
             if not len(orders):
                 raise InputError("No ordered SKU has a slot today. Name the plan with --assignment.")
-            lists = orders.tours(cart)
+            tour_of_order = problem.tour_of_order(orders)
+            lists = orders.merged(tour_of_order)
             trips = {
                 name: plan_trips(problem, layout, lists, how.rule == "route", by_aisle)
                 for name, layout in layouts.items()
             }
-        draws = Draws.of(orders, lists, cart, how, rng)
+        draws = Draws.of(tour_of_order, lists, how, rng)
         for name in plans:
             runs[name].append(work_shift(problem, lists, trips[name], draws, how))
         if on_progress:

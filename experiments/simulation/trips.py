@@ -9,7 +9,7 @@ from slotopt.problems.floors.geometry import Geometry
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.objectives.picking import Placement
 from slotopt.problems.problem import Problem
-from slotopt.problems.routing.router import Walk
+from slotopt.problems.routing.walks import Walk, walk_in_order
 
 OUTSIDE = -1
 
@@ -78,16 +78,15 @@ def plan_trips(
             leg_of_line=lists.order_of_line,
             slot_of_line=slots,
         )
-    walker = router.walker()
     leg_of_line = np.empty(len(slots), np.int64)
     sizes = []
     aisles: list[int] = []
     metres: list[float] = []
     for first, stop in zip(lists.start, lists.start[1:], strict=False):
         if in_route_order:
-            walk = router.walk(slots[first:stop], walker)
+            walk = router.walk(slots[first:stop])
         else:
-            walk = router.walk_in_order(slots[first:stop], np.arange(stop - first), walker)
+            walk = walk_in_order(problem.floor, slots[first:stop], np.arange(stop - first))
         aisle, length, leg = _legs(walk, geometry) if by_aisle else ([OUTSIDE], [walk.metres], [0])
         leg_of_line[first + walk.order] = len(aisles) + np.array(leg)
         sizes.append(len(aisle))

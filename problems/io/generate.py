@@ -16,7 +16,7 @@ from slotopt.problems.floors.floor import Slots
 from slotopt.problems.floors.layout import Layout
 from slotopt.problems.io.example_orders import order_lines
 from slotopt.problems.io.readers.networks import floor_from_depot_distances
-from slotopt.problems.io.readers.qaplib import qap_problem
+from slotopt.problems.io.readers.qaplib import problem_of_matrices
 from slotopt.problems.io.sources import CASES, case_names
 from slotopt.problems.io.tables.writing import write_atomically, write_csv, write_toml
 from slotopt.problems.model.items import Items
@@ -121,7 +121,7 @@ def generated_qap(kind: str, size: int, seed: int) -> Problem:
         places = centres[rng.integers(6, size=size)] + rng.normal(0, 25, (size, 2))
         distances = np.linalg.norm(places[:, None] - places, axis=2).round()
         flows = np.floor(10 ** rng.uniform(-4, 3, (size, size)))
-    return qap_problem(f"{kind}{size}-{seed}", _symmetric(flows), _symmetric(distances))
+    return problem_of_matrices(f"{kind}{size}-{seed}", _symmetric(flows), _symmetric(distances))
 
 
 def _symmetric(matrix: Array) -> Array:

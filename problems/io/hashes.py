@@ -1,7 +1,7 @@
 """Which inputs a problem was read from, by their hashes, and whether they have changed since a run."""
 
 import hashlib
-from collections.abc import Collection, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from slotopt.problems.io.tables.writing import stored_in
 from slotopt.problems.model.in_memory import InMemory, Source
 from slotopt.problems.model.read_log import ReadLog
 from slotopt.problems.model.settings import FILE_SETTINGS, ProblemSettings
+from slotopt.problems.parts.choice import Choice
 from slotopt.problems.problem import Problem
 
 
@@ -69,33 +70,27 @@ def _changed_files(result: Mapping[str, Any], paths: Mapping[str, Path], read_lo
     return [log.file for log in logs if log.rows != rows[log.file]]
 
 
-def _changed_parts(
-    result: Mapping[str, Any], settings: ProblemSettings, overridden: Collection[str]
-) -> list[str]:
+def _changed_parts(result: Mapping[str, Any], choices: Iterable[Choice]) -> list[str]:
     """The files of the parts whose code or parameters are not those of the run."""
     stored, changed = result.get("inputs", {}).get("settings", {}), []
-    for choice in settings.choices():
+    for choice in choices:
         then = stored.get(choice.kind)
-        is_known = choice.identity in (then if isinstance(then, list) else [then])
-        if choice.file and choice.kind not in overridden and not is_known:
+        if choice.file and choice.identity not in (then if isinstance(then, list) else [then]):
             changed.append(choice.file.name)
     return changed
 
 
-def changes_since_run(folder: Path, problem: Problem, overridden: Collection[str] = ()) -> str | None:
-    """A warning if a result folder's plan, inputs or parts have changed since its run, or else None.
+def changes_since_run(
+    folder: Path, paths: Mapping[str, Path], read_log: ReadLog, choices: Iterable[Choice] = ()
+) -> str | None:
+    """A warning if a result folder's plan, these input files or these parts have changed since its run.
 
-    ``problem`` has just been read from the folder. Settings in ``overridden`` were replaced on purpose, and
-    are not compared.
+    ``read_log`` has the files' hashes as they are now. Returns None if nothing has changed.
     """
     result = stored_in(folder, "result.json")
     if result is None:
         return None
-    paths = input_paths(problem.settings, problem.qap_file)
-    own = {name: path for name, path in paths.items() if name not in overridden}
-    changed = _changed_files(result, own, problem.read_log) + _changed_parts(
-        result, problem.settings, overridden
-    )
+    changed = _changed_files(result, paths, read_log) + _changed_parts(result, choices)
     if result.get("plan_sha256") not in (None, file_hash(folder / "assignment.csv")):
         changed.append("assignment.csv")
     if not changed:

@@ -71,7 +71,10 @@ def warn_of_changes(problem: Problem, source: str | PathLike[str] | None, flags:
     """For a result folder: warn if the files that no flag replaces have changed since its run."""
     if folder := result_folder(source):
         overridden = [name for name, value in flags.items() if value is not None]
-        if warning := changes_since_run(folder, problem, overridden):
+        files = input_paths(problem.settings, problem.qap_file)
+        paths = {name: path for name, path in files.items() if name not in overridden}
+        choices = [choice for choice in problem.settings.choices() if choice.kind not in overridden]
+        if warning := changes_since_run(folder, paths, problem.read_log, choices):
             problem.read_log.warn(warning)
 
 

@@ -56,7 +56,7 @@ def qap_problem(
             f"The flows have the shape {flow_matrix.shape}, but the distances {distance_matrix.shape}. "
             "Give two of one size. Rows and columns of zero flow can stand for empty slots."
         )
-    problem = qaplib.qap_problem(name, flow_matrix, distance_matrix)
+    problem = qaplib.problem_of_matrices(name, flow_matrix, distance_matrix)
     problem.read_log.sha256["qaplib"] = as_qaplib_file(problem).sha256
     parts = {setting: stated for setting, stated in (("term", term), ("constraint", constraint)) if stated}
     if parts:

@@ -61,6 +61,8 @@ def resolve(
             "or pass data by its setting, as in load_problem(orders=frame, layout={...})."
         )
     given = validated(ProblemSettings, with_sources(flags), "Flags")
+    for choice in given.choices():
+        choice.part  # noqa: B018 - a wrong name shows before any long file is read
     if source is None and (given.orders or given.layout or given.distances or given.graph):
         named = given.orders or given.items or Path("warehouse")
         return named.name.partition(".")[0], None, given

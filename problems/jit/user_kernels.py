@@ -49,10 +49,10 @@ def _compiled(function: Callable[..., Any], arguments: int, answers: bool) -> Ca
         own = numba.njit(function, boundscheck=True)
 
     def of_array(data: Any, array: Any) -> float:
-        return float(own(data, array))
+        return float(1.0 * own(data, array))
 
     def of_swap(data: Any, plan: Any, u: int, v: int) -> float:
-        return float(own(data, plan, u, v))
+        return float(1.0 * own(data, plan, u, v))  # numba has no float() of a bool
 
     def after_swap(data: Any, plan: Any, u: int, v: int) -> float:
         own(data, plan, u, v)

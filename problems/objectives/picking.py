@@ -17,11 +17,12 @@ class Work:
 
     walking: Array
     reaching: Array
+    other: float = 0.0  # of the other terms that are work, as their mean for a tour
 
     @property
     def total(self) -> Array:
-        """Walking and reaching together, in metres."""
-        return np.asarray(self.walking + self.reaching)
+        """All the work of each tour, in metres."""
+        return np.asarray(self.walking + self.reaching + self.other)
 
 
 @dataclass(frozen=True, eq=False)

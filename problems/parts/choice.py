@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import json
+import reprlib
 import sys
 from collections.abc import Callable, Mapping
 from functools import cached_property
@@ -31,6 +32,10 @@ class Choice:
 
     def __repr__(self) -> str:
         return f"Choice({self.spec!r}, {self.params})"
+
+    def __str__(self) -> str:
+        params = ", ".join(f"{name}={_shown(value)}" for name, value in self.part)
+        return f"{self.part.name} ({params})" if params else self.part.name
 
     @classmethod
     def of(cls, kind: str, stated: object) -> "Choice":
@@ -87,6 +92,10 @@ class Choice:
         if part.is_built_in():
             return {"part": part.name, "params": params} if params else part.name
         return {"part": part.name, "params": params, "sha256": _code_hash(type(part))}
+
+
+def _shown(value: object) -> str:
+    return str(value) if isinstance(value, str) else reprlib.repr(value)
 
 
 def _as_json(values: Mapping[str, Any]) -> dict[str, Any]:

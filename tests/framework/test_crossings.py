@@ -21,7 +21,7 @@ THRESHOLDS = {
         "problems.preparation.splitting.ENOUGH_ORDERS",
     ),
     "no distance table": ("problems.floors.geometry._TABULATE_UP_TO",),
-    "sparse flows": ("problems.objectives.pairs._MASS_CELLS",),
+    "sparse flows": ("problems.objectives.costs.pairs._MASS_CELLS",),
 }
 OPTIONAL = {
     "move_cost": 2,

@@ -7,7 +7,7 @@ import pytest
 from slotopt import Budget, InputError, Strategy, load_problem, make_strategy, solve, write_example
 from slotopt.framework import registry
 from slotopt.problems.io.generate import case_like_the_papers, generated_qap
-from slotopt.problems.io.readers.qaplib import qap_problem
+from slotopt.problems.io.readers.qaplib import problem_of_matrices
 from slotopt.problems.objectives.picking import tour_metres
 from tests.builders import THRESHOLD, brute_force, lines, slot_names, warehouse
 
@@ -24,7 +24,7 @@ def small_problems():
         {"sku": "C", "keep_apart": "x"},
     ]
     return [
-        qap_problem("asymmetric", *np.random.default_rng(1).integers(0, 9, (2, 6, 6))),
+        problem_of_matrices("asymmetric", *np.random.default_rng(1).integers(0, 9, (2, 6, 6))),
         generated_qap("uniform", 6, 2),
         case_like_the_papers(4, 6, 0),
         warehouse(orders=ORDERS, layout=LAYOUT, items=items, objective="liu"),

@@ -9,13 +9,13 @@ from slotopt.operators.tabu import dense
 from slotopt.operators.tabu.dense_model import DenseModel, allowed_slots
 from slotopt.problems.common.arrays import inverse
 from slotopt.problems.io.generate import generated_qap
-from slotopt.problems.io.readers.qaplib import qap_problem
+from slotopt.problems.io.readers.qaplib import problem_of_matrices
 from tests.builders import random_warehouse
 
 
 def check_table(problem, seed, tolerance):
     """After a walk, each entry is the true delta, or is penalised for a reason."""
-    model = DenseModel.build(problem.objective, problem.start())
+    model = DenseModel.build(problem.objective)
     table, twist = model.new_search(np.random.default_rng(seed))
     dense.restart(table, twist, inverse(problem.start()))
     dense.run(table, twist, 150, 1.0, 3.0 * problem.size, 100)
@@ -46,12 +46,15 @@ def test_the_table_is_exact_at_every_tile_edge(size):
 @pytest.mark.parametrize("size", [5, 26])
 def test_two_asymmetric_matrices_with_diagonals(size):
     matrices = np.random.default_rng(size).integers(-5, 50, (2, size, size))
-    assert check_table(qap_problem("asymmetric", *matrices), 0, 1e-14).twist
+    assert check_table(problem_of_matrices("asymmetric", *matrices), 0, 1e-14).twist
 
 
 def test_large_numbers_widen_to_64_bits():
     flows, distances = np.random.default_rng(0).integers(0, 10**6, (2, 20, 20))
-    assert check_table(qap_problem("big", flows, distances + distances.T), 0, 1e-14).flow.dtype == np.int64
+    assert (
+        check_table(problem_of_matrices("big", flows, distances + distances.T), 0, 1e-14).flow.dtype
+        == np.int64
+    )
 
 
 @given(st.integers(0, 10**6))

@@ -6,9 +6,8 @@ from hypothesis import strategies as st
 from slotopt import Swaps, load_problem, read_plan
 from slotopt.operators.proposals import build_proposals
 from slotopt.problems.demand.forecast import forecast_shares
-from slotopt.problems.io.readers.qaplib import qap_problem
-from slotopt.problems.objectives.building import as_matrix
-from slotopt.problems.surrogate.surrogate import Guide
+from slotopt.problems.io.readers.qaplib import problem_of_matrices
+from slotopt.problems.surrogate.surrogate import Surrogate
 from tests.builders import lines, random_warehouse, read_table, warehouse
 
 SEEDS = st.integers(0, 10**6)
@@ -47,9 +46,9 @@ def test_a_delta_is_the_difference_of_two_costs(seed, objective, routing, soft):
 
 
 @given(SEEDS, st.sampled_from(["sketch", "pairs", "tours"]))
-def test_a_guides_deltas_are_exact_for_its_own_cost(seed, model):
+def test_a_surrogates_deltas_are_exact_for_its_own_cost(seed, model):
     problem = random_warehouse(seed, level_seconds=(0, 4))
-    check_deltas(problem, Guide(problem, 0.3, 0.2, model).objective(problem.start()), seed)
+    check_deltas(problem, Surrogate(problem, 0.3, 0.2, model).objective(problem.start()), seed)
 
 
 @given(SEEDS, st.booleans(), st.booleans())
@@ -57,7 +56,7 @@ def test_qap_cost_and_deltas_with_asymmetry_and_diagonals(seed, even_flows, even
     rng = np.random.default_rng(seed)
     a, b = rng.integers(-3, 9, (2, 6, 6))
     a, b = a + a.T * even_flows, b + b.T * even_distances
-    problem, plan = qap_problem("q", a, b), rng.permutation(6)
+    problem, plan = problem_of_matrices("q", a, b), rng.permutation(6)
     assert problem.cost(plan) == (a * b[np.ix_(plan, plan)]).sum()
     other = rng.permutation(6)
     assert problem.objective.changes_from(plan)(other) == pytest.approx(
@@ -70,7 +69,7 @@ def test_qap_cost_and_deltas_with_asymmetry_and_diagonals(seed, even_flows, even
 def test_equation_3_term_by_term(seed):
     problem = random_warehouse(seed, objective="liu")
     plan, t, item = problem.start(), problem.ratio, problem.units.item
-    s = as_matrix(problem.similarity).toarray() + np.eye(len(t))
+    s = problem.similarity.as_matrix().toarray() + np.eye(len(t))
     faces = range(problem.units.filled)
     pairs = sum(
         t[item[u]] * s[item[u], item[v]] * problem.floor.slot_distances(plan[u], plan[v])

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from slotopt.experiments.benchmarks.one_way import SHAPES, one_way_floor, shortest_by_integer_programme
-from slotopt.problems.routing.router import Router
+from slotopt.problems.routing.routing import router_for
 from tests.builders import lines, warehouse
 from tests.problems.test_routing import RULES, floor_of, length
 
@@ -43,5 +43,5 @@ def test_no_other_routing_is_shorter_and_the_walk_has_that_length(floors, seed, 
         optimal = length(floor, "optimal", slots)
         for routing in RULES if floor.has_aisles else ["sequence"]:
             assert optimal <= length(floor, routing, slots) + 1e-9
-        walk = Router(floor, "optimal").walk(slots)
+        walk = router_for(floor, "optimal").walk(slots)
         assert (walk.metres, sorted(walk.order)) == (pytest.approx(optimal), list(range(stops)))

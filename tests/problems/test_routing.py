@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import floyd_warshall
 
 from slotopt.problems.floors.from_slots import aisle_floor
 from slotopt.problems.floors.layout import Layout
-from slotopt.problems.routing.router import Router
+from slotopt.problems.routing.routing import router_for
 from tests.builders import lines, read_table, warehouse
 
 RULES = ("s-shape", "return", "midpoint", "largest-gap", "sequence")
@@ -24,7 +24,7 @@ def slots_at(floor, picks):
 
 
 def length(floor, routing, slots):
-    return Router(floor, routing).lengths(np.array([0, len(slots)]), np.asarray(slots))[0]
+    return router_for(floor, routing).lengths(np.array([0, len(slots)]), np.asarray(slots))[0]
 
 
 def shortest_by_trying_all(floor, slots):
@@ -71,7 +71,7 @@ def test_one_block_by_hand(routing, picks, metres):
 
 def test_s_shape_serves_the_farthest_block_first():
     floor = floor_of(aisles=3, bays=4, blocks=2)
-    walk = Router(floor, "s-shape").walk(slots_at(floor, [(2, 1), (3, 6), (2, 8), (1, 2)]))
+    walk = router_for(floor, "s-shape").walk(slots_at(floor, [(2, 1), (3, 6), (2, 8), (1, 2)]))
     assert walk.order.tolist() == [3, 2, 1, 0]
     assert walk.metres == 6 + 3 + 6 + 3 + 6 + 3 + 6 + 3
 
@@ -85,7 +85,7 @@ def test_optimal_is_the_shortest_of_all_orders(case):
 @given(floors_and_picks(most=14), st.sampled_from((*RULES, "optimal")))
 def test_every_walk_keeps_to_the_walkways_and_passes_every_pick(case, routing):
     floor, slots = case
-    g, walk = floor.geometry, Router(floor, routing).walk(slots)
+    g, walk = floor.geometry, router_for(floor, routing).walk(slots)
     assert walk.metres == pytest.approx(length(floor, routing, slots))
     assert walk.corners[[0, -1]].tolist() == [[g.x[-2], g.y[-2]], [g.x[-1], g.y[-1]]]
     legs = list(zip(walk.corners, walk.corners[1:], strict=False))
@@ -111,7 +111,7 @@ def test_the_heuristic_for_long_lists_is_near_the_optimum():
         ratios.append(np.divide(*(length(f, "optimal", slots_at(f, picks)) for f in (many_blocks, exact))))
     assert min(ratios) >= 1 - 1e-9
     assert np.mean(ratios) < 1.005
-    assert "heuristic" in Router(many_blocks, "optimal").caveat
+    assert "heuristic" in router_for(many_blocks, "optimal").caveat
 
 
 def test_the_published_optima(data):
@@ -126,7 +126,7 @@ def test_the_published_optima(data):
                 floor = floor_of(
                     aisles=row["aisles"], bays=bays, blocks=blocks, cross_aisle_width=1, depot=depot
                 )
-                routers[key] = Router(floor, "optimal")
+                routers[key] = router_for(floor, "optimal")
             slots = slots_at(routers[key].floor, picks)
             assert routers[key].lengths(np.array([0, len(slots)]), slots)[0] == float(row[column])
     assert len(rows) == 1_200

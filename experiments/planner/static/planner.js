@@ -39,7 +39,8 @@ async function openProject(next) {
   if (next.id !== project?.id) {
     [project, view] = [next, null];
     $("title").textContent = project.name;
-    $("cost-label").textContent = COSTS[project.objective];
+    const others = project.terms.length && project.objective !== "qap" ? `, with ${project.terms.join(", ")}` : "";
+    $("cost-label").textContent = COSTS[project.objective] + others;
     $("strategy").replaceChildren(...project.strategies.map((name) => new Option(name)));
     $("max-moves").value = project.max_moves ?? "";
     $("chosen").hidden = true;

@@ -29,7 +29,7 @@ def _numbers(text: str, path: Path) -> Array:
     raise InputError(f"{path}, row {row}: {wrong[0][:40]!r} is not a usable number. Correct it.")
 
 
-def qap_problem(name: str, flows: Array, distances: Array) -> Problem:
+def problem_of_matrices(name: str, flows: Array, distances: Array) -> Problem:
     """The QAP of two square arrays of one size, unchecked. ``io.qap`` has the checked one for users."""
     names = [str(number) for number in range(1, len(flows) + 1)]
     matrix = np.pad(distances.astype(float), (0, 2))  # a depot and an end, at no distance
@@ -63,7 +63,7 @@ def read_instance(path: Path) -> Problem:
             "Check that the file is whole."
         )
     flows, distances = numbers.reshape(2, size, size)
-    return qap_problem(stem(path), flows, distances)
+    return problem_of_matrices(stem(path), flows, distances)
 
 
 def read_solution(path: Path, problem: Problem) -> tuple[Plan, float | None]:

@@ -146,7 +146,7 @@ def _too_close(rivals: _Rivals, plan: Array, unit: int, other: int) -> int:
 
 @kernel
 def _may_swap(rivals: _Rivals, plan: Array, u: int, v: int) -> float:
-    return float(_too_close(rivals, plan, u, v) == 0 and _too_close(rivals, plan, v, u) == 0)
+    return 0.0 if _too_close(rivals, plan, u, v) or _too_close(rivals, plan, v, u) else 1.0
 
 
 @kernel
