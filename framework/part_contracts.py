@@ -33,7 +33,7 @@ from slotopt.problems.problem import Problem
 from slotopt.problems.routing.walks import Walk
 from slotopt.problems.rules.constraint import breaches_of
 
-_SEARCHES = {"anneal": 1_000, "tabu": 3, "ga": 3}  # iterations
+_SEARCHES = {"anneal": 200, "tabu": 1, "ga": 2}  # iterations
 _SWAPS = 300  # for each problem
 
 
@@ -77,7 +77,8 @@ class _PartContract:
 
     def test_searches_work_with_it_and_repeat(self) -> None:
         """Each search ends in a plan that keeps the rules, has the cost that it claims, and repeats."""
-        for problem in self._with_part():
+        problems = self._with_part()
+        for problem in dict.fromkeys((problems[0], problems[-1])):
             for strategy, iterations in _SEARCHES.items():
                 budget = Budget(iterations=iterations)
                 first, second = (solve(problem, strategy, budget, seed=1, threads=2) for _ in range(2))

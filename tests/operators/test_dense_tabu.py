@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from slotopt.operators.tabu import dense
-from slotopt.operators.tabu.dense_model import DenseModel, allowed_slots
+from slotopt.operators.tabu.dense_model import DenseModel
 from slotopt.problems.common.arrays import inverse
 from slotopt.problems.io.generate import generated_qap
 from slotopt.problems.io.readers.qaplib import problem_of_matrices
@@ -24,7 +24,7 @@ def check_table(problem, seed, tolerance):
     assert not problem.breaches(plan)
     assert table.counters[dense.COST] * model.unit + model.offset == pytest.approx(cost, rel=tolerance)
     held = {(i, j) for i, j, _ in table.held[: table.counters[dense.HELD]]}
-    entries, allowed = {}, allowed_slots(problem.objective, problem.start())
+    entries, allowed = {}, problem.rules.allowed_table()
     for i, j in combinations(range(problem.size), 2):
         swapped = plan.copy()
         swapped[table.at[[i, j]]] = j, i

@@ -215,8 +215,4 @@ def test_a_problem_of_one_slot(name):
 @pytest.mark.parametrize("kind", ["uniform", "grid", "clustered"])
 def test_the_bound_is_below_the_optimum(kind):
     problem = generated_qap(kind, 6, 3)
-    assert (
-        0.3 * brute_force(problem)
-        < gilmore_lawler(problem.objective, problem.start())
-        <= brute_force(problem)
-    )
+    assert 0.3 * brute_force(problem) < gilmore_lawler(problem.objective) <= brute_force(problem)
