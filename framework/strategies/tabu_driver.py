@@ -1,5 +1,7 @@
 """Driving a tabu walk within a budget: what tabu, ils and memetic share."""
 
+from functools import cached_property
+
 import numpy as np
 
 from slotopt.framework.search import Search
@@ -7,6 +9,7 @@ from slotopt.operators.blocks import LONGEST, block_moves
 from slotopt.operators.tabu.walks import TabuSearch
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.jit.random import new_stream
+from slotopt.problems.objectives.swapping import State, reset
 
 # Between two looks at its best plan, a walk does about so much work, and at least so many steps.
 _DENSE_WORK, _FEWEST_DENSE_STEPS = 20_000_000, 200  # a step of the dense kernel takes slots squared
@@ -57,12 +60,17 @@ class TabuDriver:
         elif rough_cost < best + _ROUNDING * abs(best):
             self.search.offer(plan)
 
+    @cached_property
+    def _block_state(self) -> State:
+        return self.search.objective.state(self.search.start())
+
     def shift_blocks(self, plan: Plan, kicks: int = 0) -> tuple[Plan, float]:
         """Make ``kicks`` block moves at random on a copy of ``plan``, and then those that lower the cost.
 
         Returns the new plan and its cost, which are also offered to the search.
         """
-        state = self.search.objective.state(plan)
+        state = self._block_state
+        reset(state, plan)
         path = self._tabu.path
         room = np.zeros((3, LONGEST), np.int64)
 
@@ -73,7 +81,7 @@ class TabuDriver:
         tries = min(_BLOCK_TRIES_AN_ITEM * len(self.search.problem.items), _MOST_BLOCK_TRIES)
         self.search.advance(descend, tries, counted=False)
         self.search.offer(state.plan, state.cost[0])
-        return state.plan, float(state.cost[0])
+        return state.plan.copy(), float(state.cost[0])
 
 
 def _steps_between_looks(search: Search, tabu: TabuSearch) -> int:

@@ -26,7 +26,7 @@ reference count (a MemInfo) on the struct's arrays. The fields follow in their d
 import hashlib
 import zlib
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any, Generic, NamedTuple, Self, TypeVar, dataclass_transform
 
@@ -89,18 +89,22 @@ class Method:
 
     def words(self, holder: "Struct", holder_address: int) -> list[int]:
         """Compile the kernel for its arguments, and pack it."""
-        dispatcher: Any = self.function
-        if dispatcher is None:
+        if self.function is None:
             return [0, 0, 0]
-        argument_types = tuple(_as_passed(typeof(example)) for example in self.examples)
-        signature = ((self.target or holder)._numba_type_, *argument_types)
-        if signature not in dispatcher.overloads:
-            dispatcher.compile(signature)
-        compiled = dispatcher.overloads[signature]
-        if (returned := compiled.signature.return_type) != types.float64:
-            raise TypeError(f"A method must return a float, and {dispatcher.__name__} returns {returned}.")
-        code = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+        argument_types = tuple(_field_type(example, "An example") for example in self.examples)
+        code = _code_address(self.function, (self.target or holder)._numba_type_, argument_types)
         return [code, self.target._address_ if self.target else holder_address, _hash_of(argument_types)]
+
+
+@cache
+def _code_address(dispatcher: Any, target_type: Any, argument_types: tuple[Any, ...]) -> int:
+    signature = (target_type, *argument_types)
+    if signature not in dispatcher.overloads:
+        dispatcher.compile(signature)
+    compiled = dispatcher.overloads[signature]
+    if (returned := compiled.signature.return_type) != types.float64:
+        raise TypeError(f"A method must return a float, and {dispatcher.__name__} returns {returned}.")
+    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +135,7 @@ class Struct:
 
     def __getstate__(self) -> dict[str, Any]:
         own: Any = self
-        return {field.name: getattr(self, field.name) for field in fields(own)}
+        return {name: getattr(self, name) for name in own.__dataclass_fields__}
 
     def but(self, **changes: Any) -> Self:
         """A struct with some fields replaced. It shares the other arrays with this one."""

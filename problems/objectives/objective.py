@@ -1,15 +1,21 @@
 """What a search minimises: a sum of costs, under the rules."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from slotopt.problems.common.arrays import Array, Plan, checked_plan, checked_plans
+from slotopt.problems.objectives.costs.linear import Linear
 from slotopt.problems.objectives.swapping import Pricing, State, price, reset
 from slotopt.problems.objectives.term import Line
 from slotopt.problems.rules.checks import Rules
+
+
+def _factors(lines: Sequence[Line]) -> Array:
+    return np.array([line.factor for line in lines], float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,24 +66,35 @@ class Objective:
     def _price(self, plans: Array) -> tuple[Array, Array]:
         if not hasattr(self._of_thread, "pricing"):
             costs = tuple(line.cost.pricer() for line in self.lines)
-            self._of_thread.pricing = Pricing(self._factors(), costs)
+            self._of_thread.pricing = Pricing(_factors(self.lines), costs)
         totals, parts = np.empty(len(plans)), np.empty(len(self.lines))
         price(self._of_thread.pricing, plans, totals, parts)
         return totals, parts
 
-    def _factors(self) -> Array:
-        return np.array([line.factor for line in self.lines], float)
+    @cached_property
+    def _linear_terms(self) -> tuple[Array, Array]:
+        """The weights by unit, and the costs by slot, with a row for each ``Linear`` line."""
+        weights, costs = [], []
+        for line in self.lines:
+            if isinstance(line.cost, Linear):
+                weights.append(line.factor * line.cost.unit_weight)
+                costs.append(line.cost.slot_cost)
+        return np.reshape(weights, (-1, self.size)), np.reshape(costs, (-1, self.size))
 
     def state(self, plan: Plan) -> State:
         """What a compiled loop needs to price and make swaps, starting from a copy of ``plan``."""
         plan = checked_plan(plan, self.size)
-        trackers = [line.cost.tracker() for line in self.lines]
+        called = [line for line in self.lines if not isinstance(line.cost, Linear)]
+        trackers = [line.cost.tracker() for line in called]
+        unit_weight, slot_cost = self._linear_terms
         state = State(
             plan=plan,
             unit_at=np.zeros_like(plan),
             cost=np.zeros(1),
             moved=np.zeros(1, np.int64),
-            factors=self._factors(),
+            unit_weight=unit_weight,
+            slot_cost=slot_cost,
+            factors=_factors(called),
             resets=tuple(tracker.reset for tracker in trackers),
             deltas=tuple(tracker.delta for tracker in trackers),
             updates=tuple(tracker.swapped for tracker in trackers if tracker.swapped),

@@ -14,7 +14,9 @@ class State(Struct):
     unit_at: Array  # the unit in each slot
     cost: Array  # one number
     moved: Array  # one number: faces out of today's slots
-    factors: Array  # by term
+    unit_weight: Array  # Linear term t costs unit_weight[t, unit] * slot_cost[t, slot], priced without a call
+    slot_cost: Array
+    factors: Array  # by term, for all the others
     resets: tuple[Method, ...]
     deltas: tuple[Method, ...]
     updates: tuple[Method, ...]  # of only those terms that keep something
@@ -48,6 +50,9 @@ def reset(state: State, plan: Array) -> None:
     state.cost[0] = 0.0
     for term in range(len(state.factors)):
         state.cost[0] += state.factors[term] * invoke(method_at(state.resets, term), state.plan)
+    for term in range(len(state.slot_cost)):
+        for unit in range(len(plan)):
+            state.cost[0] += state.unit_weight[term, unit] * state.slot_cost[term, plan[unit]]
 
 
 @inline
@@ -69,9 +74,12 @@ def may_swap(state: State, u: int, v: int) -> bool:
 @inline
 def swap_delta(state: State, u: int, v: int) -> float:
     """The change in cost if units u and v swapped."""
-    delta = 0.0
+    plan, delta = state.plan, 0.0
     for term in range(len(state.factors)):
-        delta += state.factors[term] * invoke(method_at(state.deltas, term), state.plan, u, v)
+        delta += state.factors[term] * invoke(method_at(state.deltas, term), plan, u, v)
+    for term in range(len(state.slot_cost)):
+        weight = state.unit_weight[term, u] - state.unit_weight[term, v]
+        delta += weight * (state.slot_cost[term, plan[v]] - state.slot_cost[term, plan[u]])
     return delta
 
 

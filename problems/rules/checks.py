@@ -28,6 +28,7 @@ class Rules(Struct):
     homes: Homes
     max_moves: int
     compiled_checks: tuple[Method, ...]  # (plan, u, v): 1 if the swap keeps the rule, and otherwise 0
+    is_checked: Array  # by unit: whether any of those is about it
     python_checks: tuple[Method, ...]
     checks: PythonObject[tuple[tuple[Any, CompiledCheck | PythonCheck], ...]]  # each with its constraint
     point: Array
@@ -75,7 +76,9 @@ def keeps_compiled_rules(rules: Rules, plan: Array, moved: int, u: int, v: int) 
         return False
     if rules.max_moves != NO_LIMIT and moved + extra_moves(rules.homes, plan, u, v) > rules.max_moves:
         return False
-    return len(rules.compiled_checks) == 0 or _all_agree(rules.compiled_checks, plan, u, v)
+    if len(rules.compiled_checks) == 0 or not (rules.is_checked[u] | rules.is_checked[v]):
+        return True
+    return _all_agree(rules.compiled_checks, plan, u, v)
 
 
 @inline

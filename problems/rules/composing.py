@@ -67,6 +67,7 @@ def compose_rules(problem: Warehouse, constraints: Sequence[Constraint]) -> Rule
     max_moves = NO_LIMIT
     checks: list[tuple[Constraint, CompiledCheck | PythonCheck]] = []
     compiled_checks, python_checks = [], []
+    is_checked = np.zeros(problem.size, bool)
     for constraint in constraints:
         rule: object = constraint.guarded(constraint.build, problem)
         if isinstance(rule, Pinned):
@@ -76,6 +77,9 @@ def compose_rules(problem: Warehouse, constraints: Sequence[Constraint]) -> Rule
             max_moves = min(max_moves, rule.moves, problem.size)
         elif isinstance(rule, CompiledCheck):
             constraint.guarded(compile_now, rule.method)
+            if rule.units.shape not in ((), (problem.size,)):
+                raise constraint.error(f"must mark each of {problem.size:,} units. Use problem.units.spread.")
+            is_checked |= rule.units
             checks.append((constraint, rule))
             compiled_checks.append(rule.method)
         elif isinstance(rule, PythonCheck):
@@ -107,6 +111,7 @@ def compose_rules(problem: Warehouse, constraints: Sequence[Constraint]) -> Rule
         homes=homes_of(problem),
         max_moves=max_moves,
         compiled_checks=tuple(compiled_checks),
+        is_checked=is_checked,
         python_checks=tuple(python_checks),
         checks=PythonObject(tuple(checks)),
         point=problem.floor.point,

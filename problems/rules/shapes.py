@@ -81,9 +81,11 @@ class CompiledCheck:
 
     It returns whether a plan that keeps the rule still does once units u and v have swapped. ``data`` is a
     dict of arrays and numbers, read as ``data.name``. Threads share it, so it cannot be written.
+    ``units`` marks the units that the rule is about, if it is not about all: other swaps are not checked.
     """
 
-    def __init__(self, data: Data, may_swap: Callable[..., bool | float]) -> None:
+    def __init__(self, data: Data, may_swap: Callable[..., bool | float], units: ArrayLike = True) -> None:
+        self.units: Array = np.asarray(units, bool)
         self.method: Method = as_method(may_swap, (A_PLAN, 0, 0), as_struct(data))
 
     def least_gaps(self) -> Array | None:

@@ -23,11 +23,24 @@ from slotopt.experiments.cli.app import build_app, invoke
 
 #: The public names outside the top of the package, as docs/api.md lists them.
 MODULES = {
-    "slotopt.framework.contract": ["StrategyContract", "TermContract", "ConstraintContract", "RoutingContract", "BatchingContract"],
+    "slotopt.framework.contract": [
+        "StrategyContract",
+        "TermContract",
+        "ConstraintContract",
+        "RoutingContract",
+        "BatchingContract",
+    ],
     "slotopt.problems.objectives.state": ["may_swap", "swap_delta", "apply_swap"],
     "slotopt.operators.crossovers": ["order", "partially_mapped", "cycle", "uniform", "cohesive"],
     "slotopt.operators.mutations": ["swap", "insert", "inversion", "scramble", "block"],
-    "slotopt.operators.pymoo_adapter": ["PlanCrossover", "PlanMutation", "SamePlans", "PlanProblem", "PlanSampling", "PlanRepair"],
+    "slotopt.operators.pymoo_adapter": [
+        "PlanCrossover",
+        "PlanMutation",
+        "SamePlans",
+        "PlanProblem",
+        "PlanSampling",
+        "PlanRepair",
+    ],
 }
 MEMBERS = {
     "problem": "name size cost breaches start assignment plan_of throughput ratio items.skus items.faces "

@@ -40,7 +40,9 @@ class Linear(Cost):
     is_local = True
 
     def __init__(self, unit_weight: ArrayLike, slot_cost: ArrayLike) -> None:
-        self._factors = _Factors(np.array(unit_weight, float), np.array(slot_cost, float))
+        self.unit_weight = np.array(unit_weight, float)
+        self.slot_cost = np.array(slot_cost, float)
+        self._factors = _Factors(self.unit_weight, self.slot_cost)
 
     def tracker(self) -> Tracker:
         """Its methods write nothing, so threads share their arrays."""
@@ -49,11 +51,11 @@ class Linear(Cost):
 
     def table(self) -> Array:
         """The product for each unit and slot."""
-        return np.outer(self._factors.unit_weight, self._factors.slot_cost)
+        return np.outer(self.unit_weight, self.slot_cost)
 
     def change(self) -> Callable[[Plan, Plan], float]:
         """From only the units that differ."""
-        weight, cost = self._factors.unit_weight, self._factors.slot_cost
+        weight, cost = self.unit_weight, self.slot_cost
 
         def between(first: Plan, second: Plan) -> float:
             moved = np.flatnonzero(first != second)
@@ -64,7 +66,7 @@ class Linear(Cost):
     def wrong_shape(self, size: int) -> str | None:
         """Both arrays need one finite number for each unit or slot."""
         for name in ("unit_weight", "slot_cost"):
-            values = getattr(self._factors, name)
+            values = getattr(self, name)
             if values.shape != (size,):
                 return f"{name} must have {size:,} entries, and has the shape {values.shape}. {_SPREAD}"
             if not np.isfinite(values).all():

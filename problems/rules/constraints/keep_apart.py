@@ -115,7 +115,7 @@ def _rivals_of(problem: Warehouse) -> _Rivals:
 
 class _Gaps(CompiledCheck):
     def __init__(self, rivals: _Rivals) -> None:
-        super().__init__(rivals, _may_swap)
+        super().__init__(rivals, _may_swap, units=np.diff(rivals.start) > 0)
         self.rivals = rivals
 
     def least_gaps(self) -> Array:
