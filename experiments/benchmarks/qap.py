@@ -37,21 +37,22 @@ def rate(problem: Problem, strategy: str, seconds: float, seed: int, threads: in
 
 
 def speed(folder: Path, names: Sequence[str], seconds: float, rounds: int) -> Iterator[Row]:
-    """The baseline, one thread and two threads take turns. Each figure is the median of the rounds."""
+    """The baseline, one thread and two threads take turns. Rates are medians, and ratios their quotients."""
     with compiled_baseline() as baseline:
         for name in names or FOR_SPEED:
             problem = load_problem(folder / f"{name}.dat")
-            turns = []
+            baselines, on_one, on_two = [], [], []
             for seed in range(rounds):
                 peer = baseline.run(problem, seconds, seed)
-                own = [rate(problem, "tabu", seconds, seed, threads) for threads in (1, 2)]
-                turns.append((peer["iterations"] / peer["seconds"], *own))
+                baselines.append(peer["iterations"] / peer["seconds"])
+                on_one.append(rate(problem, "tabu", seconds, seed, threads=1))
+                on_two.append(rate(problem, "tabu", seconds, seed, threads=2))
             yield {
                 "instance": name,
-                "baseline_a_second": round(median(peer for peer, _, _ in turns)),
-                "tabu_a_second": round(median(one for _, one, _ in turns)),
-                "ratio": median(one / peer for peer, one, _ in turns),
-                "two_threads_over_one": median(two / one for _, one, two in turns),
+                "baseline_a_second": round(median(baselines)),
+                "tabu_a_second": round(median(on_one)),
+                "ratio": median(on_one) / median(baselines),
+                "two_threads_over_one": median(on_two) / median(on_one),
             }
 
 

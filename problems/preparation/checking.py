@@ -79,5 +79,5 @@ def _try_stated_parts(problem: Problem) -> None:
     if problem.size >= _SLOW_IN_PYTHON_FROM and problem.parts_in_python:
         problem.read_log.warn(
             f"Plain Python is called for each swap ({', '.join(problem.parts_in_python)}), so the search "
-            "tries far fewer. Give it more --time, or see 'Making a part fast' in the guide to parts."
+            "tries far fewer. Give it more --time, or see 'Making a part fast' in docs/parts.md."
         )
