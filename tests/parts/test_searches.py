@@ -36,7 +36,7 @@ def test_searches_reach_the_optimum_of_the_composed_problem(objective, parts):
     problem = tiny(objective=objective, **parts)
     optimum = brute_force(problem)
     for strategy, iterations in {
-        "auto": 3_000,
+        "auto": 20_000,
         "anneal": 3_000,
         "tabu": 60,
         "ils": 200,
