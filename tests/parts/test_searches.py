@@ -35,13 +35,14 @@ def tiny(**parts):
 def test_searches_reach_the_optimum_of_the_composed_problem(objective, parts):
     problem = tiny(objective=objective, **parts)
     optimum = brute_force(problem)
-    for strategy, iterations in {
-        "auto": 20_000,
-        "anneal": 3_000,
-        "tabu": 60,
-        "ils": 200,
-        "memetic": 200,
-    }.items():
+    hot = slotopt.make_strategy("anneal", {"hot": 2})  # hot enough to get round forbidden plans
+    for strategy, iterations in (
+        ("auto", 20_000),
+        (hot, 3_000),
+        ("tabu", 60),
+        ("ils", 200),
+        ("memetic", 200),
+    ):
         costs = (
             slotopt.solve(problem, strategy, Budget(iterations=iterations), seed).cost for seed in range(8)
         )
