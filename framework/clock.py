@@ -4,8 +4,11 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from numba.core import event
+
+from slotopt.problems.jit.compiled import is_kernel
 
 
 class _Clock:
@@ -49,6 +52,14 @@ class _Listener(event.Listener):  # type: ignore[misc]
         self._ended()
 
 
+class _KernelListener(_Listener):
+    """Heeds only slotopt's own kernels. Users' functions are compiled in every run."""
+
+    def on_start(self, started: Any) -> None:
+        if is_kernel(started.data["dispatcher"]):
+            self._started()
+
+
 _CLOCK = _Clock()
 now = _CLOCK.now
 event.register("numba:compiler_lock", _Listener(_CLOCK.pause, _CLOCK.resume))
@@ -67,5 +78,5 @@ def off_the_clock() -> Iterator[None]:
 @contextmanager
 def on_compile(notify: Callable[[], None]) -> Iterator[None]:
     """Within a ``with`` block, call ``notify`` whenever a kernel that is not cached starts to compile."""
-    with event.install_listener("numba:compile", _Listener(notify, lambda: None)):
+    with event.install_listener("numba:compile", _KernelListener(notify, lambda: None)):
         yield

@@ -188,10 +188,17 @@ class Warehouse(ABC):
         """The same warehouse with another history. A move costs the same for each tour."""
         share = len(orders) / len(self.history())
         settings = self.settings.model_copy(update={"move_cost": self.settings.move_cost * share})
-        return replace(self, orders=orders, settings=settings, catalogue=None)
+        return self._with_same_router(replace(self, orders=orders, settings=settings, catalogue=None))
+
+    def _with_same_router(self, variant: Self) -> Self:
+        vars(variant)["router"] = self.router  # it may remember tours
+        return variant
 
     def with_settings(self, **changes: Any) -> Self:
-        """With other parts, or other cost or rule settings. Files are not read again."""
+        """Return the same problem with other parts, costs or rules. Files are not read again.
+
+        ``changes`` are named as in ``load_problem``. Raises InputError for an unknown name or a wrong value.
+        """
         values = {name: value for name, value in self.settings if name in self.settings.model_fields_set}
         return replace(self, settings=validated(ProblemSettings, values | changes, "Settings"))
 
@@ -200,9 +207,9 @@ class Warehouse(ABC):
 
         ``picks_a_tour`` is a forecast by item, where that differs from what the tours hold.
         """
-        view = replace(self)
+        view = self._with_same_router(replace(self))
         known = vars(view)  # what is set here is not worked out from the history
-        known.update(router=self.router, pick_lists=lists, tour_weights=weights)
+        known.update(pick_lists=lists, tour_weights=weights)
         if picks_a_tour is not None:
             known["picks_a_tour"] = picks_a_tour
             known["face_picks"] = self.units.spread(picks_a_tour / self.items.faces)

@@ -88,7 +88,7 @@ def stop_on_interrupt() -> Iterator[threading.Event]:
         stop.set()
         # Not through rich, which may be in the middle of a line.
         with suppress(OSError):
-            os.write(2, b"\nStopping. Code that is being compiled takes a moment; Ctrl-C again insists.\n")
+            os.write(2, b"\nStopping. Compiling and judging take a moment; Ctrl-C again insists.\n")
 
     previous = {number: signal.signal(number, interrupt) for number in (signal.SIGINT, signal.SIGTERM)}
     try:

@@ -10,6 +10,7 @@ from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.problem import Problem
+from slotopt.problems.rules.constraint import breaches_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +60,7 @@ class Board:
         after = self.contents.copy()
         after[[a, b]] = after[[b, a]]
         reasons = [*self._marks_against(problem, a, b), *self._marks_against(problem, b, a)]
-        if not reasons and (broken := problem.layout_breaches(after)):
-            # A plan that was opened from a file may break rules already, and must stay editable.
-            known = set(problem.layout_breaches(self.contents))
-            reasons = [breach for breach in broken if breach not in known]
+        reasons = reasons or list(_worse_breaches(problem, self.contents, after))
         if reasons:
             raise InputError(f"That move breaks a rule. {reasons[0]}.")
         return replace(self, contents=after)
@@ -89,3 +87,14 @@ class Board:
             except InputError as refusal:
                 reason = str(refusal)
         raise InputError(f"{problem.items.skus[self.contents[slot]]} has nowhere else to go. {reason}")
+
+
+def _worse_breaches(problem: Problem, before: Array, after: Array) -> Iterator[str]:
+    """A plan that was opened from a file may break rules already, so only a rule broken further counts."""
+    for constraint in problem.constraints:
+        now = breaches_of(constraint, problem, after)
+        known = breaches_of(constraint, problem, before) if now else []
+        if sum(breach.amount for breach in now) > sum(breach.amount for breach in known):
+            known_words = {breach.words for breach in known}
+            new = next((breach for breach in now if breach.words not in known_words), now[0])
+            yield f"{constraint.name}: {new.words}"

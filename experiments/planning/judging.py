@@ -17,6 +17,7 @@ from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, abc_plan
 from slotopt.problems.preparation.splitting import Split, whole_warehouse
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.checks import NO_LIMIT
+from slotopt.problems.rules.mending import mend
 
 
 class HeldOutScores(NamedTuple):
@@ -139,6 +140,17 @@ class Judgement:
         return self.mean_tour[layout] + self.mean_reaching[layout] + other
 
 
+def _random_layout(problem: Problem, valid: Plan) -> Plan:
+    """A plan that keeps all rules but a limit on moves."""
+    rules = problem.rules.but(max_moves=NO_LIMIT)
+    if rules.python_checks:
+        # Mending asks Python far less often than checking each swap would.
+        unchecked = shuffled(rules.but(python_checks=()), valid, np.random.default_rng(0))
+        if (mended := mend(problem, rules, unchecked)) is not None:
+            return mended
+    return shuffled(rules, valid, np.random.default_rng(0))
+
+
 def judge(judged: JudgedTours, plan: Plan) -> Judgement:
     """Walk the judged tours under a plan and under each baseline, and return the plan's savings.
 
@@ -148,7 +160,7 @@ def judge(judged: JudgedTours, plan: Plan) -> Judgement:
     layouts: dict[str, Plan | Placement] = (
         {"today": Placement.today(planning)} if judged.against_today else {}
     )
-    layouts["random"] = shuffled(planning.rules.but(max_moves=NO_LIMIT), plan, np.random.default_rng(0))
+    layouts["random"] = _random_layout(planning, plan)
     layouts["abc"] = abc_plan(planning)
     layouts["abc_recent"] = abc_plan(planning, RECENT_HALF_LIFE)
     terms = OtherTerms(planning, judged.lists)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from slotopt.framework.strategies.guided import has_long_history
+from slotopt.framework.strategies.aiming import has_long_history
 from slotopt.operators.swaps import go_to
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.common.errors import counted
@@ -26,6 +26,7 @@ from slotopt.problems.rules.constraint import Breach, breaches_of
 from slotopt.problems.surrogate.recent import recent_objective
 
 _OFF_FLOOR = -1
+_TOURS_IN_PYTHON = 2_000  # the latest, on which moves are priced under a routing in plain Python
 _PRICED_AFRESH_FROM = 50  # moves: a longer group is quicker to price as a whole plan than swap by swap
 MOVE_COLUMNS = ("step", "sku", "from", "to", "group", "saving", "saving_so_far", "reason")
 
@@ -140,9 +141,14 @@ def _valid_after_each(problem: Problem, contents: Array, groups: list[list[_Move
     """The groups in their order, joined wherever one alone would break a rule."""
     if not problem.rules.checks.value:
         return groups
-    later, joined = list(groups), []
+    rules, later, joined = problem.rules, list(groups), []
+    is_checked = rules.is_checked | bool(rules.python_checks)
+    checked_items = set(problem.units.item[is_checked].tolist())
     while later:
-        joined.append(_completed(problem, contents, later.pop(0), later))
+        group = later.pop(0)
+        if BLANK in checked_items or any(move.item in checked_items for move in group):
+            group = _completed(problem, contents, group, later)
+        joined.append(group)
         contents = _after(contents, joined[-1])
     return joined
 
@@ -191,7 +197,9 @@ def _reason(problem: Problem, moves: list[_Move], gains: dict[str, float]) -> st
 
 def _measure(problem: Problem) -> Objective:
     """Where the history is long, recent orders say most about what a move will save."""
-    return recent_objective(problem) if has_long_history(problem) else problem.objective
+    if not has_long_history(problem):
+        return problem.objective
+    return recent_objective(problem, _TOURS_IN_PYTHON if problem.router.is_python else None)
 
 
 def _saving_of_mending(problem: Problem, objective: Objective, mended: Plan) -> float:

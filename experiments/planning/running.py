@@ -164,7 +164,7 @@ def fit_to_deliver(plan: Plan, planning: Problem, problem: Problem) -> Plan:
     All the orders may call for other faces and SKUs than the earlier ones did.
     """
     carried = carried_over(plan, planning, problem)
-    if carried is not plan and problem.breaches(carried):
+    if problem.breaches(carried):  # a rule may also depend on demand
         return repair(problem.rules, problem.start(), carried)
     return carried
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from slotopt.framework.clock import now
 from slotopt.framework.search import Search
-from slotopt.framework.strategies.guided import Guided
+from slotopt.framework.strategies.aiming import AimingStrategy
 from slotopt.framework.strategy import param
 from slotopt.operators.annealing import metropolis
 from slotopt.operators.blocks import LONGEST, block_moves
@@ -20,6 +20,7 @@ from slotopt.problems.jit.random import new_stream
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.rules.checks import NO_LIMIT
 
+_FITTING_SHARE = 0.05  # the most of a time budget that sampling swaps may take
 _QUENCH_FROM = 0.97
 _FREE_MOVES_FROM = 0.99
 _SWEEPS_FOR_FULL_HEAT = 1_500
@@ -51,7 +52,7 @@ class _Schedule:
             self.price = min(max(self.price * (1.04 if crowded else 0.96), self.cold), 100 * self.hot)
 
 
-class Anneal(Guided):
+class Anneal(AimingStrategy):
     """Simulated annealing, with temperatures fitted to the swaps on offer and to the budget."""
 
     hot: float = param(0.5, "First temperature, over the mean uphill swap.", low=0.01, high=5, log=True)
@@ -71,18 +72,21 @@ class Anneal(Guided):
 
     def _fit(self, search: Search) -> tuple[_Schedule, float]:
         """The temperatures, and how many sweeps over the units the budget allows."""
-        swaps, deltas, began = search.swaps(search.start()), list[float](), now()
+        swaps = search.swaps(search.start())
+        began = now()
+        deltas: list[float] = []
         sample = min(2_000, max(200, search.iterations_left / 10))
-        while len(deltas) < sample and (
-            not deltas or search.progress < 0.05 or math.isinf(search.seconds_left)
-        ):
+        while len(deltas) < sample:
             deltas.extend(swaps.deltas(swaps.propose(50)))
+            if search.progress >= _FITTING_SHARE and math.isfinite(search.seconds_left):
+                break
         affordable = search.seconds_left * search.threads * len(deltas) / max(now() - began, 1e-6)
         steps = affordable if math.isinf(search.iterations_left) else search.iterations_left
         sweeps = steps / search.problem.units.filled
         sizes = np.abs(deltas)
         sizes = sizes[np.isfinite(sizes) & (sizes > 1e-12 * abs(swaps.cost))]
-        mean, median = (float(f(sizes)) if len(sizes) else 1e-9 for f in (np.mean, np.median))
+        mean = float(np.mean(sizes)) if len(sizes) else 1e-9
+        median = float(np.median(sizes)) if len(sizes) else 1e-9
         cold = self.cold * median
         # A short budget cannot rebuild what heat destroys.
         hot = max(self.hot * mean * min(1, sweeps / _SWEEPS_FOR_FULL_HEAT), cold)
@@ -106,7 +110,8 @@ class Anneal(Guided):
                 break
             if search.renew and number:
                 objective = search.renew(plan)
-            stage, span = search.stage(1 / (rounds - number)), (progress(), until * (number + 1) / rounds)
+            stage = search.stage(1 / (rounds - number))
+            span = (progress(), until * (number + 1) / rounds)
             walk = partial(_walk, objective=objective, plan=plan, schedule=schedule, span=span)
             if in_parts:
                 regions = _regions(search)

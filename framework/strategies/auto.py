@@ -6,8 +6,9 @@ import numpy as np
 
 from slotopt.framework.clock import off_the_clock
 from slotopt.framework.search import Search
+from slotopt.framework.strategies.aiming import has_long_history, note_if_no_step
 from slotopt.framework.strategies.anneal import Anneal
-from slotopt.framework.strategies.guided import has_long_history, keep_what_need_not_move, note_if_no_step
+from slotopt.framework.strategies.idle_moves import keep_what_need_not_move
 from slotopt.framework.strategies.simple_rules import ABC, SEARCH, rule_plan
 from slotopt.framework.strategies.tabu import Tabu
 from slotopt.framework.strategies.validation import search_with_validation

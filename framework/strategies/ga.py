@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from slotopt.framework.search import Search
-from slotopt.framework.strategies.guided import Guided
+from slotopt.framework.strategies.aiming import AimingStrategy
 from slotopt.framework.strategies.liu import Liu
 from slotopt.framework.strategy import param
 from slotopt.operators.crossovers import CROSSOVERS
@@ -21,7 +21,7 @@ MutationName = Literal["swap", "insert", "inversion", "scramble", "block"]
 _LIU_SHARE = 0.3  # of the time, for making the first plan under start=liu
 
 
-class Ga(Guided):
+class Ga(AimingStrategy):
     """A genetic algorithm on pymoo, with no local search. An iteration is a generation."""
 
     population: int = param(6, "Plans that survive each generation.", low=4, high=400, log=True)

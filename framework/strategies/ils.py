@@ -3,7 +3,7 @@
 import math
 
 from slotopt.framework.search import Search
-from slotopt.framework.strategies.guided import Guided
+from slotopt.framework.strategies.aiming import AimingStrategy
 from slotopt.framework.strategies.tabu_driver import TabuDriver
 from slotopt.framework.strategy import param
 from slotopt.operators.repair import kicked
@@ -14,7 +14,7 @@ _BLOCK_KICK_SHARE = 0.5  # of the kicks move blocks of faces, where items have s
 _BLOCKS_IN_FULL_KICK = 10  # the block moves that stand for shuffling all slots
 
 
-class Ils(Guided):
+class Ils(AimingStrategy):
     """Iterated tabu search, with a kick that grows for as long as it finds nothing better."""
 
     depth: float = param(

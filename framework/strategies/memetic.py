@@ -3,8 +3,8 @@
 import math
 
 from slotopt.framework.search import Search
+from slotopt.framework.strategies.aiming import AimingStrategy
 from slotopt.framework.strategies.ga import CrossoverName
-from slotopt.framework.strategies.guided import Guided
 from slotopt.framework.strategies.tabu_driver import TabuDriver
 from slotopt.framework.strategy import param
 from slotopt.operators.crossovers import CROSSOVERS
@@ -17,7 +17,7 @@ from slotopt.problems.common.arrays import Plan
 _MUTATION_RATE = 0.5
 
 
-class Memetic(Guided):
+class Memetic(AimingStrategy):
     """A genetic algorithm on pymoo whose children are each improved by tabu search.
 
     Survivors must differ from one another, by a margin that shrinks to nothing as the budget runs
@@ -63,7 +63,7 @@ class Memetic(Guided):
             pressure=False,
         )
         children = [search.start()]
-        children += [newcomer() for _ in range(self.population - 1)]
+        children += [newcomer() for _ in range(self.population - 1) if not search.halted]
         while search.running:
             adults = [educated(child) for child in children if search.running]
             if search.running:

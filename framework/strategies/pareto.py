@@ -6,8 +6,9 @@ import numpy as np
 from pydantic import PrivateAttr
 
 from slotopt.framework.search import Search
+from slotopt.framework.strategies.aiming import AimingStrategy
 from slotopt.framework.strategies.anneal import Anneal
-from slotopt.framework.strategies.guided import Guided, keep_what_need_not_move
+from slotopt.framework.strategies.idle_moves import keep_what_need_not_move
 from slotopt.operators.crossovers import cycle
 from slotopt.operators.mutations import homeward
 from slotopt.operators.pymoo_adapter import Evolution, PlanCrossover, PlanMutation
@@ -19,7 +20,7 @@ _THEIR_SHARE = 0.85  # of the budget
 _POPULATION = 32
 
 
-class Front(Guided):
+class Front(AimingStrategy):
     """After ``solve``, ``plans`` holds the front, by rising number of moves."""
 
     points: int

@@ -1,7 +1,7 @@
 """The simple rules that ``auto`` checks every plan against. It never delivers one that they beat."""
 
 from slotopt.framework.search import Search
-from slotopt.framework.strategies.guided import keep_what_need_not_move
+from slotopt.framework.strategies.idle_moves import keep_what_need_not_move
 from slotopt.framework.strategies.ranking import within_rules
 from slotopt.framework.strategy import Strategy
 from slotopt.problems.common.arrays import Plan

@@ -1,7 +1,7 @@
 """The tabu strategy: one long tabu search on each thread."""
 
 from slotopt.framework.search import Search
-from slotopt.framework.strategies.guided import Guided
+from slotopt.framework.strategies.aiming import AimingStrategy
 from slotopt.framework.strategies.tabu_driver import TabuDriver
 from slotopt.framework.strategy import param
 from slotopt.operators.tabu.walks import TabuSearch
@@ -11,7 +11,7 @@ _STEPS_A_SLOT = 10  # between two rounds of block moves
 _MOST_KICK_DOUBLINGS = 6  # a kick is 1 to 2**6 block moves
 
 
-class Tabu(Guided):
+class Tabu(AimingStrategy):
     """Robust tabu search (Taillard 1991), with block moves where items have several faces."""
 
     tenure: float = param(

@@ -9,7 +9,7 @@ import numpy as np
 from slotopt.framework.clock import now
 from slotopt.framework.search import Search
 from slotopt.framework.strategies.anneal import Anneal
-from slotopt.framework.strategies.guided import keep_what_need_not_move
+from slotopt.framework.strategies.idle_moves import keep_what_need_not_move
 from slotopt.framework.strategies.simple_rules import (
     ABC,
     ABC_FORECAST,
@@ -93,7 +93,8 @@ def _affordable_trials(search: Search, setup_seconds: float) -> int:
 def _handicap(problem: Problem) -> float:
     """For a plan that is judged only on orders that it has seen. Few lines an item flatter it most."""
     orders = problem.history()
-    return float(1 + 0.6 * (np.count_nonzero(orders.picks(len(problem.items))) / len(orders.item)) ** 0.5)
+    ordered_items = np.count_nonzero(orders.picks(len(problem.items)))
+    return 1 + 0.6 * math.sqrt(ordered_items / len(orders.item))
 
 
 def _best_rule(
@@ -171,7 +172,8 @@ def _search_with_trials(search: Search, training: Problem, judge: Problem, count
     polished = judge.cost(polished_plan)
     if search.cancelled:
         search.note(method="anneal, interrupted while validating")
-        search.offer(best.plan)
+        # A rule that depends on demand may differ between the trial's orders and all of them.
+        search.offer(search.nearest_valid(best.plan) if search.problem.breaches(best.plan) else best.plan)
         _deliver(search, rule, by_rule, _handicap(search.problem))
         return
 

@@ -33,7 +33,7 @@ def gilmore_lawler(objective: Objective) -> float:
     if unbounded:
         raise InputError(
             f"There is no bound, since the term {unbounded[0]} does not say that it is never negative. "
-            "Declare that with never_negative=True, or leave out --bound."
+            "Build it as a Function or Compiled with never_negative=True, or leave out --bound."
         )
     matrices = matrices_of(objective)
     least = least_interaction(matrices.flow, matrices.distance) + matrices.linear

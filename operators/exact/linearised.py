@@ -106,16 +106,17 @@ def linearise(objective: Objective) -> LinearModel:
     by_slot = size + kinds + x * size
     by_kind = size + kinds + xs * size + x * kinds
     moves = size + kinds + xs * (size + kinds)
-    entries = [
+    others_of_kind = np.where(np.arange(kinds) == x_kind[:, None], count - 1, count)
+    entries: list[tuple[Any, Any, Any]] = [
         (x_slot, x, 1),  # each slot holds one unit
         (size + x_kind, x, 1),  # each kind has its number of slots
         # Given x, each other slot holds one unit, and each kind has its other slots.
         (by_slot[first] + k, y, 1),
         (by_slot[second] + j, y, 1),
-        (by_slot[:, None] + np.arange(size), x[:, None], -1.0 * (np.arange(size) != x_slot[:, None])),
+        (by_slot[:, None] + np.arange(size), x[:, None], np.where(np.arange(size) == x_slot[:, None], 0, -1)),
         (by_kind[first] + x_kind[second], y, 1),
         (by_kind[second] + x_kind[first], y, 1),
-        (by_kind[:, None] + np.arange(kinds), x[:, None], (np.arange(kinds) == x_kind[:, None]) - count),
+        (by_kind[:, None] + np.arange(kinds), x[:, None], -others_of_kind),
         (moves, x, rules.homes.away_table()[unit[x_kind], x_slot]),  # the limit on moves
     ]
     flat = [[part.ravel() for part in np.broadcast_arrays(*entry)] for entry in entries]

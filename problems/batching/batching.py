@@ -32,7 +32,11 @@ def numbered_tours(batching: Batching, problem: Warehouse, orders: Orders) -> Ar
     """Each order's tour under a batching. Tours are numbered from 0, by their first order."""
     if not len(orders):
         return np.zeros(0, np.int64)
-    labels = np.asarray(batching.guarded(batching.tour_of_order, problem, orders))
+    answer = batching.guarded(batching.tour_of_order, problem, orders)
+    try:
+        labels = np.asarray(answer)
+    except ValueError:
+        raise batching.error("must return one label for each order, and not a list for each tour.") from None
     if labels.shape != (len(orders),):
         raise batching.error(f"must label each of {len(orders):,} orders, but gave the shape {labels.shape}.")
     if labels.dtype == object:

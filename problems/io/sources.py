@@ -60,7 +60,7 @@ def resolve(
             f"A value of type {type(source).__name__} does not name a problem. Give a case or a file, "
             "or pass data by its setting, as in load_problem(orders=frame, layout={...})."
         )
-    given = validated(ProblemSettings, with_sources(flags), "Flags")
+    given = validated(ProblemSettings, with_sources(flags), "Settings")
     for choice in given.choices():
         choice.part  # noqa: B018 - a wrong name shows before any long file is read
     if source is None and (given.orders or given.layout or given.distances or given.graph):

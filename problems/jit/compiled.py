@@ -31,3 +31,9 @@ def inner(function: Function, fastmath: bool = False) -> Function:
 def inline(function: Function) -> Function:
     """A small inner kernel, merged into its callers."""
     return cast(Function, numba.njit(**_OPTIONS, **_NOT_FROM_PYTHON, forceinline=True)(function))
+
+
+def is_kernel(function: object) -> bool:
+    """Whether a function was made by ``kernel``, rather than by a user or by numba for itself."""
+    options = getattr(function, "targetoptions", {})
+    return options.get("_nrt") is False and not options.get("no_cpython_wrapper")

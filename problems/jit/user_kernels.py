@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numba
 import numpy as np
 
+from slotopt.problems.jit.compiled import is_kernel
 from slotopt.problems.jit.structs import Method, Struct
 
 #: What a compiled function gets as its first argument. It reads ``data.name``.
@@ -69,8 +70,8 @@ def as_method(
     function: Callable[..., Any], examples: tuple[object, ...], data: Struct, answers: bool = True
 ) -> Method:
     """A method of an array, or of a plan and two units, from a plain function, a numba one or a kernel."""
-    is_kernel = getattr(function, "targetoptions", {}).get("_nrt") is False
-    return Method(function if is_kernel else _compiled(function, len(examples), answers), examples, data)
+    compiled = function if is_kernel(function) else _compiled(function, len(examples), answers)
+    return Method(compiled, examples, data)
 
 
 def compile_now(*methods: Method | None) -> None:

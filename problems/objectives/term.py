@@ -27,16 +27,28 @@ class Term(Part):
     kind = "term"
     #: Metres and seconds are work, which savings and payback count. A penalty only steers the search.
     unit: ClassVar[Unit] = "penalty"
-    #: Whether this is walking or reaching, which plans are judged on tour by tour.
+    #: Whether this is part of the main cost, for which plans are judged tour by tour.
     is_picking: ClassVar[bool] = False
 
     def cost(self, problem: Warehouse, plan: Plan) -> float:
-        """The cost of a plan, which is the slot of each unit. It must not matter which face is where."""
+        """Return the term's cost on this problem for ``plan``, an array with the slot of each unit.
+
+        It must be finite, and must not depend on which of an item's faces is in which of its slots.
+        """
         raise self.error("has neither a cost nor a build method. Write one.")
 
     def build(self, problem: Warehouse) -> Cost:
-        """The cost on a problem, in the shape that says what it is. By default that is ``cost`` in Python."""
+        """Return the term's cost on this problem, in the shape that says what it is.
+
+        That is a ``Linear``, ``Table``, ``Quadratic``, ``Compiled`` or ``Function``. By default it is a
+        ``Function`` that calls ``cost``. A run builds a term several times, on different demand.
+        """
         return Function(partial(self.cost, problem))
+
+    @classmethod
+    def can_be_named(cls) -> bool:
+        """The picking terms follow from ``--objective`` and ``--level-seconds`` alone."""
+        return not cls.is_picking
 
     @classmethod
     def implied_by(cls, problem: Warehouse) -> Self | None:

@@ -1,23 +1,25 @@
 """A part as a setting states it: by name, by file, or as an object."""
 
-import hashlib
 import inspect
 import json
+import re
 import reprlib
 import sys
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 from pydantic import PlainSerializer, PlainValidator
 
 from slotopt.problems.common.errors import InputError
+from slotopt.problems.parts.code_hash import code_hash
 from slotopt.problems.parts.finding import find_part
 from slotopt.problems.parts.part import Part
-from slotopt.problems.parts.user_code import split_file_spec, split_parameters
+from slotopt.problems.parts.user_code import entry_point_of, split_file_spec, split_parameters
 
 _OBJECT = "python:"  # starts the name of a part that no file or entry point leads to
 
@@ -61,7 +63,7 @@ class Choice:
             name = self.spec.removeprefix(_OBJECT)
             raise InputError(
                 f"The {self.kind} {name} was given as a Python object, so it cannot be loaded again. "
-                f"Give the object again, or put its class in a file: --{self.kind} FILE.py:{name}."
+                f"Give the object again, or name a file with its class: --{self.kind} FILE.py:{name}."
             )
         part_class = find_part(self.kind, self.spec)
         return part_class.from_values(self.params, f"The {self.kind} {part_class.name}")
@@ -91,7 +93,7 @@ class Choice:
         params = _as_json(dict(part))
         if part.is_built_in():
             return {"part": part.name, "params": params} if params else part.name
-        return {"part": part.name, "params": params, "sha256": _code_hash(type(part))}
+        return {"part": part.name, "params": params, "sha256": code_hash(type(part))}
 
 
 def _shown(value: object) -> str:
@@ -109,53 +111,39 @@ def _as_json(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _stated_params(part: Part) -> dict[str, Any]:
-    stated = {name: value for name, value in part if name in part.model_fields_set}
-    return _as_json({name: value for name, value in stated.items() if value is not None})
+    """Those that were set, as a problem file can hold them. TOML has no None."""
+    return _as_json(
+        {name: value for name, value in part if name in part.model_fields_set and value is not None}
+    )
 
 
 def _spec_of(part: Part) -> str:
-    """How to find an object's class again. Running a script a second time would redo all its work."""
+    """How to make an object again from a problem file, if that can be done."""
     part_class, file = type(part), part.defining_file()
-    if part.is_built_in():
+    try:
+        is_storable = _as_json(dict(part_class(**_stated_params(part)))) == _as_json(dict(part))
+    except ValueError:
+        is_storable = False
+    if is_storable and part.is_built_in():
         return part.name
+    if is_storable and (installed := entry_point_of(f"slotopt.{part.kind}s", part_class)):
+        return installed
+    # Running a script again would redo all its work, and a package's file cannot be run alone.
+    module = sys.modules.get(part_class.__module__)
+    runs_alone = part_class.__module__ != "__main__" and not _has_relative_import(module)
     is_top_level = part_class.__qualname__ == part_class.__name__
-    if file is not None and file.suffix == ".py" and is_top_level and part_class.__module__ != "__main__":
+    if is_storable and runs_alone and is_top_level and file is not None and file.suffix == ".py":
         return f"{file}:{part_class.__name__}"
     return _OBJECT + part_class.__name__
 
 
-def _code_hash(part_class: type[Part]) -> str:
-    """Of the class's file as it was run. A class from a script or a notebook has only its own code."""
-    module, file = sys.modules.get(part_class.__module__), part_class.defining_file()
-    source: bytes | None = getattr(module, "__source__", None)
-    if source is None and file is not None and file.is_file() and part_class.__module__ != "__main__":
-        source = file.read_bytes()
-    if source is None:
-        methods = [inspect.unwrap(value) for value in vars(part_class).values() if callable(value)]
-        source = "".join(
-            _described(method, set()) for method in methods if inspect.isfunction(method)
-        ).encode()
-    return hashlib.sha256(source + part_class.__name__.encode()).hexdigest()
-
-
-def _described(value: Any, seen: set[int]) -> str:
-    """A function's code with the functions, numbers and arrays that it names, the same in every process."""
-    value = getattr(value, "py_func", value)
-    if isinstance(value, np.ndarray):
-        return hashlib.sha256(repr(value.tolist()).encode()).hexdigest()
-    if isinstance(value, frozenset | set):
-        return repr(sorted(map(repr, value)))
-    if inspect.iscode(value):
-        constants = [_described(constant, seen) for constant in value.co_consts]
-        return repr((value.co_code, value.co_names, constants))
-    if inspect.isfunction(value) and id(value) not in seen:
-        seen.add(id(value))
-        named = [value.__globals__.get(name) for name in value.__code__.co_names]
-        enclosed = [cell.cell_contents for cell in value.__closure__ or ()]
-        is_typed_in = value.__module__ == "__main__" or "<locals>" in value.__qualname__
-        used = [value.__code__, *named, *enclosed] if is_typed_in else []
-        return repr([_described(each, seen) for each in used])
-    return repr(value) if isinstance(value, int | float | str | tuple | list | dict) else ""
+def _has_relative_import(module: ModuleType | None) -> bool:
+    if module is None or not module.__package__:
+        return False
+    try:
+        return re.search(r"^\s*from\s+\.", inspect.getsource(module), re.MULTILINE) is not None
+    except (OSError, TypeError):
+        return True
 
 
 def one_part(kind: str) -> tuple[PlainValidator, PlainSerializer]:

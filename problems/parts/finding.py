@@ -50,14 +50,14 @@ def built_in(kind: str) -> tuple[type[Part], ...]:
 
 def find_part(kind: str, spec: str) -> type[Part]:
     """The class that a name or ``file.py:Name`` stands for. Raises InputError if there is none."""
-    for part in built_in(kind):
-        if part.name == spec:
-            return part
+    offered = {part.name: part for part in built_in(kind) if part.can_be_named()}
+    if spec in offered:
+        return offered[spec]
     if in_file := split_file_spec(spec):
         path, name = in_file
         return class_in_file(path, name, _base(kind), _KINDS[kind].must_have)
     group = f"slotopt.{kind}s"
     if installed := installed_class(group, spec, _base(kind)):
         return installed
-    names = dict.fromkeys([*(part.name for part in built_in(kind)), *installed_names(group)])
+    names = dict.fromkeys([*offered, *installed_names(group)])
     raise InputError(f"{unknown(kind, spec, names)} Or name your own as FILE.py:Name.")

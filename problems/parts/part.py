@@ -24,7 +24,8 @@ class PartError(InputError):
 class Part(Parameterised):
     """One piece of a problem. Its fields, declared with ``param``, are its settings."""
 
-    model_config = ConfigDict(arbitrary_types_allowed=True)
+    # An attribute with no annotation is a plain constant, where pydantic would refuse it.
+    model_config = ConfigDict(arbitrary_types_allowed=True, ignored_types=(object,))
 
     #: The setting that takes such a part: term, constraint, routing or batching.
     kind: ClassVar[str]
@@ -37,11 +38,24 @@ class Part(Parameterised):
         super().__init_subclass__(**options)
         if "name" not in vars(cls):
             cls.name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", cls.__name__).lower()
+        if isinstance(vars(cls).get("units"), str):
+            raise TypeError(f"{cls.__name__} sets 'units'. Did you mean 'unit'?")
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise self.error(
+            f"may not set self.{name}, since one part serves several problems. Declare a parameter as "
+            f"'{name}: float = slotopt.param(...)', or work the value out in build()."
+        )
 
     @classmethod
     def is_built_in(cls) -> bool:
         """Whether the part comes with slotopt."""
         return cls.__module__.startswith("slotopt.")
+
+    @classmethod
+    def can_be_named(cls) -> bool:
+        """Whether a setting may name this built-in part."""
+        return True
 
     @classmethod
     def defining_file(cls) -> Path | None:

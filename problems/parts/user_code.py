@@ -17,7 +17,9 @@ Base = TypeVar("Base")
 
 def split_parameters(text: str) -> tuple[str, dict[str, str]]:
     """``tabu:tenure=2,aspiration=9`` as a name and its parameters."""
-    match = re.fullmatch(r"(.*?)[:,]([\w-]+=[^/\\]*)", text)
+    # A value can hold a slash only after a file's name, since a folder's name may hold an equals sign.
+    after_file = re.fullmatch(r"(.*?\.py(?::\w+)?)[:,]([\w-]+=.*)", text)
+    match = after_file or re.fullmatch(r"(.*?)[:,]([\w-]+=[^/\\]*)", text)
     if not match:
         return text, {}
     parameters = {}
@@ -76,11 +78,20 @@ def class_in_file(path: Path, name: str, base: type[Base], must_have: str) -> ty
         source = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the {noun}'s path.") from None
-    classes = classes_in(run_source(source, path), base)
+    module = run_source(source, path)
+    classes = classes_in(module, base)
+    if name not in classes and inspect.isclass(named := vars(module).get(name)):
+        if issubclass(named, base) and not inspect.isabstract(named):
+            return named  # the file imports it
+        raise InputError(f"{path}: {name} must subclass slotopt.{base.__name__} and have {must_have}.")
     if not classes:
         raise InputError(f"{path}: no class here subclasses slotopt.{base.__name__} and has {must_have}.")
     if not name and len(classes) == 1:
         return next(iter(classes.values()))
+    if not name:
+        raise InputError(
+            f"{path} has several: {', '.join(classes)}. Name one, as in {path}:{next(iter(classes))}."
+        )
     if name not in classes:
         raise unknown(f"{noun} in {path}:", name, classes)
     return classes[name]
@@ -89,6 +100,12 @@ def class_in_file(path: Path, name: str, base: type[Base], must_have: str) -> ty
 def installed_names(group: str) -> list[str]:
     """The names that installed packages offer in a group of entry points."""
     return sorted(point.name for point in entry_points(group=group))
+
+
+def entry_point_of(group: str, offered: type) -> str | None:
+    """The name under which an installed package offers a class, if one does."""
+    value = f"{offered.__module__}:{offered.__qualname__}"
+    return next((point.name for point in entry_points(group=group) if point.value == value), None)
 
 
 def installed_class(group: str, name: str, base: type[Base]) -> type[Base] | None:

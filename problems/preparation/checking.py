@@ -1,16 +1,21 @@
 """Checking a problem that has been read, so that no search starts on one that cannot be planned."""
 
+import math
+
 import numpy as np
 
+from slotopt.problems.common.arrays import Plan
 from slotopt.problems.common.errors import InputError, counted
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.objectives.objective import Objective
-from slotopt.problems.objectives.term import line_of
+from slotopt.problems.objectives.state import apply_swap, swap_delta
+from slotopt.problems.objectives.term import Term, line_of
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.composing import eligible_under
 from slotopt.problems.rules.constraint import breaches_of, broken_rules
 
-_SLOW_IN_PYTHON_FROM = 500  # slots
+_SLOW_IN_PYTHON_FROM = 500  # slots or tours
+_TRIED_SWAPS = 20
 
 
 def check_problem(problem: Problem) -> None:
@@ -68,6 +73,11 @@ def _try_stated_parts(problem: Problem) -> None:
     if problem.orders is not None:
         first_tour = problem.pick_lists.take(slice(1))
         problem.router.walk(start[problem.units.first[first_tour.item]])
+        if problem.router.is_python and len(problem.pick_lists) >= _SLOW_IN_PYTHON_FROM:
+            problem.read_log.warn(
+                f"The routing {problem.router.name} is plain Python, so a run takes longer than --time. "
+                "See 'Making a part fast' in docs/parts.md."
+            )
     if not settings.term and not settings.constraint:
         return
     stated = problem.terms[len(problem.terms) - len(settings.term) :]
@@ -76,8 +86,25 @@ def _try_stated_parts(problem: Problem) -> None:
         alone = Objective(term.name, (line,), problem.rules, np.zeros(problem.size))
         if not np.isfinite(term.guarded(alone.cost, start)):
             raise term.error("gave a cost that is not finite. Unknown values are NaN: use np.nan_to_num.")
+        term.guarded(_try_swaps, term, alone, start)
     if problem.size >= _SLOW_IN_PYTHON_FROM and problem.parts_in_python:
         problem.read_log.warn(
             f"Plain Python is called for each swap ({', '.join(problem.parts_in_python)}), so the search "
             "tries far fewer. Give it more --time, or see 'Making a part fast' in docs/parts.md."
         )
+
+
+def _try_swaps(term: Term, alone: Objective, plan: Plan) -> None:
+    """With wrong deltas, a search would wander, and nothing else would show why."""
+    state, rng = alone.state(plan), np.random.default_rng(0)
+    for u, v in rng.integers(len(plan), size=(_TRIED_SWAPS, 2)).tolist():
+        if u == v:
+            continue
+        before, delta = alone.cost(state.plan), swap_delta(state, u, v)
+        apply_swap(state, u, v, delta)
+        change = alone.cost(state.plan) - before
+        if not math.isclose(delta, change, rel_tol=1e-4, abs_tol=1e-9 + 1e-6 * abs(before)):
+            raise term.error(
+                f"gave a delta of {delta:g} for a swap that changes its cost by {change:g}. "
+                "Correct its delta or swapped function, and check it with TermContract."
+            )

@@ -23,7 +23,9 @@ def faces_for_supply(problem: Problem, days: float) -> Array:
             "Add what is missing."
         )
     litres = np.bincount(orders.item, orders.quantity, len(items)) * items.volume
-    eligible = eligibility(problem, problem.constraints)
+    # Items that are still to be sized have 0 faces, which a constraint should not have to expect.
+    with_a_face = replace(problem, items=replace(items, faces=np.maximum(items.faces, 1)))
+    eligible = eligibility(with_a_face, with_a_face.constraints)
     open_to = (slots.capacity[row[eligible.slot_class] & (slots.capacity > 0)] for row in eligible.allowed)
     capacity = np.array([np.median(sizes) if len(sizes) else np.inf for sizes in open_to])
     needed = np.nan_to_num(litres / orders.days * days / capacity[eligible.item_class])

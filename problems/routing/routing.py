@@ -21,10 +21,18 @@ from slotopt.problems.parts.part import Part
 from slotopt.problems.routing.router import Router
 from slotopt.problems.routing.walks import Walk, passes, points_in_order, walk_along, walk_in_order
 
+_REMEMBERED_TOURS = 200_000  # some tens of megabytes
+
 
 @dataclass(frozen=True, eq=False)
 class CompiledLength:
-    """A tour's metres as ``length(data, slots)``, which numba compiles. ``data`` is arrays and numbers."""
+    """A tour's length, in a function that numba compiles.
+
+    Attributes:
+        data: A dict of arrays and numbers, which the function reads as ``data.name``.
+        length: ``length(data, slots)`` returns the metres of the tour through these slots, which come as
+            they do for ``Routing.order``.
+    """
 
     data: Data
     length: Callable[..., float]
@@ -51,7 +59,10 @@ class Routing(Part):
         return None
 
     def compiled(self, floor: Floor) -> CompiledLength | None:
-        """A quicker way to the metres of the same walk, from the depot's cross aisle to the end's."""
+        """Return a quicker way to the metres of the same walks on this floor, or None if there is none.
+
+        It measures from the depot's cross aisle to the end's. Any way to a depot off the floor is added.
+        """
         return None
 
     def build(self, floor: Floor) -> Router:
@@ -88,6 +99,7 @@ class _PlainRouter(Router):
         self._routing = routing
         self.stop_label = np.argsort(floor.point, kind="stable")
         self.stop_of_slot = inverse(self.stop_label)
+        self._known: dict[bytes, float] = {}
         self._compiled: Method | None = None
         if compiled := routing.compiled(floor):
             self._compiled = as_method(compiled.length, (self.stop_label,), as_struct(compiled.data))
@@ -97,7 +109,17 @@ class _PlainRouter(Router):
     def length_method(self, stops: Array) -> Method:
         if self._compiled is not None:
             return Method(_length_of_first, (0,), _OnStops(stops, self._compiled))
-        return number_method(lambda count: self._routing.guarded(self._metres, stops[:count].copy()))
+        return number_method(lambda count: self._remembered_metres(stops[:count]))
+
+    def _remembered_metres(self, slots: Array) -> float:
+        """A run prices the same few plans many times, and plans share most of their tours."""
+        key = slots.astype(np.int32).tobytes()
+        metres = self._known.get(key)
+        if metres is None:
+            if len(self._known) >= _REMEMBERED_TOURS:
+                self._known.clear()
+            metres = self._known[key] = self._routing.guarded(self._metres, slots.copy())
+        return metres
 
     def _metres(self, slots: Array) -> float:
         path = self._path(slots)

@@ -18,11 +18,17 @@ from slotopt.problems.warehouse import Warehouse
 
 
 class Breach(NamedTuple):
-    """One way in which a layout breaks a rule."""
+    """One way in which a layout breaks a rule.
+
+    Attributes:
+        words: What the user is told, after the rule's name.
+        slots: One slot number or several. Moving what is in them can mend the breach.
+        amount: How far the rule is broken, above 0. Give it where mending may take several moves.
+    """
 
     words: str
-    slots: ArrayLike = ()  # one or several: moving what is in them can mend it
-    amount: float = 1.0  # how far the rule is broken, where mending may take several moves
+    slots: ArrayLike = ()
+    amount: float = 1.0
 
 
 class Constraint(Part):
@@ -41,7 +47,7 @@ class Constraint(Part):
         """
 
     def eligible(self, problem: Warehouse) -> Eligible | None:
-        """For a rule on single items: which slots each item may take."""
+        """Return which slots each item may take, if the rule is on single items, and otherwise None."""
         return None
 
     def may_swap(self, problem: Warehouse, plan: Plan, u: int, v: int) -> bool:
@@ -54,13 +60,19 @@ class Constraint(Part):
         return next(iter(self.breaches(problem, contents) or ()), None) is None
 
     def build(self, problem: Warehouse) -> Rule | None:
-        """What searches must check beside ``eligible``. By default that is ``may_swap``, in Python."""
-        if self.overrides("eligible", Constraint) and not self.overrides("may_swap", Constraint):
+        """Return what searches must check on this problem beside ``eligible``, or None if that is all.
+
+        Override this to return a ``CompiledCheck``. By default searches call ``may_swap``, in Python.
+        """
+        if not self.overrides("may_swap", Constraint) and self.eligible(problem) is not None:
             return None
         return PythonCheck(partial(self.may_swap, problem))
 
     def mend(self, problem: Warehouse, rules: Rules, plan: Plan) -> Plan:
-        """A plan like this one with fewer breaches, if the rule knows better than a general search."""
+        """Return a plan like this one with fewer breaches, which still keeps the rules on single items.
+
+        A general search then mends what is left, so by default this returns the plan as it is.
+        """
         return plan
 
     def why_no_plan(self, problem: Warehouse, contents: Array, breaches: Sequence[Breach]) -> str:

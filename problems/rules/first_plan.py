@@ -9,6 +9,7 @@ from slotopt.problems.rules.constraint import breaches_of
 from slotopt.problems.rules.homes import count_moves
 from slotopt.problems.rules.mending import mend
 from slotopt.problems.rules.placing import place, units_in_layout
+from slotopt.problems.rules.shortening import shortened
 from slotopt.problems.warehouse import Warehouse
 
 _EXACT_MENDING_UP_TO = 5_000  # slots
@@ -26,10 +27,12 @@ def first_plan(problem: Warehouse, rules: Rules) -> Plan:
     mended = mend(problem, rules, plan)
     if mended is None:
         raise _no_plan(problem, rules, plan)
+    if rules.checks.value and count_moves(rules.homes, mended) > rules.max_moves:
+        mended = shortened(rules, mended)
     moves = count_moves(rules.homes, mended)
     if moves > rules.max_moves:
         raise InputError(
-            f"Today's layout breaks rules, and mending it takes {counted(moves, 'move')}, "
+            f"Today's layout breaks rules, and the shortest mending found takes {counted(moves, 'move')}, "
             f"but --max-moves is {rules.max_moves}. Raise it."
         )
     return mended

@@ -101,7 +101,7 @@ def _mark_shared(reaches: Reaches, u: int, v: int) -> int:
     for tour in reaches.unit_tour[reaches.unit_start[u] : reaches.unit_start[u + 1]]:
         member[tour] = both - 1
     for tour in reaches.unit_tour[reaches.unit_start[v] : reaches.unit_start[v + 1]]:
-        member[tour] += member[tour] == both - 1
+        member[tour] += member[tour] == both - 1  # without a branch, which could not be predicted
     return int(both)
 
 

@@ -13,6 +13,7 @@ import pytest
 
 import slotopt
 from slotopt import Budget, InputError
+from slotopt.experiments.planner.board import Board
 from tests.builders import ROOT, lines, skewed_orders, slot_names, warehouse
 from tests.parts import own
 from tests.release.surface import planner
@@ -217,3 +218,14 @@ def test_the_planner_prices_and_refuses_by_parts_and_runs_no_file_of_a_page(tmp_
 def test_assignment_frames_agree():
     outcome = slotopt.run(slotopt.load_problem(**SITE), "abc")
     assert outcome.assignment_frame().rows() == list(outcome.problem.assignment(outcome.result.plan).items())
+
+
+def test_the_planner_allows_a_move_that_lessens_a_breach():
+    problem = slotopt.load_problem(**SITE, constraint=own.AisleWeight)
+    board, slot = Board(problem.today), problem.floor.index
+    assert problem.layout_breaches(problem.today)
+    assert problem.layout_breaches(board.swapped(problem, slot["A03-01-1L"], slot["A01-01-1L"]).contents)
+    with pytest.raises(InputError, match="aisle 3 bears"):
+        board.swapped(problem, slot["A03-01-1L"], slot["A02-02-2R"]).swapped(
+            problem, slot["A03-01-1L"], slot["A02-02-2R"]
+        )

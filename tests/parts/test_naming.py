@@ -7,6 +7,7 @@ import pytest
 
 import slotopt
 from slotopt import InputError
+from slotopt.problems.parts.choice import Choice
 from slotopt.problems.parts.finding import built_in
 from tests.builders import as_flags, lines, warehouse
 from tests.parts import own
@@ -92,7 +93,22 @@ def routing(body, method):
         (("--term", FIXED + "    name = 'walking'\n"), "Two cost terms are named 'walking'"),
         (term("plan[99]", "cost(self, problem, plan)"), "mine.py, line 5: IndexError"),
         (term("np.nan", "cost(self, problem, plan)"), "gave a cost of nan"),
-        (term("None", "cost(self, problem, plan)"), "TypeError"),
+        (term("None", "cost(self, problem, plan)"), "must return one number, and not None"),
+        (term("setattr(self, 'x', 1)", "cost(self, problem, plan)"), "may not set self.x"),
+        (("--term", FIXED + "    units = 'seconds'\n"), "Did you mean 'unit'"),
+        (("--term", FIXED + "class Other(Fixed): pass\n"), "has several: Fixed, Other"),
+        (term("slotopt.Function(lambda plan: plan[0], lambda plan, u, v: 9)"), "gave a delta of 9"),
+        (
+            term("slotopt.Compiled({}, lambda data, plan: 0, lambda data, plan, u, v: plan[99])"),
+            "mine failed in",
+        ),
+        (
+            (
+                "--batching",
+                "class Mine(slotopt.Batching):\n    def tour_of_order(self, p, o): return [[0, 1], []]\n",
+            ),
+            "one label",
+        ),
         (
             term("1 / int(plan[0] == 0)", "cost(self, problem, plan)"),
             "line 5: ZeroDivisionError",
@@ -136,9 +152,40 @@ def test_a_mistake_in_a_part_gets_one_message(cli, tmp_path, part, message):
         ({"term": f"{own.CONGESTION}:picker=3"}, "Did you mean 'pickers'"),
         ({"term": f"{own.CONGESTION}:pickers=0"}, "pickers = '0'"),
         ({"term": f"{own.CONGESTION}x"}, "Did you mean 'Congestion'"),
+        ({"term": "from_depot"}, "Unknown term 'from_depot'"),
+        ({"term": own.HEAVY_LOW}, "HeavyLow must subclass slotopt.Term"),
         ({"batching": "stated"}, "needs a 'batch' column"),
     ],
 )
 def test_a_wrong_name_or_parameter(stated, message):
     with pytest.raises(InputError, match=message):
         warehouse(**SITE, **stated)
+
+
+def test_constants_paths_and_changed_defaults(tmp_path):
+    code = FIXED + "class Scaled(Fixed):\n    RATE = 2\n    value = 3\n    file: str = ''\n"
+    code += "    def cost(self, problem, plan): return self.RATE * self.value + len(self.file)\n"
+    (tmp_path / "mine.py").write_text(HEAD + code)
+    assert parts_of(warehouse(**SITE, term=f"{tmp_path}/mine.py:Scaled:file=a/b"))["scaled"] == 9
+
+
+def test_an_edit_to_a_typed_in_class_changes_its_identity():
+    def identity(rate=1, unit="seconds", base=1):
+        code = f"RATE = {rate}\nclass Base(slotopt.Term):\n    def more(self): return {base}\n"
+        code += f"class Mine(Base):\n    unit = {unit!r}\n"
+        code += "    def cost(self, problem, plan): return sum(RATE for _ in plan) + self.more()\n"
+        cell = {"__name__": "__main__"}
+        exec(HEAD + code, cell)
+        return Choice.of("term", cell["Mine"]).identity["sha256"]
+
+    assert identity() == identity()
+    assert len({identity(), identity(rate=50), identity(unit="penalty"), identity(base=2)}) == 4
+
+
+def test_a_parameter_that_no_file_can_hold_is_not_stored_as_another():
+    assert Choice.of("term", own.BusiestAisle(weight=2)).file
+    assert not Choice.of("term", Capped(cap=None)).file
+
+
+class Capped(own.BusiestAisle):
+    cap: float | None = 3.0

@@ -163,3 +163,70 @@ def test_a_qap_takes_parts():
     problem = slotopt.qap_problem(flows, distances, term=own.Neighbours, constraint=FirstStays)
     result = slotopt.solve(problem, "auto", Budget(iterations=2_000))
     assert (result.plan[0], result.cost) == (3, brute_force(problem))
+
+
+class PairsApart(slotopt.Constraint):
+    """Items 0 and 1 may not share an aisle, and likewise 2 and 3, and 4 and 5."""
+
+    def breaches(self, problem, contents):
+        aisle = problem.floor.aisle_number
+        for first in (0, 2, 4):
+            slots = np.flatnonzero((contents == first) | (contents == first + 1))
+            if len(slots) == 2 and aisle[slots[0]] == aisle[slots[1]]:
+                yield slotopt.Breach(f"items {first} and {first + 1} share an aisle", slots)
+
+
+@pytest.mark.parametrize("skus", [12, 21])
+def test_mending_keeps_within_the_least_limit_on_moves(skus):
+    layout, names = {"aisles": 3, "bays": 4}, [f"K{k}" for k in range(skus)]
+    stated = {"orders": lines(names), "layout": layout, "constraint": PairsApart}
+    stated["current"] = [
+        {"slot": slot, "sku": sku} for slot, sku in zip(slot_names(**layout), names, strict=False)
+    ]
+    problem = warehouse(**stated, max_moves=3)
+    assert not problem.breaches(problem.start())
+    with pytest.raises(InputError, match="takes 3 moves"):
+        warehouse(**stated, max_moves=2)
+
+
+def test_flows_of_any_type_cost_the_same():
+    class Kin(slotopt.Term):
+        dtype: str
+
+        def build(self, problem):
+            return slotopt.Quadratic(problem, np.ones((4, 4), self.dtype))
+
+    problems = [tiny(term=Kin(dtype=dtype)) for dtype in ("bool", "float")]
+    plan = np.arange(8)[[0, 1, 4, 5, 2, 3, 6, 7]]
+    assert [p.objective.parts(plan)["kin"] for p in problems] == [
+        8 * 6,
+        8 * 6,
+    ]  # 8 ways of 6 m between aisles
+
+
+def test_a_rule_with_no_table_for_this_problem_is_checked_in_full():
+    class Sometimes(own.OddInOdd):
+        def eligible(self, problem):
+            return None
+
+    problem = tiny(constraint=Sometimes)
+    assert slotopt.solve(problem, "tabu", Budget(iterations=60)).cost == brute_force(problem)
+
+
+def test_a_plan_from_earlier_orders_keeps_a_rule_that_depends_on_demand():
+    class BusyLow(slotopt.Constraint):
+        def breaches(self, problem, contents):
+            is_busy = np.append(problem.picks_a_tour > 0.1, False)[contents]
+            for slot in np.flatnonzero(is_busy & (problem.floor.slots.level > 1)):
+                yield slotopt.Breach("a busy item is high up", slot)
+
+    orders = lines(*(["A", "B"] if k < 480 else ["A", "late"] for k in range(600)))
+    current = [
+        {"slot": slot, "sku": sku}
+        for slot, sku in (("A01-02-1L", "A"), ("A01-02-1R", "B"), ("A01-01-2L", "late"))
+    ]
+    problem = warehouse(
+        orders=orders, current=current, layout={"aisles": 1, "bays": 2, "levels": 2}, constraint=BusyLow
+    )
+    front = slotopt.tradeoff(problem, Budget(iterations=2_000))
+    assert [problem.breaches(plan) for plan in front.plans] == [[]] * len(front.plans)

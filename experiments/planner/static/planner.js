@@ -39,7 +39,7 @@ async function openProject(next) {
   if (next.id !== project?.id) {
     [project, view] = [next, null];
     $("title").textContent = project.name;
-    const others = project.terms.length && project.objective !== "qap" ? `, with ${project.terms.join(", ")}` : "";
+    const others = project.terms.length ? `, with ${project.terms.join(", ")}` : "";
     $("cost-label").textContent = COSTS[project.objective] + others;
     $("strategy").replaceChildren(...project.strategies.map((name) => new Option(name)));
     $("max-moves").value = project.max_moves ?? "";

@@ -54,9 +54,9 @@ def read_instance(path: Path) -> Problem:
     limits.refuse_past(limits.MATRIX_SIDE, size, "slots", path, "Check the first number.")
     numbers = _numbers(text, path)[1:]
     # Some files put one or two more numbers, such as the best cost, on the line of the size.
-    extras = len(header[2].split())
-    if extras <= 2 and len(numbers) != 2 * size**2:
-        numbers = numbers[extras:]
+    on_first_line = len(header[2].split())
+    if on_first_line <= 2 and len(numbers) != 2 * size**2:
+        numbers = numbers[on_first_line:]
     if len(numbers) != 2 * size**2:
         raise InputError(
             f"{path}: size {size} needs {2 * size**2:,} numbers, but there are {len(numbers):,}. "

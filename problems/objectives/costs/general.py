@@ -1,6 +1,7 @@
 """Costs of any form: a function of the plan, in plain Python or compiled."""
 
 import math
+import reprlib
 from collections.abc import Callable, Collection
 from typing import Any
 
@@ -77,7 +78,11 @@ class Function(Cost):
 
         def checked(function: Callable[..., float]) -> Callable[..., float]:
             def call(*arguments: Any) -> float:
-                value = part.guarded(lambda: float(function(*arguments)))
+                answer = part.guarded(function, *arguments)
+                try:
+                    value = float(answer)
+                except (TypeError, ValueError):
+                    raise part.error(f"must return one number, and not {reprlib.repr(answer)}.") from None
                 if not math.isfinite(value):
                     raise part.error(
                         f"gave a cost of {value}. Give a finite one: unknown values are NaN, "

@@ -34,7 +34,12 @@ def _product_delta(factors: _Factors, plan: Array, u: int, v: int) -> float:
 
 
 class Linear(Cost):
-    """Each unit costs ``unit_weight[unit] * slot_cost[slot]``."""
+    """A cost in which each unit costs ``unit_weight[unit] * slot_cost[slot]``.
+
+    Args:
+        unit_weight: A number for each unit. ``problem.units.spread`` makes that from numbers by item.
+        slot_cost: A number for each slot.
+    """
 
     is_linear = True
     is_local = True
@@ -95,7 +100,13 @@ def _table_delta(entries: _Entries, plan: Array, u: int, v: int) -> float:
 
 
 class Table(Cost):
-    """Each unit costs ``cost[unit, slot_class[slot]]``. With no classes, each slot has its own column."""
+    """A cost in which each unit costs ``cost[unit, slot_class[slot]]``.
+
+    Args:
+        cost: A row for each unit, and a column for each class of slot. ``problem.units.spread`` makes that
+            from a row for each item.
+        slot_class: Each slot's column, such as its level counted from 0. By default each slot has its own.
+    """
 
     is_linear = True
     is_local = True

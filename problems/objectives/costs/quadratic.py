@@ -33,7 +33,7 @@ class Quadratic(Cost):
     is_local = True
 
     def __init__(self, problem: Warehouse, flows: Any) -> None:
-        flows, items = csr_array(flows).copy(), len(problem.items)
+        flows, items = csr_array(flows, dtype=float, copy=True), len(problem.items)
         if flows.shape != (items, items) or not np.isfinite(flows.data).all():
             raise ValueError(f"flows must be {items:,} by {items:,} finite numbers, one for each two items.")
         self.is_never_negative = bool((flows.data >= 0).all())

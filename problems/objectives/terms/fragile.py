@@ -23,6 +23,9 @@ class HeavyAfterFragile(Term):
     position = 40
 
     weight: float = param(1.0, "The cost of one such pair.", low=0)
+    heavy_kg: float | None = param(
+        None, "Unit weight from which an item is heavy, or else --heavy-kg.", low=0
+    )
 
     @classmethod
     def implied_by(cls, problem: Warehouse) -> Self | None:
@@ -32,7 +35,8 @@ class HeavyAfterFragile(Term):
 
     def build(self, problem: Warehouse) -> Cost:
         """Deltas from only the pairs of the two units."""
-        items, units, heavy_kg = problem.items, problem.units, problem.settings.heavy_kg
+        items, units = problem.items, problem.units
+        heavy_kg = problem.settings.heavy_kg if self.heavy_kg is None else self.heavy_kg
         is_heavy = (items.weight >= heavy_kg) & ~items.fragile
         if not items.fragile.any() or not is_heavy.any():
             raise InputError(

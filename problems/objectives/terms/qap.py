@@ -3,7 +3,6 @@
 from typing import Self
 
 from slotopt.problems.common.arrays import Array
-from slotopt.problems.common.errors import InputError
 from slotopt.problems.objectives.costs.cost import Cost
 from slotopt.problems.objectives.costs.linear import Linear
 from slotopt.problems.objectives.costs.quadratic import Quadratic
@@ -15,6 +14,7 @@ class Flows(Term):
     """The part of the sum in which i and k differ."""
 
     name = "between_slots"
+    is_picking = True
     position = 1
 
     @classmethod
@@ -31,6 +31,7 @@ class Flows(Term):
 class Diagonal(Term):
     """Each item's flow to itself, times its slot's distance to itself."""
 
+    is_picking = True
     position = 2
 
     @classmethod
@@ -48,6 +49,5 @@ class Diagonal(Term):
 
 
 def _stated(problem: Warehouse) -> tuple[Array, Array]:
-    if problem.qap is None:
-        raise InputError(f"{problem.name} is no QAP, so it has no flows. Leave that --term out.")
+    assert problem.qap is not None
     return problem.qap

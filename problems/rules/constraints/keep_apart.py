@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from typing import Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,13 +12,15 @@ from slotopt.problems.floors.geometry import Geometry, distance
 from slotopt.problems.jit.compiled import inner, kernel
 from slotopt.problems.jit.structs import Struct
 from slotopt.problems.rules.checks import NO_LIMIT, Rules, fits
-from slotopt.problems.rules.constraint import Breach, Constraint
+from slotopt.problems.rules.constraint import Breach, Constraint, filled_slots
 from slotopt.problems.rules.homes import extra_moves
 from slotopt.problems.rules.shapes import CompiledCheck, Rule
 from slotopt.problems.warehouse import Warehouse
 
 _TOLERANCE = 1e-9  # metres
 _MOVES_A_BREACH = 8  # when mending: one breach less outweighs any swap's moves
+# A move list asks for the breaches of one problem many times.
+_PAIRS: WeakKeyDictionary[Warehouse, tuple[Array, Array, Array]] = WeakKeyDictionary()
 
 
 class KeepApart(Constraint):
@@ -32,8 +35,9 @@ class KeepApart(Constraint):
 
     def breaches(self, problem: Warehouse, contents: Array) -> Iterator[Breach]:
         """Each two faces that are too close."""
-        start, slots = group_by(contents + 1, len(problem.items) + 1)
-        here, there, needed = _pairs_of_members(problem, start[1:], slots)
+        filled, items = filled_slots(contents)
+        start, member = group_by(items, len(problem.items))
+        here, there, needed = _pairs_of_members(problem, start, filled[member])
         metres = _shorter_way(problem, here, there)
         for k in np.flatnonzero(metres < needed - _TOLERANCE):
             one, other = problem.items.skus[contents[[here[k], there[k]]]]
@@ -73,9 +77,11 @@ class KeepApart(Constraint):
 
 def _pairs_of_members(problem: Warehouse, start: Array, member: Array) -> tuple[Array, Array, Array]:
     """Each two members of rival items, and their metres. Item i has ``member[start[i] : start[i + 1]]``."""
-    item = np.array([pair.item for pair in problem.apart], np.int64)
-    other = np.array([pair.other for pair in problem.apart], np.int64)
-    metres = np.array([pair.metres for pair in problem.apart], float)
+    if problem not in _PAIRS:
+        item = np.array([pair.item for pair in problem.apart], np.int64)
+        other = np.array([pair.other for pair in problem.apart], np.int64)
+        _PAIRS[problem] = item, other, np.array([pair.metres for pair in problem.apart], float)
+    item, other, metres = _PAIRS[problem]
     sizes = np.diff(start)
     pair = np.repeat(np.arange(len(item)), sizes[item])
     first = member[spans(start[item], sizes[item])]

@@ -3,13 +3,11 @@
 from abc import abstractmethod
 from typing import Literal
 
-import numpy as np
-
 from slotopt.framework.clock import off_the_clock
 from slotopt.framework.search import Search
+from slotopt.framework.strategies.idle_moves import keep_what_need_not_move
 from slotopt.framework.strategy import Strategy, param
-from slotopt.operators.swaps import undo_idle_moves
-from slotopt.problems.common.arrays import Array, Plan, group_by
+from slotopt.problems.common.arrays import Plan
 from slotopt.problems.preparation.ranked import ENOUGH_ORDERS
 from slotopt.problems.problem import Problem
 
@@ -24,7 +22,7 @@ def has_long_history(problem: Problem) -> bool:
     return len(problem.history()) + problem.held_out_orders >= ENOUGH_ORDERS
 
 
-class Guided(Strategy):
+class AimingStrategy(Strategy):
     """A strategy that minimises a surrogate of later orders where the history is long enough."""
 
     half_life: float = param(
@@ -79,23 +77,3 @@ def note_if_no_step(search: Search) -> None:
     """Say in the result that the budget ran out before the search could begin."""
     if not search.iterations and not search.cancelled:
         search.note(short_budget=True)
-
-
-def keep_what_need_not_move(search: Search, anywhere: Array | None = None) -> None:
-    """Deliver the best plan without the moves that gain nothing.
-
-    A search shuffles idle items, and the slots of one bay, freely. On the floor, that is work.
-    Only the units marked ``anywhere`` may go back to another bay: by default, all that are quick to price.
-    """
-    problem, objective = search.problem, search.objective
-    state = objective.state(search.best)
-    tolerance = 1e-12 * abs(state.cost[0])
-    if objective is not problem.objective:
-        # A forecast is not exact enough to order a move for a fiftieth of the usual gain.
-        tolerance += 0.02 * max(objective.cost(problem.start()) - state.cost[0], 0) / max(state.moved[0], 1)
-    if anywhere is None:
-        busiest = np.quantile(objective.popularity, 0.3) if objective.is_slow else np.inf
-        anywhere = objective.popularity <= busiest
-    start, slots = group_by(problem.todays_layout() + 1, len(problem.items) + 1)
-    undo_idle_moves(state, start[1:].copy(), slots, anywhere, float(tolerance))
-    search.deliver(state.plan)

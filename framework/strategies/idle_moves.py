@@ -1,0 +1,27 @@
+"""Taking back the moves of a plan that gain nothing."""
+
+import numpy as np
+
+from slotopt.framework.search import Search
+from slotopt.operators.swaps import undo_idle_moves
+from slotopt.problems.common.arrays import Array, group_by
+
+
+def keep_what_need_not_move(search: Search, anywhere: Array | None = None) -> None:
+    """Deliver the best plan without the moves that gain nothing.
+
+    A search shuffles idle items, and the slots of one bay, freely. On the floor, that is work.
+    Only the units marked ``anywhere`` may go back to another bay: by default, all that are quick to price.
+    """
+    problem, objective = search.problem, search.objective
+    state = objective.state(search.best)
+    tolerance = 1e-12 * abs(state.cost[0])
+    if objective is not problem.objective:
+        # A forecast is not exact enough to order a move for a fiftieth of the usual gain.
+        tolerance += 0.02 * max(objective.cost(problem.start()) - state.cost[0], 0) / max(state.moved[0], 1)
+    if anywhere is None:
+        busiest = np.quantile(objective.popularity, 0.3) if objective.is_slow else np.inf
+        anywhere = objective.popularity <= busiest
+    start, slots = group_by(problem.todays_layout() + 1, len(problem.items) + 1)
+    undo_idle_moves(state, start[1:].copy(), slots, anywhere, float(tolerance))
+    search.deliver(state.plan)
