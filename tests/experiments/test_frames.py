@@ -70,7 +70,7 @@ def test_a_comparisons_runs_match_its_file(tmp_path):
 def test_a_campaigns_frames_hold_the_trials_and_runs_from_before_a_resume(tmp_path):
     def tune(trials):
         return slotopt.tune(
-            ["generated:grid:9:0"], "ga", Budget(iterations=20), trials, seeds=2, out=tmp_path, workers=1
+            ["generated:grid:9:0"], "tabu", Budget(iterations=20), trials, seeds=2, out=tmp_path, workers=1
         )
 
     first = tune(3)

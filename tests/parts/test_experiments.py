@@ -164,22 +164,25 @@ def test_workers_get_parts_from_files_modules_and_objects(tmp_path):
         slotopt.compare([other], ["anneal", "abc"], budget, 1, out=tmp_path / "c")
 
 
-def test_a_script_tunes_with_its_own_class_and_resumes(tmp_path):
-    (tmp_path / "script.py").write_text(
+def test_a_script_tunes_with_its_own_class_which_has_one_identity_in_every_process(tmp_path):
+    problem = (
         "import slotopt\n"
         "class Fixed(slotopt.Term):\n"
         "    def cost(self, problem, plan):\n"
         "        return 1e6\n"
         "problem = slotopt.load_problem(term=Fixed())\n"
-        "budget = slotopt.Budget(iterations=50)\n"
-        "runs = slotopt.tune([problem], 'anneal', budget, 2, out='t', workers=1).runs_frame()\n"
-        "assert runs['cost'].min() > 1e6\n"
+        "print(problem.settings.term[0].identity)\n"
     )
-    stored = []
-    for _ in range(2):
-        subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)
-        stored.append({path.name: path.read_bytes() for path in tmp_path.glob("t/runs/*")})
-    assert stored[0] == stored[1] != {}
+    tuning = (
+        "tuned = slotopt.tune([problem], 'anneal', slotopt.Budget(iterations=50), 1, out='t', workers=1)\n"
+        "assert tuned.runs_frame()['cost'].min() > 1e6\n"
+    )
+    printed = []
+    for script in (problem + tuning, problem):
+        (tmp_path / "script.py").write_text(script)
+        printed.append(subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, text=True))
+    assert "sha256" in printed[0]
+    assert printed[0] == printed[1]
 
 
 def test_a_problem_with_a_part_from_a_file_pickles():

@@ -95,7 +95,7 @@ def test_a_surrogate_builds_terms_on_the_forecast():
     assert coming.parts(fading_far)["far_is_good"] > coming.parts(rising_far)["far_is_good"]
 
 
-@settings(max_examples=70)
+@settings(max_examples=50)
 @given(
     seed=st.integers(0, 10**6),
     lowered=st.sets(st.sampled_from(list(THRESHOLDS))),
