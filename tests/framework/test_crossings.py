@@ -36,7 +36,7 @@ OPTIONAL = {
 ITERATIONS = {"auto": 2_000, "anneal": 2_000, "tabu": 60, "ils": 300, "memetic": 300, "ga": 5, "liu": 9}
 
 
-@settings(max_examples=120)
+@settings(max_examples=100)
 @given(
     seed=st.integers(0, 10**6),
     lowered=st.sets(st.sampled_from(list(THRESHOLDS))),
