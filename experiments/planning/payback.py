@@ -9,6 +9,7 @@ from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.preparation.splitting import whole_warehouse
 from slotopt.problems.problem import Problem
+from slotopt.problems.rules.homes import faces_moved
 
 DAYS_A_YEAR = 365.25
 
@@ -37,15 +38,14 @@ class MoveCount:
 
         ``leaving`` more faces go to reserve: those of SKUs that have no item number.
         """
-        items = int(max(before.max(), after.max())) + 1
+        between_slots = faces_moved(before, after)
         changed = before != after
-        out = np.bincount(before[changed & (before != BLANK)], minlength=items)
-        into = np.bincount(after[changed & (after != BLANK)], minlength=items)
-        between_slots = int(np.minimum(out, into).sum())
+        arriving = int(np.count_nonzero(after[changed] != BLANK))
+        departing = int(np.count_nonzero(before[changed] != BLANK))
         return cls(
             between_slots=between_slots,
-            from_reserve=int(into.sum()) - between_slots,
-            to_reserve=int(out.sum()) - between_slots + leaving,
+            from_reserve=arriving - between_slots,
+            to_reserve=departing - between_slots + leaving,
         )
 
     @classmethod

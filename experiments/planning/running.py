@@ -78,7 +78,7 @@ class Outcome:
 
     def assignment_frame(self) -> pl.DataFrame:
         """Return the plan as a frame with the columns ``slot`` and ``sku``, a row for each filled slot."""
-        return frame_of({"slot": str, "sku": str}, self.problem.assignment(self.result.plan).items())
+        return self.problem.assignment_frame(self.result.plan)
 
     def moves_frame(self) -> pl.DataFrame:
         """Return the move list as a frame with the columns of ``moves.csv``, a row for each step.
@@ -90,7 +90,7 @@ class Outcome:
 
     def trace_frame(self) -> pl.DataFrame:
         """Return a frame of ``seconds``, ``iterations`` and ``cost``, a row for each better plan found."""
-        return frame_of({"seconds": float, "iterations": int, "cost": float}, self.result.trace)
+        return self.result.trace_frame()
 
     def as_dict(self) -> ResultRecord:
         """Return what ``result.json`` holds. ``ResultRecord`` lists the keys."""
