@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from slotopt.experiments.planning.wording import term_label
 from slotopt.framework.strategies.aiming import has_long_history
 from slotopt.operators.swaps import go_to
 from slotopt.problems.common.arrays import Array, Plan
@@ -22,7 +23,8 @@ from slotopt.problems.preparation.other_terms import OtherTerms
 from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, recency_weights
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.composing import eligibility
-from slotopt.problems.rules.constraint import Breach, breaches_of
+from slotopt.problems.rules.constraint import Breach
+from slotopt.problems.rules.mending import breaches_between_items
 from slotopt.problems.surrogate.recent import recent_objective
 
 _OFF_FLOOR = -1
@@ -103,18 +105,12 @@ def _chains_and_cycles(problem: Problem, moves: list[_Move]) -> tuple[list[_Move
     return groups.pop(label[needed], []), list(groups.values())
 
 
-def _breaches(problem: Problem, contents: Array) -> list[Breach]:
-    """Of the rules that are about more than a single item."""
-    constraints = [constraint for constraint, _ in problem.rules.checks.value]
-    return [breach for constraint in constraints for breach in breaches_of(constraint, problem, contents)]
-
-
 def _completed(
     problem: Problem, contents: Array, group: list[_Move], later: list[list[_Move]]
 ) -> list[_Move]:
     """A group with as many others as it takes to keep every rule. Those are taken out of ``later``."""
     group, contents = list(group), _after(contents, group)
-    while later and (breaches := _breaches(problem, contents)):
+    while later and (breaches := breaches_between_items(problem, problem.rules, contents)):
         group += later.pop(_most_helpful(problem, contents, breaches, later))
         contents = _after(contents, group)
     return group
@@ -132,7 +128,8 @@ def _most_helpful(
 
     candidates = sorted(range(len(groups)), key=is_elsewhere)
     for index in candidates:
-        if sum(breach.amount for breach in _breaches(problem, _after(contents, groups[index]))) < amount:
+        left = breaches_between_items(problem, problem.rules, _after(contents, groups[index]))
+        if sum(breach.amount for breach in left) < amount:
             return index
     return candidates[0]
 
@@ -141,15 +138,17 @@ def _valid_after_each(problem: Problem, contents: Array, groups: list[list[_Move
     """The groups in their order, joined wherever one alone would break a rule."""
     if not problem.rules.checks.value:
         return groups
-    rules, later, joined = problem.rules, list(groups), []
-    is_checked = rules.is_checked | bool(rules.python_checks)
+    later = list(groups)
+    joined = []
+    # A rule in Python does not say which units it is about, so it may be about any.
+    is_checked = problem.rules.is_checked | bool(problem.rules.python_checks)
     checked_items = set(problem.units.item[is_checked].tolist())
     while later:
         group = later.pop(0)
         if BLANK in checked_items or any(move.item in checked_items for move in group):
             group = _completed(problem, contents, group, later)
         joined.append(group)
-        contents = _after(contents, joined[-1])
+        contents = _after(contents, group)
     return joined
 
 
@@ -181,7 +180,7 @@ def _steps(problem: Problem, moves: list[_Move]) -> list[Step]:
 def _reason(problem: Problem, moves: list[_Move], gains: dict[str, float]) -> str:
     """``gains`` is what the group saves in each term beside picking, where that is most of its saving."""
     if gains:
-        name = max(gains, key=gains.__getitem__).replace("_", " ")
+        name = term_label(max(gains, key=gains.__getitem__))
         busiest = max(moves, key=lambda move: problem.ratio[move.item])
         return f"Lowers the cost of {name}, mainly by moving {problem.items.skus[busiest.item]}"
     reach = problem.floor.depot_distance
@@ -293,7 +292,8 @@ def move_groups(problem: Problem, plan: Plan) -> list[MoveGroup]:
     for group in groups:
         saving = saving_of(tuple(group))
         gains = {name: each.saving_alone(group) for name, each in by_term.items()}
-        leading = {name: gain for name, gain in gains.items() if gain > max(saving - sum(gains.values()), 0)}
+        saved_in_picking = saving - sum(gains.values())
+        leading = {name: gain for name, gain in gains.items() if gain > max(saved_in_picking, 0)}
         so_far = mending_saves + pricer.carry_out(group)
         result.append(MoveGroup(_steps(problem, group), saving, so_far, _reason(problem, group, leading)))
     return result

@@ -21,6 +21,14 @@ def mend(problem: Warehouse, rules: Rules, plan: Plan) -> Plan | None:
     return _Mender(problem, rules, plan).run() if rules.checks.value else plan
 
 
+def breaches_between_items(problem: Warehouse, rules: Rules, contents: Array) -> list[Breach]:
+    """A layout's breaches of all rules but those on single items and the limit on moves."""
+    found = []
+    for constraint, _ in rules.checks.value:
+        found += breaches_of(constraint, problem, contents)
+    return found
+
+
 class _Mender:
     """Swaps units out of the slots that breaches name, many at once for as long as that works."""
 
@@ -49,11 +57,9 @@ class _Mender:
         return self._plan
 
     def _breaches_in(self, plan: Plan) -> list[Breach]:
-        contents = self._problem.units.contents_unchecked(plan)
-        found = []
-        for constraint, _ in self._rules.checks.value:
-            found += breaches_of(constraint, self._problem, contents)
-        return found
+        return breaches_between_items(
+            self._problem, self._rules, self._problem.units.contents_unchecked(plan)
+        )
 
     def _draw_swaps(self, count: int) -> list[tuple[int, int]]:
         """For so many breaches, two slots each, of which one is the breach's. No slot comes twice."""
