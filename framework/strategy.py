@@ -54,7 +54,7 @@ class Strategy(Parameterised, ABC):
             "similarities": (has_demand, "orders, or --similarity"),
             "sizes": (not np.isnan(problem.items.volume).all(), "a 'volume' column in --items"),
             "orders": (problem.orders is not None, "--orders"),
-            "quadratic": (problem.objective_name != "route", "--objective liu, or a QAPLIB file"),
+            "quadratic": (not problem.walks_tours, "--objective liu, or a QAPLIB file"),
         }
         for need in self.needs:
             present, source = available[need]

@@ -12,7 +12,7 @@ from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.common.names import near_hint
 from slotopt.problems.model.orders import Orders
-from slotopt.problems.model.units import BLANK
+from slotopt.problems.model.units import BLANK, faces_held
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.objectives.term import Term, line_of, terms_of
 from slotopt.problems.parts.choice import Choice
@@ -65,7 +65,7 @@ class Problem(Warehouse):
     def objective(self) -> Objective:
         """The sum of the terms, under the rules."""
         lines = tuple(line_of(term, self) for term in self.terms)
-        return Objective(self.objective_name, lines, self.rules, self.popularity)
+        return Objective(self.objective_name, lines, self.rules, self.popularity).scaled(self.cost_scale)
 
     @cached_property
     def rules(self) -> Rules:
@@ -109,7 +109,7 @@ class Problem(Warehouse):
 
     def faces_held(self, contents: Array) -> Array:
         """By item: the number of slots that it has, given the item in each slot."""
-        return np.bincount(contents[contents != BLANK], minlength=len(self.items))
+        return faces_held(contents, len(self.items))
 
     def plan_like(self, contents: Array) -> Plan:
         """The plan for the item in each slot. Where items have other numbers of faces, the nearest to it."""

@@ -12,6 +12,7 @@ import numpy as np
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.common.validation import validated
+from slotopt.problems.demand.outlook import Outlook, outlook_of
 from slotopt.problems.demand.similarity import Similarity, similarity_from_orders, trip_weights
 from slotopt.problems.floors.floor import Floor
 from slotopt.problems.model.apart import Apart
@@ -20,6 +21,7 @@ from slotopt.problems.model.items import Items
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.model.read_log import Origin, ReadLog
 from slotopt.problems.model.settings import ProblemSettings
+from slotopt.problems.model.sizes import Sizes, sizes_of
 from slotopt.problems.model.units import Units
 from slotopt.problems.routing.router import Router
 from slotopt.problems.routing.routing import router_for
@@ -61,10 +63,19 @@ class Warehouse(ABC):
 
     @property
     def objective_name(self) -> str:
-        """What the main cost is: ``route``, ``liu`` or ``qap``."""
+        """What the main cost is: ``hours``, ``route``, ``liu`` or ``qap``."""
         if self.qap is not None:
             return "qap"
-        return self.settings.objective or ("liu" if self.orders is None else "route")
+        if self.settings.objective:
+            return self.settings.objective
+        if self.settings.choose_faces:
+            return "hours"
+        return "liu" if self.orders is None else "route"
+
+    @property
+    def walks_tours(self) -> bool:
+        """Whether the cost holds the length of each tour, as under ``route`` and ``hours``."""
+        return self.objective_name in ("route", "hours")
 
     @cached_property
     def units(self) -> Units:
@@ -112,6 +123,22 @@ class Warehouse(ABC):
         """How much each of ``pick_lists`` counts. They sum to 1."""
         return np.full(len(self.pick_lists), 1 / len(self.pick_lists))
 
+    @cached_property
+    def tours_in_horizon(self) -> float:
+        """The tours of the next ``horizon_days``, at the history's pace. Undated, it is one horizon."""
+        orders = self.history("--objective hours")
+        tours = self.tour_count(orders)
+        if orders.days is None:
+            return tours * (1 + self.held_out_orders / len(orders))
+        return tours * self.settings.horizon_days / orders.days
+
+    @property
+    def cost_scale(self) -> float:
+        """What one metre on every tour costs: hours over the horizon under ``hours``, and otherwise 1."""
+        if self.objective_name != "hours":
+            return 1.0
+        return self.tours_in_horizon / self.settings.walking_speed / 3600
+
     # Demand
 
     @cached_property
@@ -136,6 +163,18 @@ class Warehouse(ABC):
         return self.pick_lists.picks(len(self.items), self.tour_weights)
 
     @cached_property
+    def quantity_a_tour(self) -> Array:
+        """By item: the mean quantity that a tour picks of it."""
+        lists = self.pick_lists
+        line_weight = np.repeat(self.tour_weights, lists.sizes)
+        return np.bincount(lists.item, line_weight * lists.quantity, len(self.items)).astype(float)
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        """The demand that a plan can count on over the horizon."""
+        return outlook_of(self.pick_lists, self.items, self.tours_in_horizon)
+
+    @cached_property
     def face_picks(self) -> Array:
         """``picks_a_tour`` by unit, with an item's lines dealt in turn to its faces in slot order."""
         lists = self.pick_lists
@@ -148,7 +187,7 @@ class Warehouse(ABC):
         if self.qap is not None:
             flows = np.abs(self.qap[0])
             return np.asarray(flows.sum(axis=0) + flows.sum(axis=1))
-        return self.face_picks if self.objective_name == "route" else self.units.spread(self.ratio)
+        return self.face_picks if self.walks_tours else self.units.spread(self.ratio)
 
     @cached_property
     def similarity(self) -> Similarity:
@@ -172,6 +211,16 @@ class Warehouse(ABC):
                 "Give one value, 0 or more, for each."
             )
         return np.asarray(seconds[level - lowest] * self.settings.walking_speed)
+
+    @cached_property
+    def sizes(self) -> Sizes:
+        """How many units of each item each slot holds."""
+        return sizes_of(self.items, self.floor.slots, self.settings.fill)
+
+    @property
+    def restocks_by_item(self) -> bool:
+        """Whether one restock refills all of an item's faces. If not, a further face would never pay."""
+        return (self.settings.restock_by or ("item" if self.settings.choose_faces else "face")) == "item"
 
     def units_by(self, priority: Array) -> Array:
         """The filled units, the highest item priority first. Ties go to the earlier item."""

@@ -50,13 +50,16 @@ def _flag(name: str, field: Any) -> inspect.Parameter:
     repeats = get_origin(field.annotation) is dict or (group == "Parts" and field.default == ())
     kind: Any = list[str] if repeats else str
     metavar: str | None = {"Files": "FILE", "Parts": "PART"}.get(group, "VALUE")
-    if field.annotation is bool:
+    flag = f"--{name.replace('_', '-')}"
+    if field.annotation in (bool, bool | None):
         kind, metavar = bool, None
+    if field.annotation == bool | None:  # its default depends on other settings, so both ways have a flag
+        flag += f"/--no-{flag.removeprefix('--')}"
     text, choices = field.description, _choices(field.annotation)
     text += f" One of {', '.join(choices)}." if choices else ""
     text += f" Default {field.default:g}." if field.default and field.annotation in (int, float) else ""
     option = typer.Option(
-        f"--{name.replace('_', '-')}",
+        flag,
         help=text,
         metavar=metavar,
         rich_help_panel=f"Problem: {group.lower()}",

@@ -206,7 +206,7 @@ def _saving_of_mending(problem: Problem, objective: Objective, mended: Plan) -> 
     today, items = Placement.today(problem), len(problem.items)
     if np.array_equal(problem.faces_held(today.contents), problem.items.faces):
         return objective.cost(problem.units.plan_of(today.contents)) - objective.cost(mended)
-    if problem.objective_name != "route":
+    if not problem.walks_tours:
         return 0.0
     tours, placed = problem.pick_lists, today.has_slot(items)
     weight = recency_weights(tours, RECENT_HALF_LIFE if has_long_history(problem) else 0)

@@ -10,7 +10,7 @@ from slotopt.problems.model.settings import FILE_SETTINGS, ProblemSettings
 from slotopt.problems.problem import Problem
 
 # A trade-off is there to choose the first two, and it states the others beside its figures.
-_FREE_TO_DIFFER = {"max_moves", "move_cost", "wage", "move_minutes", "walking_speed"}
+_FREE_TO_DIFFER = {"max_moves", "move_cost", "wage", "move_minutes", "walking_speed", "horizon_days"}
 _FLOOR_FILES = {"layout", "slots", "distances", "graph"}
 
 

@@ -20,7 +20,12 @@ CASE_NOTES = {
     "so its costs are near the paper's and not equal to them."
 }
 _NOTABLY_MORE = 1.005  # times today's metres
-_COSTS = {"liu": "Liu's equation 3", "qap": "quadratic assignment", "route": "metres a tour, in-sample"}
+_COSTS = {
+    "liu": "Liu's equation 3",
+    "qap": "quadratic assignment",
+    "route": "metres a tour, in-sample",
+    "hours": "hours over the horizon, in-sample",
+}
 _STOPS = {
     "time": "until its time was up",
     "iterations": "until its iterations were spent",

@@ -17,7 +17,7 @@ def has_long_history(problem: Problem) -> bool:
 
     Held-out orders count, so that the judged plan is made by the same method as the delivered one.
     """
-    if problem.objective_name != "route":
+    if not problem.walks_tours:
         return False
     return len(problem.history()) + problem.held_out_orders >= ENOUGH_ORDERS
 
@@ -43,7 +43,7 @@ class AimingStrategy(Strategy):
         """Aim if that applies, ``improve``, and take back the moves that gain nothing."""
         problem = search.problem
         is_asked = self.model != "auto" or bool({"half_life", "shrinkage"} & self.changed())
-        can_aim = problem.objective_name == "route" and self.model != "cost"
+        can_aim = problem.walks_tours and self.model != "cost"
         if can_aim and (is_asked or has_long_history(problem)):
             self.aim(search)
         self.improve(search)

@@ -151,7 +151,7 @@ def _walk(
     best = (plan.copy() if small else np.zeros(0, np.int64), state.cost.copy())
     blocks = (
         small
-        and objective.name != "route"
+        and not search.problem.walks_tours
         and search.renew is None
         and (search.problem.items.faces > 1).any()
     )

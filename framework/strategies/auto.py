@@ -97,7 +97,7 @@ def _general(search: Search) -> None:
     problem = search.problem
     if problem.size > WHOLE_NEIGHBOURHOOD_UP_TO:
         search.note(method="anneal")
-        if problem.objective_name == "route" and problem.floor.has_aisles:
+        if problem.walks_tours and problem.floor.has_aisles:
             rough = search.stage(0.3, problem)
             sketched = Anneal(half_life=0, shrinkage=0, model="sketch")
             sketched.aim(rough)

@@ -8,6 +8,7 @@ import numpy as np
 
 from slotopt.problems.common.arrays import Array, inverse
 from slotopt.problems.common.names import natural_sorted
+from slotopt.problems.floors.bays import numbered_bays
 from slotopt.problems.floors.geometry import Geometry, distances
 
 
@@ -26,7 +27,8 @@ class Slots:
     zone: Array
     blocked: Array
     max_weight: Array
-    capacity: Array
+    capacity: Array  # litres
+    size: Array  # a row of length, width and height in cm
     sequence: Array
     depot_distance: Array
 
@@ -40,6 +42,7 @@ class Slots:
             names=np.array(names, object),
             level=np.ones(count, np.int64),
             blocked=np.zeros(count, bool),
+            size=np.full((count, 3), np.nan),
             **text,
             **{name: np.full(count, np.nan) for name in numbers},
         )
@@ -107,6 +110,18 @@ class Floor:
     def block_number(self) -> Array:
         """Each slot's block. Block b lies between ``cross_aisles[b]`` and ``cross_aisles[b + 1]``."""
         return np.asarray(self.geometry.block[self.point])
+
+    @cached_property
+    def bay_number(self) -> Array | None:
+        """Each slot's bay, numbered so that only neighbours in one aisle differ by 1.
+
+        Both sides of an aisle share their bays. None on a floor with no known bays.
+        """
+        if self.has_aisles:
+            return numbered_bays(self.aisle_number * len(self.cross_aisles) + self.block_number, self.y)
+        if np.isnan(self.slots.bay).any():
+            return None
+        return numbered_bays(self.aisle_number, self.slots.bay)
 
     @property
     def cross_aisles(self) -> Array:

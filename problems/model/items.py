@@ -18,6 +18,8 @@ class Items:
     throughput: Array
     weight: Array  # kg a unit
     volume: Array  # litres a unit
+    case_size: Array  # a row of length, width and height in cm
+    case_units: Array  # units a case
     fragile: Array
     zone: Array
     family: Array
@@ -43,6 +45,8 @@ class Items:
             throughput=np.full(count, np.nan),
             weight=np.full(count, np.nan),
             volume=np.full(count, np.nan),
+            case_size=np.full((count, 3), np.nan),
+            case_units=np.full(count, np.nan),
             fragile=np.zeros(count, bool),
             zone=np.full(count, "", object),
             family=np.full(count, "", object),

@@ -38,8 +38,8 @@ class ProblemSettings(Strict):
     current: Source | None = _setting("Files", "Today's assignment (slot, sku), or a pick history.")
     apart: Source | None = _setting("Files", "Pairs to keep apart: sku, other; distance.")
 
-    objective: Literal["liu", "route"] | None = _setting(
-        "Cost", "Liu's equation 3, or metres walked (the default with orders)."
+    objective: Literal["liu", "route", "hours"] | None = _setting(
+        "Cost", "Liu's equation 3, metres walked (the default with orders), or labour hours."
     )
     routing: Annotated[Choice | None, *one_part("routing")] = _setting(
         "Parts",
@@ -64,6 +64,15 @@ class ProblemSettings(Strict):
     walking_speed: float = _setting("Cost", "Metres a second.", 1.0, gt=0)
     wage: float = _setting("Cost", "Money an hour, for savings and payback.", 20.0, ge=0)
     move_minutes: float = _setting("Cost", "Minutes to move one pick face.", 5.0, ge=0)
+    horizon_days: float = _setting("Cost", "Days over which savings count.", 90.0, gt=0, lt=1e6)
+    restock_minutes: float = _setting("Cost", "Minutes that one restock takes.", 3.0, ge=0)
+    fill: float = _setting("Cost", "Share of a slot's capacity that goods can fill.", 0.8, gt=0, le=1)
+    restock_by: Literal["face", "item"] | None = _setting(
+        "Cost", "What one restock refills: a face (the default), or with --choose-faces all of an item's."
+    )
+    reserve_pick_minutes: float = _setting(
+        "Cost", "Minutes to pick a line from reserve, under hours with --choose-skus.", 2.0, ge=0
+    )
 
     max_moves: int | None = _setting("Rules", "Most pick faces that may change slot.", ge=0)
     move_cost: float = _setting("Rules", "Metres a move must save over all the orders.", 0.0, ge=0)
@@ -72,9 +81,14 @@ class ProblemSettings(Strict):
     family_weight: float = _setting("Rules", "Cost of a metre between kin in a family.", 0.0, ge=0)
     fragile_weight: float = _setting("Rules", "Cost of a heavy pick after a fragile.", 0.0, ge=0)
     heavy_kg: float = _setting("Rules", "Unit weight from which an item is heavy.", 5.0, ge=0)
+    heavy_max_level: int | None = _setting("Rules", "Highest level for a heavy item.", ge=0)
     balance_weight: float = _setting("Rules", "Cost of uneven picks across aisles.", 0.0, ge=0)
     days_of_supply: float | None = _setting("Rules", "Size faces to hold this many days.", gt=0)
-    max_faces: int = _setting("Rules", "Most faces that --days-of-supply gives an item.", 8, ge=1)
+    max_faces: int = _setting("Rules", "Most faces that are chosen for an item.", 8, ge=1)
+    choose_faces: bool = _setting("Rules", "Give each item the faces that pay, in hours.", False)
+    faces_together: bool | None = _setting(
+        "Rules", "Keep an item's faces in neighbouring bays. On by default under hours."
+    )
     choose_skus: bool = _setting("Rules", "With too few slots, leave slow SKUs in reserve.", False)
 
     mask: str | None = _setting("Floor", "Read aisle, bay, level, side from names: AA-BB-LS.")

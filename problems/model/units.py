@@ -10,6 +10,11 @@ from slotopt.problems.common.arrays import Array, Plan, checked_plan, starts
 BLANK = -1
 
 
+def faces_held(contents: Array, items: int) -> Array:
+    """By item: the number of slots that it has, given the item in each slot."""
+    return np.bincount(contents[contents != BLANK], minlength=items)
+
+
 @dataclass(frozen=True, eq=False)
 class Units:
     """Units are numbered item by item, and the blanks come last."""

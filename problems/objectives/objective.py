@@ -76,7 +76,7 @@ class Objective:
         """The weights by unit, and the costs by slot, with a row for each ``Linear`` line."""
         weights, costs = [], []
         for line in self.lines:
-            if isinstance(line.cost, Linear):
+            if isinstance(line.cost, Linear) and line.cost.slot_cost.any():
                 weights.append(line.factor * line.cost.unit_weight)
                 costs.append(line.cost.slot_cost)
         return np.reshape(weights, (-1, self.size)), np.reshape(costs, (-1, self.size))
@@ -110,6 +110,10 @@ class Objective:
             return lambda other: sum(factor * change(plan, other) for factor, change in quick)
         cost = self.cost(plan)
         return lambda other: self.cost(other) - cost
+
+    def scaled(self, factor: float) -> "Objective":
+        """The same objective with each line multiplied by a factor."""
+        return replace(self, lines=tuple(replace(line, factor=line.factor * factor) for line in self.lines))
 
     def with_line(self, line: Line) -> "Objective":
         """The same objective with one more line in its sum."""

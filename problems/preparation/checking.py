@@ -44,8 +44,8 @@ def _check_room_and_demand(problem: Problem) -> None:
     if problem.today is None and (settings.max_moves is not None or settings.move_cost):
         raise InputError("--max-moves and --move-cost count from today's layout. Give --current.")
     if problem.orders is None:
-        if settings.objective == "route":
-            problem.history("--objective route")
+        if problem.walks_tours:
+            problem.history(f"--objective {problem.objective_name}")
         if problem.qap is None and np.isnan(items.throughput).all():
             raise InputError(f"{settings.items}: no 'throughput' column. Add it, or give --orders.")
     elif problem.router.caveat:

@@ -5,7 +5,7 @@ import numpy as np
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.jit.compiled import inline, kernel
 from slotopt.problems.jit.structs import Struct
-from slotopt.problems.model.units import BLANK
+from slotopt.problems.model.units import BLANK, faces_held
 from slotopt.problems.warehouse import Warehouse
 
 NO_HOME = -2  # of a blank, or of an item with no slot today: it never counts as a move
@@ -27,7 +27,7 @@ class Homes(Struct):
 def homes_of(problem: Warehouse) -> Homes:
     """The homes of a problem's units. With no layout for today, no unit has one."""
     today = np.full(problem.size, BLANK) if problem.today is None else problem.today
-    held = np.bincount(today[today != BLANK], minlength=len(problem.items))
+    held = faces_held(today, len(problem.items))
     has_home = held > 0
     item = np.where(has_home, np.arange(len(held)), NO_HOME)
     further_faces = np.maximum(problem.items.faces - held, 0)

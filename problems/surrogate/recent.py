@@ -14,4 +14,4 @@ def recent_objective(problem: Problem, most_tours: int | None = None) -> Objecti
         lists, weight = lists.take(slice(-most_tours, None)), weight[-most_tours:]
     recent = problem.weighted(lists, weight / weight.sum())
     lines = tuple(line_of(term, recent) for term in problem.terms)
-    return Objective("recent tours", lines, problem.rules, recent.popularity)
+    return Objective("recent tours", lines, problem.rules, recent.popularity).scaled(problem.cost_scale)

@@ -63,7 +63,7 @@ class Surrogate:
             self._typical_lines = self._typical_lines + pairs.typical_lines
         coming = problem.weighted(demand.recent, demand.recent_weight, demand.picks_a_tour)
         others = [line_of(term, coming) for term in problem.terms if type(term) is not Walking]
-        return Objective(name, (*walking, *others), problem.rules, popularity)
+        return Objective(name, (*walking, *others), problem.rules, popularity).scaled(problem.cost_scale)
 
     def _detour(self, plan: Plan) -> Array:
         if self._reaches is not None:
@@ -74,5 +74,7 @@ class Surrogate:
         """The stand-in. Typical lines are priced by the tours of ``plan``, so renew it as plans change."""
         if not self._typical_lines.any():
             return self._without_typical_lines
-        typical = Line("typical lines", Linear(self._typical_lines, self._detour(plan)))
+        typical = Line(
+            "typical lines", Linear(self._typical_lines, self._detour(plan)), self._problem.cost_scale
+        )
         return self._without_typical_lines.with_line(typical)

@@ -49,6 +49,11 @@ class Linear(Cost):
         self.slot_cost = np.array(slot_cost, float)
         self._factors = _Factors(self.unit_weight, self.slot_cost)
 
+    @classmethod
+    def nothing(cls, size: int) -> "Linear":
+        """A cost that is 0 for every plan of so many units."""
+        return cls(np.zeros(size), np.zeros(size))
+
     def tracker(self) -> Tracker:
         """Its methods write nothing, so threads share their arrays."""
         reset = Method(_product_cost, (A_PLAN,), self._factors)

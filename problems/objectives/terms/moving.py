@@ -1,4 +1,4 @@
-"""Moving: a price on each pick face that changes slot, from ``--move-cost``."""
+"""Moving: the time that moves take under ``hours``, and a price on each from ``--move-cost``."""
 
 from typing import Self
 
@@ -7,8 +7,10 @@ import numpy as np
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.jit.compiled import kernel
 from slotopt.problems.jit.structs import Struct
+from slotopt.problems.model.units import faces_held
 from slotopt.problems.objectives.costs.cost import Cost
 from slotopt.problems.objectives.costs.general import Compiled
+from slotopt.problems.objectives.costs.linear import Linear
 from slotopt.problems.objectives.term import Term
 from slotopt.problems.parts.parameters import param
 from slotopt.problems.rules.homes import Homes, count_moves, extra_moves, homes_of
@@ -16,7 +18,33 @@ from slotopt.problems.warehouse import Warehouse
 
 
 class Moving(Term):
-    """The number of moves from today's layout, times a weight."""
+    """The time to move each face that changes place, to and from reserve too. It is paid once."""
+
+    unit = "seconds"
+    position = 12
+
+    @classmethod
+    def can_be_named(cls) -> bool:
+        """It follows from ``--objective hours`` alone."""
+        return False
+
+    @classmethod
+    def implied_by(cls, problem: Warehouse) -> Self | None:
+        """Under ``hours``."""
+        return cls() if problem.objective_name == "hours" else None
+
+    def build(self, problem: Warehouse) -> Cost:
+        """The tours of the horizon share it. With no layout for today, it is not known, and counts as 0."""
+        if problem.today is None:
+            return Linear.nothing(problem.size)
+        seconds = 60 * problem.settings.move_minutes / problem.tours_in_horizon
+        held = faces_held(problem.today, len(problem.items))
+        to_and_from_reserve = int(np.abs(problem.items.faces - held).sum()) + len(problem.leaving)
+        return _MoveCost(_Priced(homes_of(problem), seconds, to_and_from_reserve))
+
+
+class MoveCost(Term):
+    """The number of moves between slots, times a weight."""
 
     name = "moves"
     position = 20
@@ -25,21 +53,22 @@ class Moving(Term):
 
     @classmethod
     def implied_by(cls, problem: Warehouse) -> Self | None:
-        """With ``--move-cost``. That is over the whole history, so under ``route`` the tours share it."""
+        """With ``--move-cost``. That is over the whole history, so any tours share it."""
         if not problem.settings.move_cost:
             return None
-        tours = len(problem.pick_lists) if problem.objective_name == "route" else 1
+        tours = len(problem.pick_lists) if problem.walks_tours else 1
         return cls(weight=problem.settings.move_cost / tours)
 
     def build(self, problem: Warehouse) -> Cost:
         """A cost that is linear, though too sparse to keep as a table."""
         problem.todays_layout("A cost of moves")
-        return _MoveCost(_Priced(homes_of(problem), float(self.weight)))
+        return _MoveCost(_Priced(homes_of(problem), float(self.weight), 0))
 
 
 class _Priced(Struct):
     homes: Homes
     weight: float
+    certain_moves: int  # that every plan makes, beside those between slots
 
 
 class _MoveCost(Compiled):
@@ -53,13 +82,14 @@ class _MoveCost(Compiled):
     def table(self) -> Array:
         homes, weight = self._priced.homes, self._priced.weight
         table = weight * homes.away_table()
-        table[0] -= weight * homes.from_reserve  # the same in every plan, so any one unit can carry it
+        # The same in every plan, so any one unit can carry it.
+        table[0] += weight * (self._priced.certain_moves - homes.from_reserve)
         return np.asarray(table)
 
 
 @kernel
 def _cost(priced: _Priced, plan: Array) -> float:
-    return priced.weight * count_moves(priced.homes, plan)
+    return priced.weight * (count_moves(priced.homes, plan) + priced.certain_moves)
 
 
 @kernel

@@ -14,28 +14,36 @@ from slotopt.problems.objectives.term import Term
 from slotopt.problems.warehouse import Warehouse
 
 
-class Reaching(Term):
+class Levels(Term):
     """Level time, as the metres that a picker could walk in it."""
 
-    name = "levels"
     unit = "metres"
     is_picking = True
     position = 10
 
     @classmethod
     def implied_by(cls, problem: Warehouse) -> Self | None:
-        """Where any level takes time."""
-        return cls() if problem.level_cost.any() else None
+        """Where any level takes time, but for ``hours``."""
+        return cls() if problem.level_cost.any() and problem.objective_name != "hours" else None
 
     def build(self, problem: Warehouse) -> Cost:
         """Each face's picks times what its level costs."""
-        if problem.objective_name != "route":
+        if not problem.walks_tours:
             return Linear(problem.units.spread(problem.ratio), problem.level_cost)
         picks, siblings = problem.face_picks, problem.units.siblings
-        if np.array_equal(picks, picks[siblings[:, 0]]):
+        if not problem.level_cost.any() or np.array_equal(picks, picks[siblings[:, 0]]):
             return Linear(picks, problem.level_cost)
         faces = _Faces(picks, siblings, problem.level_cost)
         return Compiled(faces, _cost, _delta, local=True, never_negative=True)
+
+
+class Reaching(Levels):
+    """The same, by its name among the parts of ``hours``."""
+
+    @classmethod
+    def implied_by(cls, problem: Warehouse) -> Self | None:
+        """Under ``hours``."""
+        return cls() if problem.objective_name == "hours" else None
 
 
 class _Faces(Struct):

@@ -1,4 +1,4 @@
-"""Walking: the main cost under ``--objective route``."""
+"""Walking: the main cost under ``--objective route``, and a part of ``hours``."""
 
 from typing import Self
 
@@ -17,8 +17,8 @@ class Walking(Term):
 
     @classmethod
     def implied_by(cls, problem: Warehouse) -> Self | None:
-        """Under ``route``."""
-        return cls() if problem.objective_name == "route" else None
+        """Under ``route`` and ``hours``."""
+        return cls() if problem.walks_tours else None
 
     def build(self, problem: Warehouse) -> Cost:
         """The exact length of each tour."""
