@@ -172,7 +172,7 @@ class Warehouse(ABC):
     @cached_property
     def outlook(self) -> Outlook:
         """The demand that a plan can count on over the horizon."""
-        return outlook_of(self.pick_lists, self.items, self.tours_in_horizon)
+        return outlook_of(self.pick_lists, self.items, self.tours_in_horizon, self.settings.horizon_days)
 
     @cached_property
     def face_picks(self) -> Array:
@@ -250,6 +250,14 @@ class Warehouse(ABC):
         """
         values = {name: value for name, value in self.settings if name in self.settings.model_fields_set}
         return replace(self, settings=validated(ProblemSettings, values | changes, "Settings"))
+
+    def looking_ahead(self, lists: Orders, weights: Array, picks_a_tour: Array | None = None) -> Self:
+        """As ``weighted``. Under ``hours``, the quantities and the horizon's tours are the outlook's."""
+        view = self.weighted(lists, weights, picks_a_tour)
+        if self.objective_name == "hours":
+            outlook = self.outlook
+            vars(view).update(quantity_a_tour=outlook.quantity_a_tour, tours_in_horizon=outlook.paying_tours)
+        return view
 
     def weighted(self, lists: Orders, weights: Array, picks_a_tour: Array | None = None) -> Self:
         """The warehouse as cost terms should see it when these tours, so weighted, stand for demand.

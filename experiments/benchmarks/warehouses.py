@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from slotopt.experiments.benchmarks.qap import Row, rate
-from slotopt.experiments.planning.judging import JudgedTours, Judgement, judge
+from slotopt.experiments.planning.judged_tours import JudgedTours
+from slotopt.experiments.planning.judging import Judgement, judge
 from slotopt.framework.budget import Budget
 from slotopt.framework.solve import solve
 from slotopt.problems.common.arrays import Array

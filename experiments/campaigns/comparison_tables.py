@@ -7,7 +7,8 @@ from slotopt.experiments.campaigns.records import ComparisonSummary, Standing
 from slotopt.experiments.campaigns.resuming import resuming_remarks
 from slotopt.experiments.campaigns.standings import ALL_PROBLEMS
 from slotopt.experiments.campaigns.statistics import ALPHA
-from slotopt.experiments.planning.wording import TitledTable, unfair_test
+from slotopt.experiments.planning.labels import TitledTable
+from slotopt.experiments.planning.wording import unfair_test
 
 _FEWEST_PROBLEMS = 5  # for a verdict from Friedman's test
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}

@@ -14,7 +14,7 @@ from slotopt.experiments.campaigns.space import Space
 from slotopt.experiments.campaigns.study_store import mean_gap
 from slotopt.experiments.campaigns.tasks import Entrant
 from slotopt.experiments.folders.problem_file import path_from
-from slotopt.experiments.planning.wording import TitledTable
+from slotopt.experiments.planning.labels import TitledTable
 from slotopt.problems.io.tables.writing import write_json, write_toml
 from slotopt.problems.parts.user_code import split_file_spec
 

@@ -37,7 +37,6 @@ def tradeoff(
                 loaded,
                 Budget(time, iterations),
                 seed,
-                horizon_days=loaded.settings.horizon_days,
                 threads=threads,
                 on_progress=lambda p: show(p.fraction, p.stage),
                 stop=stop,
@@ -69,7 +68,7 @@ def review(
     json: flag.Json = False,
     flags: dict[str, Any],
 ) -> None:
-    """Replay a dated history: never re-slotting, re-slotting fully, and with --max-moves."""
+    """Replay a dated history: re-slotting never, fully, with --max-moves, and where it pays."""
     from slotopt.experiments.cli.keeping import keeps_finished_study, write_or_rescue
     from slotopt.experiments.folders.outputs import REVIEW_FILES, check_outputs
     from slotopt.experiments.folders.studies import write_review

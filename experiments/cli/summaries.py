@@ -6,7 +6,7 @@ from typing import Any
 from slotopt.experiments.cli.console import say, show_table
 from slotopt.experiments.cli.picture import show_picture
 from slotopt.experiments.planning import wording
-from slotopt.experiments.planning.records import Evaluation
+from slotopt.experiments.planning.records import Evaluation, ResultRecord
 from slotopt.experiments.planning.running import Outcome
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.problem import Problem
@@ -37,17 +37,26 @@ def show_outcome(outcome: Outcome, explain: bool) -> None:
     values = outcome.as_dict()
     if explain:
         _explain(outcome.problem, values["details"])
+    leads_with_savings = "hours" in values.get("judgement", {})
+    if leads_with_savings:
+        say(wording.headline(values), "bold")
+        _show_savings(values, wording.answers(values)[1:])
     show_evaluation(outcome.problem, outcome.result.plan, values, values["details"])
     say(wording.search(values), "dim")
+    if not leads_with_savings:
+        _show_savings(values, wording.answers(values))
+    for sentence in wording.left_out(values):
+        say(sentence, "dim")
+
+
+def _show_savings(values: ResultRecord, sentences: list[str]) -> None:
     stressed = []
     if "judgement" in values:
         show_table(wording.judged_on(values), *wording.baselines(values["judgement"]))
         say()
         stressed = [wording.headline(values), wording.advice(values)]
-    for sentence in wording.answers(values):
+    for sentence in sentences:
         say(sentence, "bold" if sentence in stressed else None)
-    for sentence in wording.left_out(values):
-        say(sentence, "dim")
 
 
 def _braces(skus: list[str]) -> str:

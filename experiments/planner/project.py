@@ -12,8 +12,8 @@ from slotopt.experiments.campaigns.tasks import Instance, digest
 from slotopt.experiments.planner.board import Board
 from slotopt.experiments.planner.scenario import STATE, Scenario
 from slotopt.experiments.planner.views import JobView, Overview, ScenarioLine, ScenarioView
+from slotopt.experiments.planning.labels import term_label
 from slotopt.experiments.planning.profiling import describe, ordered_with
-from slotopt.experiments.planning.wording import term_label
 from slotopt.experiments.reports.floor_plan import floor_data
 from slotopt.experiments.reports.page_data import picks_a_face
 from slotopt.framework.budget import Budget

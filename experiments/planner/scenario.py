@@ -10,7 +10,8 @@ import numpy as np
 
 from slotopt.experiments.folders.runs import write_plan, write_results
 from slotopt.experiments.planner.board import Board
-from slotopt.experiments.planning.judging import JudgedTours, judge
+from slotopt.experiments.planning.judged_tours import JudgedTours
+from slotopt.experiments.planning.judging import judge
 from slotopt.experiments.planning.records import read_record
 from slotopt.experiments.planning.running import Outcome
 from slotopt.framework.result import Result

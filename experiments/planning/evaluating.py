@@ -56,6 +56,8 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
         figures["routing"] = problem.router.name
         figures["tours"] = len(metres)
         figures["mean_tour"] = float(metres.mean())
+    if problem.objective_name == "hours":
+        figures["horizon_days"] = problem.settings.horizon_days
     if problem.today is not None:
         _add_beside_today(figures, problem, plan)
     if problem.best_known is not None:

@@ -1,20 +1,20 @@
 """How much less work a plan gives pickers than today's layout and the simple rules, and how sure that is."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from slotopt.experiments.planning.hindsight import hindsight
-from slotopt.experiments.planning.records import Advice, JudgementRecord
+from slotopt.experiments.planning.hours import LabourMeter, Layout, judge_hours, saved_a_tour
+from slotopt.experiments.planning.judged_tours import JudgedTours
+from slotopt.experiments.planning.records import Advice, HoursRecord, JudgementRecord
 from slotopt.experiments.planning.savings import Saving, saving_with_interval
 from slotopt.operators.repair import shuffled
 from slotopt.problems.common.arrays import Plan
-from slotopt.problems.model.orders import Orders
-from slotopt.problems.objectives.picking import Placement, picking_work, with_slots_today
+from slotopt.problems.objectives.picking import Placement, picking_work
+from slotopt.problems.preparation.labour import MEASURED_TERMS, all_parts
 from slotopt.problems.preparation.other_terms import OtherTerms
-from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, abc_plan
-from slotopt.problems.preparation.splitting import Split, whole_warehouse
+from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, abc_plan, cube_per_order_plan
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.checks import NO_LIMIT
 from slotopt.problems.rules.mending import mend
@@ -25,52 +25,6 @@ class HeldOutScores(NamedTuple):
 
     mean_tour: float  # metres walked
     cost: float  # with level time and the other parts of the cost
-
-
-@dataclass(frozen=True, eq=False)
-class JudgedTours:
-    """The tours that layouts are judged on: the same for each, so only lines that all of them can pick."""
-
-    planning: Problem
-    lists: Orders
-    known: Orders  # the judged orders, with the lines of SKUs that have no slot today
-    held_out: bool
-    hindsight: str | None  # why today's layout may know these orders
-    against_today: bool
-    orders: int
-    all_tours: int  # with those that had no line left
-    reserve_lines: int
-    unseen_lines: int
-    unplaced_lines: int
-
-    @classmethod
-    def of(cls, problem: Problem, split: Split | None) -> "JudgedTours":
-        """Return the tours of the split's later orders, or with no split those of the problem's own."""
-        planning = split.planning if split else problem
-        history = planning.history()
-        all_orders, with_faces = (split.all_later, split.later) if split else (history, history)
-        known = with_faces.seen_in(history, len(planning.items)) if split else history
-        placed = with_slots_today(planning, known)
-        against_today = planning.today is not None and len(placed) > 0
-        judged = placed if against_today else known
-        return cls(
-            planning=planning,
-            lists=planning.tours(judged),
-            known=known,
-            held_out=split is not None,
-            hindsight=hindsight(planning, split.later) if split else None,
-            against_today=against_today,
-            orders=len(all_orders),
-            all_tours=(whole_warehouse(problem) if split else problem).tour_count(all_orders),
-            reserve_lines=len(all_orders.item) - len(with_faces.item),
-            unseen_lines=len(with_faces.item) - len(known.item),
-            unplaced_lines=len(known.item) - len(judged.item),
-        )
-
-    @property
-    def in_sample(self) -> bool:
-        """Whether a plan may have seen these orders, if only through the layout that it started from."""
-        return not self.held_out or self.hindsight is not None
 
 
 @dataclass(frozen=True)
@@ -99,10 +53,14 @@ class Judgement:
     mean_terms: dict[str, dict[str, float]] = field(default_factory=dict)  # by layout and term, a tour
     work_terms: tuple[str, ...] = ()  # those that are in metres or seconds, and so count in ``savings``
     cost_savings: dict[str, Saving] = field(default_factory=dict)  # in the whole cost, penalties too
+    # On today's layout, in all labour but moving. That holds restocking under any objective:
+    labour_saving: Saving | None = None
+    hours_saved_a_tour: dict[str, float] = field(default_factory=dict)  # by part
+    hours: HoursRecord | None = None  # under ``hours``, where ``savings`` are net of moving too
 
     def as_dict(self) -> JudgementRecord:
         """Return the judgement as ``result.json`` stores it."""
-        return {
+        record: JudgementRecord = {
             "in_sample": self.in_sample,
             "planning_orders": self.planning_orders,
             "judged_orders": self.judged_orders,
@@ -125,19 +83,11 @@ class Judgement:
             "work_terms": list(self.work_terms),
             "cost_savings": {name: saving.as_dict() for name, saving in self.cost_savings.items()},
         }
-
-    def metres_saved_a_tour(self) -> float:
-        """Return the mean saving on today's layout in all that is work, with time as metres.
-
-        Tours that were left out of the judging count as saving nothing. Without today's layout it is 0.
-        """
-        if self.reference != "today":
-            return 0.0
-        return (self._work_a_tour("today") - self._work_a_tour("plan")) * self.tours / self.all_tours
-
-    def _work_a_tour(self, layout: str) -> float:
-        other = sum(self.mean_terms[layout][term] for term in self.work_terms)
-        return self.mean_tour[layout] + self.mean_reaching[layout] + other
+        if self.labour_saving is not None:
+            record["labour_saving"] = self.labour_saving.as_dict()
+        if self.hours is not None:
+            record["hours"] = self.hours
+        return record
 
 
 def _random_layout(problem: Problem, valid: Plan) -> Plan:
@@ -163,19 +113,21 @@ def judge(judged: JudgedTours, plan: Plan) -> Judgement:
     layouts["random"] = _random_layout(planning, plan)
     layouts["abc"] = abc_plan(planning)
     layouts["abc_recent"] = abc_plan(planning, RECENT_HALF_LIFE)
-    terms = OtherTerms(planning, judged.lists)
+    if planning.objective_name == "hours":
+        layouts["coi"] = cube_per_order_plan(planning)
+    terms = OtherTerms(planning, judged.lists, beside=MEASURED_TERMS)
     others = {name: terms.whole_work(layout) for name, layout in layouts.items()}
     own = terms.whole_work(plan)
     everyone = others | {"plan": own}
     abc_on_all_lines = others["abc"]
     own_on_all_lines = own
     if judged.unplaced_lines:
-        on_all_lines = OtherTerms(planning, planning.tours(judged.known))
+        on_all_lines = OtherTerms(planning, planning.tours(judged.known), beside=MEASURED_TERMS)
         abc_on_all_lines = on_all_lines.whole_work(layouts["abc"])
         own_on_all_lines = on_all_lines.whole_work(plan)
     costs = {name: terms.costs(layout) for name, layout in (layouts | {"plan": plan}).items()}
     whole_cost = {name: work.total + costs[name].penalties for name, work in everyone.items()}
-    return Judgement(
+    judgement = Judgement(
         in_sample=judged.in_sample,
         planning_orders=len(planning.history()),
         judged_orders=judged.orders,
@@ -196,17 +148,40 @@ def judge(judged: JudgedTours, plan: Plan) -> Judgement:
         work_terms=terms.work_terms,
         cost_savings={name: saving_with_interval(whole_cost[name], whole_cost["plan"]) for name in others},
     )
+    plans = {name: None if isinstance(layout, Placement) else layout for name, layout in layouts.items()}
+    penalties = {name: cost.penalties for name, cost in costs.items()}
+    return _with_labour(judgement, judged, plans | {"plan": plan}, penalties)
+
+
+def _with_labour(
+    judgement: Judgement, judged: JudgedTours, layouts: dict[str, Layout], penalties: dict[str, float]
+) -> Judgement:
+    """The judgement with the hours that the plan saves on today, and under ``hours`` with every layout's."""
+    is_in_hours = judged.planning.objective_name == "hours"
+    if not (is_in_hours or judged.against_today):
+        return judgement
+    meter = LabourMeter(judged)
+    labour = {name: meter.labour(layouts[name]) for name in (layouts if is_in_hours else ("today", "plan"))}
+    if judged.against_today:
+        judgement = replace(
+            judgement,
+            labour_saving=saving_with_interval(all_parts(labour["today"]), all_parts(labour["plan"])),
+            hours_saved_a_tour=saved_a_tour(meter, labour["today"], labour["plan"]),
+        )
+    if not is_in_hours:
+        return judgement
+    hours = judge_hours(judged, meter, layouts, labour, penalties)
+    return replace(judgement, hours=hours.record, savings=hours.savings, cost_savings=hours.cost_savings)
 
 
 def held_out_scores(judged: JudgedTours, plan: Plan) -> HeldOutScores:
     """Return a plan's mean tour and its whole cost on the held-out orders.
 
-    Comparisons rank by the cost. Under another objective than ``route``, that is walking and the terms
-    beside picking.
+    Comparisons rank by the cost. Under ``liu``, that is walking and the terms beside picking.
     """
     later = judged.planning.with_orders(judged.known)
     work = picking_work(later, plan, later.pick_lists)
-    if later.objective_name == "route" and not all(term.is_picking for term in later.terms):
+    if later.walks_tours and not all(term.is_picking for term in later.terms):
         cost = later.cost(plan)
     else:
         cost = work.total.mean() + OtherTerms(later, later.pick_lists).costs(plan).total
@@ -218,11 +193,20 @@ def abc_wins(problem: Problem, judgement: Judgement) -> bool:
     return problem.is_picking_only and judgement.abc_on_all_lines.high < 0
 
 
+def restocking_undoes_it(problem: Problem, judgement: Judgement) -> bool:
+    """Whether a plan that did not mind restocking adds so much of it that it saves no labour for sure."""
+    if problem.objective_name == "hours" or judgement.labour_saving is None:
+        return False
+    return judgement.hours_saved_a_tour["restocking"] < 0 and judgement.labour_saving.low <= 0
+
+
 def advise(problem: Problem, judgement: Judgement, interrupted: bool) -> Advice:
     """Return whether to carry out the plan, keep today's layout, prefer ABC, or test again."""
     if interrupted:
         return "unclear"
     against_today = judgement.cost_savings.get("today", judgement.savings.get("today"))
+    if against_today is not None and restocking_undoes_it(problem, judgement):
+        against_today = judgement.labour_saving
     if against_today is not None and against_today.low <= 0:
         is_fair = not judgement.in_sample or (judgement.hindsight is None and against_today.percent <= 0)
         return "keep" if is_fair else "unclear"

@@ -9,7 +9,10 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from slotopt.experiments.planning.wording import term_label
+from slotopt.experiments.planning.hours import LabourMeter
+from slotopt.experiments.planning.judged_tours import JudgedTours
+from slotopt.experiments.planning.labels import term_label
+from slotopt.experiments.planning.payback import moving_hours
 from slotopt.framework.strategies.aiming import has_long_history
 from slotopt.operators.swaps import go_to
 from slotopt.problems.common.arrays import Array, Plan
@@ -19,6 +22,8 @@ from slotopt.problems.model.units import BLANK
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.objectives.picking import Placement, picking_work
 from slotopt.problems.objectives.swapping import reset
+from slotopt.problems.objectives.terms.restocking import Restocking
+from slotopt.problems.preparation.labour import all_parts
 from slotopt.problems.preparation.other_terms import OtherTerms
 from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, recency_weights
 from slotopt.problems.problem import Problem
@@ -179,6 +184,8 @@ def _steps(problem: Problem, moves: list[_Move]) -> list[Step]:
 
 def _reason(problem: Problem, moves: list[_Move], gains: dict[str, float]) -> str:
     """``gains`` is what the group saves in each term beside picking, where that is most of its saving."""
+    if gains and max(gains, key=gains.__getitem__) == Restocking.name:
+        return _fewer_restocks(problem, moves)
     if gains:
         name = term_label(max(gains, key=gains.__getitem__))
         busiest = max(moves, key=lambda move: problem.ratio[move.item])
@@ -192,6 +199,14 @@ def _reason(problem: Problem, moves: list[_Move], gains: dict[str, float]) -> st
     if problem.level_cost[lead.target] < problem.level_cost[lead.source]:
         return f"Puts {sku} at an easier height"
     return f"Changes which items {sku} is stored with"
+
+
+def _fewer_restocks(problem: Problem, moves: list[_Move]) -> str:
+    items, sources, targets = np.array([(move.item, move.source, move.target) for move in moves]).T
+    before, after = problem.sizes.units_held(items, sources), problem.sizes.units_held(items, targets)
+    lead = np.argmax(problem.outlook.quantity_a_tour[items] * (1 / before - 1 / after))
+    sku = problem.items.skus[items[lead]]
+    return f"Restocks {sku} less often: its new slot holds {after[lead]:,.0f} units, not {before[lead]:,.0f}"
 
 
 def _measure(problem: Problem) -> Objective:
@@ -208,6 +223,8 @@ def _saving_of_mending(problem: Problem, objective: Objective, mended: Plan) -> 
         return objective.cost(problem.units.plan_of(today.contents)) - objective.cost(mended)
     if not problem.walks_tours:
         return 0.0
+    if problem.objective_name == "hours":
+        return _hours_saved_by_mending(problem, mended)
     tours, placed = problem.pick_lists, today.has_slot(items)
     weight = recency_weights(tours, RECENT_HALF_LIFE if has_long_history(problem) else 0)
     kept = np.unique(tours.order_of_line[placed[tours.item]])
@@ -216,6 +233,16 @@ def _saving_of_mending(problem: Problem, objective: Objective, mended: Plan) -> 
     after = picking_work(problem, mended, judged).total
     others = OtherTerms(problem, tours)
     return float(weight[kept] @ (before - after)) + others.costs(today).total - others.costs(mended).total
+
+
+def _hours_saved_by_mending(problem: Problem, mended: Plan) -> float:
+    """Over the horizon and net of moving, for a plan whose faces differ from today's."""
+    is_long = has_long_history(problem)
+    meter = LabourMeter(JudgedTours.of(problem, None))
+    saved = all_parts(meter.labour(None)) - all_parts(meter.labour(mended))
+    weight = recency_weights(meter.lists, RECENT_HALF_LIFE if is_long else 0)
+    tours = problem.outlook.paying_tours if is_long else problem.tours_in_horizon
+    return float(weight @ saved) * tours - moving_hours(problem, meter.moves(mended))
 
 
 def _after(contents: Array, moves: list[_Move]) -> Array:

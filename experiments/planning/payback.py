@@ -1,5 +1,6 @@
 """From metres and moves to hours, money and the time until moving has paid."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -68,6 +69,7 @@ class Payback:
     money_a_year: float | None
     tours: float | None
     days: float | None
+    restocking_hours_a_year: float | None = None  # the part of ``hours_a_year`` that is restocking
 
     def as_dict(self) -> PaybackRecord:
         """Return the figures as ``result.json`` and ``tradeoff.json`` store them."""
@@ -78,6 +80,7 @@ class Payback:
             "money_a_year": self.money_a_year,
             "tours": self.tours,
             "days": self.days,
+            "restocking_hours_a_year": self.restocking_hours_a_year,
         }
 
 
@@ -97,15 +100,15 @@ def tours_in_history(problem: Problem) -> int:
     return warehouse.tour_count(warehouse.history())
 
 
-def payback(problem: Problem, metres_saved_a_tour: float, moves: int) -> Payback:
+def payback(problem: Problem, hours_saved_a_tour: Mapping[str, float], moves: int) -> Payback:
     """Return what a saving is worth, and when it has paid for the moves.
 
-    ``moves`` counts all of them, those to and from reserve too.
+    The saving is given by part. ``moves`` counts all of them, those to and from reserve too.
     """
     wage = problem.settings.wage
     days = whole_warehouse(problem).history().days
     moving = moving_hours(problem, moves)
-    hours_a_tour = hours_of(problem, metres_saved_a_tour)
+    hours_a_tour = sum(hours_saved_a_tour.values())
     tours = moving / hours_a_tour if hours_a_tour > 0 else None
     if days is None:
         return Payback(
@@ -118,6 +121,7 @@ def payback(problem: Problem, metres_saved_a_tour: float, moves: int) -> Payback
         )
     tours_a_day = tours_in_history(problem) / days
     hours_a_year = hours_a_tour * tours_a_day * DAYS_A_YEAR
+    restocking = hours_saved_a_tour.get("restocking", 0.0) * tours_a_day * DAYS_A_YEAR
     return Payback(
         moving_hours=moving,
         moving_money=moving * wage,
@@ -125,4 +129,5 @@ def payback(problem: Problem, metres_saved_a_tour: float, moves: int) -> Payback
         money_a_year=hours_a_year * wage,
         tours=tours,
         days=None if tours is None else tours / tours_a_day,
+        restocking_hours_a_year=restocking if problem.sizes.are_known else None,
     )

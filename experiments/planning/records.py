@@ -89,6 +89,30 @@ class SavingRecord(TypedDict):
     high: float
 
 
+class NetHours(TypedDict):
+    """The hours that a plan saves net of moving, the ends of their 95% interval, and their wages."""
+
+    hours: float
+    low: float
+    high: float
+    money: float
+
+
+class HoursRecord(TypedDict):
+    """The judged layouts in labour hours, under ``--objective hours``."""
+
+    horizon_days: float
+    horizon_tours: float
+    wage: float
+    layouts: dict[str, dict[str, float]]  # by layout and part: its hours over the horizon
+    moves: dict[str, int]  # by layout
+    net: dict[str, NetHours]  # of the plan, against each other layout
+    half_life_days: float | None  # of gains, as demand drifts
+    lasting_share: float  # of the judged gain, over a horizon that is longer than the judged days
+    judged_days: float | None
+    measured: dict[str, dict[str, float]]  # as ``layouts``, but on the judged orders alone and unscaled
+
+
 class JudgementRecord(TypedDict):
     """A stored ``Judgement``. That class explains each key."""
 
@@ -113,6 +137,8 @@ class JudgementRecord(TypedDict):
     mean_terms: NotRequired[dict[str, dict[str, float]]]
     work_terms: NotRequired[list[str]]
     cost_savings: NotRequired[dict[str, SavingRecord]]
+    labour_saving: NotRequired[SavingRecord]
+    hours: NotRequired[HoursRecord]
 
 
 class PaybackRecord(TypedDict):
@@ -124,6 +150,7 @@ class PaybackRecord(TypedDict):
     money_a_year: float | None
     tours: float | None
     days: float | None
+    restocking_hours_a_year: NotRequired[float | None]  # the part of ``hours_a_year`` that is restocking
 
 
 class BesideToday(TypedDict, total=False):
@@ -150,6 +177,7 @@ class Evaluation(BesideToday):
     routing: NotRequired[str]
     tours: NotRequired[int]
     mean_tour: NotRequired[float]
+    horizon_days: NotRequired[float]  # under hours
     # With a best known cost:
     best_known: NotRequired[float]
     gap_percent: NotRequired[float | None]

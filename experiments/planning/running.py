@@ -10,9 +10,9 @@ import polars as pl
 
 from slotopt.experiments.planning.evaluating import evaluate
 from slotopt.experiments.planning.frames import frame_of
+from slotopt.experiments.planning.judged_tours import JudgedTours
 from slotopt.experiments.planning.judging import (
     HeldOutScores,
-    JudgedTours,
     Judgement,
     abc_wins,
     advise,
@@ -136,7 +136,7 @@ class Outcome:
         record["advice"] = advise(problem, judgement, result.stopped_by == "interrupt")
         if problem.today is not None:
             moves = MoveCount.of(problem, result.plan).total
-            record["payback"] = payback(problem, judgement.metres_saved_a_tour(), moves).as_dict()
+            record["payback"] = payback(problem, judgement.hours_saved_a_tour, moves).as_dict()
         return record
 
 
@@ -258,7 +258,7 @@ def run(
         cost = problem.cost(trial.plan)
         result = replace(result, plan=trial.plan, cost=cost, trace=trial.trace, details=trial.details)
         planned_from = judgement.planning_orders
-    elif result.strategy == "auto" and problem.objective_name == "route" and result.stopped_by != "interrupt":
+    elif result.strategy == "auto" and problem.walks_tours and result.stopped_by != "interrupt":
         result, judgement = _reconciled(problem, result, trial.details["delivered"], judgement)
     if trial.details.get("short_budget"):
         result.details["short_budget"] = True

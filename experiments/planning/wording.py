@@ -1,31 +1,22 @@
 """A result in words, the same in the terminal, the report and the workbook."""
 
+import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
+from slotopt.experiments.planning import hours_wording
+from slotopt.experiments.planning.labels import LABELS, Figure, Table, term_label
 from slotopt.experiments.planning.records import Evaluation, JudgementRecord, PaybackRecord, ResultRecord
 from slotopt.problems.common.errors import counted
 from slotopt.problems.preparation.ranked import ENOUGH_ORDERS
 
-LABELS = {
-    "today": "Today's layout",
-    "random": "Random",
-    "abc": "ABC",
-    "abc_recent": "ABC on recent orders",
-    "plan": "The plan",
-}
 SHORT_BUDGET = "The budget was too short for a full search. More --time or --iterations may save more."
 CASE_NOTES = {
     "liu2004": "The floor of liu2004 is a reconstruction (52 slots on a line, 1.42 m apart), "
     "so its costs are near the paper's and not equal to them."
 }
 _NOTABLY_MORE = 1.005  # times today's metres
-_COSTS = {
-    "liu": "Liu's equation 3",
-    "qap": "quadratic assignment",
-    "route": "metres a tour, in-sample",
-    "hours": "hours over the horizon, in-sample",
-}
+_COSTS = {"liu": "Liu's equation 3", "qap": "quadratic assignment", "route": "metres a tour, in-sample"}
 _STOPS = {
     "time": "until its time was up",
     "iterations": "until its iterations were spent",
@@ -34,28 +25,6 @@ _STOPS = {
     "interrupt": "until it was interrupted",
     "finished": "to its end",
 }
-
-
-class Table(NamedTuple):
-    """A table whose cells are ready to print."""
-
-    header: list[str]
-    rows: list[list[str]]
-
-
-class TitledTable(NamedTuple):
-    """A table whose cells are ready to print, with the title to show above it."""
-
-    title: str
-    header: list[str]
-    rows: list[list[str]]
-
-
-class Figure(NamedTuple):
-    """One labelled number, ready to print."""
-
-    label: str
-    value: str
 
 
 def heading(name: str, items: int, slots: int) -> str:
@@ -94,7 +63,8 @@ def figures(values: Evaluation, details: Mapping[str, Any]) -> list[Figure]:
     ``details`` are the notes of the search that found it, which may hold a bound or a proof.
     """
     cost = values["cost"]
-    rows = [Figure(f"Cost ({_COSTS[values['objective']]})", f"{cost:,.2f}")]
+    measure = _COSTS.get(values["objective"]) or f"hours over {values['horizon_days']:g} days, in-sample"
+    rows = [Figure(f"Cost ({measure})", f"{cost:,.2f}")]
     if len(values["parts"]) > 1:
         rows += [Figure(f"  {k.replace('_', ' ')}", f"{v:,.2f}") for k, v in values["parts"].items()]
     if "mean_tour" in values:
@@ -136,6 +106,8 @@ def counts_levels(judgement: JudgementRecord) -> bool:
 def judged_on(values: ResultRecord) -> str:
     """Return a caption that says which orders the savings are measured on."""
     judgement = values["judgement"]
+    if "hours" in judgement:
+        return hours_wording.judged_on(judgement)
     orders = counted(judgement["judged_orders"], "order")
     if judgement.get("hindsight"):
         return f"In-sample: walking the latest {orders}, which today's layout may know"
@@ -146,11 +118,6 @@ def judged_on(values: ResultRecord) -> str:
     return f"Walking the latest {orders}, which the search did not see"
 
 
-def term_label(name: str) -> str:
-    """Return a cost term's name as words."""
-    return name.replace("_", " ")
-
-
 def other_work(judgement: JudgementRecord) -> str:
     """Return the terms beside walking and reaching that the savings hold, in words. Empty if none."""
     return " and ".join(map(term_label, judgement.get("work_terms", [])))
@@ -158,6 +125,8 @@ def other_work(judgement: JudgementRecord) -> str:
 
 def baselines(judgement: JudgementRecord) -> Table:
     """Return a table with a row for each judged layout: what a tour costs, and the plan's saving on it."""
+    if "hours" in judgement:
+        return hours_wording.baselines(judgement)
     with_levels = counts_levels(judgement)
     terms = judgement.get("mean_terms", {})
     rows = []
@@ -185,6 +154,8 @@ def _less_or_more(percent: float) -> str:
 def headline(values: ResultRecord) -> str:
     """Return a sentence with the plan's saving on today's layout, or else on ABC."""
     judgement = values["judgement"]
+    if "hours" in judgement:
+        return hours_wording.headline(judgement)
     saving = judgement["savings"][judgement["reference"]]
     levels = counts_levels(judgement)
     than = "today" if judgement["reference"] == "today" else "under ABC"
@@ -211,6 +182,27 @@ def with_penalties(judgement: JudgementRecord) -> str | None:
     return f"With the penalty for {' and '.join(penalties)}, the plan costs {_less_or_more(percent)}."
 
 
+def _restocking_undoes_it(values: ResultRecord) -> bool:
+    judgement = values["judgement"]
+    if "hours" in judgement or "labour_saving" not in judgement or values["stopped_by"] == "interrupt":
+        return False
+    return judgement["labour_saving"]["low"] <= 0 < judgement["savings"]["today"]["low"]
+
+
+def restocking(values: ResultRecord) -> str | None:
+    """Return a sentence on the change in restocking, if sizes are known and the search did not mind it."""
+    judgement = values["judgement"]
+    if "hours" in judgement or "labour_saving" not in judgement:
+        return None
+    percent = judgement["labour_saving"]["percent"]
+    if math.isclose(percent, judgement["savings"]["today"]["percent"], abs_tol=1e-6):
+        return None
+    sentence = f"With restocking, the plan takes {_less_or_more(percent)} labour than today"
+    if saved := values["payback"].get("restocking_hours_a_year"):
+        sentence += f": restocking takes {abs(saved):,.0f} hours a year {'less' if saved > 0 else 'more'}"
+    return f"{sentence}. The payback counts that, and --objective hours plans for it."
+
+
 def advice(values: ResultRecord) -> str | None:
     """What to do instead of carrying out the plan. None if it is worth carrying out."""
     kind = values.get("advice")
@@ -218,6 +210,10 @@ def advice(values: ResultRecord) -> str | None:
     moves_nothing = values.get("moves") == 0 and reserve_moves(values) == 0
     if kind and moves_nothing and values["stopped_by"] != "interrupt":
         return "Advice: keep today's layout. No better plan was found."
+    if kind in ("keep", "unclear") and _restocking_undoes_it(values):
+        return (
+            "Advice: keep today's layout, or plan with --objective hours. Restocking undoes this plan's gain."
+        )
     if kind == "keep":
         is_whole = not reserve_moves(values) and not values.get("today_breaches")
         needed = "" if is_whole else ", apart from the moves that give each SKU its faces or mend a rule"
@@ -265,7 +261,9 @@ def answers(values: ResultRecord) -> list[str]:
         advice(values),
         short_budget(values),
         unfair_test(values["judgement"].get("hindsight")),
+        restocking(values),
         payback(values),
+        *hours_wording.notes(values),
         provenance(values),
     ]
     return list(filter(None, sentences))
@@ -300,13 +298,14 @@ def payback(values: ResultRecord) -> str | None:
 
 
 def _lines_left_out(judgement: JudgementRecord) -> list[str]:
-    sentences = [unplaced(judgement.get("unplaced_lines", 0))]
-    if judgement.get("unplaced_lines"):
+    counts_reserve = "hours" in judgement and "reserve_picking" in judgement["hours"]["layouts"]["plan"]
+    sentences = [] if counts_reserve else [unplaced(judgement.get("unplaced_lines", 0))]
+    if judgement.get("unplaced_lines") and "hours" not in judgement:
         saving = judgement["abc_on_all_lines"]["percent"]
         sentences.append(f"With those lines, the plan saves {saving:z.1f}% on ABC.")
     if unseen := judgement["unseen_lines"]:
         sentences.append(f"The judging leaves out {counted(unseen, 'line')} of SKUs that were new by then.")
-    if in_reserve := judgement.get("reserve_lines"):
+    if (in_reserve := judgement.get("reserve_lines")) and "hours" not in judgement:
         sentences.append(f"Picking {counted(in_reserve, 'line')} from reserve is not counted for any layout.")
     return list(filter(None, sentences))
 

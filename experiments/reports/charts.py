@@ -118,6 +118,29 @@ def bars(values: Mapping[str, float], x_label: str, marked: str | None = None, f
         return _svg(figure)
 
 
+def stacked_bars(values: Mapping[str, Mapping[str, float]], x_label: str) -> str:
+    """Return a chart with a horizontal bar for each label, made of its parts, which are the same for all."""
+    with drawing(height=1.1 + 0.4 * len(values)) as figure:
+        axes = _axes(figure, x_label, "")
+        rows, ends = range(len(values)), np.zeros(len(values))
+        parts = list(next(iter(values.values())))
+        for part, colour, hatch in zip(
+            parts, cycle(COLOURS), cycle(("", "//", "..", "xx", "--")), strict=False
+        ):
+            lengths = np.array([each[part] for each in values.values()])
+            axes.barh(rows, lengths, left=ends, label=_short(part), color=colour, hatch=hatch, ec="white")
+            ends = ends + lengths
+        for row, end in zip(rows, ends, strict=True):
+            axes.annotate(f"{end:,.0f}", (end, row), xytext=(3, 0), textcoords="offset points", va="center")
+        axes.set_yticks(rows, [_short(name) for name in values])
+        axes.invert_yaxis()
+        axes.set_xlim(0, 1.1 * (ends.max() or 1))
+        _plain_numbers(axes.xaxis)
+        if parts:
+            figure.legend(loc="outside upper center", ncols=min(len(parts), 5))
+        return _svg(figure)
+
+
 def paired_bars(
     labels: Sequence[str], series: Mapping[str, Sequence[float]], x_label: str, y_label: str
 ) -> str:

@@ -63,14 +63,26 @@ def _aisle_loads(problem: Problem, layouts: list[Array]) -> AisleLoads | None:
     }
 
 
+def _restocking(problem: Problem) -> str:
+    if not problem.sizes.are_known:
+        return "Restocking is not counted, since the sizes of items or slots are not known."
+    settings = problem.settings
+    refilled = "all of an item's faces" if problem.restocks_by_item else "one face"
+    return (
+        f"A restock takes {settings.restock_minutes:g} minutes, and refills {refilled}: with whole cases "
+        f"where dimensions are known, and otherwise to {settings.fill:.0%} of its capacity."
+    )
+
+
 def _assumptions(problem: Problem) -> list[str]:
     settings = problem.settings
     notes = []
     if problem.orders is not None:
         batched = problem.batching.describe(problem)
         notes.append(f"Pickers walk by {problem.router.name} routing, and take orders {batched}.")
-        notes.append("Later demand is taken to follow from past demand. Replenishment is not counted.")
-    if problem.today is not None:
+        notes.append("Later demand is taken to follow from past demand.")
+        notes.append(_restocking(problem))
+    if problem.today is not None or problem.objective_name == "hours":
         notes.append(
             f"Walking speed is {settings.walking_speed:g} m/s, a move takes "
             f"{settings.move_minutes:g} minutes, and an hour costs {settings.wage:g}."

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TypedDict
 
-from slotopt.experiments.planning.wording import Figure, Table
+from slotopt.experiments.planning.labels import Figure, Table
 
 
 class FloorData(TypedDict):

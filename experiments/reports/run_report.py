@@ -4,7 +4,8 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from slotopt.experiments.planning import wording
+from slotopt.experiments.planning import hours_wording, wording
+from slotopt.experiments.planning.labels import LABELS
 from slotopt.experiments.planning.records import JudgementRecord, ResultRecord, read_record
 from slotopt.experiments.reports import charts
 from slotopt.experiments.reports.map_export import export_map
@@ -43,10 +44,32 @@ def _beside_walking(judgement: JudgementRecord) -> str:
     return " and ".join(filter(None, [levels, wording.other_work(judgement)]))
 
 
+def _basis(judgement: JudgementRecord) -> str:
+    basis = "in-sample" if judgement["in_sample"] else f"on {judgement['judged_orders']:,} later orders"
+    return f"95% interval, {basis}"
+
+
+def _cards_in_hours(judgement: JudgementRecord) -> list[_Card]:
+    hours, reference = judgement["hours"], judgement["reference"]
+    net = hours["net"][reference]
+    change = "saved" if net["hours"] >= 0 else "lost"
+    against = "net of moving" if reference == "today" else "against ABC"
+    percent = abs(judgement["savings"][reference]["percent"])
+    note = f"{percent:.1f}% over {hours['horizon_days']:g} days, {against}"
+    return [
+        _Card(f"Hours {change}", hours_wording.hours_text(abs(net["hours"])), note),
+        _Card(f"Money {change}", f"{abs(net['money']):,.0f}", f"at {hours['wage']:g} an hour"),
+        _Card("Hours saved, how sure", hours_wording.interval_text(judgement, reference), _basis(judgement)),
+    ]
+
+
 def _cards(result: ResultRecord) -> list[_Card]:
     """The short answers at the top of the page."""
     cards = []
-    if judgement := result.get("judgement"):
+    judgement = result.get("judgement")
+    if judgement and "hours" in judgement:
+        cards += _cards_in_hours(judgement)
+    elif judgement:
         reference = judgement["reference"]
         saving = judgement["savings"][reference]
         metres = _work_a_tour(judgement)
@@ -57,11 +80,8 @@ def _cards(result: ResultRecord) -> list[_Card]:
         than = "today" if reference == "today" else "under ABC"
         note = f"{metres['plan']:,.1f} m a tour, against {metres[reference]:,.1f} m {than}"
         note += f", with {beside} as metres" if (beside := _beside_walking(judgement)) else ""
-        basis = "in-sample" if judgement["in_sample"] else f"on {judgement['judged_orders']:,} later orders"
         cards.append(_Card(label, f"{abs(saving['percent']):.1f}%", note))
-        cards.append(
-            _Card("How sure", f"{saving['low']:z.1f} to {saving['high']:z.1f}%", f"95% interval, {basis}")
-        )
+        cards.append(_Card("How sure", f"{saving['low']:z.1f} to {saving['high']:z.1f}%", _basis(judgement)))
     else:
         cards.append(_Card("Cost", f"{result['cost']:,.2f}", "in-sample, by the model"))
         costs = [cost for _, _, cost in result["trace"]]
@@ -85,11 +105,15 @@ def _cards(result: ResultRecord) -> list[_Card]:
 
 def _charts(result: ResultRecord, data: PageData) -> dict[str, str]:
     drawn = {}
-    if judgement := result.get("judgement"):
-        metres = {wording.LABELS[name]: value for name, value in _work_a_tour(judgement).items()}
+    judgement = result.get("judgement")
+    if judgement and "hours" in judgement:
+        measure = f"Hours over {judgement['hours']['horizon_days']:g} days"
+        drawn["baselines"] = charts.stacked_bars(hours_wording.hours_by_part(judgement["hours"]), measure)
+    elif judgement:
+        metres = {LABELS[name]: value for name, value in _work_a_tour(judgement).items()}
         beside = _beside_walking(judgement)
         measure = f"Metres a tour, with {beside}" if beside else "Metres a tour"
-        drawn["baselines"] = charts.bars(metres, measure, wording.LABELS["plan"])
+        drawn["baselines"] = charts.bars(metres, measure, LABELS["plan"])
     if aisles := data["aisles"]:
         loads = dict(zip(data["titles"], aisles["percent"], strict=True))
         drawn["aisles"] = charts.paired_bars(aisles["labels"], loads, "Aisle", "Share of picks (%)")
@@ -156,6 +180,7 @@ def draft_report(update: Update) -> list[str]:
             studies=sections,
             moves=data["moves"][:_MOVES_SHOWN],
             steps=len(data["moves"]),
+            in_hours=result["objective"] == "hours",
             data=_map_data(data),
         )
         write_workbook(update.draft("plan.xlsx"), summary, data)

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from slotopt.experiments.planning.labels import Table
 from slotopt.experiments.planning.records import ResultRecord, StudyRecord, read_record
 from slotopt.experiments.planning.stamps import differences, stamp_of, why_foreign
-from slotopt.experiments.planning.wording import Table
 from slotopt.experiments.reports import charts
 from slotopt.experiments.reslotting import front_tables
 from slotopt.experiments.reslotting.records import TradeoffRecord

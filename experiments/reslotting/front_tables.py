@@ -1,6 +1,7 @@
 """A trade-off in words and rows, for the terminal and the report."""
 
-from slotopt.experiments.planning.wording import SHORT_BUDGET, Table, payback_time, unfair_test, unplaced
+from slotopt.experiments.planning.labels import Table
+from slotopt.experiments.planning.wording import SHORT_BUDGET, payback_time, unfair_test, unplaced
 from slotopt.experiments.reslotting.records import TradeoffRecord
 from slotopt.problems.common.errors import counted
 
@@ -26,6 +27,8 @@ def _what_counts(front: TradeoffRecord) -> list[str]:
     sentences = ["Savings hold level time as well as walking."] if counts_levels(front) else []
     if counts_other_work(front):
         sentences.append("Savings hold all the cost terms that are work.")
+    elif any(point["payback"].get("restocking_hours_a_year") for point in front["points"]):
+        sentences.append("Hours, money and payback hold the change in restocking.")
     if reserve := front["best"].get("reserve_moves"):
         sentences.append(
             f"Each point also takes {counted(reserve, 'move')} to or from reserve, and pays for them."

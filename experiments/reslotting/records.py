@@ -5,7 +5,7 @@ from typing import Literal, NotRequired, TypedDict
 from slotopt.experiments.planning.records import LastOrder, PaybackRecord, StudyRecord
 from slotopt.problems.problem import Problem
 
-PolicyName = Literal["never", "full", "limited"]
+PolicyName = Literal["never", "full", "limited", "paying"]
 
 
 class Assumptions(TypedDict):
@@ -70,6 +70,7 @@ class PolicyPeriod(TypedDict):
     reaching_hours: float
     reserve_moves: int
     other_hours: float  # of the other terms that are work
+    restocking_hours: float
 
 
 class ReviewPeriod(TypedDict):
@@ -83,6 +84,7 @@ class ReviewPeriod(TypedDict):
     never: PolicyPeriod
     full: PolicyPeriod
     limited: PolicyPeriod
+    paying: PolicyPeriod
 
 
 class PolicyTotals(TypedDict):
@@ -98,6 +100,7 @@ class PolicyTotals(TypedDict):
     net_percent: float
     net_money: float
     other_hours: float
+    restocking_hours: float
 
 
 class ReviewRecord(StudyRecord, Assumptions):
@@ -105,6 +108,7 @@ class ReviewRecord(StudyRecord, Assumptions):
 
     period_days: int
     max_moves: int  # of the limited policy, in each period
+    horizon_days: float  # within which a move of the paying policy must pay
     finished: bool
     periods_planned: int
     hindsight: str | None  # why the first layout may know the later periods

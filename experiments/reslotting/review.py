@@ -10,6 +10,7 @@ import numpy as np
 from slotopt.experiments.planning.hindsight import hindsight
 from slotopt.experiments.planning.payback import MoveCount, hours_of, moving_hours
 from slotopt.experiments.planning.stamps import stamp
+from slotopt.experiments.reslotting.free_moves import with_free_moves
 from slotopt.experiments.reslotting.records import (
     PolicyName,
     PolicyPeriod,
@@ -24,13 +25,14 @@ from slotopt.framework.strategy import Strategy
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.model.orders import Orders
-from slotopt.problems.objectives.picking import Placement, Work, picking_work
+from slotopt.problems.objectives.picking import Placement
+from slotopt.problems.preparation.labour import MEASURED_TERMS, counts_reserve_picks, labour_of
 from slotopt.problems.preparation.other_terms import OtherTerms
 from slotopt.problems.preparation.splitting import planned_from, renumbering, whole_warehouse
 from slotopt.problems.problem import Problem
 
 _DEFAULT_LIMIT = 0.05  # of the faces
-_RESLOTTING: tuple[PolicyName, ...] = ("full", "limited")
+_RESLOTTING: tuple[PolicyName, ...] = ("full", "limited", "paying")
 
 
 class _Period(NamedTuple):
@@ -39,8 +41,16 @@ class _Period(NamedTuple):
     end: int
 
 
+class _Hours(NamedTuple):
+    walking: float
+    reaching: float
+    restocking: float
+    other: float
+
+
 @dataclass
 class _Policy:
+    warehouse: Problem  # with the settings that the policy plans by
     limit: int | None
     layout: Placement  # with the whole warehouse's item numbers
     periods: list[PolicyPeriod] = field(default_factory=list)
@@ -82,9 +92,10 @@ def _first_layout(warehouse: Problem, first: Orders, later: Orders) -> tuple[Pla
     return Placement.today(warehouse), hindsight(known, later.renumbered(renumbering(warehouse, known)))
 
 
-def _as_it_stands(warehouse: Problem, policy: _Policy, orders: Orders) -> Problem:
+def _as_it_stands(policy: _Policy, orders: Orders) -> Problem:
     """The problem that a policy faces at a review, with these orders behind it."""
-    standing = replace(warehouse, today=policy.layout.contents, last_picked=policy.layout.last_picked)
+    layout = policy.layout
+    standing = replace(policy.warehouse, today=layout.contents, last_picked=layout.last_picked)
     known = planned_from(standing, orders)
     if policy.limit is None:
         return known
@@ -96,61 +107,79 @@ def _fewest_moves(problem: Problem) -> int:
     return MoveCount.of(problem, problem.start()).between_slots
 
 
-def _work_meter(warehouse: Problem, known: Problem, lists: Orders) -> Callable[[Placement], Work]:
-    """The work of these tours under a layout. Terms beside picking are priced with ``known``'s faces."""
+def _hours_meter(warehouse: Problem, known: Problem, lists: Orders) -> Callable[[Placement], _Hours]:
+    """The hours of these tours under a layout. Other terms are priced with ``known``'s faces."""
     number = renumbering(warehouse, known)
-    terms = OtherTerms(known, lists.renumbered(number))
+    terms = OtherTerms(known, lists.renumbered(number), beside=MEASURED_TERMS)
 
-    def work_under(layout: Placement) -> Work:
+    def hours_under(layout: Placement) -> _Hours:
+        hours = {part: float(each.sum()) for part, each in labour_of(warehouse, layout, lists).items()}
         other = terms.costs(Placement(number[layout.contents])).work if terms.work_terms else 0.0
-        return replace(picking_work(warehouse, layout, lists), other=other)
+        return _Hours(
+            walking=hours["walking"],
+            reaching=hours["reaching"],
+            restocking=hours["restocking"],
+            other=hours.get("reserve_picking", 0.0) + hours_of(warehouse, other * len(lists)),
+        )
 
-    return work_under
+    return hours_under
 
 
 def _work_period(
-    warehouse: Problem, policy: _Policy, layout: Placement, work_under: Callable[[Placement], Work]
+    warehouse: Problem,
+    policy: _Policy,
+    layout: Placement,
+    hours_under: Callable[[Placement], _Hours],
+    tours: int,
 ) -> None:
     """Carry out a re-slot, and pick one period's tours."""
     moves = MoveCount.between(policy.layout.contents, layout.contents)
-    work = work_under(layout)
-    unchanged = work_under(policy.layout)
-    tours = len(work.walking)
+    hours = hours_under(layout)
+    unchanged = hours_under(policy.layout)
     moving = moving_hours(warehouse, moves.total)
     policy.layout = layout
     policy.periods.append(
         {
-            "mean_tour": float(work.walking.sum()) / max(tours, 1),
+            "mean_tour": hours.walking * 3600 * warehouse.settings.walking_speed / max(tours, 1),
             "moves": moves.between_slots,
-            "paid": hours_of(warehouse, float(unchanged.total.sum() - work.total.sum())) > moving,
-            "walking_hours": hours_of(warehouse, float(work.walking.sum())),
+            "paid": sum(unchanged) - sum(hours) > moving,
+            "walking_hours": hours.walking,
             "moving_hours": moving,
-            "reaching_hours": hours_of(warehouse, float(work.reaching.sum())),
+            "reaching_hours": hours.reaching,
             "reserve_moves": moves.reserve,
-            "other_hours": hours_of(warehouse, work.other * tours),
+            "other_hours": hours.other,
+            "restocking_hours": hours.restocking,
         }
     )
 
 
-def _totals(policy: _Policy, never: _Policy, wage: float) -> PolicyTotals:
+def _hours_in_all(policy: _Policy) -> _Hours:
     periods = policy.periods
-    walking = sum(period["walking_hours"] for period in periods)
-    reaching = sum(period["reaching_hours"] for period in periods)
+    return _Hours(
+        walking=sum(period["walking_hours"] for period in periods),
+        reaching=sum(period["reaching_hours"] for period in periods),
+        restocking=sum(period["restocking_hours"] for period in periods),
+        other=sum(period["other_hours"] for period in periods),
+    )
+
+
+def _totals(policy: _Policy, never: _Policy, wage: float) -> PolicyTotals:
+    periods, hours = policy.periods, _hours_in_all(policy)
     moving = sum(period["moving_hours"] for period in periods)
-    other = sum(period["other_hours"] for period in periods)
-    baseline = sum(p["walking_hours"] + p["reaching_hours"] + p["other_hours"] for p in never.periods)
-    net = baseline - walking - reaching - other - moving
+    baseline = sum(_hours_in_all(never))
+    net = baseline - sum(hours) - moving
     return {
         "moves": sum(period["moves"] for period in periods),
-        "walking_hours": walking,
+        "walking_hours": hours.walking,
         "moving_hours": moving,
         "paid": sum(period["paid"] for period in periods),
-        "reaching_hours": reaching,
+        "reaching_hours": hours.reaching,
         "reserve_moves": sum(period["reserve_moves"] for period in periods),
         "net_hours": net,
         "net_percent": 100 * net / (baseline or 1),
         "net_money": net * wage,
-        "other_hours": other,
+        "other_hours": hours.other,
+        "restocking_hours": hours.restocking,
     }
 
 
@@ -166,10 +195,11 @@ def review(
     on_progress: Callable[[float, str], None] | None = None,
     stop: threading.Event | None = None,
 ) -> ReviewRecord:
-    """Replay a dated history under three policies: never re-slotting, fully, and within a limit.
+    """Replay a dated history under four policies of re-slotting.
 
-    All policies start from today's layout, or else from ABC on the first period, with later SKUs in
-    the slots left over. Only lines that every policy has a slot for are picked.
+    They are never, fully, within a limit, and by the moves that pay under ``hours``. All start from
+    today's layout, or else from ABC on the first period, with later SKUs in the slots left over. Only
+    lines that every policy has a slot for are picked, unless picks from reserve count as work.
 
     Args:
         problem: A problem with dated orders.
@@ -184,7 +214,7 @@ def review(
 
     Returns:
         A dict with the figures of all ``periods`` after the first, and the totals of the ``policies``
-        ``never``, ``full`` and ``limited``. ``ReviewRecord`` lists every key.
+        ``never``, ``full``, ``limited`` and ``paying``. ``ReviewRecord`` lists every key.
     """
     if period_days < 1 or (max_moves or 0) < 0:
         raise InputError("--period-days must be 1 or more, and --max-moves 0 or more.")
@@ -200,28 +230,30 @@ def review(
     first = previous = orders.take(slice(periods[0].end))
     start, knows_later = _first_layout(warehouse, first, orders.take(slice(len(first), None)))
     policies: dict[PolicyName, _Policy] = {
-        "never": _Policy(0, start),
-        "full": _Policy(None, start),
-        "limited": _Policy(limit, start),
+        "never": _Policy(warehouse, 0, start),
+        "full": _Policy(with_free_moves(warehouse), None, start),
+        "limited": _Policy(with_free_moves(warehouse), limit, start),
+        "paying": _Policy(warehouse.with_settings(objective="hours"), None, start),
     }
     rows: list[ReviewPeriod] = []
     for day, begin, end in periods[1:]:
-        layouts = {"never": start}
+        layouts, earlier = {"never": start}, orders.take(slice(begin))
         for turn, name in enumerate(_RESLOTTING):
             if on_progress:
-                on_progress((len(rows) + turn / 2) / (len(periods) - 1), f"planning for {day}")
-            known = _as_it_stands(warehouse, policies[name], orders.take(slice(begin)))
+                on_progress((len(rows) + turn / len(_RESLOTTING)) / (len(periods) - 1), f"planning for {day}")
+            known = _as_it_stands(policies[name], earlier)
             plan = solve(known, strategy, each, seed, threads=threads, stop=stop).plan
             layouts[name] = _in_whole_warehouse(warehouse, known, plan)
         if stop.is_set():
             break
         coming = orders.take(slice(begin, end))
         compared = [*layouts.values(), *(policy.layout for policy in policies.values())]
-        picked = coming.only_items(np.all([layout.has_slot(items) for layout in compared], axis=0))
+        has_slot = np.all([layout.has_slot(items) for layout in compared], axis=0)
+        picked = coming if counts_reserve_picks(warehouse) else coming.only_items(has_slot)
         lists = warehouse.tours(picked)
-        work_under = _work_meter(warehouse, known, lists)
+        hours_under = _hours_meter(warehouse, known, lists)
         for name, policy in policies.items():
-            _work_period(warehouse, policy, layouts[name], work_under)
+            _work_period(warehouse, policy, layouts[name], hours_under, len(lists))
         row: ReviewPeriod = {
             "first_day": day,
             "orders": len(coming),
@@ -231,6 +263,7 @@ def review(
             "never": policies["never"].periods[-1],
             "full": policies["full"].periods[-1],
             "limited": policies["limited"].periods[-1],
+            "paying": policies["paying"].periods[-1],
         }
         rows.append(row)
         previous = coming
@@ -239,6 +272,7 @@ def review(
         "problem": problem.name,
         "period_days": period_days,
         "max_moves": limit,
+        "horizon_days": problem.settings.horizon_days,
         **assumptions_of(problem),
         "finished": len(rows) == len(periods) - 1,
         "periods_planned": len(periods) - 1,

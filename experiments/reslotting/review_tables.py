@@ -1,13 +1,19 @@
 """A periodic review in words and rows, for the terminal and its page."""
 
-from slotopt.experiments.planning.wording import TitledTable, unfair_test
+from slotopt.experiments.planning.labels import TitledTable
+from slotopt.experiments.planning.wording import unfair_test
 from slotopt.experiments.reslotting.records import PolicyName, ReviewRecord
 from slotopt.problems.common.errors import counted
 
 
 def policy_labels(review: ReviewRecord) -> dict[PolicyName, str]:
     """Return the words to show for each of the review's policies."""
-    return {"never": "Never", "full": "Fully", "limited": f"At most {review['max_moves']:,} moves"}
+    return {
+        "never": "Never",
+        "full": "Fully",
+        "limited": f"At most {review['max_moves']:,} moves",
+        "paying": "Moves that pay",
+    }
 
 
 def _periods_table(review: ReviewRecord) -> TitledTable:
@@ -31,32 +37,23 @@ def _periods_table(review: ReviewRecord) -> TitledTable:
 
 def _totals_table(review: ReviewRecord) -> TitledTable:
     labels = policy_labels(review)
-    with_other = any(total["other_hours"] for total in review["policies"].values())
-    with_reaching = any(total["reaching_hours"] for total in review["policies"].values())
+    totals = review["policies"]
+    hours = {
+        "Hours walking": [total["walking_hours"] for total in totals.values()],
+        "Hours reaching": [total["reaching_hours"] for total in totals.values()],
+        "Hours restocking": [total["restocking_hours"] for total in totals.values()],
+        "Other hours": [total["other_hours"] for total in totals.values()],
+    }
+    shown = {title: column for title, column in hours.items() if any(column)}
     rows = []
-    for name, total in review["policies"].items():
+    for number, (name, total) in enumerate(totals.items()):
         moves = total["moves"] + total["reserve_moves"]
-        row = [labels[name], f"{moves:,}", f"{total['walking_hours']:,.0f}"]
-        if with_reaching:
-            row.append(f"{total['reaching_hours']:,.0f}")
-        if with_other:
-            row.append(f"{total['other_hours']:,.0f}")
+        row = [labels[name], f"{moves:,}", *(f"{column[number]:,.0f}" for column in shown.values())]
         row.append(f"{total['moving_hours']:,.0f}")
         row.append(f"{total['net_hours']:z,.0f} h ({total['net_percent']:z.1f}%)")
         row.append(f"{total['paid']} of {len(review['periods'])}" if moves else "")
         rows.append(row)
-    reaching = ["Hours reaching"] if with_reaching else []
-    other = ["Other hours"] if with_other else []
-    header = [
-        "Re-slotting",
-        "Moves",
-        "Hours walking",
-        *reaching,
-        *other,
-        "Hours moving",
-        "Net saving",
-        "Paid",
-    ]
+    header = ["Re-slotting", "Moves", *shown, "Hours moving", "Net saving", "Paid"]
     return TitledTable("In all" if review["finished"] else "So far", header, rows)
 
 
@@ -77,6 +74,7 @@ def advice(review: ReviewRecord) -> str:
     sentences = [
         f"Best net of moving, every {review['period_days']} days: {policy_labels(review)[best].lower()}.",
         f"This assumes {review['walking_speed']:g} m/s and {review['move_minutes']:g} minutes a move.",
+        f"A move pays if it is expected to save more than that within {review['horizon_days']:g} days.",
         "Drift is the share of picks that went to other SKUs than before.",
         left_out if unplaced else None,
         unfair_test(review["hindsight"]),

@@ -8,11 +8,13 @@ import numpy as np
 import polars as pl
 
 from slotopt.experiments.planning.frames import frame_of
-from slotopt.experiments.planning.judging import JudgedTours
-from slotopt.experiments.planning.payback import DAYS_A_YEAR, MoveCount, hours_of, payback, tours_in_history
+from slotopt.experiments.planning.hours import LabourMeter, saved_a_tour
+from slotopt.experiments.planning.judged_tours import JudgedTours
+from slotopt.experiments.planning.payback import DAYS_A_YEAR, MoveCount, payback, tours_in_history
 from slotopt.experiments.planning.running import fit_to_deliver, last_order
 from slotopt.experiments.planning.savings import saving_with_interval
 from slotopt.experiments.planning.stamps import stamp
+from slotopt.experiments.reslotting.free_moves import with_free_moves
 from slotopt.experiments.reslotting.records import (
     TradeoffDetails,
     TradeoffPoint,
@@ -92,14 +94,18 @@ class Tradeoff:
 
 
 def _point(
-    problem: Problem, judged: JudgedTours, before: Work, after: Work, moves: MoveCount, horizon_days: float
+    problem: Problem,
+    works: tuple[Work, Work],
+    hours_saved_a_tour: dict[str, float],
+    moves: MoveCount,
+    horizon_days: float,
 ) -> TradeoffPoint:
-    """``before`` is the work on the judged tours today, and ``after`` that under the plan."""
+    """``works`` is the work on the judged tours today, and under the plan."""
+    before, after = works
     saving = saving_with_interval(before.total, after.total)
-    saved = float((before.total - after.total).sum()) / judged.all_tours
-    pay = payback(problem, saved, moves.total)
+    pay = payback(problem, hours_saved_a_tour, moves.total)
     if pay.money_a_year is None:
-        gain = hours_of(problem, saved * tours_in_history(problem)) * problem.settings.wage
+        gain = sum(hours_saved_a_tour.values()) * tours_in_history(problem) * problem.settings.wage
     else:
         gain = pay.money_a_year * horizon_days / DAYS_A_YEAR
     return {
@@ -135,6 +141,7 @@ def tradeoff(
         budget: When the search for all the plans stops. The default suits the problem's size.
         seed: The seed of the random numbers.
         horizon_days: The days over which a saving counts, when it is set against the cost of moving.
+            Left at 90, it is the problem's own setting.
         threads: How many threads the search may use, as in ``solve``.
         on_progress: Called now and then with a ``Progress``.
         stop: Set this event to end early, with the points found so far.
@@ -146,16 +153,21 @@ def tradeoff(
     orders = problem.history("A trade-off")
     if not 0 < horizon_days < 1e6:
         raise InputError(f"--horizon-days {horizon_days} is not a span of time. Give 1 or more.")
+    if horizon_days == 90:
+        horizon_days = problem.settings.horizon_days
     judged = JudgedTours.of(problem, holdout_split(problem))
     if not judged.against_today:
         raise InputError(
             "No SKU of the judged orders has a slot today. Check that --current has the same SKUs."
         )
-    planning = judged.planning
+    # The limits take the place of a price on moves, or the front would end where they stop paying.
+    planning = with_free_moves(judged.planning)
     strategy = Front(points=_POINTS)
     result = solve(planning, strategy, budget, seed, threads=threads, on_progress=on_progress, stop=stop)
     terms = OtherTerms(planning, judged.lists)
     today = terms.whole_work(Placement.today(planning))
+    meter = LabourMeter(judged)
+    labour_today = meter.labour(None)
     # The search alone decides which points there are. Dropping any by the holdout would flatter the rest.
     point_with: dict[int, TradeoffPoint] = {}  # by the number of moves
     plan_with: dict[int, Plan] = {}
@@ -163,8 +175,9 @@ def tradeoff(
         plan = fit_to_deliver(searched, planning, problem)
         refuse_broken(problem, plan, "trade-off")
         moves = MoveCount.of(problem, plan)
-        work = terms.whole_work(searched)
-        point_with[moves.between_slots] = _point(problem, judged, today, work, moves, horizon_days)
+        works = (today, terms.whole_work(searched))
+        saved = saved_a_tour(meter, labour_today, meter.labour(searched))
+        point_with[moves.between_slots] = _point(problem, works, saved, moves, horizon_days)
         plan_with[moves.between_slots] = plan
     points = [point_with[count] for count in sorted(point_with)]
     plans = [plan_with[count] for count in sorted(plan_with)]

@@ -1,6 +1,7 @@
 """A simulation in words and rows, for the terminal and the report."""
 
-from slotopt.experiments.planning.wording import Table, unplaced
+from slotopt.experiments.planning.labels import Table
+from slotopt.experiments.planning.wording import unplaced
 from slotopt.experiments.simulation.records import Interval, Measure, SimulationRecord
 
 _LABELS: dict[Measure, str] = {

@@ -14,6 +14,7 @@ from slotopt.framework.strategy import param
 from slotopt.operators.annealing import metropolis
 from slotopt.operators.blocks import LONGEST, block_moves
 from slotopt.operators.proposals import build_proposals
+from slotopt.operators.screening import screen_of, screened_metropolis
 from slotopt.operators.tabu.dense_model import DENSE_UP_TO
 from slotopt.problems.common.arrays import Array, Plan, inverse
 from slotopt.problems.jit.random import new_stream
@@ -90,6 +91,12 @@ class Anneal(AimingStrategy):
         cold = self.cold * median
         # A short budget cannot rebuild what heat destroys.
         hot = max(self.hot * mean * min(1, sweeps / _SWEEPS_FOR_FULL_HEAT), cold)
+        import os
+
+        if m := search.objective.move_price:
+            if os.environ.get("V"):
+                print(mean / m, median / m, hot / m, cold / m, sweeps)
+            hot, cold = float(os.environ.get("HOT", 0.1)) * m, float(os.environ.get("COLD", 0.01)) * m
         price = 3 * hot if search.objective.rules.has_move_limit else 0.0
         return _Schedule(hot, cold, price), sweeps
 
@@ -157,9 +164,10 @@ def _walk(
     )
     tally, room = np.zeros(1, np.int64), np.zeros((3, LONGEST), np.int64)
     stride = max(1, search.iterations_left // 40) if math.isfinite(search.iterations_left) else 0
+    loop = partial(screened_metropolis, screen_of(objective.estimate)) if objective.estimate else metropolis
     while search.running:
         heat = schedule.heat(span[0] + (span[1] - span[0]) * search.progress)
-        step = partial(metropolis, state, proposals, stream, heat, best, tally)
+        step = partial(loop, state, proposals, stream, heat, best, tally)
         search.advance(step, stride or search.piece)
         schedule.adjust_price(int(state.moved[0]), objective.rules.max_moves)
         if blocks:

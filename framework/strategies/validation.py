@@ -134,6 +134,9 @@ def search_with_validation(search: Search, share: float) -> None:
     search.note(delivered=SEARCH)
     default = _candidates(problem)[0]
     default.aim(search)
+    if problem.objective_name == "hours" and search.objective.move_price:
+        _search_for_moves_that_pay(search, default)
+        return
     earlier, later = problem.history().split(share)
     later = later.take(slice(None, None, 1 + len(later) // _JUDGED_TOURS))
     later = later.seen_in(earlier, len(problem.items))
@@ -154,6 +157,15 @@ def search_with_validation(search: Search, share: float) -> None:
     search.note(method="anneal, not validated")
     default.improve(search)
     _deliver(search, rule, by_rule, _handicap(problem))
+
+
+def _search_for_moves_that_pay(search: Search, method: Anneal) -> None:
+    """Trials would mislead: today's layout may know their orders, and then no move seems to pay."""
+    search.note(method="anneal")
+    method.improve(search)
+    keep_what_need_not_move(search)
+    search.note(measure=search.objective.name, measured=search.best_cost)
+    check_against_today(search)
 
 
 def _search_with_trials(search: Search, training: Problem, judge: Problem, count: int) -> None:

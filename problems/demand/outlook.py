@@ -5,9 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotopt.problems.common.arrays import Array
-from slotopt.problems.demand.forecast import forecast_shares
+from slotopt.problems.demand.fading import Fade, learn_fade
+from slotopt.problems.demand.forecast import forecast_shares, leverage
 from slotopt.problems.model.items import Items
 from slotopt.problems.model.orders import Orders
+
+_QUANTITY_HALF_LIFE = 0.25  # shares of the history
+_PACE_HALF_LIFE = 0.15
+_LEAST_PACE_HALF_LIFE = 28  # days, so that the day of the week on which a history ends matters little
+_LARGEST_LINE = 0.9995  # a quantile: a larger line is a one-off, and counts as this one
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,12 +22,34 @@ class Outlook:
 
     picks_a_tour: Array  # by item
     quantity_a_tour: Array
-    paying_tours: float  # the tours of the horizon, less the share by which gains fade
+    paying_tours: float  # those of the horizon at the recent pace, less the share by which gains fade
+    fade: Fade
 
 
-def outlook_of(lists: Orders, items: Items, tours: float) -> Outlook:
-    """The outlook after these pick lists."""
+def outlook_of(lists: Orders, items: Items, tours: float, horizon_days: float) -> Outlook:
+    """The outlook after these pick lists. At their mean pace, the horizon has so many ``tours``."""
     picks = forecast_shares(lists, items, drifting=True) * lists.sizes.mean()
-    lines = lists.picks(len(items))
-    quantity = np.bincount(lists.item, lists.quantity, len(items))
-    return Outlook(picks, picks * (quantity + np.median(lists.quantity)) / (lines + 1), tours)
+    days = lists.days or horizon_days * len(lists) / tours
+    fade = learn_fade(lists, len(items), days)
+    paying_tours = tours * _recent_pace(lists) * fade.lasting_share(horizon_days)
+    return Outlook(picks, picks * _quantity_a_pick(lists, len(items)), paying_tours, fade)
+
+
+def _quantity_a_pick(lists: Orders, items: int) -> Array:
+    """By item: its recent quantity for each pick, as the forecast weighs picks. It starts from the mean."""
+    age = np.arange(len(lists))[::-1] / len(lists)
+    recency = np.exp2(-age / _QUANTITY_HALF_LIFE)
+    capped = np.minimum(lists.quantity, np.quantile(lists.quantity, _LARGEST_LINE, method="higher"))
+    quantity = np.bincount(lists.item, capped * np.repeat(recency, lists.sizes), items)
+    picks = lists.picks(items, recency * leverage(lists) / np.average(leverage(lists), weights=lists.sizes))
+    return np.asarray((quantity + capped.mean()) / (picks + 1))
+
+
+def _recent_pace(lists: Orders) -> float:
+    """The tours a day of late, over those of the whole history."""
+    if lists.time is None:
+        return 1.0
+    day = lists.time.astype("M8[D]").astype(int)
+    tours = np.bincount(day.max() - day)  # by days before the last
+    half_life = max(_PACE_HALF_LIFE * len(tours), _LEAST_PACE_HALF_LIFE)
+    return float(np.average(tours, weights=np.exp2(-np.arange(len(tours)) / half_life)) / tours.mean())

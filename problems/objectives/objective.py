@@ -26,6 +26,7 @@ class Objective:
     lines: tuple[Line, ...]
     rules: Rules
     popularity: Array  # by unit: how much it matters, to steer proposals
+    estimate: Line | None = None  # a ``Linear`` that roughly stands for a slow first line, to screen swaps by
     _of_thread: threading.local = field(default_factory=threading.local, init=False)
 
     @property
@@ -42,6 +43,11 @@ class Objective:
     def minds_moves(self) -> bool:
         """Whether moves from today's layout are limited or cost something."""
         return self.rules.has_move_limit or any(line.cost.charges_moves for line in self.lines)
+
+    @property
+    def move_price(self) -> float:
+        """What one more move from today's layout costs."""
+        return sum(line.factor * line.cost.move_price for line in self.lines)
 
     @property
     def is_slow(self) -> bool:

@@ -74,9 +74,21 @@ def may_swap(state: State, u: int, v: int) -> bool:
 @inline
 def swap_delta(state: State, u: int, v: int) -> float:
     """The change in cost if units u and v swapped."""
+    return delta_from_term(state, 0, u, v)
+
+
+@inline
+def delta_of_term(state: State, term: int, u: int, v: int) -> float:
+    """The change in one of the terms that are not ``Linear``."""
+    return float(state.factors[term] * invoke(method_at(state.deltas, term), state.plan, u, v))
+
+
+@inline
+def delta_from_term(state: State, first: int, u: int, v: int) -> float:
+    """The change in all terms but so many of the first that are not ``Linear``."""
     plan, delta = state.plan, 0.0
-    for term in range(len(state.factors)):
-        delta += state.factors[term] * invoke(method_at(state.deltas, term), plan, u, v)
+    for term in range(first, len(state.factors)):
+        delta += delta_of_term(state, term, u, v)
     for term in range(len(state.slot_cost)):
         weight = state.unit_weight[term, u] - state.unit_weight[term, v]
         delta += weight * (state.slot_cost[term, plan[v]] - state.slot_cost[term, plan[u]])

@@ -1,5 +1,6 @@
 """The terms beside picking, such as soft rules and users' own, priced on any orders."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from slotopt.problems.model.orders import Orders
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.objectives.picking import Placement, Work, picking_work
 from slotopt.problems.objectives.term import line_of
+from slotopt.problems.objectives.terms.moving import Moving
 from slotopt.problems.problem import Problem
 
 
@@ -31,12 +33,16 @@ class OtherCosts:
 
 
 class OtherTerms:
-    """Prices layouts by these terms on some tours. Moves are left out, since they are paid only once."""
+    """Prices layouts by these terms on some tours. Moves are left out, since they are paid only once.
 
-    def __init__(self, problem: Problem, lists: Orders) -> None:
+    So are the terms named in ``beside``.
+    """
+
+    def __init__(self, problem: Problem, lists: Orders, beside: Collection[str] = ()) -> None:
         self._problem = problem
         self._lists = lists
         terms = [term for term in problem.terms if not term.is_picking] if len(lists) else []
+        terms = [term for term in terms if not (term.is_built_in() and term.name in (*beside, Moving.name))]
         seen = problem.weighted(lists, np.full(len(lists), 1 / len(lists))) if terms else problem
         lines = [line_of(term, seen) for term in terms]
         recurring = tuple(line for line in lines if not line.cost.charges_moves)

@@ -7,6 +7,7 @@ import numpy as np
 
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.model.orders import Orders
+from slotopt.problems.model.sizes import litres_of_units
 from slotopt.problems.objectives.picking import picking_work
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.mending import mend
@@ -16,6 +17,7 @@ SlotOrder = Literal["distance", "aisle", "path"]
 RECENT_HALF_LIFE = 0.15
 ENOUGH_ORDERS = 500  # to set some aside, or to tell recent demand from chance
 _SAMPLED_TOURS = 3_000
+_LEAST_LITRES = 1e-9  # keeps an item of no volume from dividing by zero
 _BEYOND_NOISE = 1.005
 USUAL_ORDERS: tuple[SlotOrder, ...] = ("distance", "aisle")
 _ABC_PLANS: WeakKeyDictionary[Problem, Plan] = WeakKeyDictionary()  # the search and the judging both ask
@@ -72,6 +74,19 @@ def best_ranked_plan(problem: Problem, priority: Array) -> Plan:
     if problem.orders is None:
         return min(plans, key=problem.cost)
     return min(plans, key=lambda plan: _work_on(problem, plan, problem.pick_lists))
+
+
+def picks_a_litre(problem: Problem) -> Array:
+    """By item: the inverse of its cube-per-order index. Without volumes, its faces are its size."""
+    litres = litres_of_units(problem.items)
+    typical = 1.0 if np.isnan(litres).all() else float(np.nanmedian(litres))
+    cube = np.nan_to_num(litres, nan=typical).clip(_LEAST_LITRES) * problem.items.faces
+    return np.asarray(problem.throughput / cube)
+
+
+def cube_per_order_plan(problem: Problem) -> Plan:
+    """The cube-per-order layout that plans in hours are judged against, as the ``coi`` strategy makes it."""
+    return ranked_plan(problem, picks_a_litre(problem), slots_in_order(problem, "distance"))
 
 
 def _ties_by_sku(problem: Problem) -> Array:

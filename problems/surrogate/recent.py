@@ -12,6 +12,6 @@ def recent_objective(problem: Problem, most_tours: int | None = None) -> Objecti
     weight = recency_weights(lists, RECENT_HALF_LIFE)
     if most_tours is not None and len(lists) > most_tours:
         lists, weight = lists.take(slice(-most_tours, None)), weight[-most_tours:]
-    recent = problem.weighted(lists, weight / weight.sum())
+    recent = problem.looking_ahead(lists, weight / weight.sum())
     lines = tuple(line_of(term, recent) for term in problem.terms)
-    return Objective("recent tours", lines, problem.rules, recent.popularity).scaled(problem.cost_scale)
+    return Objective("recent tours", lines, problem.rules, recent.popularity).scaled(recent.cost_scale)

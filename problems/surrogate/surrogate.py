@@ -4,7 +4,10 @@ A model of the coming tours takes the place of the walking term. Every other ter
 the forecast.
 """
 
+from dataclasses import replace
 from typing import Literal
+
+import numpy as np
 
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.objectives.costs.linear import Linear
@@ -32,6 +35,7 @@ class Surrogate:
     def __init__(self, problem: Problem, half_life: float, shrinkage: float, model: Model) -> None:
         self._problem = problem
         self._demand = demand = coming_demand(problem, half_life, shrinkage)
+        self._coming = problem.looking_ahead(demand.recent, demand.recent_weight, demand.picks_a_tour)
         faces = problem.items.faces
         self._picks = problem.units.spread(demand.picks_a_tour / faces)
         self._typical_lines = problem.units.spread(demand.typical_lines / faces)
@@ -61,9 +65,9 @@ class Surrogate:
             pairs = pair_model(problem, demand, self.ranked, self._metres_a_line)
             name, walking = "pairs of recent tours", pairs.lines
             self._typical_lines = self._typical_lines + pairs.typical_lines
-        coming = problem.weighted(demand.recent, demand.recent_weight, demand.picks_a_tour)
+        coming = self._coming
         others = [line_of(term, coming) for term in problem.terms if type(term) is not Walking]
-        return Objective(name, (*walking, *others), problem.rules, popularity).scaled(problem.cost_scale)
+        return Objective(name, (*walking, *others), problem.rules, popularity).scaled(coming.cost_scale)
 
     def _detour(self, plan: Plan) -> Array:
         if self._reaches is not None:
@@ -72,9 +76,14 @@ class Surrogate:
 
     def objective(self, plan: Plan) -> Objective:
         """The stand-in. Typical lines are priced by the tours of ``plan``, so renew it as plans change."""
-        if not self._typical_lines.any():
-            return self._without_typical_lines
-        typical = Line(
-            "typical lines", Linear(self._typical_lines, self._detour(plan)), self._problem.cost_scale
+        objective, scale = self._without_typical_lines, self._coming.cost_scale
+        is_screened = (
+            self._reaches is not None and objective.move_price > 0 and self._problem.objective_name == "hours"
         )
-        return self._without_typical_lines.with_line(typical)
+        if not (self._typical_lines.any() or is_screened):
+            return objective
+        detour = self._detour(plan)
+        if is_screened:
+            modelled = np.maximum(self._picks - self._typical_lines, 0)
+            objective = replace(objective, estimate=Line("walking", Linear(modelled, detour), scale))
+        return objective.with_line(Line("typical lines", Linear(self._typical_lines, detour), scale))

@@ -79,7 +79,7 @@ def test_payback_by_hand():
     problem = warehouse(
         orders=orders, layout={"aisles": 1, "bays": 1}, walking_speed=0.5, wage=30, move_minutes=6
     )
-    pay = payback(problem, metres_saved_a_tour=18, moves=50)  # an hour a day, for five hours of moving
+    pay = payback(problem, {"walking": 18 / 3600}, moves=50)  # an hour a day, for five hours of moving
     assert (pay.days, pay.tours, pay.moving_money, pay.money_a_year) == pytest.approx(
         (5, 500, 150, 365.25 * 30)
     )

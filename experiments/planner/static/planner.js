@@ -2,7 +2,7 @@ import { Board } from "./board.js";
 import { $, element, get, number, post } from "./common.js";
 import { offerLoading } from "./loading.js";
 
-const COSTS = { route: "Metres a tour", liu: "Cost (Liu's equation 3)", qap: "Cost" };
+const COSTS = { route: "Metres a tour", hours: "Hours over the horizon", liu: "Cost (Liu's equation 3)", qap: "Cost" };
 let project, view, board, polling;
 let queue = Promise.resolve();
 

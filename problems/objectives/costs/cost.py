@@ -32,6 +32,8 @@ class Cost(ABC):
     is_python: bool = False
     #: Each move from today's layout costs something, so searches try taking moves back.
     charges_moves: bool = False
+    #: What each such move costs.
+    move_price: float = 0.0
 
     @abstractmethod
     def tracker(self) -> Tracker:

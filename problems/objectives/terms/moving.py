@@ -78,6 +78,7 @@ class _MoveCost(Compiled):
     def __init__(self, priced: _Priced) -> None:
         super().__init__(priced, _cost, _delta, local=True, never_negative=True)
         self._priced = priced
+        self.move_price = priced.weight
 
     def table(self) -> Array:
         homes, weight = self._priced.homes, self._priced.weight

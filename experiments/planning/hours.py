@@ -1,0 +1,145 @@
+"""Layouts in labour hours: measured on the judged tours, and stated over the horizon net of moving."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from slotopt.experiments.planning.judged_tours import JudgedTours
+from slotopt.experiments.planning.payback import MoveCount, hours_of, moving_hours
+from slotopt.experiments.planning.records import HoursRecord, NetHours
+from slotopt.experiments.planning.savings import Saving, difference_with_interval, saving_with_interval
+from slotopt.problems.common.arrays import Array, Plan
+from slotopt.problems.objectives.picking import Placement
+from slotopt.problems.preparation.labour import (
+    MEASURED_TERMS,
+    Labour,
+    all_parts,
+    counts_reserve_picks,
+    labour_of,
+)
+from slotopt.problems.preparation.other_terms import OtherTerms
+from slotopt.problems.preparation.splitting import renumbering
+
+#: A plan of the problem that the tours were planned for, or None for today's layout as it stands.
+Layout = Plan | None
+
+
+class LabourMeter:
+    """Measures layouts on the judged tours. Where picks from reserve are work, their lines are judged too."""
+
+    def __init__(self, judged: JudgedTours) -> None:
+        self._planning = self._warehouse = judged.planning
+        self.lists = judged.lists
+        self._terms = OtherTerms(judged.planning, judged.lists, beside=MEASURED_TERMS)
+        #: The tours that the figures stand for. Those with no line to judge count as taking nothing.
+        self.all_tours = judged.all_tours
+        if counts_reserve_picks(judged.planning):
+            self._warehouse = warehouse = judged.warehouse
+            orders = judged.all_orders
+            if judged.held_out:
+                earlier = warehouse.history().take(slice(-len(orders)))
+                orders = orders.seen_in(earlier, len(warehouse.items))
+            self.lists = warehouse.tours(orders)
+            self.all_tours = warehouse.tour_count(judged.all_orders)
+
+    def _placement(self, layout: Layout) -> Placement:
+        if layout is None:
+            return Placement.today(self._warehouse)
+        return Placement(renumbering(self._planning, self._warehouse)[self._planning.units.contents(layout)])
+
+    def labour(self, layout: Layout) -> Labour:
+        """The hours of each tour by part, with any other terms that are work."""
+        hours = labour_of(self._warehouse, self._placement(layout), self.lists)
+        others = self._terms.costs(Placement.today(self._planning) if layout is None else layout)
+        for term in self._terms.work_terms:
+            hours[term] = np.full(len(self.lists), hours_of(self._planning, others.parts[term]))
+        return hours
+
+    def moves(self, layout: Layout) -> int:
+        """All the moves from today's layout. They count as 0 where that is not known."""
+        if layout is None or self._planning.today is None:
+            return 0
+        return MoveCount.of(self._planning, layout).total
+
+
+@dataclass(frozen=True)
+class HoursJudgement:
+    """What each layout takes over the horizon, and what the plan saves on it."""
+
+    record: HoursRecord
+    savings: dict[str, Saving]  # in percent of all hours, moving included
+    cost_savings: dict[str, Saving]  # the same, with any penalties
+
+
+def judge_hours(
+    judged: JudgedTours,
+    meter: LabourMeter,
+    layouts: Mapping[str, Layout],
+    labour: Mapping[str, Labour],
+    penalties: Mapping[str, float],
+) -> HoursJudgement:
+    """Scale the ``labour`` of these layouts to the horizon, and add their moves.
+
+    One is named ``plan``. ``penalties`` are what else each layout costs a tour, in metres.
+    """
+    settings, warehouse = judged.planning.settings, judged.warehouse
+    moving = {name: moving_hours(warehouse, meter.moves(layout)) for name, layout in layouts.items()}
+    scale = warehouse.tours_in_horizon / meter.all_tours
+    lasting = _lasting_share(judged) if "today" in layouts else 1.0
+    over_horizon = {
+        name: _over_horizon(labour[name], labour.get("today", labour[name]), scale, lasting, moving[name])
+        for name in layouts
+    }
+    hours = {name: all_parts(parts) for name, parts in over_horizon.items()}
+    whole_cost = {name: hours[name] + scale * hours_of(warehouse, penalties[name]) for name in layouts}
+    others = [name for name in layouts if name != "plan"]
+    measured = {name: _sums(labour[name]) | {"moving": moving[name]} for name in layouts}
+    record: HoursRecord = {
+        "horizon_days": settings.horizon_days,
+        "horizon_tours": warehouse.tours_in_horizon,
+        "wage": settings.wage,
+        "layouts": {name: _sums(parts) for name, parts in over_horizon.items()},
+        "moves": {name: meter.moves(layout) for name, layout in layouts.items()},
+        "net": {name: _net(hours[name], hours["plan"], settings.wage) for name in others},
+        "half_life_days": judged.planning.outlook.fade.half_life,
+        "lasting_share": lasting,
+        "judged_days": judged.all_orders.days,
+        "measured": measured,
+    }
+    return HoursJudgement(
+        record=record,
+        savings={name: saving_with_interval(hours[name], hours["plan"]) for name in others},
+        cost_savings={name: saving_with_interval(whole_cost[name], whole_cost["plan"]) for name in others},
+    )
+
+
+def _lasting_share(judged: JudgedTours) -> float:
+    """How much of the gain on the judged days is to be expected over a longer horizon."""
+    if not judged.held_out:
+        return 1.0
+    horizon = judged.planning.settings.horizon_days
+    judged_days = judged.all_orders.days or horizon * judged.orders / len(judged.warehouse.history())
+    fade = judged.planning.outlook.fade
+    return min(fade.lasting_share(horizon) / fade.lasting_share(judged_days), 1.0)
+
+
+def _over_horizon(labour: Labour, today: Labour, scale: float, lasting: float, moving: float) -> Labour:
+    """Each judged tour's share of the horizon's hours. What differs from today lasts only in part."""
+    hours = {part: scale * (today[part] + lasting * (labour[part] - today[part])) for part in labour}
+    tours = len(labour["walking"])
+    return hours | {"moving": np.full(tours, moving / tours)}
+
+
+def _sums(labour: Labour) -> dict[str, float]:
+    return {part: float(hours.sum()) for part, hours in labour.items()}
+
+
+def _net(before: Array, after: Array, wage: float) -> NetHours:
+    hours, low, high = difference_with_interval(before, after)
+    return {"hours": hours, "low": low, "high": high, "money": hours * wage}
+
+
+def saved_a_tour(meter: LabourMeter, today: Labour, plan: Labour) -> dict[str, float]:
+    """By part: the hours that a plan saves on each tour of the judged orders."""
+    return {part: float((today[part] - plan[part]).sum()) / meter.all_tours for part in plan}

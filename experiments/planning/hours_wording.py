@@ -1,0 +1,108 @@
+"""A result under ``--objective hours`` in words, the same in the terminal, the report and the workbook."""
+
+from slotopt.experiments.planning.labels import LABELS, Table, term_label
+from slotopt.experiments.planning.records import HoursRecord, JudgementRecord, ResultRecord
+from slotopt.problems.common.errors import counted
+
+_SHOWN = ("today", "abc", "coi", "plan")
+_WHOLE_FROM = 20  # hours: fewer get a decimal
+
+
+def hours_text(hours: float) -> str:
+    """Return a number of hours as text, with no more digits than mean something."""
+    return f"{hours:z,.0f}" if abs(hours) >= _WHOLE_FROM else f"{hours:z,.1f}"
+
+
+def interval_text(judgement: JudgementRecord, layout: str) -> str:
+    """Return the 95% interval of the hours that the plan saves on a layout."""
+    net = judgement["hours"]["net"][layout]
+    return f"{hours_text(net['low'])} to {hours_text(net['high'])}"
+
+
+def hours_by_part(hours: HoursRecord) -> dict[str, dict[str, float]]:
+    """Return the hours to show, by the labels of the layout and the part. Parts that are all 0 go."""
+    layouts = {name: hours["layouts"][name] for name in _SHOWN if name in hours["layouts"]}
+    parts = [part for part in layouts["plan"] if any(each[part] for each in layouts.values())]
+    return {
+        LABELS[name]: {term_label(part).capitalize(): each[part] for part in parts}
+        for name, each in layouts.items()
+    }
+
+
+def headline(judgement: JudgementRecord) -> str:
+    """Return a sentence with the hours and the money saved on today's layout, or else on ABC."""
+    hours, reference = judgement["hours"], judgement["reference"]
+    net, percent = hours["net"][reference], judgement["savings"][reference]["percent"]
+    over = f"Over {hours['horizon_days']:g} days"
+    than = "today's layout" if reference == "today" else "ABC"
+    if net["low"] == net["high"] == 0:
+        return f"{over}, the plan takes as many hours as {than}."
+    amount = f"{hours_text(abs(net['hours']))} hours"
+    money = f"{abs(net['money']):,.0f} in wages"
+    if net["hours"] >= 0:
+        change = f"saves {amount} and {money} on {than} ({percent:.1f}%)"
+    else:
+        change = f"costs {amount} and {money} more than {than} ({-percent:.1f}%)"
+    net_of_moving = ", net of moving" if any(hours["moves"].values()) else ""
+    basis = "That is in-sample." if judgement["in_sample"] else "That is judged on later orders."
+    chance = " It could be chance." if net["low"] <= 0 <= net["high"] else ""
+    return f"{over}, the plan {change}{net_of_moving}. {basis}{chance}"
+
+
+def judged_on(judgement: JudgementRecord) -> str:
+    """Return a caption that says which orders the hours are measured on."""
+    orders = counted(judgement["judged_orders"], "order")
+    over = f"ours over {judgement['hours']['horizon_days']:g} days, from"
+    if judgement.get("hindsight"):
+        return f"In-sample: h{over} the latest {orders}, which today's layout may know"
+    if judgement["in_sample"]:
+        return f"In-sample: h{over} the same {orders} that the plan was made from"
+    if judgement.get("chosen_late"):
+        return f"H{over} the latest {orders}, on which auto chose a simple rule that was made without them"
+    return f"H{over} the latest {orders}, which the search did not see"
+
+
+def baselines(judgement: JudgementRecord) -> Table:
+    """Return a table with a row for each layout: its hours by part, and what the plan saves on it."""
+    shown = hours_by_part(judgement["hours"])
+    rows = []
+    for name in _SHOWN:
+        if (parts := shown.get(LABELS[name])) is None:
+            continue
+        row = [LABELS[name], *map(hours_text, parts.values()), hours_text(sum(parts.values()))]
+        if net := judgement["hours"]["net"].get(name):
+            row += [hours_text(net["hours"]), interval_text(judgement, name)]
+        else:
+            row += ["", ""]
+        rows.append(row)
+    return Table(["Layout", *shown[LABELS["plan"]], "All", "The plan saves", "95% interval"], rows)
+
+
+def notes(values: ResultRecord) -> list[str]:
+    """Return what was measured beside what is projected, and how drift was allowed for. Empty if no hours."""
+    judgement = values["judgement"]
+    if "hours" not in judgement:
+        return []
+    if "moves" not in values:
+        return ["Moving is not counted, since today's layout is not known. Give it with --current."]
+    hours = judgement["hours"]
+    if judgement["reference"] != "today" or not hours["moves"]["plan"]:
+        return []
+    sentences = [_measured(hours)] if judgement.get("held_out") else []
+    if half_life := hours["half_life_days"]:
+        sentence = f"As demand drifts here, gains halve in about {counted(round(half_life), 'day')}."
+        sentence += " Only moves that pay all the same were chosen"
+        if hours["lasting_share"] < 1:
+            sentence += f", and {hours['lasting_share']:.0%} of the judged gain is counted over the horizon"
+        sentences.append(f"{sentence}.")
+    return sentences
+
+
+def _measured(hours: HoursRecord) -> str:
+    today, plan = (sum(hours["measured"][name].values()) for name in ("today", "plan"))
+    days = hours["judged_days"]
+    span = "the judged orders" if days is None else f"the {counted(round(days), 'judged day')}"
+    return (
+        f"On {span} alone, today's layout took {hours_text(today)} hours, and the judged plan "
+        f"{hours_text(plan)} with its {counted(hours['moves']['plan'], 'move')}."
+    )

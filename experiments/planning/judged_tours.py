@@ -1,0 +1,59 @@
+"""The tours on which layouts are judged."""
+
+from dataclasses import dataclass
+
+from slotopt.experiments.planning.hindsight import hindsight
+from slotopt.problems.model.orders import Orders
+from slotopt.problems.objectives.picking import with_slots_today
+from slotopt.problems.preparation.splitting import Split, whole_warehouse
+from slotopt.problems.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class JudgedTours:
+    """The tours that layouts are judged on: the same for each, so only lines that all of them can pick."""
+
+    planning: Problem
+    warehouse: Problem  # with every SKU, also those that have no face in ``planning``
+    all_orders: Orders  # of ``warehouse``, with every line
+    lists: Orders
+    known: Orders  # the judged orders, with the lines of SKUs that have no slot today
+    held_out: bool
+    hindsight: str | None  # why today's layout may know these orders
+    against_today: bool
+    orders: int
+    all_tours: int  # with those that had no line left
+    reserve_lines: int
+    unseen_lines: int
+    unplaced_lines: int
+
+    @classmethod
+    def of(cls, problem: Problem, split: Split | None) -> "JudgedTours":
+        """Return the tours of the split's later orders, or with no split those of the problem's own."""
+        planning = split.planning if split else problem
+        warehouse, history = whole_warehouse(problem), planning.history()
+        all_orders, with_faces = (split.all_later, split.later) if split else (history, history)
+        known = with_faces.seen_in(history, len(planning.items)) if split else history
+        placed = with_slots_today(planning, known)
+        against_today = planning.today is not None and len(placed) > 0
+        judged = placed if against_today else known
+        return cls(
+            planning=planning,
+            warehouse=warehouse,
+            all_orders=split.all_later if split else warehouse.history(),
+            lists=planning.tours(judged),
+            known=known,
+            held_out=split is not None,
+            hindsight=hindsight(planning, split.later) if split else None,
+            against_today=against_today,
+            orders=len(all_orders),
+            all_tours=(warehouse if split else problem).tour_count(all_orders),
+            reserve_lines=len(all_orders.item) - len(with_faces.item),
+            unseen_lines=len(with_faces.item) - len(known.item),
+            unplaced_lines=len(known.item) - len(judged.item),
+        )
+
+    @property
+    def in_sample(self) -> bool:
+        """Whether a plan may have seen these orders, if only through the layout that it started from."""
+        return not self.held_out or self.hindsight is not None
