@@ -34,9 +34,14 @@ def peak_megabytes() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // a_megabyte
 
 
-def _split(folder: Path, **settings: Any) -> tuple[Problem, Orders]:
+def load_history(folder: Path, **settings: Any) -> Problem:
+    """Load the problem of a folder with orders.* and layout.toml."""
     orders = next(iter(sorted(folder.glob("orders.*"))), folder / "orders.csv")
-    problem = load_problem(orders=orders, layout=folder / "layout.toml", **settings)
+    return load_problem(orders=orders, layout=folder / "layout.toml", **settings)
+
+
+def _split(folder: Path, **settings: Any) -> tuple[Problem, Orders]:
+    problem = load_history(folder, **settings)
     earlier, later = problem.history().split(0.2)
     return problem.with_orders(earlier), later
 

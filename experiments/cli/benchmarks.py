@@ -14,6 +14,9 @@ benchmarks = typer.Typer(
 )
 Qaplib = Annotated[Path, typer.Argument(metavar="DIR", help="A folder of QAPLIB files.")]
 History = Annotated[Path, typer.Argument(metavar="DIR", help="A folder with orders.* and layout.toml.")]
+Site = Annotated[
+    Path, typer.Argument(metavar="DIR", help="With orders.*, layout.toml and site/{items,slots,current}.csv.")
+]
 Instances = Annotated[list[str] | None, typer.Option("--instance", help="Repeat it for several.")]
 Seconds = Annotated[float, typer.Option("--time", min=0.01, help="Seconds a run.")]
 Count = Annotated[int, typer.Option(min=1)]
@@ -87,6 +90,30 @@ def moves(
     from slotopt.experiments.benchmarks import warehouses
 
     _show("Metres a tour, held out", warehouses.few_moves(folder, max_moves, time, seed), json)
+
+
+@benchmarks.command()
+def hours(folder: Site, time: Seconds = 60, seed: flag.Seed = 0, json: flag.Json = False) -> None:
+    """Labour hours on the last 20% of the orders, against doing nothing."""
+    from slotopt.experiments.benchmarks import hours
+
+    _show("Hours, held out", hours.site(folder, time, seed), json)
+
+
+@benchmarks.command()
+def hours_speed(folder: Site, time: Seconds = 4, json: flag.Json = False) -> None:
+    """How much of its speed annealing keeps under hours."""
+    from slotopt.experiments.benchmarks import hours
+
+    _show("Swaps a second", hours.swaps_a_second(folder, time), json)
+
+
+@benchmarks.command()
+def review(folder: History, time: Seconds = 60, seed: flag.Seed = 0, json: flag.Json = False) -> None:
+    """A history reviewed every 30 days, under each policy."""
+    from slotopt.experiments.benchmarks import hours
+
+    _show("Hours, on orders that no plan had seen", hours.reviews(folder, time, seed), json)
 
 
 @benchmarks.command()

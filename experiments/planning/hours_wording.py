@@ -10,7 +10,7 @@ _WHOLE_FROM = 20  # hours: fewer get a decimal
 
 def hours_text(hours: float) -> str:
     """Return a number of hours as text, with no more digits than mean something."""
-    return f"{hours:z,.0f}" if abs(hours) >= _WHOLE_FROM else f"{hours:z,.1f}"
+    return f"{hours:z,.0f}" if abs(hours) >= _WHOLE_FROM or not hours else f"{hours:z,.1f}"
 
 
 def interval_text(judgement: JudgementRecord, layout: str) -> str:
