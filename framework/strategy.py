@@ -7,6 +7,7 @@ import numpy as np
 
 from slotopt.framework.search import Search
 from slotopt.problems.common.errors import InputError
+from slotopt.problems.model.sizes import litres_of_units
 from slotopt.problems.parts.parameters import Parameterised
 from slotopt.problems.parts.parameters import param as param
 from slotopt.problems.problem import Problem
@@ -49,10 +50,11 @@ class Strategy(Parameterised, ABC):
         ``solve`` calls this before ``run``. Extend it for conditions that ``needs`` cannot state.
         """
         has_demand = problem.qap is None
+        has_sizes = not np.isnan(litres_of_units(problem.items)).all()
         available = {
             "throughputs": (has_demand, "orders, or throughputs in --items"),
             "similarities": (has_demand, "orders, or --similarity"),
-            "sizes": (not np.isnan(problem.items.volume).all(), "a 'volume' column in --items"),
+            "sizes": (has_sizes, "a 'volume' column in --items, or case dimensions"),
             "orders": (problem.orders is not None, "--orders"),
             "quadratic": (not problem.walks_tours, "--objective liu, or a QAPLIB file"),
         }

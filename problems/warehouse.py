@@ -52,6 +52,7 @@ class Warehouse(ABC):
     today_origin: Origin | None = None
     catalogue: Catalogue | None = None  # set where the orders chose the faces or the SKUs
     held_out_orders: int = 0  # how many later orders were set aside to judge a plan for this problem
+    stock_quantity: Array | None = None  # by slot: the units in it today, or NaN. None if none are stated.
 
     def __getstate__(self) -> dict[str, Any]:
         return {column.name: getattr(self, column.name) for column in fields(self)}

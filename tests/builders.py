@@ -3,9 +3,11 @@
 import csv
 import itertools
 import tempfile
+import tomllib
 from pathlib import Path
 
 import numpy as np
+import tomli_w
 
 from slotopt import load_problem
 from slotopt.problems.floors.layout import Layout
@@ -45,6 +47,14 @@ def write_inputs(folder, **settings):
 def warehouse(**settings):
     with tempfile.TemporaryDirectory() as folder:
         return load_problem(**write_inputs(folder, **settings))
+
+
+def as_route(problem_file):
+    """Makes an example's problem file ask for metres walked, with no level time."""
+    kept = tomllib.loads(Path(problem_file).read_text())
+    del kept["level_seconds"]
+    Path(problem_file).write_text(tomli_w.dumps(kept | {"objective": "route"}))
+    return problem_file
 
 
 def lines(*orders):

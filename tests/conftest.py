@@ -9,6 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from slotopt.experiments.cli.app import invoke
+from tests.builders import as_route
 
 settings.register_profile(
     "quick", max_examples=30, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
@@ -57,6 +58,7 @@ def cli(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def example(tmp_path_factory):
+    """The example's problem file, stating the objective ``route``."""
     from slotopt import write_example
 
-    return write_example(tmp_path_factory.mktemp("example"), skus=120, orders=1_500)
+    return as_route(write_example(tmp_path_factory.mktemp("example"), skus=120, orders=1_500))

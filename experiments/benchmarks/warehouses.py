@@ -109,7 +109,7 @@ def rules(folder: Path, seconds: float) -> Iterator[Row]:
 def set_up(path: str) -> None:
     """All that comes before the first swap. It runs in a process of its own, for its peak memory."""
     began = time.perf_counter()
-    problem = load_problem(path)
+    problem = load_problem(path, objective="route")
     solve(problem, "anneal", Budget(iterations=0), threads=1)
     figures = {"skus": len(problem.items), "lines": len(problem.history().item)}
     print(json.dumps(figures | {"seconds": time.perf_counter() - began, "peak_mb": peak_megabytes()}))

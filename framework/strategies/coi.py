@@ -5,6 +5,7 @@ import numpy as np
 from slotopt.framework.search import Search
 from slotopt.framework.strategies.ranking import ranked_within_rules
 from slotopt.framework.strategy import Strategy, param
+from slotopt.problems.model.sizes import litres_of_units
 from slotopt.problems.preparation.ranked import SlotOrder, slots_in_order
 from slotopt.problems.problem import Problem
 
@@ -27,7 +28,7 @@ class Coi(Strategy):
     def run(self, search: Search) -> None:
         """Deliver to ``search`` the plan that ranks items by their picks for each litre of space."""
         problem = search.problem
-        volume = problem.items.volume
+        volume = litres_of_units(problem.items)
         typical = 1.0 if np.isnan(volume).all() else float(np.nanmedian(volume))
         cube = np.nan_to_num(volume, nan=typical).clip(_LEAST_VOLUME) * problem.items.faces
         slots = slots_in_order(problem, self.order)

@@ -25,7 +25,9 @@ class Slots:
     y: Array
     node: Array
     zone: Array
-    blocked: Array
+    type: Array  # such as pallet, flow or bin
+    blocked: Array  # closed to all items, as every reserve location is
+    is_reserve: Array
     max_weight: Array
     capacity: Array  # litres
     size: Array  # a row of length, width and height in cm
@@ -36,12 +38,13 @@ class Slots:
     def plain(cls, names: Sequence[str]) -> "Slots":
         """Slots on level 1 with these names, of which nothing else is known."""
         count = len(names)
-        text = {name: np.full(count, "", object) for name in ("aisle", "side", "node", "zone")}
+        text = {name: np.full(count, "", object) for name in ("aisle", "side", "node", "zone", "type")}
         numbers = ("bay", "x", "y", "max_weight", "capacity", "sequence", "depot_distance")
         return cls(
             names=np.array(names, object),
             level=np.ones(count, np.int64),
             blocked=np.zeros(count, bool),
+            is_reserve=np.zeros(count, bool),
             size=np.full((count, 3), np.nan),
             **text,
             **{name: np.full(count, np.nan) for name in numbers},

@@ -14,17 +14,17 @@ from slotopt.problems.common.errors import InputError, unknown
 from slotopt.problems.demand.similarity import Similarity
 from slotopt.problems.floors.floor import Slots
 from slotopt.problems.floors.layout import Layout
+from slotopt.problems.io import example_site as site
 from slotopt.problems.io.example_orders import order_lines
 from slotopt.problems.io.readers.networks import floor_from_depot_distances
 from slotopt.problems.io.readers.qaplib import problem_of_matrices
 from slotopt.problems.io.sources import CASES, case_names
-from slotopt.problems.io.tables.writing import write_atomically, write_csv, write_toml
+from slotopt.problems.io.tables.writing import write_atomically, write_toml
 from slotopt.problems.model.items import Items
 from slotopt.problems.problem import Problem
 
-EXAMPLE_FILES = ("orders.csv", "items.csv", "layout.toml", "current.csv", "problem.toml")
+EXAMPLE_FILES = ("orders.csv", "items.csv", "layout.toml", "slots.csv", "current.csv", "problem.toml")
 _FAMILY_SIZE = 20
-_SLOTS_A_SKU = 1.08
 _LIU_SLOT_METRES = 1.42  # between neighbours on the paper's pick line
 
 
@@ -49,8 +49,8 @@ def write_example(folder: Path, skus: int = 600, orders: int = 30_000, seed: int
     """Write a made-up warehouse to a folder, and return the path of its problem file.
 
     It has so many ``skus`` and a year of so many ``orders``, with skewed demand, families and seasons, a
-    layout that fits them, and an assignment for today. The same ``seed`` gives the same files. A file that
-    exists already is an InputError.
+    floor of pallet, flow and bin slots that fits them, and today's stock. Its objective is ``hours``.
+    The same ``seed`` gives the same files. A file that exists already is an InputError.
     """
     if not (1 <= skus <= limits.SLOTS // 2 and 1 <= orders <= limits.ROWS // 6 and seed >= 0):
         raise InputError(
@@ -59,30 +59,42 @@ def write_example(folder: Path, skus: int = 600, orders: int = 30_000, seed: int
         )
     _refuse_to_overwrite(folder, EXAMPLE_FILES)
     rng = np.random.default_rng(seed)
-    names = np.array([f"SKU-{number:05d}" for number in range(1, skus + 1)], object)
+    names = [f"SKU-{number:05d}" for number in range(1, skus + 1)]
     popularity = rng.permutation(1 / (np.arange(skus) + 5.0))
     family = rng.permutation(np.arange(skus) // _FAMILY_SIZE)
     lines = order_lines(popularity, family, orders, rng)
-    levels = 3 if skus < 2_000 else 4
-    aisles = max(2, round(math.sqrt(skus / levels / 3)))
-    layout = Layout(aisles=aisles, bays=math.ceil(_SLOTS_A_SKU * skus / (2 * aisles * levels)), levels=levels)
-
-    table = lines.select("order", pl.Series("sku", names.astype(str)[lines["item"]]), "quantity", "date")
+    table = lines.select("order", pl.Series("sku", names)[lines["item"]], "quantity", "date")
     write_atomically(folder / "orders.csv", table.write_csv(datetime_format="%Y-%m-%d %H:%M:%S"))
-    weight = rng.lognormal(mean=-0.3, sigma=0.9, size=skus).round(2).clip(0.01)
-    volume = rng.lognormal(mean=0.5, sigma=0.9, size=skus).round(2).clip(0.01)
-    write_csv(
-        folder / "items.csv",
-        ("sku", "family", "weight", "volume"),
-        zip(names, (f"F{number + 1:03d}" for number in family), weight, volume, strict=True),
-    )
-    write_toml(folder / "layout.toml", layout.model_dump(exclude_none=True) | {"depot": [0.0, 0.0]})
+    items = pl.DataFrame({"sku": names, "family": [f"F{number + 1:03d}" for number in family.tolist()]})
     # Today's layout follows a rough idea of popularity, as one that has grown over the years does.
     ranked = np.argsort(-popularity * rng.lognormal(0, 1.5, skus))
-    write_csv(folder / "current.csv", ("slot", "sku"), zip(layout.slots().names, names[ranked], strict=False))
-    inputs = [name for name in EXAMPLE_FILES if name != "problem.toml"]
-    write_toml(folder / "problem.toml", {Path(name).stem: name for name in inputs})
+    layout = _write_site(folder, items, ranked, rng)
+    files = {Path(name).stem: name for name in EXAMPLE_FILES if name != "problem.toml"}
+    costs = {"objective": "hours", "level_seconds": site.LEVEL_SECONDS[: layout.levels]}
+    write_toml(folder / "problem.toml", files | costs)
     return folder / "problem.toml"
+
+
+def _write_site(folder: Path, items: pl.DataFrame, ranked: Array, rng: np.random.Generator) -> Layout:
+    """Write the floor, the items and today's stock, in which the ``ranked`` items fill the aisles in turn."""
+    faces = site.faces_by_rank(len(items))
+    layout = site.layout_for(len(items), int(faces.sum()))
+    slots = site.slots_table(layout)
+    item = np.repeat(ranked, faces)
+    slot = site.todays_slots((slots["usage"] == "pick").to_numpy(), faces, rng)
+    room = slots.select(site.DIMENSIONS).to_numpy()[slot]
+    least_room = np.full((len(items), 3), room.max())
+    np.minimum.at(least_room, item, room)
+    goods = site.goods_table(least_room, rng)
+    # The stock has pick faces only, so that it is right without slots.csv too.
+    quantity = site.stock_in(room, goods[item], rng)
+    stock = pl.DataFrame({"slot": slots["slot"][slot], "sku": items["sku"][item], "quantity": quantity})
+
+    write_toml(folder / "layout.toml", layout.model_dump(exclude_none=True) | {"depot": [0.0, 0.0]})
+    write_atomically(folder / "slots.csv", slots.write_csv())
+    write_atomically(folder / "items.csv", items.hstack(goods).write_csv())
+    write_atomically(folder / "current.csv", stock[np.argsort(slot)].write_csv())
+    return layout
 
 
 def case_like_the_papers(items: int, slots: int, seed: int) -> Problem:

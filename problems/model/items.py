@@ -21,8 +21,11 @@ class Items:
     case_size: Array  # a row of length, width and height in cm
     case_units: Array  # units a case
     fragile: Array
-    zone: Array
+    zone: Array  # text, which may list several with ";"
+    slot_type: Array  # text, likewise
     family: Array
+    description: Array
+    status: Array  # as the items table words it
     pins: Array  # tuples of slot numbers
     levels: Array  # tuples of allowed levels; empty allows all
     apart_groups: Array  # tuples of group names
@@ -49,7 +52,10 @@ class Items:
             case_units=np.full(count, np.nan),
             fragile=np.zeros(count, bool),
             zone=np.full(count, "", object),
+            slot_type=np.full(count, "", object),
             family=np.full(count, "", object),
+            description=np.full(count, "", object),
+            status=np.full(count, "", object),
             pins=np.fromiter([()] * count, object, count),
             levels=np.fromiter([()] * count, object, count),
             apart_groups=np.fromiter([()] * count, object, count),

@@ -10,6 +10,8 @@ from slotopt.problems.model.units import BLANK
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.objectives.state import apply_swap, swap_delta
 from slotopt.problems.objectives.term import Term, line_of
+from slotopt.problems.preparation.idle_rules import warn_of_idle_rules
+from slotopt.problems.preparation.uncounted_restocks import warn_of_uncounted_restocks
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.composing import eligible_under
 from slotopt.problems.rules.constraint import breaches_of, broken_rules
@@ -22,6 +24,8 @@ def check_problem(problem: Problem) -> None:
     """Raise InputError for what cannot be planned, and add a warning to the read log for what is only odd."""
     _check_room_and_demand(problem)
     _check_pins(problem)
+    warn_of_idle_rules(problem)
+    warn_of_uncounted_restocks(problem)
     if problem.today is not None and (broken := problem.layout_breaches(problem.today)):
         problem.read_log.warn(
             f"Today's layout breaks {counted(len(broken), 'rule')}, which every plan mends "

@@ -6,6 +6,7 @@ import numpy as np
 
 from slotopt.problems.common.arrays import Array, Plan, group_by
 from slotopt.problems.common.errors import InputError, counted, some
+from slotopt.problems.model.name_lists import listed_names, names_among
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.rules.checks import Rules
 from slotopt.problems.rules.composing import eligible_under
@@ -90,8 +91,10 @@ def _shortage(problem: Warehouse, rules: Rules, unit_classes: list[int]) -> Inpu
     faces = problem.units.item[np.isin(rules.unit_class, unit_classes)]
     slots = int(rules.allowed[unit_classes].max(axis=0)[rules.slot_class].sum())
     stuck = np.unique(faces)
-    zones = sorted(set(problem.items.zone[stuck]))
-    label = f"{' or '.join(zones)} " if all(zones) else ""
+    floor = problem.floor.slots
+    label = _label(problem.items.zone[stuck], names_among(floor.zone) | names_among(floor.type))
+    if any(floor.type):
+        label += _label(problem.items.slot_type[stuck], names_among(floor.type))
     noun = "item" if len(faces) == len(stuck) else "face"
     message = (
         f"No plan meets the rules: {counted(len(faces), label + noun)}, "
@@ -99,7 +102,16 @@ def _shortage(problem: Warehouse, rules: Rules, unit_classes: list[int]) -> Inpu
         f"{some(problem.items.skus[stuck].tolist(), 8)}; the rules are "
         f"{', '.join(_rules_that_bar(problem, rules, stuck))}. Add slots for them, or relax a rule."
     )
+    if not slots and not np.isnan(problem.items.case_size[stuck]).all():
+        message += " Dimensions are in cm, unless a header such as 'Length (mm)' says otherwise."
     return ShortageError(message, stuck, len(faces) - slots)
+
+
+def _label(cells: Array, known: set[str]) -> str:
+    """The zones or slot types that some items list, as "chilled or frozen ". Empty if one lists none."""
+    lists = [listed_names(cell, known) for cell in set(cells)]
+    names = sorted({name for listed in lists for name in listed})
+    return f"{' or '.join(names)} " if all(lists) else ""
 
 
 def _rules_that_bar(problem: Warehouse, rules: Rules, items: Array) -> list[str]:

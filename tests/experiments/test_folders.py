@@ -14,7 +14,7 @@ import pytest
 
 import slotopt
 from slotopt.problems.io.tables.updating import recover, updating
-from tests.builders import read_table
+from tests.builders import as_route, read_table
 
 SITE = ("site", "--strategy", "abc")
 HOOKED = """
@@ -36,6 +36,7 @@ def files(folder):
 def held(cli, tmp_path):
     """The files of a folder "o" with a result, a trade-off and a simulation."""
     cli("example", "site", "--skus", 20, "--orders", 60)
+    as_route("site/problem.toml")
     cli("tradeoff", "site", "--iterations", 3_000, "--out", "o")
     cli("run", *SITE, "--out", "o")
     cli("simulate", "o", "--replications", 1, "--out", "o")
@@ -174,6 +175,7 @@ def test_a_report_shows_only_studies_of_its_own_problem(cli, held):
     assert sections() == [True, False]
 
     cli("example", "other/site", "--skus", 20, "--orders", 60, "--seed", 1)
+    as_route("other/site/problem.toml")
     assert "leaves out simulation.json" in cli("simulate", "other/site", "--out", "o").err
     assert sections() == [True, False]
     cli("simulate", "o", "--since", "2025-06-01", "--out", "o")

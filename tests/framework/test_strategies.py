@@ -9,7 +9,7 @@ from slotopt.framework import registry
 from slotopt.problems.io.generate import case_like_the_papers, generated_qap
 from slotopt.problems.io.readers.qaplib import problem_of_matrices
 from slotopt.problems.objectives.picking import tour_metres
-from tests.builders import THRESHOLD, brute_force, lines, slot_names, warehouse
+from tests.builders import THRESHOLD, as_route, brute_force, lines, slot_names, warehouse
 
 LAYOUT = {"aisles": 3, "bays": 1}
 SLOTS = slot_names(**LAYOUT)
@@ -167,7 +167,7 @@ def test_the_worked_example_improves_on_its_start():
 
 
 def test_auto_beats_abc_on_later_orders_and_repeats_on_two_threads(tmp_path):
-    whole = load_problem(write_example(tmp_path, skus=800, orders=4_000))
+    whole = load_problem(as_route(write_example(tmp_path, skus=800, orders=4_000)))
     earlier, later = whole.orders.split(0.2)
     problem = whole.with_orders(earlier)
     first, second = (solve(problem, budget=Budget(iterations=500_000)) for _ in range(2))

@@ -2,6 +2,7 @@
 
 from slotopt.problems.common.errors import InputError, counted
 from slotopt.problems.io.readers.networks import terminal_among
+from slotopt.problems.io.readers.reserve import leave_out_reserve
 from slotopt.problems.io.tables.table import Table, TableReader
 from slotopt.problems.model.in_memory import Source, short_name
 
@@ -33,6 +34,10 @@ def distance_labels(size: int, source: Source, slots: Table | None, reader: Tabl
         return places
     if size == len(places) + 1 and not lists_depot:
         return [depot, *places]
+    is_reserve = slots.text("slot").is_in(list(reader.reserve_locations))
+    if is_reserve.any():  # the array may cover the pick slots alone
+        leave_out_reserve(slots, reader.reserve_locations, is_reserve)
+        return distance_labels(size, source, slots, reader)
     listed = counted(len(places), "node" if slots.has("node") else "slot")
     with_depot = "" if lists_depot else ", with any for the depot first"
     raise InputError(

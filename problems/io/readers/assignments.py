@@ -10,6 +10,8 @@ from slotopt.problems.common.names import near_hint
 from slotopt.problems.floors.floor import Floor
 from slotopt.problems.io.readers.cleaning import LINE_ROLES, keep_only_picks
 from slotopt.problems.io.readers.origins import PICK_HISTORY_ORIGIN, origin_of_file
+from slotopt.problems.io.readers.reserve import how_to_mark, note_reserve
+from slotopt.problems.io.readers.stock_rows import one_row_a_slot
 from slotopt.problems.io.tables.columns import Kind
 from slotopt.problems.io.tables.table import Table, TableReader
 from slotopt.problems.model.in_memory import Source, short_name
@@ -26,9 +28,10 @@ class Stock:
     sku_in: dict[str, str]  # by slot
     displaced: dict[str, str] = field(default_factory=dict)  # SKU: a slot since taken over
     origin: Origin | None = None
+    quantity_in: dict[str, float] = field(default_factory=dict)  # by slot, where it is stated
 
 
-def _on_floor(table: Table, floor: Floor) -> None:
+def _on_floor(table: Table, floor: Floor, advice: str = "") -> None:
     """Leave out empty slots, which SAP writes as <<empty>>, and refuse slots that the floor lacks."""
     table.leave_out(table.text("sku").str.contains("^(<<.*>>)?$"), "empty slot")
     table.leave_out(table.text("slot") == "", "blank slot")
@@ -36,19 +39,14 @@ def _on_floor(table: Table, floor: Floor) -> None:
     if unknown.any():
         row = int(unknown.argmax())
         hint = near_hint(table.text("slot")[row], floor.index)
-        raise table.error(row, "slot", f"is not on the floor{hint}. Correct it, or add the slot")
-
-
-def _as_list(table: Table) -> dict[str, str]:
-    table.frame = table.frame.select("row", "slot", "sku")
-    return dict(zip(table.key_by("slot"), table.text("sku"), strict=True))
+        raise table.error(row, "slot", f"is not on the floor{hint}. Correct it, or add the slot{advice}")
 
 
 def read_assignment(reader: TableReader, path: Source, floor: Floor) -> dict[str, str]:
     """The SKU in each filled slot, by name, from a table of slots on this floor."""
     table = reader.read(path, ASSIGNMENT)
     _on_floor(table, floor)
-    return _as_list(table)
+    return dict(zip(table.key_by("slot"), table.text("sku"), strict=True))
 
 
 def _is_pick_history(table: Table) -> bool:
@@ -59,20 +57,37 @@ def _is_pick_history(table: Table) -> bool:
     return table.path == table.settings.orders or table.has("date") or slots_repeat
 
 
-def read_current(reader: TableReader, path: Source, floor: Floor) -> Stock:
-    """Today's stock, from a list of slots and SKUs, or from where a history last picked each SKU."""
+def read_current(reader: TableReader, path: Source) -> Table:
+    """The table of today's stock. It is read before the floor, since it may mark reserve locations."""
     table = reader.read(path, PICK_HISTORY)
+    is_marked = note_reserve(reader, table)
+    table.frame = table.frame.with_columns(in_reserve=is_marked)
+    return table
+
+
+def stock_on_floor(reader: TableReader, table: Table, floor: Floor) -> Stock:
+    """Today's pick faces, from a list of slots and SKUs, or from where a history last picked each SKU."""
+    # The log lists the floor's files before the stock.
+    reader.read_log.files.sort(key=lambda file: file is table.read_log)
     if _is_pick_history(table):
         return _from_last_picks(reader, table, floor)
-    _on_floor(table, floor)
-    origin = origin_of_file(path) if isinstance(path, Path) else None
-    return Stock(_as_list(table), origin=origin)
+    _only_pick_slots(reader, table, floor)
+    quantity_in = one_row_a_slot(table)
+    sku_in = dict(zip(table.text("slot"), table.text("sku"), strict=True))
+    origin = origin_of_file(table.path) if isinstance(table.path, Path) else None
+    return Stock(sku_in, origin=origin, quantity_in=quantity_in)
+
+
+def _only_pick_slots(reader: TableReader, table: Table, floor: Floor) -> None:
+    in_reserve = table.frame["in_reserve"] | table.text("slot").is_in(list(reader.reserve_locations))
+    table.leave_out(in_reserve, "in a reserve location")
+    _on_floor(table, floor, f". If it is a reserve location, {how_to_mark(table)}")
 
 
 def _from_last_picks(reader: TableReader, table: Table, floor: Floor) -> Stock:
     table.read_log.kind = "today's layout, from each SKU's last pick"
     keep_only_picks(table)
-    _on_floor(table, floor)
+    _only_pick_slots(reader, table, floor)
     last_time = None
     if table.has("date"):
         time = table.frame.select(time=table.dates("date").astype("M8[ms]")).to_series()

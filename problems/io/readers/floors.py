@@ -16,7 +16,8 @@ from slotopt.problems.io.readers.networks import (
     floor_from_matrix,
     names_in_matrix,
 )
-from slotopt.problems.io.readers.slot_columns import MEASURES, derive_columns, describe_slots
+from slotopt.problems.io.readers.reserve import close_reserve, leave_out_reserve, note_reserve
+from slotopt.problems.io.readers.slot_columns import MEASURES, derive_columns, describe_slots, lacks_position
 from slotopt.problems.io.tables.columns import Kind
 from slotopt.problems.io.tables.matrix import read_matrix
 from slotopt.problems.io.tables.table import Table, TableReader
@@ -30,11 +31,12 @@ SLOTS = Kind("slots", ("slot",), ("zone", "blocked", *MEASURES, *_PLACE))
 
 def _read_slot_table(reader: TableReader, path: Source) -> Table:
     table = reader.read(path, SLOTS)
+    note_reserve(reader, table)
     names = table.key_by("slot")
     if not names:
         raise InputError(f"{path}: every slot name is blank. Choose with --column slot=HEADER.")
     limits.refuse_past(limits.SLOTS, len(names), "slots", path, "Plan one area at a time.")
-    derive_columns(table, reader.settings.mask)
+    derive_columns(table, reader.settings.mask, reader.reserve_locations)
     return table
 
 
@@ -82,11 +84,14 @@ def _refuse_conflicts(settings: ProblemSettings) -> None:
             )
 
 
-def _floor_from_layout(source: Source, spacing: dict[str, object], table: Table | None) -> Floor:
+def _floor_from_layout(
+    reader: TableReader, source: Source, spacing: dict[str, object], table: Table | None
+) -> Floor:
     layout = validated(Layout, read_toml(source) | spacing, source)
     limits.refuse_past(limits.SLOTS, layout.size, "slots", source, "Check its numbers.")
     slots = layout.slots()
     if table is not None:
+        leave_out_reserve(table, reader.reserve_locations, ~table.text("slot").is_in(slots.names.tolist()))
         describe_slots(slots, table, placed=True)
     return aisle_floor(slots, layout, layout.cross_aisles, source)
 
@@ -105,6 +110,9 @@ def _floor_from_distances(reader: TableReader, source: Source, table: Table | No
     labels, matrix = read_matrix(
         reader, source, "distances", lambda size: distance_labels(size, source, table, reader)
     )
+    if table is not None:
+        in_matrix = table.text("node" if table.has("node") else "slot").is_in(labels)
+        leave_out_reserve(table, reader.reserve_locations, ~in_matrix)
     if table is not None and table.has("node"):
         names = natural_sorted(table.text("slot"))
     else:
@@ -114,17 +122,31 @@ def _floor_from_distances(reader: TableReader, source: Source, table: Table | No
 
 
 def read_floor(reader: TableReader) -> Floor:
-    """The floor that the reader's settings state: by a layout, distances, a graph or the slots alone."""
+    """The floor that the reader's settings state: by a layout, distances, a graph or the slots alone.
+
+    The reserve locations on it are closed, whether its own table marks them or one that was read before.
+    """
+    floor = _stated_floor(reader)
+    close_reserve(floor.slots, reader.reserve_locations)
+    return floor
+
+
+def _stated_floor(reader: TableReader) -> Floor:
     settings = reader.settings
     _refuse_conflicts(settings)
     table = _read_slot_table(reader, settings.slots) if settings.slots else None
     spacing = settings.model_dump(include=set(Spacing.model_fields), exclude_none=True)
     if settings.layout:
-        return _floor_from_layout(settings.layout, spacing, table)
+        return _floor_from_layout(reader, settings.layout, spacing, table)
     if settings.distances:
         return _floor_from_distances(reader, settings.distances, table)
     if table is None:
         raise InputError("There is no floor. Give --layout, --slots or --distances.")
+    if reserve := reader.reserve_locations:
+        is_reserve = table.text("slot").is_in(list(reserve))
+        # On a graph, no way depends on the slots, and so none of the reserve locations is needed.
+        is_needless = is_reserve if settings.graph else lacks_position(table, ~is_reserve)
+        leave_out_reserve(table, reserve, is_needless | table.text("slot").is_in([STAGING, RESERVE]))
     slots = _named_slots(natural_sorted(table.text("slot")), table, settings.slots)
     if settings.graph:
         return floor_from_graph(reader, slots, settings.graph)

@@ -9,6 +9,7 @@ from slotopt.problems.common import limits
 from slotopt.problems.common.names import near_hint
 from slotopt.problems.floors.floor import Floor
 from slotopt.problems.io.readers.cleaning import filter_skus
+from slotopt.problems.io.readers.dimensions import read_cases
 from slotopt.problems.io.tables.columns import Kind
 from slotopt.problems.io.tables.table import Table, TableReader
 from slotopt.problems.model.apart import Apart
@@ -81,10 +82,11 @@ def describe_items(items: Items, table: Table, floor: Floor) -> None:
     items.fragile[rows] = table.flags("fragile")
     for role in ("throughput", "weight", "volume"):
         getattr(items, role)[rows] = table.measures(role)
-    for role in ("zone", "family"):
+    for role in ("zone", "slot_type", "family", "description", "status"):
         getattr(items, role)[rows] = table.text(role).to_numpy()
     for row, cell in enumerate(table.text("keep_apart")):
         items.apart_groups[row] = tuple(_listed(cell))
+    read_cases(table, items)
     _pins(table, floor, items)
     _levels(table, items)
     # "Chilled" and "chilled" are one zone.

@@ -1,6 +1,7 @@
 """What the columns of a slots table say about each slot."""
 
 import re
+from collections.abc import Collection
 from string import ascii_uppercase
 
 import numpy as np
@@ -10,11 +11,14 @@ from slotopt.problems.common.arrays import Array
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.common.names import near_hint
 from slotopt.problems.floors.floor import Slots
+from slotopt.problems.io.readers.dimensions import read_slot_sizes
+from slotopt.problems.io.readers.reserve import leave_out_reserve
 from slotopt.problems.io.tables.table import Table
 
 MEASURES = ("max_weight", "capacity", "sequence", "depot_distance")
 _MASK_PARTS = {"A": "aisle", "B": "bay", "L": "level", "S": "side"}
 _PAIR = r"^[\[(]?\s*(?<x>[^\s,;]+)\s*[,; ]\s*(?<y>[^\s,;\])]+)\s*[\])]?$"
+_NUMBER = r"^[+-]?[.,]?[0-9][0-9.,eE+-]*$"
 _LETTER_NUMBERS = {letter: str(number) for number, letter in enumerate(ascii_uppercase, 1)}
 
 
@@ -38,13 +42,18 @@ def _mask_pattern(mask: str) -> str:
     return f"^{pattern}$"
 
 
-def derive_columns(table: Table, mask: str | None) -> None:
-    """Add the columns that the slots' names (by ``mask``) and coordinates hold, and number any letters."""
+def derive_columns(table: Table, mask: str | None, reserve: Collection[str]) -> None:
+    """Add the columns that the slots' names (by ``mask``) and coordinates hold, and number any letters.
+
+    Any of the ``reserve`` locations whose name or coordinates cannot be read is left out.
+    """
     if mask:
+        leave_out_reserve(table, reserve, ~table.text("slot").str.contains(_mask_pattern(mask)))
         parts = table.text("slot").str.extract_groups(_mask_pattern(mask)).struct.unnest()
         table.refuse(parts["aisle"].is_null(), "slot", f"does not fit {mask}. Correct it or --mask")
         table.frame = table.frame.with_columns(parts)
     if table.has("coordinates") and not table.has("x"):
+        leave_out_reserve(table, reserve, ~table.text("coordinates").str.contains(_PAIR))
         parts = table.text("coordinates").str.extract_groups(_PAIR).struct.unnest()
         table.refuse(parts["x"].is_null(), "coordinates", "is not a pair. Write it as [x, y]")
         table.frame = table.frame.with_columns(parts)
@@ -52,6 +61,19 @@ def derive_columns(table: Table, mask: str | None) -> None:
         # Letters count from A = 1, and a prefix such as the B of B07 is dropped.
         cells = table.text(role).str.replace(r"^[A-Za-z]+(\d+)$", "${1}").str.to_uppercase()
         table.frame = table.frame.with_columns(cells.replace(_LETTER_NUMBERS).alias(role))
+
+
+def lacks_position(table: Table, is_pick: pl.Series) -> pl.Series:
+    """Marks the rows with a blank where pick slots state their place, or a word in place of a number."""
+    lacks = pl.repeat(False, len(table), eager=True)
+    for role in ("aisle", "bay", "level", "x", "y", "depot_distance"):
+        cells = table.text(role)
+        is_blank = cells == ""
+        if not is_blank.filter(is_pick).any():
+            lacks |= is_blank
+        if role != "aisle":
+            lacks |= ~is_blank & ~cells.str.contains(_NUMBER)
+    return lacks
 
 
 def describe_slots(slots: Slots, table: Table, placed: bool) -> None:
@@ -65,8 +87,10 @@ def describe_slots(slots: Slots, table: Table, placed: bool) -> None:
     rows = np.array([index[name] for name in names], np.int64)
     slots.blocked[rows] = table.flags("blocked")
     slots.zone[rows] = table.text("zone").to_numpy()
+    slots.type[rows] = table.text("type").to_numpy()
     for role in MEASURES:
         getattr(slots, role)[rows] = table.measures(role)
+    slots.size[rows] = read_slot_sizes(table, slots.level[rows] if placed else table.numbers("level", 1))
     if not placed:
         _place(slots, table, rows)
 

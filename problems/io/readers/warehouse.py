@@ -11,10 +11,11 @@ from slotopt.problems.common.errors import InputError, counted, some
 from slotopt.problems.common.names import loose, natural_sorted, near_matches
 from slotopt.problems.demand.similarity import Similarity
 from slotopt.problems.io.readers.array_labels import similarity_labels
-from slotopt.problems.io.readers.assignments import Stock, read_current
+from slotopt.problems.io.readers.assignments import Stock, read_current, stock_on_floor
 from slotopt.problems.io.readers.floors import read_floor
 from slotopt.problems.io.readers.items import describe_items, read_apart, read_item_table
 from slotopt.problems.io.readers.orders import read_orders
+from slotopt.problems.io.readers.raw_stock import warn_of_raw_stock
 from slotopt.problems.io.tables.matrix import read_matrix
 from slotopt.problems.io.tables.table import Table, TableReader
 from slotopt.problems.model.apart import apart_by_group
@@ -64,7 +65,12 @@ def with_stock(problem: Problem, stock: Stock) -> Problem:
     for name, sku in stock.sku_in.items():
         today[slot[name]] = item[sku]
     last_picked = {item[sku]: slot[name] for sku, name in stock.displaced.items()}
-    return replace(problem, today=today, last_picked=last_picked, today_origin=stock.origin)
+    quantity = None
+    if stock.quantity_in:
+        quantity = np.array([stock.quantity_in.get(name, np.nan) for name in problem.floor.names])
+    return replace(
+        problem, today=today, last_picked=last_picked, today_origin=stock.origin, stock_quantity=quantity
+    )
 
 
 def _keep_todays_faces(items: Items, stock: Stock) -> None:
@@ -81,8 +87,9 @@ def read_warehouse(name: str, reader: TableReader) -> Problem:
     if not (settings.orders or settings.items):
         raise InputError("There is no demand. Give --orders, or --items with throughputs.")
     history = read_orders(reader, settings.orders) if settings.orders else None
+    current = read_current(reader, settings.current) if settings.current else None
     floor = read_floor(reader)
-    stock = read_current(reader, settings.current, floor) if settings.current else Stock({})
+    stock = Stock({}) if current is None else stock_on_floor(reader, current, floor)
     stocked = {*stock.sku_in.values(), *stock.displaced}
     table = read_item_table(reader, settings.items, stocked) if settings.items else None
     listed = table.text("sku").to_list() if table else []
@@ -97,6 +104,7 @@ def read_warehouse(name: str, reader: TableReader) -> Problem:
     items.faces[:] = 0  # not stated
     if table:
         describe_items(items, table, floor)
+    warn_of_raw_stock(reader, stock, floor, items)
     apart = apart_by_group(items, settings.apart_distance)
     if settings.apart:
         apart += read_apart(reader, settings.apart, items)

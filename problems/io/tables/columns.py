@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain, product
 from typing import NamedTuple
 
 from slotopt.problems.common.errors import InputError, some
@@ -64,7 +65,63 @@ _NAMES = {
     "other": "othersku sku2",
     "distance": "mindistance metres",
 }
-ROLES = tuple(_NAMES)
+
+#: The centimetres in each unit of length.
+CENTIMETRES = {"cm": 1.0, "mm": 0.1, "m": 100.0, "in": 2.54, "inch": 2.54, "inches": 2.54, "ft": 30.48}
+_DIMENSIONS = {
+    "length": "length laeng lange laenge",
+    "width": "width breit breite",
+    "height": "height hoehe hohe",
+    "depth": "depth tiefe",
+}
+
+
+def _dimension_names(*owners: str) -> dict[str, str]:
+    """Each dimension's names, such as caselength and lengthmm: first after an owner, and then alone."""
+
+    def spelt(prefixes: Sequence[str], words: str) -> str:
+        return " ".join(map("".join, product(prefixes, words.split(), ("", *CENTIMETRES))))
+
+    return {
+        role: f"{spelt(owners, words)} | {spelt(('',), words)} | {spelt(('gross', 'max'), words)}"
+        for role, words in _DIMENSIONS.items()
+    }
+
+
+_DIMENSION_UNIT = "dimensionunit dimensionsunit dimensionuom dimunit dimuom lengthunit lengthuom meabm"
+_USAGE = (
+    "usage slotusage locationusage binusage locationuse pickreserve pickorreserve "
+    "| pickable ispickable ispickface ispicklocation ispickinglocation allowpick allowpicking "
+    "| isreserve isreservelocation isbulk"
+)
+_LOCATION_TYPE = "locationtype bintype bintypecode storagebintype lptyp"
+_STORAGE_TYPE = "storagetype lgtyp locationprofile locationprofileid"
+# The names of each kind's extra roles. Those before a "|" hide those after it.
+_EXTRA_NAMES = {
+    "items": _dimension_names("case", "carton", "box")
+    | {
+        "dimension_unit": _DIMENSION_UNIT,
+        "case_units": "caseunits casepack casepackqty caseqty casequantity unitspercase qtypercase "
+        "piecespercase eachespercase unitspercarton qtypercarton cartonqty | packqty unitsperbox",
+        "slot_type": "slottype slottypes allowedslottypes",
+        "description": "description | itemdescription skudescription productdescription materialdescription "
+        "maktx bezeichnung | itemname productname | name title",
+        "status": "status | itemstatus skustatus productstatus materialstatus lifecyclestatus mstae",
+    },
+    "slots": _dimension_names("slot", "bin", "location")
+    | {
+        "dimension_unit": _DIMENSION_UNIT,
+        "usage": _USAGE,
+        "type": f"type slottype | {_LOCATION_TYPE} | {_STORAGE_TYPE}",
+    },
+    "current": {
+        "on_hand": "onhand qtyonhand quantityonhand onhandqty onhandquantity stock stockqty gesme "
+        "physicalinventory inventoriedquantity bestand | available availablestock verme",
+        "usage": _USAGE,
+        "type": f"slottype {_LOCATION_TYPE} | {_STORAGE_TYPE} | type",
+    },
+}
+ROLES = tuple(dict.fromkeys(chain(_NAMES, *_EXTRA_NAMES.values())))
 
 
 @dataclass(frozen=True)
@@ -75,6 +132,14 @@ class Kind:
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     if_clear: tuple[str, ...] = ()  # optional roles that are dropped rather than disputed
+
+    @property
+    def extras(self) -> tuple[str, ...]:
+        """Further optional roles, under names that an export may well use for something else.
+
+        They never take another role's column, and two candidates for one are a warning.
+        """
+        return tuple(_EXTRA_NAMES.get(self.name, ())) if self.optional else ()
 
 
 def plain(header: str) -> str:
@@ -93,12 +158,13 @@ class _Choice(NamedTuple):
 class ColumnFinder:
     """Finds the columns of one kind of table, given the headers that the user has ``chosen``.
 
-    ``used`` collects the keys of the choices that a table has met.
+    ``used`` collects the keys of the choices that a table has met, and ``disputed`` the headers of each
+    role that was dropped for having several.
     """
 
     def __init__(self, kind: Kind, chosen: Mapping[str, str]) -> None:
         self.kind = kind
-        self.roles = kind.required + kind.optional
+        self.roles = kind.required + kind.optional + kind.extras
         self.chosen: dict[str, _Choice] = {}
         for role in self.roles:
             # A choice for this kind of table overrides one for all tables.
@@ -106,12 +172,18 @@ class ColumnFinder:
                 if key in chosen:
                     self.chosen[role] = _Choice(key, chosen[key])
         self.used: set[str] = set()
+        self.disputed: dict[str, list[str]] = {}
+
+    def _usual_names(self, role: str) -> list[str]:
+        """A role's names in tiers, the likeliest first."""
+        if role in self.kind.extras:
+            return _EXTRA_NAMES[self.kind.name][role].split("|")
+        return f"{plain(role)} {_NAMES[role]}".split("|")
 
     def _candidates(self, role: str, names: Sequence[str]) -> list[int]:
         """The positions of the plain headers that fit a role: the chosen one, or usual or general names."""
         taken = {plain(header) for other, (_, header) in self.chosen.items() if other != role}
-        usual, _, general = _NAMES[role].partition("|")
-        tiers = [{plain(role), *usual.split()} - taken, set(general.split()) - taken]
+        tiers = [set(tier.split()) - taken for tier in self._usual_names(role)]
         if role in self.chosen:
             if not self.chosen[role].header:
                 return []
@@ -137,7 +209,7 @@ class ColumnFinder:
         for role in self.roles:
             found = self._candidates(role, names)
             if len(found) > 1:
-                guessed[role] = None
+                guessed[role] = "" if role in self.kind.extras else None
             else:
                 guessed[role] = header[found[0]] if found else ""
         return guessed
@@ -148,7 +220,7 @@ class ColumnFinder:
         A required role with no column is an InputError that names ``path``, and so is a role with two.
         """
         names = [plain(cell) for cell in header]
-        positions = {}
+        positions: dict[str, int] = {}
         for role in self.roles:
             found = self._candidates(role, names)
             if role in self.chosen:
@@ -157,7 +229,10 @@ class ColumnFinder:
                     found = exact
                 if not wanted or plain(wanted) in names:
                     self.used.add(key)
-            if len(found) > 1 and role in self.kind.if_clear:
+            elif role in self.kind.extras:
+                found = [index for index in found if index not in positions.values()]
+            if len(found) > 1 and role in self.kind.if_clear + self.kind.extras:
+                self.disputed[role] = [header[index] for index in found]
                 continue
             if len(found) > 1:
                 both = " and ".join(repr(header[index]) for index in found)

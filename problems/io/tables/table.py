@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -20,17 +20,24 @@ from slotopt.problems.model.in_memory import Source, short_name
 from slotopt.problems.model.read_log import FileLog, ReadLog
 from slotopt.problems.model.settings import ProblemSettings
 
-_YES = ["1", "1.0", "true", "yes", "y", "x", "t", "ja", "wahr", "oui", "vrai", "blocked", "fragile"]
+YES = ["1", "1.0", "true", "yes", "y", "x", "t", "ja", "wahr", "oui", "vrai", "blocked", "fragile"]
 NO = ["", "0", "0.0", "false", "no", "n", "f", "nein", "falsch", "non", "faux", "-"]
 NO += ["na", "n/a", "nan", "none", "null"]
 # In kilograms or litres.
 _UNITS = {"kg": 1, "g": 1e-3, "lb": 0.45359237, "lbs": 0.45359237, "oz": 0.028349523, "to": 1e3, "t": 1e3}
 _UNITS |= {"l": 1, "ml": 1e-3, "cm3": 1e-3, "ccm": 1e-3, "dm3": 1, "cdm": 1, "cd3": 1, "m3": 1e3}
+_FEW_VALUES = 12  # a column with no more may hold categories
 
 
 def unescaped(cells: pl.Expr) -> pl.Expr:
     """Text without the guards that keep a spreadsheet from running or rounding it."""
     return cells.str.replace(r'^="(.*)"$', "${1}").str.replace(r"^'([=+\-@'\t\r])", "${1}")
+
+
+def follows(values: pl.Series, keys: pl.Series) -> bool:
+    """Whether rows with the same key have the same value, blanks aside."""
+    pairs = pl.DataFrame({"key": keys, "value": values}).filter(pl.col("key") != "", pl.col("value") != "")
+    return bool(pairs.unique()["key"].is_unique().all())
 
 
 @dataclass
@@ -46,6 +53,11 @@ class Table:
     read_log: FileLog
     settings: ProblemSettings
     separator: str | None
+    kind: Kind
+    warn: Callable[[str], None]
+    disputed: dict[str, list[str]] = field(default_factory=dict)  # role: the headers, of which none is read
+    #: In a table of slots: the values of each column that plays no role but sorts the slots into a few kinds.
+    categories: dict[str, list[str]] = field(default_factory=dict)
     keys: list[str] = field(default_factory=list)  # what ``key_by`` found, whatever is left out later
 
     def __len__(self) -> int:
@@ -58,6 +70,39 @@ class Table:
     def text(self, role: str) -> pl.Series:
         """The cells of a role's column. They are all empty if there is no such column."""
         return self.frame[role] if self.has(role) else pl.repeat("", len(self), eager=True)
+
+    def is_chosen(self, role: str) -> bool:
+        """Whether --column names this role's column, or says to ignore it."""
+        return role in self.settings.column or f"{self.kind.name}.{role}" in self.settings.column
+
+    def warn_if_disputed(self, role: str) -> None:
+        """Warn if a role has no column because it had several candidates."""
+        if rivals := self.disputed.get(role):
+            self.warn(
+                f"{short_name(self.path)}: the columns {' and '.join(map(repr, rivals))} could each be the "
+                f"{role}, so none is read. Choose with --column '{self.kind.name}.{role}={rivals[0]}'."
+            )
+
+    def ignore(self, role: str) -> None:
+        """Go on as if no column played this role."""
+        if self.has(role):
+            self.frame = self.frame.drop(role)
+            self.read_log.ignored.append(self.read_log.columns.pop(role))
+
+    @contextmanager
+    def if_readable(self, role: str) -> Iterator[None]:
+        """Around the reading of an extra column. If it fails, the column is ignored, with a warning.
+
+        Under ``hours`` the error stands, since that cost rests on these columns.
+        """
+        try:
+            yield
+        except InputError as error:
+            flag = f"--column {self.kind.name}.{role}="
+            if self.settings.objective == "hours" or self.settings.choose_faces:
+                raise InputError(f"{error} To ignore the column, use {flag}") from None
+            self.warn(f"{error} Until then the column is ignored, as with {flag}")
+            self.ignore(role)
 
     def error(self, index: int, role: str, reason: str) -> InputError:
         """The error to raise for one cell. ``index`` counts the rows that are left, from 0."""
@@ -128,23 +173,48 @@ class Table:
     def flags(self, role: str) -> Array:
         """A role's column as booleans. Blanks and a missing column mean no."""
         cells = self.text(role).str.to_lowercase()
-        self.refuse(~cells.is_in(_YES + NO), role, "is neither yes nor no. Write 1 or 0")
-        return cells.is_in(_YES).to_numpy().copy()
+        self.refuse(~cells.is_in(YES + NO), role, "is neither yes nor no. Write 1 or 0")
+        return cells.is_in(YES).to_numpy().copy()
 
     def key_by(self, role: str) -> list[str]:
         """Leave one row for each name in a role's column, and return those names in order.
 
-        Rows that give one name different values are an InputError.
+        Rows that give one name different values are an InputError. In an extra column, the first counts.
         """
         self.leave_out(self.frame[role] == "", f"blank {role}")
         if not len(self) and role == "sku":
             raise InputError(f"{self.path}: every SKU is blank. Choose with --column sku=HEADER.")
-        first = self.frame.select(pl.struct(pl.exclude("row")).is_first_distinct()).to_series()
+        self._warn_of_second_values(role)
+        values = pl.struct(pl.exclude("row", *self.kind.extras))
+        first = self.frame.select(values.is_first_distinct()).to_series()
         self.leave_out(~first, "repeated row")
         repeated = ~self.frame[role].is_first_distinct()
         self.refuse(repeated, role, "is also on an earlier row, with other values. Keep one")
         self.keys = self.frame[role].to_list()
         return self.keys
+
+    def _warn_of_second_values(self, key: str) -> None:
+        if self.frame[key].is_unique().all():
+            return
+        # Exports often word one item's description in several ways, and no plan depends on it.
+        for role in (role for role in self.kind.extras if self.has(role) and role != "description"):
+            differs = self.frame.select(pl.col(role) != pl.col(role).first().over(key)).to_series()
+            if differs.any():
+                reason = f"differs from an earlier row of this {key}, which counts. Keep one"
+                self.warn(str(self.error(int(differs.to_numpy().argmax()), role, reason)))
+
+
+def _categories(
+    cells: pl.DataFrame, header: list[str], wanted: list[str], slots: pl.Series
+) -> dict[str, list[str]]:
+    """The distinct values of each wanted column that has only a few, and one for each of the ``slots``."""
+    columns = {name: cells[str(index)] for index, name in enumerate(header) if name in wanted}
+    few = {name: column for name, column in columns.items() if column.n_unique() <= _FEW_VALUES}
+    return {
+        name: column.unique(maintain_order=True).to_list()
+        for name, column in few.items()
+        if follows(column, slots)
+    }
 
 
 @dataclass
@@ -153,6 +223,8 @@ class TableReader:
 
     settings: ProblemSettings = field(default_factory=ProblemSettings)
     read_log: ReadLog = field(default_factory=ReadLog)
+    reserve_locations: set[str] = field(default_factory=set)  # that any table has marked, by name
+    reserve_clues: list[str] = field(default_factory=list)  # warnings, for when none is marked
     _used_columns: set[str] = field(default_factory=set)
 
     def read(self, path: Source, kind: Kind) -> Table:
@@ -172,7 +244,14 @@ class TableReader:
         columns = {role: pl.col(str(index)) for role, index in positions.items()}
         if grid.separator:
             columns = {role: unescaped(column) for role, column in columns.items()}
-        return Table(path, cells.select("row", **columns), read_log, self.settings, grid.separator)
+        frame = cells.select("row", **columns)
+        table = Table(path, frame, read_log, self.settings, grid.separator, kind, self.read_log.warn)
+        table.disputed = finder.disputed
+        for role in kind.extras:
+            table.warn_if_disputed(role)
+        if "usage" in kind.extras:
+            table.categories = _categories(cells, grid.header, read_log.ignored, frame["slot"])
+        return table
 
     def refuse_unused_columns(self) -> None:
         """Once all tables are read, raise an InputError for any --column that none of them used."""

@@ -30,4 +30,5 @@ class Blocked(Constraint):
         slots, _ = filled_slots(contents)
         for slot in slots[problem.floor.slots.blocked[slots]]:
             sku, name = problem.items.skus[contents[slot]], problem.floor.names[slot]
-            yield Breach(f"{sku} is in {name}, which is blocked", slot)
+            closed = "a reserve location" if problem.floor.slots.is_reserve[slot] else "blocked"
+            yield Breach(f"{sku} is in {name}, which is {closed}", slot)

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from slotopt.problems.common.arrays import Array
+from slotopt.problems.model.sizes import litres_of_slots, litres_of_units
 from slotopt.problems.rules.constraint import Breach, Constraint, filled_slots
 from slotopt.problems.rules.shapes import Eligible
 from slotopt.problems.warehouse import Warehouse
@@ -35,26 +36,32 @@ class MaxWeight(Constraint):
 
 
 class Capacity(Constraint):
-    """An item's ``volume`` is at most its slot's ``capacity``."""
+    """An item's ``volume`` is at most its slot's ``capacity``. Dimensions stand in for either."""
 
     position = 3
 
     @classmethod
     def implied_by(cls, problem: Warehouse) -> Self | None:
         """Where any slot has a limit."""
-        return None if np.isnan(problem.floor.slots.capacity).all() else cls()
+        return None if np.isnan(litres_of_slots(problem.floor.slots)).all() else cls()
 
     def eligible(self, problem: Warehouse) -> Eligible:
         """The slots that hold each item."""
-        return _within_limits(problem.items.volume, problem.floor.slots.capacity)
+        return _within_limits(*_litres(problem))
 
     def breaches(self, problem: Warehouse, contents: Array) -> Iterator[Breach]:
         """Each face that is too large."""
         slots, items = filled_slots(contents)
-        volume, limit = problem.items.volume[items], problem.floor.slots.capacity[slots]
+        unit_litres, slot_litres = _litres(problem)
+        volume, limit = unit_litres[items], slot_litres[slots]
         for k in np.flatnonzero(volume > limit):
             sku, name = problem.items.skus[items[k]], problem.floor.names[slots[k]]
             yield Breach(f"{sku} takes {volume[k]:g} litres, but {name} holds {limit[k]:g}", slots[k])
+
+
+def _litres(problem: Warehouse) -> tuple[Array, Array]:
+    """Of a unit by item, and by slot. Rounded, so that the same three lengths in any order are equal."""
+    return litres_of_units(problem.items).round(9), litres_of_slots(problem.floor.slots).round(9)
 
 
 def _within_limits(needs: Array, limits: Array) -> Eligible:

@@ -1,0 +1,105 @@
+"""Reserve locations, which a location list or a stock export may mark. They are never pick faces."""
+
+from collections.abc import Collection
+
+import numpy as np
+import polars as pl
+
+from slotopt.problems.common.errors import InputError, some
+from slotopt.problems.floors.floor import Slots
+from slotopt.problems.io.readers.usage_words import usages_of, usages_of_types
+from slotopt.problems.io.tables.table import Table, TableReader, follows
+from slotopt.problems.model.in_memory import short_name
+
+_ADD_USAGE = "mark it in a 'usage' column (pick or reserve) of --slots or --current"
+_UNKNOWN_USAGE = "is not a known usage. Write pick or reserve"
+
+
+def note_reserve(reader: TableReader, table: Table) -> pl.Series:
+    """Add a table's reserve locations to the reader's, and mark the rows that say that they are reserve.
+
+    A row's ``usage`` counts before its ``type``. A location that one of its rows calls a pick face is one.
+    """
+    stated = _stated_usage(table)
+    usage = stated.zip_with(stated != "unstated", _usage_by_type(table))
+    is_reserve, names = usage == "reserve", table.text("slot")
+    reader.reserve_locations |= set(names.filter(is_reserve).unique()) - {"", *names.filter(usage == "pick")}
+    if header := _column_like_usage(table):
+        reader.reserve_clues.append(
+            f"{short_name(table.path)}: the column {header!r} seems to mark reserve locations, but every "
+            f"location is taken for a pick face. If it does, {how_to_mark(table)}."
+        )
+    return is_reserve
+
+
+def _stated_usage(table: Table) -> pl.Series:
+    cells = table.text("usage")
+    usages = usages_of(cells.unique().to_list(), table.read_log.columns.get("usage", ""))
+    is_unknown = cells.is_in([cell for cell, usage in usages.items() if usage is None])
+    if {"pick", "reserve"}.isdisjoint(usages.values()):
+        # The column may be about something else, such as how full a slot is.
+        with table.if_readable("usage"):
+            table.refuse(is_unknown, "usage", _UNKNOWN_USAGE)
+        return pl.repeat("unstated", len(table), eager=True)
+    table.refuse(is_unknown, "usage", _UNKNOWN_USAGE)
+    if set(usages.values()) == {"reserve"}:
+        raise InputError(
+            f"{table.path}: {table.read_log.columns['usage']!r} marks every location as reserve. "
+            f"Mark the pick faces, or ignore it with --column {table.kind.name}.usage="
+        )
+    return cells.replace(usages)
+
+
+def _usage_by_type(table: Table) -> pl.Series:
+    if not (table.is_chosen("type") or follows(table.text("type"), table.text("slot"))):
+        table.ignore("type")  # it is the type of something else, such as an order
+    cells = table.text("type")
+    usages = usages_of_types(cells.unique().to_list())
+    if set(usages.values()) == {"reserve"}:
+        if not table.has("usage"):
+            table.warn(
+                f"{short_name(table.path)}: every location is of a reserve type ({some(sorted(usages))}), "
+                "so the types close none. Say which are pick faces in a 'usage' column."
+            )
+        return pl.repeat("unstated", len(table), eager=True)
+    return cells.replace(usages)
+
+
+def _column_like_usage(table: Table) -> str | None:
+    """The header of a column that is not read as a usage, but whose values look like one."""
+    for header, values in table.categories.items():
+        usages = list(usages_of_types([value for value in values if value]).values())
+        if "reserve" in usages and ("pick" in usages or "reserve" in map(str.casefold, values)):
+            return header
+        if len(values) > 1 and set(usages_of(values, header).values()) == {"pick", "reserve"}:
+            return header
+    # A zone called "bulk" may well be picked from, unless another is called "pick".
+    if {"pick", "reserve"} <= set(usages_of_types(table.text("zone").unique().to_list()).values()):
+        return table.read_log.columns["zone"]
+    return None
+
+
+def how_to_mark(table: Table) -> str:
+    """The end of a message: what to do so that this table's reserve locations are known."""
+    header = _column_like_usage(table)
+    if header is None or table.has("usage"):
+        return _ADD_USAGE
+    # Unlike a usage, a type may have values that mean nothing here.
+    values = table.categories.get(header) or table.text("zone").unique().to_list()
+    role = "type" if None in usages_of(values, header).values() else "usage"
+    return f"use --column '{table.kind.name}.{role}={header}'"
+
+
+def leave_out_reserve(table: Table, reserve: Collection[str], is_off_floor: pl.Series) -> None:
+    """Drop the rows of a location list that have no place on the floor, if they are ``reserve`` locations."""
+    if reserve:
+        is_reserve = table.text("slot").is_in(list(reserve))
+        table.leave_out(is_reserve & is_off_floor, "reserve location off the floor")
+    if not len(table) and not table.settings.layout:
+        raise InputError(f"{table.path}: every location is marked as reserve. Add the pick faces.")
+
+
+def close_reserve(slots: Slots, reserve: Collection[str]) -> None:
+    """Close the slots that have the names of ``reserve`` locations."""
+    slots.is_reserve = np.array([name in reserve for name in slots.names], bool)
+    slots.blocked |= slots.is_reserve
