@@ -34,7 +34,7 @@ def layout_for(skus: int, faces: int) -> Layout:
     levels = 3 if skus < 2_000 else 4
     aisles = max(2, round(math.sqrt(skus / levels / 3)))
     one_bay = slots_table(Layout(aisles=aisles, bays=1, levels=levels))
-    pick_slots_a_bay = (one_bay["usage"] == "pick").sum()
+    pick_slots_a_bay = int((one_bay["usage"] == "pick").sum())
     return Layout(aisles=aisles, bays=math.ceil(_SLOTS_A_FACE * faces / pick_slots_a_bay), levels=levels)
 
 

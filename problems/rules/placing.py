@@ -96,13 +96,16 @@ def _shortage(problem: Warehouse, rules: Rules, unit_classes: list[int]) -> Inpu
     if any(floor.type):
         label += _label(problem.items.slot_type[stuck], names_among(floor.type))
     noun = "item" if len(faces) == len(stuck) else "face"
+    barring = _rules_that_bar(problem, rules, stuck)
     message = (
         f"No plan meets the rules: {counted(len(faces), label + noun)}, "
         f"{counted(slots, label + 'slot')} that they may take. The items are "
         f"{some(problem.items.skus[stuck].tolist(), 8)}; the rules are "
-        f"{', '.join(_rules_that_bar(problem, rules, stuck))}. Add slots for them, or relax a rule."
+        f"{', '.join(barring)}. Add slots for them, or relax a rule."
     )
-    if not slots and not np.isnan(problem.items.case_size[stuck]).all():
+    if not slots and floor.is_reserve.any():
+        message += " Reserve locations are blocked. A 'usage' of pick opens one, whatever its type."
+    if "case_fit" in barring:
         message += " Dimensions are in cm, unless a header such as 'Length (mm)' says otherwise."
     return ShortageError(message, stuck, len(faces) - slots)
 

@@ -42,9 +42,9 @@ def _stated_usage(table: Table) -> pl.Series:
             table.refuse(is_unknown, "usage", _UNKNOWN_USAGE)
         return pl.repeat("unstated", len(table), eager=True)
     table.refuse(is_unknown, "usage", _UNKNOWN_USAGE)
-    if set(usages.values()) == {"reserve"}:
+    if set(usages.values()) == {"reserve"} and _must_hold_faces(table):
         raise InputError(
-            f"{table.path}: {table.read_log.columns['usage']!r} marks every location as reserve. "
+            f"{table.path}: every location is marked as reserve in {table.read_log.columns['usage']!r}. "
             f"Mark the pick faces, or ignore it with --column {table.kind.name}.usage="
         )
     return cells.replace(usages)
@@ -55,7 +55,7 @@ def _usage_by_type(table: Table) -> pl.Series:
         table.ignore("type")  # it is the type of something else, such as an order
     cells = table.text("type")
     usages = usages_of_types(cells.unique().to_list())
-    if set(usages.values()) == {"reserve"}:
+    if set(usages.values()) == {"reserve"} and _must_hold_faces(table):
         if not table.has("usage"):
             table.warn(
                 f"{short_name(table.path)}: every location is of a reserve type ({some(sorted(usages))}), "
@@ -63,6 +63,11 @@ def _usage_by_type(table: Table) -> pl.Series:
             )
         return pl.repeat("unstated", len(table), eager=True)
     return cells.replace(usages)
+
+
+def _must_hold_faces(table: Table) -> bool:
+    """Only a location list beside a floor that is stated in full may name nothing but reserve."""
+    return table.kind.name != "slots" or not (table.settings.layout or table.settings.distances)
 
 
 def _column_like_usage(table: Table) -> str | None:
@@ -95,7 +100,7 @@ def leave_out_reserve(table: Table, reserve: Collection[str], is_off_floor: pl.S
     if reserve:
         is_reserve = table.text("slot").is_in(list(reserve))
         table.leave_out(is_reserve & is_off_floor, "reserve location off the floor")
-    if not len(table) and not table.settings.layout:
+    if not len(table) and _must_hold_faces(table):
         raise InputError(f"{table.path}: every location is marked as reserve. Add the pick faces.")
 
 
