@@ -13,3 +13,9 @@ def listed_names(cell: str, known: Collection[str]) -> list[str]:
     if cell.casefold() in known:
         return [cell]
     return [name.strip() for name in cell.split(";") if name.strip()]
+
+
+def unmatched_names(cells: Iterable[str], known: Collection[str]) -> list[str]:
+    """The names in these cells that are not among the ``known``, in order."""
+    names = {name for cell in set(cells) for name in listed_names(cell, known)}
+    return sorted(name for name in names if name.casefold() not in known)

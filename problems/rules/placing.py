@@ -6,7 +6,7 @@ import numpy as np
 
 from slotopt.problems.common.arrays import Array, Plan, group_by
 from slotopt.problems.common.errors import InputError, counted, some
-from slotopt.problems.model.name_lists import listed_names, names_among
+from slotopt.problems.model.name_lists import listed_names, names_among, unmatched_names
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.rules.checks import Rules
 from slotopt.problems.rules.composing import eligible_under
@@ -92,9 +92,11 @@ def _shortage(problem: Warehouse, rules: Rules, unit_classes: list[int]) -> Inpu
     slots = int(rules.allowed[unit_classes].max(axis=0)[rules.slot_class].sum())
     stuck = np.unique(faces)
     floor = problem.floor.slots
-    label = _label(problem.items.zone[stuck], names_among(floor.zone) | names_among(floor.type))
-    if any(floor.type):
-        label += _label(problem.items.slot_type[stuck], names_among(floor.type))
+    types = names_among(floor.type)
+    lists = [(problem.items.zone[stuck], names_among(floor.zone) | types)]
+    if types:
+        lists.append((problem.items.slot_type[stuck], types))
+    label = "".join(_label(cells, known) for cells, known in lists)
     noun = "item" if len(faces) == len(stuck) else "face"
     barring = _rules_that_bar(problem, rules, stuck)
     message = (
@@ -103,7 +105,9 @@ def _shortage(problem: Warehouse, rules: Rules, unit_classes: list[int]) -> Inpu
         f"{some(problem.items.skus[stuck].tolist(), 8)}; the rules are "
         f"{', '.join(barring)}. Add slots for them, or relax a rule."
     )
-    if not slots and floor.is_reserve.any():
+    if unmatched := [name for cells, known in lists for name in unmatched_names(cells, known)]:
+        message += f" No slot has the zone or type {some(unmatched)}."
+    elif not slots and floor.is_reserve.any() and "case_fit" not in barring:
         message += " Reserve locations are blocked. A 'usage' of pick opens one, whatever its type."
     if "case_fit" in barring:
         message += " Dimensions are in cm, unless a header such as 'Length (mm)' says otherwise."

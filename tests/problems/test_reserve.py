@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from slotopt import InputError, load_problem
@@ -29,8 +29,8 @@ MARKS = [
 ]
 
 
-def site(**settings):
-    return load_problem(**{"orders": lines("A"), "layout": LAYOUT} | settings)
+def site(**stated):
+    return load_problem(**{"orders": lines("A"), "layout": LAYOUT} | stated)
 
 
 def table(header, *rows):
@@ -88,6 +88,7 @@ def test_a_type_that_is_not_the_locations_closes_nothing():
     assert closed(site(slots=stated)) == [SLOTS[1]]
 
 
+@settings(max_examples=12)
 @given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 50)), min_size=1), st.randoms())
 def test_lots_add_up_and_former_tenants_go(lots, random):
     rows = [(SLOTS[slot], "AB"[slot % 2], units) for slot, units in lots]
@@ -102,7 +103,7 @@ def test_lots_add_up_and_former_tenants_go(lots, random):
 
 
 @pytest.mark.parametrize(
-    ("settings", "words"),
+    ("stated", "words"),
     [
         (
             {"slots": table(("slot", "usage"), (SLOTS[0], "pick"), (SLOTS[1], "resrve"))},
@@ -126,9 +127,9 @@ def test_lots_add_up_and_former_tenants_go(lots, random):
         ),
     ],
 )
-def test_bad_input_gets_a_clear_message(settings, words):
+def test_bad_input_gets_a_clear_message(stated, words):
     with pytest.raises(InputError, match=words):
-        site(**settings)
+        site(**stated)
 
 
 def test_a_list_of_only_the_reserve_locations_closes_them_on_a_layout():

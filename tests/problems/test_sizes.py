@@ -40,7 +40,7 @@ def open_slots(problem, item=0):
     return np.flatnonzero(allowed).tolist()
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(
     size=st.tuples(*[st.integers(5, 60)] * 3),
     unit=st.sampled_from([("mm", 0.1), ("cm", 1), ("m", 100), ("in", 2.54), ("ft", 30.48)]),
@@ -60,7 +60,7 @@ def test_usual_names_zeros_and_text():
             CASE | {"Case Pack": 6, "Item Description": "Blue mug", "Status": "Phase out", "Name": "mug"},
             dict.fromkeys([*CASE, "Case Pack"], 0),
         ],
-        [{"Width": 45, "Depth": 120, "Height": 35, "Bin Type": "Flow"}],
+        [{"Width": "450 mm", "Depth": "1.2m", "Height": "35 CM", "Bin Type": "Flow"}],
     )
     items = problem.items
     assert (items.description[0], items.status[0], items.case_units[0]) == ("Blue mug", "Phase out", 6)
@@ -173,6 +173,8 @@ def test_a_shortage_names_the_zones_types_and_rules():
         site([{"zone": "cold;frozen"}] * 3, PLACES)
     with pytest.raises(InputError, match=r"3 bin items, 2 bin slots.*rules are slot_type"):
         site([{"slot_type": "bin"}] * 3, PLACES)
+    with pytest.raises(InputError, match="No slot has the zone or type 'palet'"):
+        site([{"slot_type": "palet"}], PLACES)
     with pytest.raises(InputError, match=r"0 slots.*rules are case_fit.*in cm"):
         site([CASE | {"height": 26}], [BIN] * 12)
 

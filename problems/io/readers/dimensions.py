@@ -14,6 +14,7 @@ from slotopt.problems.model.items import Items
 
 _BASE = ("length", "width", "depth")  # any two of these span the base
 _UNIT_IN_HEADER = re.compile(rf"(?:length|width|height|depth|[\W_])({'|'.join(CENTIMETRES)})\W*$")
+_UNIT_IN_CELL = rf"(?i)^(?<number>.*[0-9])\s*(?<unit>{'|'.join(CENTIMETRES)})$"
 _CUBIC_CM_A_LITRE = 1_000
 # What the middle one of the three dimensions usually is, in cm. Outside that, the unit is in doubt.
 _USUAL_CASE = (1.5, 100.0)
@@ -64,10 +65,11 @@ def _read_size(table: Table, key: str, usual: tuple[float, float]) -> Array:
     """Rows of three dimensions in cm. A row that lacks one has none."""
     unknown = np.full((len(table), 3), np.nan)
     roles = _dimension_roles(table)
+    units = {role: _units(table, role) for role in roles}
     columns = []
     for role in roles:
         with table.if_readable(role):
-            columns.append(_centimetres(table, role))
+            columns.append(_centimetres(table, role, units[role]))
         if not table.has(role):
             return unknown
     if not columns:
@@ -81,13 +83,14 @@ def _read_size(table: Table, key: str, usual: tuple[float, float]) -> Array:
             f"{counted(len(names), 'row')} ({some(names)}), so none counts there. Fill them in."
         )
     if is_whole.any():
-        _doubt_unit(table, roles, size[is_whole], usual)
+        unitless = [role for role in roles if not units[role].any()]
+        _doubt_unit(table, unitless, size[is_whole], usual)
     return np.where(is_whole[:, None], size, unknown)
 
 
 def _dimension_roles(table: Table) -> list[str]:
     """The roles that give the length, the width and the height, or none if the table lacks one."""
-    found = [role for role in (*_BASE, "height") if (table.text(role) != "").any()]
+    found = [role for role in (*_BASE, "height") if table.has(role) and (table.text(role) != "").any()]
     base = [role for role in found if role in _BASE]
     headers = [table.read_log.columns[role] for role in found]
     if len(base) >= 2 and "height" in found:
@@ -111,30 +114,32 @@ def _dimension_roles(table: Table) -> list[str]:
     return []
 
 
-def _unit_in_header(table: Table, role: str) -> str | None:
-    found = _UNIT_IN_HEADER.search(table.read_log.columns[role].casefold())
-    return found[1] if found else None
+def _units(table: Table, role: str) -> Array:
+    """Each row's unit, or empty text: from the cell itself, the unit column or the header, in that order."""
+    in_cell = pl.col(role).str.extract(_UNIT_IN_CELL, 2)
+    in_column = pl.col("dimension_unit").replace("", None) if table.has("dimension_unit") else None
+    in_header = _UNIT_IN_HEADER.search(table.read_log.columns[role].casefold())
+    unit = pl.coalesce(in_cell, in_column, pl.lit(in_header[1] if in_header else ""))
+    return table.frame.select(unit.str.to_lowercase()).to_series().to_numpy()
 
 
-def _centimetres(table: Table, role: str) -> Array:
-    """A column in cm. A row's own unit counts before the header's."""
+def _centimetres(table: Table, role: str, units: Array) -> Array:
+    table.frame = table.frame.with_columns(pl.col(role).str.replace(_UNIT_IN_CELL, "${number}"))
     values = table.numbers(role)
-    units = table.text("dimension_unit").str.to_lowercase()
-    is_unknown = ~units.is_in(["", *CENTIMETRES]).to_numpy() & (values > 0)
+    factor = np.array([CENTIMETRES.get(unit or "cm", np.nan) for unit in units])
+    is_unknown = np.isnan(factor) & (values > 0)
     table.refuse(is_unknown, "dimension_unit", "is not a known unit. Use mm, cm, m, in or ft")
-    by_header = CENTIMETRES[_unit_in_header(table, role) or "cm"]
-    factor = units.replace_strict(CENTIMETRES, default=by_header, return_dtype=pl.Float64).to_numpy()
     return np.asarray(values * factor).round(9)
 
 
 def _doubt_unit(table: Table, roles: list[str], size: Array, usual: tuple[float, float]) -> None:
-    """Warn if dimensions that are taken for cm look like mm or metres."""
-    unitless = [table.read_log.columns[role] for role in roles if not _unit_in_header(table, role)]
-    if not unitless or (table.text("dimension_unit") != "").any():
+    """Warn if the ``roles`` that have no unit, and are taken for cm, may be in another."""
+    unitless = [table.read_log.columns[role] for role in roles]
+    if not unitless:
         return
     typical = np.median(size, axis=0)
     middle = np.median(typical)
-    if usual[0] <= middle <= usual[1] and len(unitless) == len(roles):
+    if usual[0] <= middle <= usual[1] and len(unitless) == len(typical):
         return
     likely = "mm" if middle > usual[1] else "m" if middle < usual[0] else "cm"
     table.warn(

@@ -20,16 +20,23 @@ def note_reserve(reader: TableReader, table: Table) -> pl.Series:
 
     A row's ``usage`` counts before its ``type``. A location that one of its rows calls a pick face is one.
     """
-    stated = _stated_usage(table)
-    usage = stated.zip_with(stated != "unstated", _usage_by_type(table))
+    usage = _stated_usage(table) if table.has("usage") else _unstated(table)
+    if table.has("type"):
+        usage = usage.zip_with(usage != "unstated", _usage_by_type(table))
     is_reserve, names = usage == "reserve", table.text("slot")
-    reader.reserve_locations |= set(names.filter(is_reserve).unique()) - {"", *names.filter(usage == "pick")}
+    if is_reserve.any():
+        pick_faces = names.filter(usage == "pick").unique()
+        reader.reserve_locations |= set(names.filter(is_reserve).unique()) - {"", *pick_faces}
     if header := _column_like_usage(table):
         reader.reserve_clues.append(
             f"{short_name(table.path)}: the column {header!r} seems to mark reserve locations, but every "
             f"location is taken for a pick face. If it does, {how_to_mark(table)}."
         )
     return is_reserve
+
+
+def _unstated(table: Table) -> pl.Series:
+    return pl.repeat("unstated", len(table), eager=True)
 
 
 def _stated_usage(table: Table) -> pl.Series:
@@ -40,7 +47,7 @@ def _stated_usage(table: Table) -> pl.Series:
         # The column may be about something else, such as how full a slot is.
         with table.if_readable("usage"):
             table.refuse(is_unknown, "usage", _UNKNOWN_USAGE)
-        return pl.repeat("unstated", len(table), eager=True)
+        return _unstated(table)
     table.refuse(is_unknown, "usage", _UNKNOWN_USAGE)
     if set(usages.values()) == {"reserve"} and _must_hold_faces(table):
         raise InputError(
@@ -61,7 +68,7 @@ def _usage_by_type(table: Table) -> pl.Series:
                 f"{short_name(table.path)}: every location is of a reserve type ({some(sorted(usages))}), "
                 "so the types close none. Say which are pick faces in a 'usage' column."
             )
-        return pl.repeat("unstated", len(table), eager=True)
+        return _unstated(table)
     return cells.replace(usages)
 
 
@@ -79,7 +86,8 @@ def _column_like_usage(table: Table) -> str | None:
         if len(values) > 1 and set(usages_of(values, header).values()) == {"pick", "reserve"}:
             return header
     # A zone called "bulk" may well be picked from, unless another is called "pick".
-    if {"pick", "reserve"} <= set(usages_of_types(table.text("zone").unique().to_list()).values()):
+    zones = table.text("zone").unique().to_list() if table.has("zone") else []
+    if {"pick", "reserve"} <= set(usages_of_types(zones).values()):
         return table.read_log.columns["zone"]
     return None
 

@@ -69,7 +69,7 @@ class Table:
 
     def text(self, role: str) -> pl.Series:
         """The cells of a role's column. They are all empty if there is no such column."""
-        return self.frame[role] if self.has(role) else pl.repeat("", len(self), eager=True)
+        return self.frame[role] if self.has(role) else pl.Series([""]).new_from_index(0, len(self))
 
     def is_chosen(self, role: str) -> bool:
         """Whether --column names this role's column, or says to ignore it."""
