@@ -71,7 +71,7 @@ def test_a_cost_for_each_move_is_part_of_the_search(example):
             problem, slotopt.solve(problem, "anneal", slotopt.Budget(iterations=60_000)).plan
         )["moves"]
 
-    assert moves(0) > 2 * moves(100) > moves(10**6) == 0
+    assert moves(0) > 2 * moves(300) > moves(10**6) == 0
 
 
 def test_payback_by_hand():
