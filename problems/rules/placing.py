@@ -6,6 +6,7 @@ import numpy as np
 
 from slotopt.problems.common.arrays import Array, Plan, group_by
 from slotopt.problems.common.errors import InputError, counted, some
+from slotopt.problems.model.name_lists import listed_names, names_among, unmatched_names
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.rules.checks import Rules
 from slotopt.problems.rules.composing import eligible_under
@@ -90,16 +91,34 @@ def _shortage(problem: Warehouse, rules: Rules, unit_classes: list[int]) -> Inpu
     faces = problem.units.item[np.isin(rules.unit_class, unit_classes)]
     slots = int(rules.allowed[unit_classes].max(axis=0)[rules.slot_class].sum())
     stuck = np.unique(faces)
-    zones = sorted(set(problem.items.zone[stuck]))
-    label = f"{' or '.join(zones)} " if all(zones) else ""
+    floor = problem.floor.slots
+    types = names_among(floor.type)
+    lists = [(problem.items.zone[stuck], names_among(floor.zone) | types)]
+    if types:
+        lists.append((problem.items.slot_type[stuck], types))
+    label = "".join(_label(cells, known) for cells, known in lists)
     noun = "item" if len(faces) == len(stuck) else "face"
+    barring = _rules_that_bar(problem, rules, stuck)
     message = (
         f"No plan meets the rules: {counted(len(faces), label + noun)}, "
         f"{counted(slots, label + 'slot')} that they may take. The items are "
         f"{some(problem.items.skus[stuck].tolist(), 8)}; the rules are "
-        f"{', '.join(_rules_that_bar(problem, rules, stuck))}. Add slots for them, or relax a rule."
+        f"{', '.join(barring)}. Add slots for them, or relax a rule."
     )
+    if unmatched := [name for cells, known in lists for name in unmatched_names(cells, known)]:
+        message += f" No slot has the zone or type {some(unmatched)}."
+    elif not slots and floor.is_reserve.any() and "case_fit" not in barring:
+        message += " Reserve locations are blocked. A 'usage' of pick opens one, whatever its type."
+    if "case_fit" in barring:
+        message += " Dimensions are in cm, unless a header such as 'Length (mm)' says otherwise."
     return ShortageError(message, stuck, len(faces) - slots)
+
+
+def _label(cells: Array, known: set[str]) -> str:
+    """The zones or slot types that some items list, as "chilled or frozen ". Empty if one lists none."""
+    lists = [listed_names(cell, known) for cell in set(cells)]
+    names = sorted({name for listed in lists for name in listed})
+    return f"{' or '.join(names)} " if all(lists) else ""
 
 
 def _rules_that_bar(problem: Warehouse, rules: Rules, items: Array) -> list[str]:
