@@ -78,6 +78,11 @@ class Warehouse(ABC):
         """Whether the cost holds the length of each tour, as under ``route`` and ``hours``."""
         return self.objective_name in ("route", "hours")
 
+    @property
+    def pays_for_moves(self) -> bool:
+        """Whether the cost holds the time that moves from today's layout take."""
+        return self.objective_name == "hours" and self.today is not None and self.settings.move_minutes > 0
+
     @cached_property
     def units(self) -> Units:
         """What a plan places: each pick face of each item, and a blank for each spare slot."""

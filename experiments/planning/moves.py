@@ -14,6 +14,7 @@ from slotopt.experiments.planning.judged_tours import JudgedTours
 from slotopt.experiments.planning.labels import term_label
 from slotopt.experiments.planning.payback import moving_hours
 from slotopt.framework.strategies.aiming import has_long_history
+from slotopt.framework.strategies.anneal import Anneal
 from slotopt.operators.swaps import go_to
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.common.errors import counted
@@ -209,10 +210,12 @@ def _fewer_restocks(problem: Problem, moves: list[_Move]) -> str:
     return f"Restocks {sku} less often: its new slot holds {after[lead]:,.0f} units, not {before[lead]:,.0f}"
 
 
-def _measure(problem: Problem) -> Objective:
+def _measure(problem: Problem, plan: Plan) -> Objective:
     """Where the history is long, recent orders say most about what a move will save."""
     if not has_long_history(problem):
         return problem.objective
+    if problem.objective_name == "hours":
+        return Anneal().surrogate(problem).objective(plan)  # by which the moves were found to pay
     return recent_objective(problem, _TOURS_IN_PYTHON if problem.router.is_python else None)
 
 
@@ -296,7 +299,7 @@ def move_groups(problem: Problem, plan: Plan) -> list[MoveGroup]:
     mending, groups = _chains_and_cycles(problem, moves)
     mending = _completed(problem, today, mending, groups)
     mended = _after(today, mending)
-    objective, base = _measure(problem), problem.units.plan_of(mended)
+    objective, base = _measure(problem, plan), problem.units.plan_of(mended)
     pricer = _Pricer(problem, objective, base)
     saving_of = cache(lambda group: pricer.saving_alone(list(group)))
     while True:
@@ -306,10 +309,11 @@ def move_groups(problem: Problem, plan: Plan) -> list[MoveGroup]:
             break
         groups = joined
 
+    beside_picking = {term.name for term in problem.terms if not term.is_picking}
     by_term = {
         line.name: _Pricer(problem, replace(objective, lines=(line,)), base)
-        for term, line in zip(problem.terms, objective.lines, strict=True)
-        if not term.is_picking
+        for line in objective.lines
+        if line.name in beside_picking
     }
     result, mending_saves = [], 0.0
     if mending:

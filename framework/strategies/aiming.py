@@ -1,15 +1,19 @@
-"""The base of the strategies that search: under ``route`` they aim at later orders."""
+"""The base of the strategies that search: under ``route`` and ``hours`` they aim at later orders."""
 
 from abc import abstractmethod
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from slotopt.framework.clock import off_the_clock
 from slotopt.framework.search import Search
 from slotopt.framework.strategies.idle_moves import keep_what_need_not_move
+from slotopt.framework.strategies.unpaid_moves import take_back_what_does_not_pay
 from slotopt.framework.strategy import Strategy, param
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.preparation.ranked import ENOUGH_ORDERS
 from slotopt.problems.problem import Problem
+
+if TYPE_CHECKING:
+    from slotopt.problems.surrogate.surrogate import Surrogate
 
 
 def has_long_history(problem: Problem) -> bool:
@@ -50,6 +54,8 @@ class AimingStrategy(Strategy):
         note_if_no_step(search)
         if problem.today is not None:
             keep_what_need_not_move(search)
+        if problem.pays_for_moves:
+            take_back_what_does_not_pay(search)
         if search.objective is not problem.objective:
             search.note(measure=search.objective.name, measured=search.best_cost)
 
@@ -57,16 +63,20 @@ class AimingStrategy(Strategy):
         """The names of the parameters that are not at their defaults."""
         return {p.name for p in self.parameters() if getattr(self, p.name) != p.default}
 
-    def aim(self, search: Search, start: Plan | None = None) -> None:
-        """Steer by the surrogate, from ``start``, or else from today's layout or ABC on the forecast."""
+    def surrogate(self, problem: Problem) -> "Surrogate":
+        """The stand-in for a problem's cost on later orders, under this strategy's parameters."""
         with off_the_clock():
             from slotopt.problems.surrogate.surrogate import Model, Surrogate
 
-        problem = search.problem
         model: Model = "sketch" if problem.floor.has_aisles else "pairs"
         if self.model == "pairs" or self.model == "tours":
             model = self.model
-        surrogate = Surrogate(problem, self.half_life, self.shrinkage, model)
+        return Surrogate(problem, self.half_life, self.shrinkage, model)
+
+    def aim(self, search: Search, start: Plan | None = None) -> None:
+        """Steer by the surrogate, from ``start``, or else from today's layout or ABC on the forecast."""
+        problem = search.problem
+        surrogate = self.surrogate(problem)
         if start is None:
             is_usable = problem.today is None and not problem.breaches(surrogate.ranked)
             start = surrogate.ranked if is_usable else problem.start()

@@ -1,15 +1,10 @@
 """The coi strategy: slotting by the cube-per-order index."""
 
-import numpy as np
-
 from slotopt.framework.search import Search
 from slotopt.framework.strategies.ranking import ranked_within_rules
 from slotopt.framework.strategy import Strategy, param
-from slotopt.problems.model.sizes import litres_of_units
-from slotopt.problems.preparation.ranked import SlotOrder, slots_in_order
+from slotopt.problems.preparation.ranked import SlotOrder, picks_a_litre, slots_in_order
 from slotopt.problems.problem import Problem
-
-_LEAST_VOLUME = 1e-9  # keeps an item of no volume from dividing by zero
 
 
 class Coi(Strategy):
@@ -28,11 +23,8 @@ class Coi(Strategy):
     def run(self, search: Search) -> None:
         """Deliver to ``search`` the plan that ranks items by their picks for each litre of space."""
         problem = search.problem
-        volume = litres_of_units(problem.items)
-        typical = 1.0 if np.isnan(volume).all() else float(np.nanmedian(volume))
-        cube = np.nan_to_num(volume, nan=typical).clip(_LEAST_VOLUME) * problem.items.faces
         slots = slots_in_order(problem, self.order)
-        search.deliver(ranked_within_rules(search, problem.throughput / cube, slots))
+        search.deliver(ranked_within_rules(search, picks_a_litre(problem), slots))
 
 
 def _sized_by_faces(problem: Problem) -> bool:

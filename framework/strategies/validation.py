@@ -20,6 +20,7 @@ from slotopt.framework.strategies.simple_rules import (
     deliver_rule,
     rule_plan,
 )
+from slotopt.framework.strategies.unpaid_moves import take_back_what_does_not_pay
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.objectives.picking import picking_work
 from slotopt.problems.preparation.other_terms import OtherTerms
@@ -134,7 +135,7 @@ def search_with_validation(search: Search, share: float) -> None:
     search.note(delivered=SEARCH)
     default = _candidates(problem)[0]
     default.aim(search)
-    if problem.objective_name == "hours" and search.objective.move_price:
+    if problem.pays_for_moves:
         _search_for_moves_that_pay(search, default)
         return
     earlier, later = problem.history().split(share)
@@ -160,12 +161,12 @@ def search_with_validation(search: Search, share: float) -> None:
 
 
 def _search_for_moves_that_pay(search: Search, method: Anneal) -> None:
-    """Trials would mislead: today's layout may know their orders, and then no move seems to pay."""
+    """Trials on past orders would mislead: today's layout may know them, and then no move seems to pay."""
     search.note(method="anneal")
     method.improve(search)
     keep_what_need_not_move(search)
+    take_back_what_does_not_pay(search)
     search.note(measure=search.objective.name, measured=search.best_cost)
-    check_against_today(search)
 
 
 def _search_with_trials(search: Search, training: Problem, judge: Problem, count: int) -> None:

@@ -77,9 +77,7 @@ class Surrogate:
     def objective(self, plan: Plan) -> Objective:
         """The stand-in. Typical lines are priced by the tours of ``plan``, so renew it as plans change."""
         objective, scale = self._without_typical_lines, self._coming.cost_scale
-        is_screened = (
-            self._reaches is not None and objective.move_price > 0 and self._problem.objective_name == "hours"
-        )
+        is_screened = self._reaches is not None and self._problem.pays_for_moves
         if not (self._typical_lines.any() or is_screened):
             return objective
         detour = self._detour(plan)
