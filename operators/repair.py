@@ -5,6 +5,7 @@ import numpy as np
 from slotopt.problems.common.arrays import Array, Plan, inverse
 from slotopt.problems.jit.compiled import kernel
 from slotopt.problems.rules.checks import Rules, keeps_rules
+from slotopt.problems.rules.gathering import gathered, torn_items
 from slotopt.problems.rules.homes import count_moves, extra_moves
 
 
@@ -41,6 +42,12 @@ def canonical(rules: Rules, plan: Plan) -> Plan:
 
 def shuffled(rules: Rules, valid: Plan, rng: np.random.Generator) -> Plan:
     """A random plan that keeps the rules."""
+    if (runs := rules.runs) is not None:
+        # Single swaps cannot take a bound item far, so shuffle freely and then gather.
+        others = rules.without_runs()
+        plan = gathered(runs, others, shuffled(others, valid, rng), rng.permutation(len(valid)))
+        if not len(torn_items(runs, plan)) and count_moves(rules.homes, plan) <= rules.max_moves:
+            return plan
     plan = repair(rules, valid, rng.permutation(len(valid)), rng.permutation(len(valid)))
     # A tight zone rarely gets its own units from a free shuffle, so shuffle each class too.
     classes, target = rules.slot_class[plan], np.empty_like(plan)

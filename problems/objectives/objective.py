@@ -36,7 +36,8 @@ class Objective:
     @property
     def splits_by_aisle(self) -> bool:
         """Whether threads may each search some aisles, and have their plans put together."""
-        return self.rules.are_on_single_items and all(line.cost.is_local for line in self.lines)
+        others = self.rules.without_runs()  # a run of bays never leaves its aisle
+        return others.are_on_single_items and all(line.cost.is_local for line in self.lines)
 
     @property
     def minds_moves(self) -> bool:

@@ -9,7 +9,8 @@ from slotopt.problems.floors.geometry import Geometry
 from slotopt.problems.jit.compiled import inline, inner
 from slotopt.problems.jit.structs import Method, PythonObject, Struct, invoke, method_at
 from slotopt.problems.rules.homes import Homes, extra_moves
-from slotopt.problems.rules.shapes import CompiledCheck, PythonCheck
+from slotopt.problems.rules.runs import Runs
+from slotopt.problems.rules.shapes import CompiledCheck, PythonCheck, Together
 
 NO_LIMIT = 1 << 60
 
@@ -43,6 +44,21 @@ class Rules(Struct):
     def are_on_single_items(self) -> bool:
         """Whether a plan keeps all rules once each unit is in a slot that it may take."""
         return not self.has_move_limit and not self.checks.value
+
+    @property
+    def runs(self) -> Runs | None:
+        """The runs of bays that items must lie in, if a rule asks for that."""
+        return next((check.runs for _, check in self.checks.value if isinstance(check, Together)), None)
+
+    def without_runs(self) -> "Rules":
+        """The other rules, for changes that tear items on the way and check their runs at the end."""
+        checks = tuple(pair for pair in self.checks.value if not isinstance(pair[1], Together))
+        compiled = [check for _, check in checks if isinstance(check, CompiledCheck)]
+        is_checked = np.zeros_like(self.is_checked)
+        for check in compiled:
+            is_checked |= check.units
+        methods = tuple(check.method for check in compiled)
+        return self.but(compiled_checks=methods, is_checked=is_checked, checks=PythonObject(checks))
 
     def allowed_table(self) -> Array:
         """By unit and slot: whether the rules on single items let the unit be there."""

@@ -7,7 +7,7 @@ from slotopt.problems.common.errors import InputError, counted
 from slotopt.problems.rules.checks import Rules
 from slotopt.problems.rules.constraint import breaches_of
 from slotopt.problems.rules.homes import count_moves
-from slotopt.problems.rules.mending import mend
+from slotopt.problems.rules.mending import mend, mended_by_each
 from slotopt.problems.rules.placing import place, units_in_layout
 from slotopt.problems.rules.shortening import shortened
 from slotopt.problems.warehouse import Warehouse
@@ -47,6 +47,9 @@ def _with_fewest_moves(rules: Rules) -> Plan:
 
 
 def _no_plan(problem: Warehouse, rules: Rules, plan: Plan) -> InputError:
+    if rules.runs is not None:
+        # Placing tears many items, and only those that cannot be gathered are worth naming.
+        plan = mended_by_each(problem, rules, plan)
     contents, reasons = problem.units.contents(plan), []
     for constraint, _ in rules.checks.value:
         if breaches := breaches_of(constraint, problem, contents):

@@ -16,9 +16,15 @@ _WORSE_STEP_EVERY = 400
 
 def mend(problem: Warehouse, rules: Rules, plan: Plan) -> Plan | None:
     """A nearby plan that keeps all rules but a limit on moves, or None if this local search finds none."""
+    plan = mended_by_each(problem, rules, plan)
+    return _Mender(problem, rules, plan).run() if rules.checks.value else plan
+
+
+def mended_by_each(problem: Warehouse, rules: Rules, plan: Plan) -> Plan:
+    """The plan once each constraint has mended what it can in its own way."""
     for constraint, _ in rules.checks.value:
         plan = constraint.mend(problem, rules, plan)
-    return _Mender(problem, rules, plan).run() if rules.checks.value else plan
+    return plan
 
 
 def breaches_between_items(problem: Warehouse, rules: Rules, contents: Array) -> list[Breach]:

@@ -11,6 +11,7 @@ from slotopt.problems.common.arrays import Array
 from slotopt.problems.jit.python_calls import A_PLAN
 from slotopt.problems.jit.structs import Method
 from slotopt.problems.jit.user_kernels import Data, as_method, as_struct
+from slotopt.problems.rules.runs import Runs, keeps_runs
 
 
 class Eligible:
@@ -91,6 +92,14 @@ class CompiledCheck:
     def least_gaps(self) -> Array | None:
         """By unit and unit, if all that the rule asks is so many metres between them."""
         return None
+
+
+class Together(CompiledCheck):
+    """The faces of each bound item lie in one run of bays. Searches then also move such items as a whole."""
+
+    def __init__(self, runs: Runs) -> None:
+        super().__init__(runs, keeps_runs, units=runs.is_bound)
+        self.runs = runs
 
 
 @dataclass(frozen=True)
