@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from slotopt.experiments.planning.whole_groups import WholeGroups
 from slotopt.experiments.planning.wording import term_label
 from slotopt.framework.strategies.aiming import has_long_history
 from slotopt.operators.swaps import go_to
@@ -22,6 +23,7 @@ from slotopt.problems.objectives.swapping import reset
 from slotopt.problems.preparation.other_terms import OtherTerms
 from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, recency_weights
 from slotopt.problems.problem import Problem
+from slotopt.problems.rules.checks import Rules
 from slotopt.problems.rules.composing import eligibility
 from slotopt.problems.rules.constraint import Breach
 from slotopt.problems.rules.mending import breaches_between_items
@@ -109,15 +111,31 @@ def _completed(
     problem: Problem, contents: Array, group: list[_Move], later: list[list[_Move]]
 ) -> list[_Move]:
     """A group with as many others as it takes to keep every rule. Those are taken out of ``later``."""
+    runs, others = problem.rules.runs, problem.rules.without_runs()
+    while True:
+        group = _completed_under(problem, others, contents, group, later)
+        if runs is None:
+            return group
+        _, *needed = WholeGroups(runs, problem.units, contents, [group, *later]).carry_out(0)
+        if not needed:
+            return group
+        for number in sorted(needed, reverse=True):
+            group += later.pop(number - 1)
+
+
+def _completed_under(
+    problem: Problem, rules: Rules, contents: Array, group: list[_Move], later: list[list[_Move]]
+) -> list[_Move]:
+    """The same for some of the rules, by their breaches alone."""
     group, contents = list(group), _after(contents, group)
-    while later and (breaches := breaches_between_items(problem, problem.rules, contents)):
-        group += later.pop(_most_helpful(problem, contents, breaches, later))
+    while later and (breaches := breaches_between_items(problem, rules, contents)):
+        group += later.pop(_most_helpful(problem, rules, contents, breaches, later))
         contents = _after(contents, group)
     return group
 
 
 def _most_helpful(
-    problem: Problem, contents: Array, breaches: list[Breach], groups: list[list[_Move]]
+    problem: Problem, rules: Rules, contents: Array, breaches: list[Breach], groups: list[list[_Move]]
 ) -> int:
     """The first group that lessens the breaches. Those that touch their slots are tried first."""
     in_breach = set(np.concatenate([breach.slots for breach in breaches]).tolist())
@@ -128,25 +146,33 @@ def _most_helpful(
 
     candidates = sorted(range(len(groups)), key=is_elsewhere)
     for index in candidates:
-        left = breaches_between_items(problem, problem.rules, _after(contents, groups[index]))
+        left = breaches_between_items(problem, rules, _after(contents, groups[index]))
         if sum(breach.amount for breach in left) < amount:
             return index
     return candidates[0]
 
 
 def _valid_after_each(problem: Problem, contents: Array, groups: list[list[_Move]]) -> list[list[_Move]]:
-    """The groups in their order, joined wherever one alone would break a rule."""
-    if not problem.rules.checks.value:
+    """The groups in their order, joined wherever one alone would break a rule.
+
+    A join for one rule can break another, so the list is valid once this joins nothing more.
+    """
+    runs, others = problem.rules.runs, problem.rules.without_runs()
+    if runs is not None:
+        whole = WholeGroups(runs, problem.units, contents, groups)
+        joins = [whole.carry_out(number) for number in range(len(groups)) if not whole.is_done[number]]
+        groups = [[move for number in numbers for move in groups[number]] for numbers in joins]
+    if not others.checks.value:
         return groups
     later = list(groups)
     joined = []
     # A rule in Python does not say which units it is about, so it may be about any.
-    is_checked = problem.rules.is_checked | bool(problem.rules.python_checks)
+    is_checked = others.is_checked | bool(others.python_checks)
     checked_items = set(problem.units.item[is_checked].tolist())
     while later:
         group = later.pop(0)
         if BLANK in checked_items or any(move.item in checked_items for move in group):
-            group = _completed(problem, contents, group, later)
+            group = _completed_under(problem, others, contents, group, later)
         joined.append(group)
         contents = _after(contents, group)
     return joined

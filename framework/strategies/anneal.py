@@ -15,6 +15,7 @@ from slotopt.operators.annealing import metropolis
 from slotopt.operators.blocks import LONGEST, block_moves
 from slotopt.operators.proposals import build_proposals
 from slotopt.operators.tabu.dense_model import DENSE_UP_TO
+from slotopt.operators.whole_items import item_moves, metropolis_with_items
 from slotopt.problems.common.arrays import Array, Plan, inverse
 from slotopt.problems.jit.random import new_stream
 from slotopt.problems.objectives.objective import Objective
@@ -24,6 +25,7 @@ _FITTING_SHARE = 0.05  # the most of a time budget that sampling swaps may take
 _QUENCH_FROM = 0.97
 _FREE_MOVES_FROM = 0.99
 _SWEEPS_FOR_FULL_HEAT = 1_500
+_BAYS_SHARED_OUT_TOGETHER = 4
 Watcher = Callable[[float, Plan], None]
 
 
@@ -114,7 +116,7 @@ class Anneal(AimingStrategy):
             span = (progress(), until * (number + 1) / rounds)
             walk = partial(_walk, objective=objective, plan=plan, schedule=schedule, span=span)
             if in_parts:
-                regions = _regions(search)
+                regions = _regions(search, plan)
                 parts = stage.each([partial(walk, region=region) for region in regions], shared=False)
                 plan = np.select([region[plan] for region in regions], parts)
             else:
@@ -124,10 +126,17 @@ class Anneal(AimingStrategy):
                 watch(span[1], plan)
 
 
-def _regions(search: Search) -> list[Array]:
-    """Random sets of whole aisles with about equal shares of the slots."""
-    floor = search.problem.floor
-    group = floor.aisle_number if floor.aisle_number.max() >= 3 * search.threads else floor.point
+def _regions(search: Search, plan: Plan) -> list[Array]:
+    """Random sets of whole aisles, or of parts where aisles are few, with about equal shares of the slots."""
+    floor, runs = search.problem.floor, search.objective.rules.runs
+    if floor.aisle_number.max() >= 3 * search.threads:
+        group = floor.aisle_number
+    elif runs is None:
+        group = floor.point
+    else:
+        # Two threads that each moved a face of one item could tear it, so one of them gets all its slots.
+        shifted_bay = runs.bay + search.rng.integers(_BAYS_SHARED_OUT_TOGETHER)
+        group = runs.with_whole_items(shifted_bay // _BAYS_SHARED_OUT_TOGETHER, plan)
     part = inverse(search.rng.permutation(group.max() + 1))[group] % search.threads
     return [part == thread for thread in range(search.threads)]
 
@@ -157,9 +166,12 @@ def _walk(
     )
     tally, room = np.zeros(1, np.int64), np.zeros((3, LONGEST), np.int64)
     stride = max(1, search.iterations_left // 40) if math.isfinite(search.iterations_left) else 0
+    loop: Callable[..., None] = metropolis
+    if (runs := objective.rules.runs) is not None:
+        loop = partial(metropolis_with_items, item_moves(objective.rules, runs, region))
     while search.running:
         heat = schedule.heat(span[0] + (span[1] - span[0]) * search.progress)
-        step = partial(metropolis, state, proposals, stream, heat, best, tally)
+        step = partial(loop, state, proposals, stream, heat, best, tally)
         search.advance(step, stride or search.piece)
         schedule.adjust_price(int(state.moved[0]), objective.rules.max_moves)
         if blocks:

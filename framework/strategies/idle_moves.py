@@ -4,7 +4,10 @@ import numpy as np
 
 from slotopt.framework.search import Search
 from slotopt.operators.swaps import undo_idle_moves
+from slotopt.operators.whole_items import item_moves, undo_idle_item_moves
 from slotopt.problems.common.arrays import Array, group_by
+
+_MOST_PASSES = 8  # over whole items: one item's return can make another's cheap
 
 
 def keep_what_need_not_move(search: Search, anywhere: Array | None = None) -> None:
@@ -24,4 +27,12 @@ def keep_what_need_not_move(search: Search, anywhere: Array | None = None) -> No
         anywhere = objective.popularity <= busiest
     start, slots = group_by(problem.todays_layout() + 1, len(problem.items) + 1)
     undo_idle_moves(state, start[1:].copy(), slots, anywhere, float(tolerance))
+    if (runs := objective.rules.runs) is not None:
+        moves = item_moves(objective.rules, runs)
+        for _ in range(_MOST_PASSES):
+            moved = state.moved[0]
+            undo_idle_item_moves(state, moves, anywhere, float(tolerance))
+            if state.moved[0] == moved:
+                break
+            undo_idle_moves(state, start[1:].copy(), slots, anywhere, float(tolerance))
     search.deliver(state.plan)

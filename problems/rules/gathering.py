@@ -23,26 +23,36 @@ def torn_items(runs: Runs, plan: Plan) -> Array:
     return np.flatnonzero(gaps_in_runs(runs.bay[plan[bound]], runs.siblings[bound, 0], len(plan)))
 
 
-def gathered(runs: Runs, others: Rules, plan: Plan, slot_rank: Array) -> Plan:
+def gathered(runs: Runs, others: Rules, plan: Plan, remoteness: Array) -> Plan:
     """A plan like this one with as few torn items as were found, by swaps that keep the ``others``.
 
-    Items take their turns by the ``slot_rank`` of their first faces, the lowest first. A limit on moves is
+    Items take their turns by the ``remoteness`` of their slots, the nearest first. A limit on moves is
     not kept, but moves are spared.
     """
     torn = torn_items(runs, plan)
     if not len(torn):
         return plan
     is_free = others.unit_class[torn] != others.pinned_class
-    torn = torn[np.lexsort((slot_rank[plan[torn]], is_free))]
+    torn = torn[np.lexsort((remoteness[plan[torn]], is_free))]
     unlimited = others.but(max_moves=NO_LIMIT)
     found = []
     for seed in range(int(np.clip(_SLOTS_IN_ALL_REPACKINGS // len(plan), 1, _MOST_REPACKINGS))):
         gatherer = _Gatherer(runs, unlimited, plan, torn, seed)
         found.append(gatherer.run())
-        # Repacking is a matter of luck, so where it moves items from their homes, take the best of several.
-        if not gatherer.has_moved_homes or len(torn_items(runs, found[0])):
-            break
-    return min(found, key=lambda each: (len(torn_items(runs, each)), count_moves(others.homes, each)))
+        if not gatherer.has_repacked or len(torn_items(runs, found[0])):
+            return found[0]
+
+    # Repacking is a matter of luck, so take the best of several.
+    is_like_today = 2 * count_moves(others.homes, plan) < np.count_nonzero(others.homes.item >= 0)
+    # A ranking has put the units that matter most in the best slots.
+    rank = inverse(np.argsort(remoteness, kind="stable"))[plan]
+    importance = (others.unit_class != others.blank_class) / (1 + rank)
+
+    def harm(repacked: Plan) -> tuple[int, int, float]:
+        moves = count_moves(others.homes, repacked) if is_like_today else 0
+        return len(torn_items(runs, repacked)), moves, float(importance @ remoteness[repacked])
+
+    return min(found, key=harm)
 
 
 class _Gatherer:
@@ -56,7 +66,7 @@ class _Gatherer:
         size = len(plan)
         most_faces = int(np.diff(runs.siblings).max())
         longest_chain = int(np.diff(runs.row_start).max()) + 1
-        self.has_moved_homes = False
+        self.has_repacked = False
         self._waiting = deque(torn.tolist())
         self._rng = np.random.default_rng(seed)
         self._work = Settling(
@@ -79,6 +89,7 @@ class _Gatherer:
             unit = waiting.popleft()
             if not settle(work, unit, _ANYWHERE):
                 waiting.append(unit)
+        self.has_repacked = bool(waiting)
         best, fewest, tries = work.plan.copy(), len(waiting), 0
         while waiting and tries < _PATIENCE:
             tries += 1
@@ -86,7 +97,8 @@ class _Gatherer:
             if not settle(work, unit, _ANYWHERE) and not self._settle_by_evicting(unit):
                 waiting.append(unit)
             if len(waiting) < fewest:
-                best, fewest, tries = work.plan.copy(), len(waiting), 0
+                self.has_repacked = bool(waiting)
+        best, fewest, tries = work.plan.copy(), len(waiting), 0
         return best
 
     def _settle_by_evicting(self, unit: int) -> bool:
@@ -99,7 +111,6 @@ class _Gatherer:
             work.is_settled[runs.faces_of(other)] = False
             if settle(work, unit, int(work.plan[other])):
                 self._waiting.extend(runs.siblings[evicted, 0].tolist())
-                self.has_moved_homes |= bool(work.rules.homes.today[work.plan[unit]] >= 0)
                 return True
         for other in evicted:
             work.is_settled[runs.faces_of(other)] = True
@@ -121,7 +132,7 @@ class _Gatherer:
         slots = runs.slots[runs.row_start[row] : runs.row_start[row + 1]]
         last_face = np.asarray(runs.siblings[unit, 1] - 1)  # pinned faces come first
         slots = slots[work.is_settled[work.unit_at[slots]] & rules.fit(last_face, slots)]
-        remoteness = (1 + np.abs(runs.bay[slots] - runs.bay[anchor])) * self._rng.exponential(size=len(slots))
-        faces = work.unit_at[slots[np.argsort(remoteness)]]
+        distance = (1 + np.abs(runs.bay[slots] - runs.bay[anchor])) * self._rng.exponential(size=len(slots))
+        faces = work.unit_at[slots[np.argsort(distance)]]
         _, nearest_of_item = np.unique(runs.siblings[faces, 0], return_index=True)
         return [int(face) for face in faces[np.sort(nearest_of_item)[:_MOST_EVICTED]]]
