@@ -3,14 +3,17 @@
 A move is a list of swaps. It is checked and priced before it is made, since most moves are refused.
 """
 
+from collections.abc import Callable
+from functools import partial
 from math import log
 
 import numpy as np
 
+from slotopt.operators.blocks import block_moves
 from slotopt.operators.proposals import Proposals, propose
 from slotopt.problems.common.arrays import Array, group_by
 from slotopt.problems.jit.compiled import inline, inner, kernel
-from slotopt.problems.jit.random import uniform
+from slotopt.problems.jit.random import below, uniform
 from slotopt.problems.jit.structs import Struct
 from slotopt.problems.objectives.swapping import State, apply_swap, may_try_swap, swap_delta
 from slotopt.problems.rules.checks import NO_LIMIT, Rules, fits, keeps_compiled_rules, keeps_python_rules
@@ -27,6 +30,7 @@ class ItemMoves(Struct):
     """What one search needs to move whole items, with room for the move in hand."""
 
     runs: Runs
+    bound: Array  # the units that are bound
     others: Rules  # all other rules, with no limit on moves
     region: Array  # by slot: whether it may be used
     home_start: Array  # by item, into the next
@@ -34,6 +38,7 @@ class ItemMoves(Struct):
     faces: Array  # the units of the item in hand, in the order of their bays
     mover: Array  # by swap of the move in hand: a face
     partner: Array  # and the unit that gives way to it
+    priced: Array  # one number: a tally of swaps, for a search that keeps none itself
 
 
 def item_moves(rules: Rules, runs: Runs, region: Array | None = None) -> ItemMoves:
@@ -43,6 +48,7 @@ def item_moves(rules: Rules, runs: Runs, region: Array | None = None) -> ItemMov
     most_faces = int(np.diff(runs.siblings).max())
     return ItemMoves(
         runs=runs,
+        bound=np.flatnonzero(runs.is_bound),
         others=rules.without_runs().but(max_moves=NO_LIMIT),
         region=np.ones(len(today), bool) if region is None else region,
         home_start=home_start[1:].copy(),
@@ -50,6 +56,7 @@ def item_moves(rules: Rules, runs: Runs, region: Array | None = None) -> ItemMov
         faces=np.zeros(most_faces, np.int64),
         mover=np.zeros(_ITEMS_SENT_HOME * most_faces, np.int64),
         partner=np.zeros(_ITEMS_SENT_HOME * most_faces, np.int64),
+        priced=np.zeros(1, np.int64),
     )
 
 
@@ -276,6 +283,28 @@ def metropolis_with_items(
             best_cost[0] = state.cost[0]
             for unit in range(len(best_plan)):
                 best_plan[unit] = state.plan[unit]
+
+
+@kernel
+def block_and_item_moves(
+    moves: ItemMoves, state: State, path: Array, stream: Array, tries: int, forced: bool, room: Array
+) -> None:
+    """``block_moves``, with half of the tries spent on taking a whole item to any other place."""
+    heat = (np.inf if forced else 0.0, 0.0)
+    for _ in range(tries):
+        if uniform(stream) < 0.5:
+            block_moves(state, path, stream, 1, forced, room)
+        else:
+            u, v = moves.bound[below(stream, len(moves.bound))], below(stream, len(state.plan))
+            _try_whole_item(state, moves, stream, heat, moves.priced, u, v)
+
+
+def block_mover(rules: Rules) -> Callable[..., None]:
+    """``block_moves``, or what takes its place under these rules. Each thread needs its own."""
+    runs = rules.runs
+    if runs is None or not runs.is_bound.any():
+        return block_moves
+    return partial(block_and_item_moves, item_moves(rules, runs))
 
 
 @kernel

@@ -5,8 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from slotopt.framework.search import Search
-from slotopt.operators.blocks import LONGEST, block_moves
+from slotopt.operators.blocks import LONGEST
 from slotopt.operators.tabu.walks import TabuSearch
+from slotopt.operators.whole_items import block_mover
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.jit.random import new_stream
 from slotopt.problems.objectives.swapping import State, reset
@@ -33,6 +34,7 @@ class TabuDriver:
     def __init__(self, search: Search, tabu: TabuSearch) -> None:
         self.search = search
         self.has_blocks = bool((search.problem.items.faces > 1).any())
+        self._block_moves = block_mover(search.objective.rules)
         self._tabu = tabu
         self._walk = tabu.walk(search.rng)
         self._stream = new_stream(search.rng)
@@ -75,9 +77,9 @@ class TabuDriver:
         room = np.zeros((3, LONGEST), np.int64)
 
         def descend(tries: int) -> None:
-            block_moves(state, path, self._stream, tries, False, room)
+            self._block_moves(state, path, self._stream, tries, False, room)
 
-        block_moves(state, path, self._stream, kicks, True, room)
+        self._block_moves(state, path, self._stream, kicks, True, room)
         tries = min(_BLOCK_TRIES_AN_ITEM * len(self.search.problem.items), _MOST_BLOCK_TRIES)
         self.search.advance(descend, tries, counted=False)
         self.search.offer(state.plan, state.cost[0])

@@ -97,8 +97,7 @@ class _Gatherer:
             if not settle(work, unit, _ANYWHERE) and not self._settle_by_evicting(unit):
                 waiting.append(unit)
             if len(waiting) < fewest:
-                self.has_repacked = bool(waiting)
-        best, fewest, tries = work.plan.copy(), len(waiting), 0
+                best, fewest, tries = work.plan.copy(), len(waiting), 0
         return best
 
     def _settle_by_evicting(self, unit: int) -> bool:
