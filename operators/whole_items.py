@@ -15,6 +15,8 @@ from slotopt.problems.common.arrays import Array, group_by
 from slotopt.problems.jit.compiled import inline, inner, kernel
 from slotopt.problems.jit.random import below, uniform
 from slotopt.problems.jit.structs import Struct
+from slotopt.problems.objectives.costs.quadratic import Quadratic
+from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.objectives.swapping import State, apply_swap, may_try_swap, swap_delta
 from slotopt.problems.rules.checks import NO_LIMIT, Rules, fits, keeps_compiled_rules, keeps_python_rules
 from slotopt.problems.rules.homes import extra_moves, is_away
@@ -33,6 +35,7 @@ class ItemMoves(Struct):
     bound: Array  # the units that are bound
     others: Rules  # all other rules, with no limit on moves
     region: Array  # by slot: whether it may be used
+    unscreened_share: float
     home_start: Array  # by item, into the next
     home_slot: Array  # today's slots
     faces: Array  # the units of the item in hand, in the order of their bays
@@ -41,9 +44,11 @@ class ItemMoves(Struct):
     priced: Array  # one number: a tally of swaps, for a search that keeps none itself
 
 
-def item_moves(rules: Rules, runs: Runs, region: Array | None = None) -> ItemMoves:
-    """Moves under these rules, within a ``region`` of slots that holds all or none of each bound item."""
-    today = rules.homes.today
+def item_moves(objective: Objective, runs: Runs, region: Array | None = None) -> ItemMoves:
+    """Moves within a ``region`` of slots, which must hold all of each bound item or none."""
+    rules, today = objective.rules, objective.rules.homes.today
+    # Flows between an item's own faces make each swap look dear on its own, so estimates would mislead.
+    has_flows = any(isinstance(line.cost, Quadratic) for line in objective.lines)
     home_start, home_slot = group_by(today + 1, len(today) + 1)
     most_faces = int(np.diff(runs.siblings).max())
     return ItemMoves(
@@ -51,6 +56,7 @@ def item_moves(rules: Rules, runs: Runs, region: Array | None = None) -> ItemMov
         bound=np.flatnonzero(runs.is_bound),
         others=rules.without_runs().but(max_moves=NO_LIMIT),
         region=np.ones(len(today), bool) if region is None else region,
+        unscreened_share=1.0 if has_flows else _UNSCREENED_SHARE,
         home_start=home_start[1:].copy(),
         home_slot=home_slot,
         faces=np.zeros(most_faces, np.int64),
@@ -246,7 +252,7 @@ def _try_whole_item(
     if extra == NO_LIMIT:
         return
     limit = -temperature * log(1 - uniform(stream)) - price * extra
-    if uniform(stream) < _UNSCREENED_SHARE:
+    if uniform(stream) < moves.unscreened_share:
         tally[0] += count
     elif not _seems_below(state, moves, count, limit, tally):
         return
@@ -299,12 +305,12 @@ def block_and_item_moves(
             _try_whole_item(state, moves, stream, heat, moves.priced, u, v)
 
 
-def block_mover(rules: Rules) -> Callable[..., None]:
-    """``block_moves``, or what takes its place under these rules. Each thread needs its own."""
-    runs = rules.runs
+def block_mover(objective: Objective) -> Callable[..., None]:
+    """``block_moves``, or what takes its place under this objective's rules. Each thread needs its own."""
+    runs = objective.rules.runs
     if runs is None or not runs.is_bound.any():
         return block_moves
-    return partial(block_and_item_moves, item_moves(rules, runs))
+    return partial(block_and_item_moves, item_moves(objective, runs))
 
 
 @kernel

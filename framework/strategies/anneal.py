@@ -168,7 +168,7 @@ def _walk(
     stride = max(1, search.iterations_left // 40) if math.isfinite(search.iterations_left) else 0
     loop: Callable[..., None] = metropolis
     if (runs := objective.rules.runs) is not None:
-        loop = partial(metropolis_with_items, item_moves(objective.rules, runs, region))
+        loop = partial(metropolis_with_items, item_moves(objective, runs, region))
     while search.running:
         heat = schedule.heat(span[0] + (span[1] - span[0]) * search.progress)
         step = partial(loop, state, proposals, stream, heat, best, tally)

@@ -28,7 +28,7 @@ def keep_what_need_not_move(search: Search, anywhere: Array | None = None) -> No
     start, slots = group_by(problem.todays_layout() + 1, len(problem.items) + 1)
     undo_idle_moves(state, start[1:].copy(), slots, anywhere, float(tolerance))
     if (runs := objective.rules.runs) is not None:
-        moves = item_moves(objective.rules, runs)
+        moves = item_moves(objective, runs)
         for _ in range(_MOST_PASSES):
             moved = state.moved[0]
             undo_idle_item_moves(state, moves, anywhere, float(tolerance))

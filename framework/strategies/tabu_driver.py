@@ -34,7 +34,7 @@ class TabuDriver:
     def __init__(self, search: Search, tabu: TabuSearch) -> None:
         self.search = search
         self.has_blocks = bool((search.problem.items.faces > 1).any())
-        self._block_moves = block_mover(search.objective.rules)
+        self._block_moves = block_mover(search.objective)
         self._tabu = tabu
         self._walk = tabu.walk(search.rng)
         self._stream = new_stream(search.rng)

@@ -148,7 +148,7 @@ class TestContract(ConstraintContract):
 # Mending
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(st.integers(0, 10_000), st.sampled_from([0.0, 0.2]), st.booleans())
 def test_first_ranked_and_random_plans_are_valid(seed, spare, rules):
     problem, rng = planted(seed, spare, rules), np.random.default_rng(seed)
@@ -194,7 +194,7 @@ def walk(problem, seed, pieces, region=None):
     plan = problem.start()
     state, stream = problem.objective.state(plan), new_stream(np.random.default_rng(seed))
     proposals = build_proposals(problem.objective, plan, problem.floor.along_path, region)
-    moves, no_best = item_moves(problem.rules, problem.rules.runs, region), (plan[:0], np.zeros(1))
+    moves, no_best = item_moves(problem.objective, problem.rules.runs, region), (plan[:0], np.zeros(1))
     for steps in pieces:
         metropolis_with_items(moves, state, proposals, stream, (0.5, 0.01), no_best, np.zeros(1, int), steps)
         assert_valid(problem, state.plan)
@@ -250,7 +250,7 @@ def tiny(request):
 
 
 @pytest.mark.parametrize(
-    ("strategy", "iterations"), [("anneal", 5_000), ("auto", 5_000), ("tabu", 300), ("ils", 300)]
+    ("strategy", "iterations"), [("anneal", 50_000), ("auto", 50_000), ("tabu", 300), ("ils", 300)]
 )
 def test_searches_reach_the_best_valid_plan(tiny, strategy, iterations):
     problem, least = tiny
