@@ -22,7 +22,7 @@ from slotopt.problems.rules.checks import NO_LIMIT, Rules, fits, keeps_compiled_
 from slotopt.problems.rules.homes import extra_moves, is_away
 from slotopt.problems.rules.runs import Runs, exchange, is_torn, tears
 
-_WHOLE_SHARE = 0.4  # of the swaps that would tear an item become moves of all of it
+_WHOLE_SHARE = 0.3  # of the swaps that would tear an item become moves of all of it
 _UNSCREENED_SHARE = 0.05  # of the moves are priced exactly whatever their estimate, which can be too high
 _SLOTS_SEEN_A_FACE = 24  # in the search for slots beside a target
 _ITEMS_SENT_HOME = 6  # at most, in one move
