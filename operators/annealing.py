@@ -3,12 +3,46 @@
 from math import log
 
 from slotopt.operators.proposals import Proposals, propose
+from slotopt.operators.screening import Screen, screened_delta
 from slotopt.problems.common.arrays import Array
-from slotopt.problems.jit.compiled import kernel
+from slotopt.problems.jit.compiled import inline, kernel
 from slotopt.problems.jit.random import uniform
 from slotopt.problems.objectives.swapping import State, apply_swap, may_try_swap, swap_delta
 from slotopt.problems.rules.checks import keeps_python_rules
 from slotopt.problems.rules.homes import extra_moves
+
+
+@inline
+def try_swap(
+    state: State, screen: Screen, stream: Array, heat: tuple[float, float], tally: Array, u: int, v: int
+) -> bool:
+    """Make a swap if the rules and Metropolis's criterion allow it. Returns whether it was made."""
+    if not may_try_swap(state, u, v):
+        return False
+    temperature, price = heat
+    surcharge = price * extra_moves(state.rules.homes, state.plan, u, v) if price else 0.0
+    tally[0] += 1
+    if len(screen.unit_weight):
+        limit = -temperature * log(1 - uniform(stream)) - surcharge
+        delta = screened_delta(screen, state, u, v, limit)
+        is_accepted = delta < limit
+    else:
+        delta = swap_delta(state, u, v)
+        is_accepted = delta + surcharge < 0 or delta + surcharge < -temperature * log(1 - uniform(stream))
+    if not (is_accepted and keeps_python_rules(state.rules, state.plan, u, v)):
+        return False
+    apply_swap(state, u, v, delta)
+    return True
+
+
+@inline
+def keep_if_best(state: State, best: tuple[Array, Array]) -> None:
+    """Bring a plan and its cost up to date, unless that plan is empty."""
+    best_plan, best_cost = best
+    if len(best_plan) and state.cost[0] < best_cost[0]:
+        best_cost[0] = state.cost[0]
+        for unit in range(len(best_plan)):
+            best_plan[unit] = state.plan[unit]
 
 
 @kernel
@@ -26,20 +60,8 @@ def metropolis(
     ``best`` is a plan and its cost, kept current unless the plan is empty.
     ``tally`` counts the swaps that were priced.
     """
-    temperature, price = heat
-    best_plan, best_cost = best
+    screen = proposals.screen
     for _ in range(steps):
         u, v = propose(state, proposals, stream)
-        if not may_try_swap(state, u, v):
-            continue
-        delta = priced = swap_delta(state, u, v)
-        if price:
-            priced += price * extra_moves(state.rules.homes, state.plan, u, v)
-        tally[0] += 1
-        is_accepted = priced < 0 or priced < -temperature * log(1 - uniform(stream))
-        if is_accepted and keeps_python_rules(state.rules, state.plan, u, v):
-            apply_swap(state, u, v, delta)
-            if len(best_plan) and state.cost[0] < best_cost[0]:
-                best_cost[0] = state.cost[0]
-                for unit in range(len(best_plan)):
-                    best_plan[unit] = state.plan[unit]
+        if try_swap(state, screen, stream, heat, tally, u, v):
+            keep_if_best(state, best)

@@ -4,6 +4,7 @@ from math import exp, log
 
 import numpy as np
 
+from slotopt.operators.screening import Screen, screen_of
 from slotopt.problems.common.arrays import Array, inverse
 from slotopt.problems.jit.compiled import inline
 from slotopt.problems.jit.random import below, uniform
@@ -23,6 +24,7 @@ class Proposals(Struct):
     slots: Array  # slots along the pick path
     slot_rank: Array
     home: Array  # by unit: one of ``slots`` that its item has today, or -1. Empty if moves are free.
+    screen: Screen
 
 
 def build_proposals(objective: Objective, plan: Array, path: Array, region: Array | None = None) -> Proposals:
@@ -46,7 +48,7 @@ def build_proposals(objective: Objective, plan: Array, path: Array, region: Arra
     peer_rank, slot_rank = np.zeros((2, size), np.int64)
     peer_rank[peers] = np.arange(len(peers))
     slot_rank[slots] = np.arange(len(slots))
-    return Proposals(pool, peers, peer_rank, slots, slot_rank, home)
+    return Proposals(pool, peers, peer_rank, slots, slot_rank, home, screen_of(objective))
 
 
 def _a_home_among(homes: Homes, slots: Array) -> Array:

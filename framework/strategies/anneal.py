@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,8 +14,9 @@ from slotopt.framework.strategy import param
 from slotopt.operators.annealing import metropolis
 from slotopt.operators.blocks import LONGEST, block_moves
 from slotopt.operators.proposals import build_proposals
-from slotopt.operators.screening import screen_of, screened_metropolis
+from slotopt.operators.swaps import Swaps
 from slotopt.operators.tabu.dense_model import DENSE_UP_TO
+from slotopt.operators.whole_items import item_moves, metropolis_with_items
 from slotopt.problems.common.arrays import Array, Plan, inverse
 from slotopt.problems.jit.random import new_stream
 from slotopt.problems.objectives.objective import Objective
@@ -25,6 +26,9 @@ _FITTING_SHARE = 0.05  # the most of a time budget that sampling swaps may take
 _QUENCH_FROM = 0.97
 _FREE_MOVES_FROM = 0.99
 _SWEEPS_FOR_FULL_HEAT = 1_500
+_BAYS_SHARED_OUT_TOGETHER = 4
+_HEAT_A_PRICE = 0.14
+_LEAST_COOLING = 0.12
 Watcher = Callable[[float, Plan], None]
 
 
@@ -73,7 +77,7 @@ class Anneal(AimingStrategy):
 
     def _fit(self, search: Search) -> tuple[_Schedule, float]:
         """The temperatures, and how many sweeps over the units the budget allows."""
-        swaps = search.swaps(search.start())
+        swaps = _swaps_to_sample(search)
         began = now()
         deltas: list[float] = []
         sample = min(2_000, max(200, search.iterations_left / 10))
@@ -91,14 +95,18 @@ class Anneal(AimingStrategy):
         cold = self.cold * median
         # A short budget cannot rebuild what heat destroys.
         hot = max(self.hot * mean * min(1, sweeps / _SWEEPS_FOR_FULL_HEAT), cold)
-        import os
-
-        if m := search.objective.move_price:
-            if os.environ.get("V"):
-                print(mean / m, median / m, hot / m, cold / m, sweeps)
-            hot, cold = float(os.environ.get("HOT", 0.1)) * m, float(os.environ.get("COLD", 0.01)) * m
+        if search.problem.pays_for_moves:
+            hot, cold = self._within_price(hot, cold, median, search.objective.move_price)
         price = 3 * hot if search.objective.rules.has_move_limit else 0.0
         return _Schedule(hot, cold, price), sweeps
+
+    def _within_price(self, hot: float, cold: float, median: float, price: float) -> tuple[float, float]:
+        """Lower temperatures, if a move's price is high beside the ``median`` swap.
+
+        Heat above about a tenth of that price scatters items for no gain, and few find their way back.
+        """
+        hot = min(hot, self.hot * _HEAT_A_PRICE * max(price, median**2 / price))
+        return hot, min(cold, hot * _LEAST_COOLING)
 
     def _in_rounds(self, search: Search, until: float, watch: Watcher | None) -> None:
         """Each round renews the measure. Several threads each take a part of the floor."""
@@ -121,7 +129,7 @@ class Anneal(AimingStrategy):
             span = (progress(), until * (number + 1) / rounds)
             walk = partial(_walk, objective=objective, plan=plan, schedule=schedule, span=span)
             if in_parts:
-                regions = _regions(search)
+                regions = _regions(search, plan)
                 parts = stage.each([partial(walk, region=region) for region in regions], shared=False)
                 plan = np.select([region[plan] for region in regions], parts)
             else:
@@ -131,10 +139,30 @@ class Anneal(AimingStrategy):
                 watch(span[1], plan)
 
 
-def _regions(search: Search) -> list[Array]:
-    """Random sets of whole aisles with about equal shares of the slots."""
-    floor = search.problem.floor
-    group = floor.aisle_number if floor.aisle_number.max() >= 3 * search.threads else floor.point
+def _swaps_to_sample(search: Search) -> Swaps:
+    """Where moves are paid for, their price would drown what the swaps themselves change."""
+    start = search.start()
+    if not search.problem.pays_for_moves:
+        return search.swaps(start)
+    objective = search.objective
+    recurring = replace(
+        objective, lines=tuple(line for line in objective.lines if not line.cost.charges_moves)
+    )
+    proposals = build_proposals(objective, start, search.problem.floor.along_path)
+    return Swaps(recurring.state(start), proposals, search.rng)
+
+
+def _regions(search: Search, plan: Plan) -> list[Array]:
+    """Random sets of whole aisles, or of parts where aisles are few, with about equal shares of the slots."""
+    floor, runs = search.problem.floor, search.objective.rules.runs
+    if floor.aisle_number.max() >= 3 * search.threads:
+        group = floor.aisle_number
+    elif runs is None:
+        group = floor.point
+    else:
+        # Two threads that each moved a face of one item could tear it, so one of them gets all its slots.
+        shifted_bay = runs.bay + search.rng.integers(_BAYS_SHARED_OUT_TOGETHER)
+        group = runs.with_whole_items(shifted_bay // _BAYS_SHARED_OUT_TOGETHER, plan)
     part = inverse(search.rng.permutation(group.max() + 1))[group] % search.threads
     return [part == thread for thread in range(search.threads)]
 
@@ -164,7 +192,9 @@ def _walk(
     )
     tally, room = np.zeros(1, np.int64), np.zeros((3, LONGEST), np.int64)
     stride = max(1, search.iterations_left // 40) if math.isfinite(search.iterations_left) else 0
-    loop = partial(screened_metropolis, screen_of(objective.estimate)) if objective.estimate else metropolis
+    loop: Callable[..., None] = metropolis
+    if (runs := objective.rules.runs) is not None:
+        loop = partial(metropolis_with_items, item_moves(objective, runs, region))
     while search.running:
         heat = schedule.heat(span[0] + (span[1] - span[0]) * search.progress)
         step = partial(loop, state, proposals, stream, heat, best, tally)
