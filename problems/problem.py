@@ -92,7 +92,10 @@ class Problem(Warehouse):
         return first_plan(self, self.rules)
 
     def start(self) -> Plan:
-        """A plan that keeps every rule: today's layout, mended, or else the busiest items nearest."""
+        """A plan that keeps every rule: today's layout, mended, or else the busiest items nearest.
+
+        With ``--choose-faces``, it is the layout for which the faces were chosen.
+        """
         return self._start.copy()
 
     def cost(self, plan: Plan) -> float:

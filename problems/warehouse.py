@@ -16,7 +16,7 @@ from slotopt.problems.demand.outlook import Outlook, outlook_of
 from slotopt.problems.demand.similarity import Similarity, similarity_from_orders, trip_weights
 from slotopt.problems.floors.floor import Floor
 from slotopt.problems.model.apart import Apart
-from slotopt.problems.model.catalogue import Catalogue
+from slotopt.problems.model.catalogue import Catalogue, ReserveDemand
 from slotopt.problems.model.items import Items
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.model.read_log import Origin, ReadLog
@@ -52,6 +52,8 @@ class Warehouse(ABC):
     today_origin: Origin | None = None
     catalogue: Catalogue | None = None  # set where the orders chose the faces or the SKUs
     held_out_orders: int = 0  # how many later orders were set aside to judge a plan for this problem
+    reserve_demand: ReserveDemand = field(default_factory=ReserveDemand)  # which ``orders`` lacks
+    first_layout: Array | None = None  # the item in each slot, where the faces were chosen for a layout
 
     def __getstate__(self) -> dict[str, Any]:
         return {column.name: getattr(self, column.name) for column in fields(self)}
@@ -129,8 +131,8 @@ class Warehouse(ABC):
         orders = self.history("--objective hours")
         tours = self.tour_count(orders)
         if orders.days is None:
-            return tours * (1 + self.held_out_orders / len(orders))
-        return tours * self.settings.horizon_days / orders.days
+            return tours * (1 + self.held_out_orders / (len(orders) + self.reserve_demand.orders))
+        return tours * self.settings.horizon_days / (orders.days + self.reserve_demand.days)
 
     @property
     def cost_scale(self) -> float:
@@ -237,7 +239,9 @@ class Warehouse(ABC):
         """The same warehouse with another history. A move costs the same for each tour."""
         share = len(orders) / len(self.history())
         settings = self.settings.model_copy(update={"move_cost": self.settings.move_cost * share})
-        return self._with_same_router(replace(self, orders=orders, settings=settings, catalogue=None))
+        demand = self.reserve_demand.scaled(share)
+        variant = replace(self, orders=orders, settings=settings, catalogue=None, reserve_demand=demand)
+        return self._with_same_router(variant)
 
     def _with_same_router(self, variant: Self) -> Self:
         vars(variant)["router"] = self.router  # it may remember tours

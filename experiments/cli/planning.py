@@ -39,7 +39,7 @@ def run(
     from slotopt.experiments.planning import evaluating, running
     from slotopt.framework.budget import Budget
     from slotopt.framework.registry import make_strategy
-    from slotopt.problems.io.loading import load_problem
+    from slotopt.problems.io.loading import load_to_plan
 
     began = clock.perf_counter()
     budget = Budget(time, iterations, stagnation, target)
@@ -47,7 +47,7 @@ def run(
         name, params = strategy_from(config, strategy, flag.key_values(param))
         method = make_strategy(name, params)
         show(0, "reading")
-        loaded = load_problem(problem, **flags)
+        loaded = load_to_plan(problem, flags)
         method.check(loaded)
         details = {"bound": evaluating.lower_bound(loaded)} if bound else {}
         if out:

@@ -6,7 +6,7 @@ from typing import Any
 
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.common.errors import InputError
-from slotopt.problems.io.loading import load_problem, read_plan
+from slotopt.problems.io.loading import load_to_show, read_placement, read_plan
 from slotopt.problems.objectives.picking import Placement
 from slotopt.problems.problem import Problem
 
@@ -17,15 +17,18 @@ def problem_and_layouts(
     """Load a problem from its source and flags, and return it with layouts by name.
 
     They are the ``assignments``, or if there are none today's layout and a result folder's own plan.
+    Under ``--choose-faces``, the problem has the faces of the last of them.
     """
-    problem = load_problem(source, **flags)
+    problem = load_to_show(source, flags, assignments[-1] if assignments else None)
     layouts: dict[str, Plan | Placement] = {}
     if not assignments and problem.today is not None:
         layouts["today"] = Placement.today(problem)
     if not assignments and source and Path(source, "assignment.csv").is_file():
         layouts["plan"] = _read_own_plan(problem, source)
     for number, path in enumerate(assignments, 1):
-        layouts[f"{path} ({number})" if str(path) in layouts else str(path)] = read_plan(problem, path)
+        has_own_faces = problem.settings.choose_faces and number < len(assignments)
+        layout = read_placement(problem, path) if has_own_faces else read_plan(problem, path)
+        layouts[f"{path} ({number})" if str(path) in layouts else str(path)] = layout
     return problem, layouts
 
 

@@ -72,7 +72,9 @@ class Project:
                 "With no assignment for today, the ranking by distance stands for it."
             )
         today = problem.units.contents(problem.start()) if problem.today is None else problem.today
-        self.problem = problem = replace(problem.with_settings(max_moves=None), today=today)
+        self.problem = problem = replace(
+            problem.with_settings(max_moves=None), today=today, first_layout=None
+        )
         self.folder = workspace / self.id
         self.lock = threading.RLock()
         self._reported_locks: set[str] = set()
@@ -174,7 +176,7 @@ class Project:
         board = scenario.board
         method = make_strategy(strategy)
         job = Job()
-        problem = replace(board.ruled(self.problem), today=board.contents, last_picked={})
+        problem = replace(board.ruled(self.problem), today=board.contents, last_picked={}, first_layout=None)
         problem = problem.with_settings(max_moves=max_moves)
         method.check(problem)
 

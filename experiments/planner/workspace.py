@@ -11,7 +11,7 @@ from slotopt.experiments.folders.problem_file import stated_settings
 from slotopt.experiments.planner.project import Project, StaleError
 from slotopt.problems.common.errors import InputError, unknown
 from slotopt.problems.common.validation import validated
-from slotopt.problems.io.loading import load_problem, read_plan
+from slotopt.problems.io.loading import load_to_show, read_plan
 from slotopt.problems.io.readers.assignments import PICK_HISTORY
 from slotopt.problems.io.readers.floors import SLOTS
 from slotopt.problems.io.readers.items import ITEMS
@@ -44,7 +44,7 @@ class Workspace:
         self._parts = {name: flags[name] for name in PART_SETTINGS if name in flags}
         self._uploads: dict[str, Path] = {}
         resumed = source is None and not flags and (folder / _OPEN).exists()
-        problem = load_problem(folder / _OPEN if resumed else source, **flags)
+        problem = load_to_show(folder / _OPEN if resumed else source, flags)
         has_plan = source is not None and Path(source, "assignment.csv").is_file()
         self.project = Project(problem, folder, read_plan(problem, source) if source and has_plan else None)
 
@@ -113,7 +113,7 @@ class Workspace:
         with self._loading:
             if any(job.running for job in self.project.jobs.values()):
                 raise InputError("A scenario is being optimised. Wait, or stop that search.")
-            problem = load_problem(**values)
+            problem = load_to_show(None, values)
             with self.project.lock:
                 self.project.write_files()
                 project = Project(problem, self.folder)

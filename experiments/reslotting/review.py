@@ -85,7 +85,7 @@ def _first_layout(warehouse: Problem, first: Orders, later: Orders) -> tuple[Pla
 def _as_it_stands(warehouse: Problem, policy: _Policy, orders: Orders) -> Problem:
     """The problem that a policy faces at a review, with these orders behind it."""
     standing = replace(warehouse, today=policy.layout.contents, last_picked=policy.layout.last_picked)
-    known = planned_from(standing, orders)
+    known = planned_from(standing, orders, policy.limit)
     if policy.limit is None:
         return known
     # A layout that breaks rules is mended first, even if that takes more moves than the limit.

@@ -68,7 +68,8 @@ class AimingStrategy(Strategy):
             model = self.model
         surrogate = Surrogate(problem, self.half_life, self.shrinkage, model)
         if start is None:
-            is_usable = problem.today is None and not problem.breaches(surrogate.ranked)
+            has_no_layout = problem.today is None and problem.first_layout is None
+            is_usable = has_no_layout and not problem.breaches(surrogate.ranked)
             start = surrogate.ranked if is_usable else problem.start()
         search.steer_by(surrogate.objective(start), start, renew=surrogate.objective)
 

@@ -13,12 +13,13 @@ from slotopt.problems.io.from_memory import as_source
 from slotopt.problems.io.hashes import changes_since_run, input_hashes, input_paths, input_sources
 from slotopt.problems.io.readers.assignments import Stock, read_assignment
 from slotopt.problems.io.readers.qaplib import best_known_cost, read_instance, read_solution
-from slotopt.problems.io.readers.warehouse import read_warehouse, with_stock
+from slotopt.problems.io.readers.warehouse import FacesFrom, read_contents, read_warehouse, with_stock
 from slotopt.problems.io.sources import has_suffix, resolve, result_folder
 from slotopt.problems.io.tables.table import TableReader
 from slotopt.problems.io.tables.updating import recover
 from slotopt.problems.model.in_memory import Source, short_name
 from slotopt.problems.model.settings import ProblemSettings
+from slotopt.problems.objectives.picking import Placement
 from slotopt.problems.preparation.checking import check_problem
 from slotopt.problems.problem import Problem
 
@@ -39,7 +40,8 @@ def load_problem(source: str | PathLike[str] | None = None, **settings: Any) -> 
             object, and the first two also a list of them: see docs/parts.md.
 
     Returns:
-        The problem. Its ``read_log`` says what was understood, and holds any warnings.
+        The problem. Its ``read_log`` says what was understood, and holds any warnings. A result that was
+        made with ``choose_faces`` has the faces of its plan. Pass ``choose_faces=True`` to choose again.
 
     Raises:
         InputError: An input cannot be read, or no plan can keep the rules.
@@ -49,19 +51,52 @@ def load_problem(source: str | PathLike[str] | None = None, **settings: Any) -> 
         >>> load_problem(orders=lines, layout={"aisles": 2, "bays": 3})
         Problem('orders', 2 items, 12 slots)
     """
-    name, instance, resolved = resolve(source, settings)
-    problem = load_resolved(name, instance, resolved)
-    warn_of_changes(problem, source, settings)
+    faces_from = None if settings.get("choose_faces") else own_assignment(source)
+    return _load(source, settings, faces_from)
+
+
+def load_to_plan(source: str | PathLike[str] | None, flags: Mapping[str, Any]) -> Problem:
+    """As ``load_problem``, but ``--choose-faces`` chooses afresh even for a result folder."""
+    return _load(source, flags, faces_from=None)
+
+
+def load_to_show(
+    source: str | PathLike[str] | None, flags: Mapping[str, Any], assignment: Path | None = None
+) -> Problem:
+    """As ``load_problem``, but ``--choose-faces`` takes its faces from the layout that is to be shown.
+
+    That is the ``assignment``, or else a result folder's own, or else today's layout.
+    """
+    table = own_assignment(source) if assignment is None else _assignment_source(assignment)
+    return _load(source, flags, table or "today")
+
+
+def own_assignment(source: object) -> Path | None:
+    """The assignment in the folder that a source names, or beside the run.toml that it names, if any."""
+    if not isinstance(source, str | PathLike):
+        return None
+    path = (result_folder(source) or Path(source)) / "assignment.csv"
+    return path if path.is_file() else None
+
+
+def _load(
+    source: str | PathLike[str] | None, flags: Mapping[str, Any], faces_from: FacesFrom | None
+) -> Problem:
+    name, instance, resolved = resolve(source, flags)
+    problem = load_resolved(name, instance, resolved, faces_from)
+    warn_of_changes(problem, source, flags)
     return problem
 
 
-def load_resolved(name: str, instance: Path | None, settings: ProblemSettings) -> Problem:
+def load_resolved(
+    name: str, instance: Path | None, settings: ProblemSettings, faces_from: FacesFrom | None = None
+) -> Problem:
     """Read and check the problem whose name, QAPLIB file and settings ``resolve`` has returned."""
     reader = TableReader(settings)
     for path in input_paths(settings, instance).values():
         _recover_around(path)
     reader.read_log.sha256 = input_hashes(input_sources(settings, instance))
-    problem = _load_qap(instance, reader) if instance else read_warehouse(name, reader)
+    problem = _load_qap(instance, reader) if instance else read_warehouse(name, reader, faces_from)
     reader.refuse_unused_columns()
     check_problem(problem)
     return problem
@@ -113,14 +148,24 @@ def read_plan(problem: Problem, path: Any) -> Plan:
     Raises:
         InputError: A slot is not on the floor, or a SKU has more or fewer slots than it needs.
     """
+    source = _assignment_source(path)
+    if isinstance(source, Path) and has_suffix(source, ".sln"):
+        return _plan_in_solution(problem, source)
+    return _plan_in_table(problem, source)
+
+
+def read_placement(problem: Problem, path: Any) -> Placement:
+    """As ``read_plan``, for an assignment that may give SKUs other numbers of faces than the problem does."""
+    return Placement(read_contents(problem, _assignment_source(path)))
+
+
+def _assignment_source(path: Any) -> Source:
     source = as_source("assignment", path)
     if isinstance(source, Path):
         if source.is_dir():
             source /= "assignment.csv"
         _recover_around(source)
-        if has_suffix(source, ".sln"):
-            return _plan_in_solution(problem, source)
-    return _plan_in_table(problem, source)
+    return source
 
 
 def _plan_in_table(problem: Problem, source: Source) -> Plan:

@@ -13,8 +13,29 @@ from slotopt.problems.model.orders import Orders
 class Catalogue:
     """All SKUs, also those that ``--choose-skus`` leaves in reserve. The fields are a problem's own."""
 
-    items: Items  # with 0 faces where ``--days-of-supply`` decides
+    items: Items  # with 0 faces where ``--days-of-supply`` or ``--choose-faces`` decides
     orders: Orders
     today: Array | None
     last_picked: Mapping[int, int]
     apart: list[Apart]
+
+
+@dataclass(frozen=True)
+class ReserveDemand:
+    """What a history loses when the lines of the SKUs in reserve are taken out of it."""
+
+    lines: float = 0.0
+    orders: float = 0.0  # that had no other lines
+    days: float = 0.0  # at either end of the history, with only such orders
+
+    @classmethod
+    def between(cls, whole: Orders | None, kept: Orders | None) -> "ReserveDemand":
+        """What the ``whole`` history has beyond the lines that are ``kept``."""
+        if whole is None or kept is None:
+            return cls()
+        days = (whole.days or 0.0) - (kept.days or 0.0)
+        return cls(len(whole.item) - len(kept.item), len(whole) - len(kept), days)
+
+    def scaled(self, share: float) -> "ReserveDemand":
+        """What to expect beside another history, with this share of the orders."""
+        return ReserveDemand(self.lines * share, self.orders * share)

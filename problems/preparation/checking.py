@@ -20,8 +20,7 @@ _TRIED_SWAPS = 20
 
 def check_problem(problem: Problem) -> None:
     """Raise InputError for what cannot be planned, and add a warning to the read log for what is only odd."""
-    _check_room_and_demand(problem)
-    _check_pins(problem)
+    check_inputs(problem)
     if problem.today is not None and (broken := problem.layout_breaches(problem.today)):
         problem.read_log.warn(
             f"Today's layout breaks {counted(len(broken), 'rule')}, which every plan mends "
@@ -31,6 +30,12 @@ def check_problem(problem: Problem) -> None:
     problem.start()
     if problem.settings.choices():
         _try_stated_parts(problem)
+
+
+def check_inputs(problem: Problem) -> None:
+    """The checks that must pass before any plan can be made."""
+    _check_room_and_demand(problem)
+    _check_pins(problem)
 
 
 def _check_room_and_demand(problem: Problem) -> None:

@@ -1,138 +1,70 @@
 """How many pick faces an item gets, and which items get any."""
 
-from dataclasses import replace
 
 import numpy as np
 
 from slotopt.problems.common.arrays import Array
-from slotopt.problems.common.errors import InputError, some
-from slotopt.problems.model.apart import Apart
-from slotopt.problems.model.units import BLANK
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.model.settings import ProblemSettings
+from slotopt.problems.model.sizes import litres_of_slots, litres_of_units
+from slotopt.problems.preparation.paying_faces import choose_faces, with_faces
+from slotopt.problems.preparation.reserve import choose_skus
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.composing import eligibility
-from slotopt.problems.rules.placing import ShortageError, place
 
 
 def faces_for_supply(problem: Problem, days: float) -> Array:
     """Faces that hold so many days of mean demand, in slots of the median size open to the item."""
-    items, slots, settings = problem.items, problem.floor.slots, problem.settings
+    items, settings = problem.items, problem.settings
+    unit_litres, slot_litres = litres_of_units(items), litres_of_slots(problem.floor.slots)
     orders = problem.history("--days-of-supply")
-    if orders.days is None or np.isnan(items.volume).all() or np.isnan(slots.capacity).all():
+    if orders.days is None or np.isnan(unit_litres).all() or np.isnan(slot_litres).all():
         raise InputError(
             "--days-of-supply needs dated orders, 'volume' in --items and 'capacity' in --slots. "
-            "Add what is missing."
+            "Dimensions can stand for either size. Add what is missing."
         )
-    litres = np.bincount(orders.item, orders.quantity, len(items)) * items.volume
+    litres = np.bincount(orders.item, orders.quantity, len(items)) * unit_litres
     # Items that are still to be sized have 0 faces, which a constraint should not have to expect.
-    with_a_face = replace(problem, items=replace(items, faces=np.maximum(items.faces, 1)))
+    with_a_face = with_faces(problem, np.maximum(items.faces, 1))
     eligible = eligibility(with_a_face, with_a_face.constraints)
-    open_to = (slots.capacity[row[eligible.slot_class] & (slots.capacity > 0)] for row in eligible.allowed)
+    open_to = (slot_litres[row[eligible.slot_class] & (slot_litres > 0)] for row in eligible.allowed)
     capacity = np.array([np.median(sizes) if len(sizes) else np.inf for sizes in open_to])
     needed = np.nan_to_num(litres / orders.days * days / capacity[eligible.item_class])
     return np.asarray(np.ceil(needed - 1e-9).clip(1, settings.max_faces), np.int64)
 
 
-def _keeping(problem: Problem, kept: Array) -> Problem:
-    """The problem with only the items marked in ``kept``. The others go to reserve."""
-    number = np.append(np.where(kept, np.cumsum(kept) - 1, BLANK), BLANK)
-    today, skus = problem.today, problem.items.skus
-    gone = [] if today is None else np.flatnonzero((today != BLANK) & ~kept[today]).tolist()
-    return replace(
-        problem,
-        items=problem.items.take(kept),
-        orders=None if problem.orders is None else problem.orders.renumbered(number),
-        today=None if today is None else number[today],
-        last_picked={int(number[i]): slot for i, slot in problem.last_picked.items() if kept[i]},
-        leaving={} if today is None else {slot: skus[today[slot]] for slot in gone},
-        reserve=tuple(skus[~kept]),
-        apart=[
-            Apart(int(number[pair.item]), int(number[pair.other]), pair.metres)
-            for pair in problem.apart
-            if kept[pair.item] and kept[pair.other]
-        ],
-    )
-
-
-def choose_skus(problem: Problem) -> Problem:
-    """The problem with pinned items, and then the most picks a face, while the rules leave a slot."""
+def usual_faces(problem: Problem) -> Array:
+    """By item: its stated faces, or else as many as today or as it has pins, and at least one."""
     items = problem.items
-    if problem.stated_similarity is not None:
-        raise InputError("--choose-skus works from orders. Leave out --similarity.")
-    pinned = items.pins.astype(bool)
-    ranked = np.lexsort((-problem.ratio, ~pinned))
-    eligible = eligibility(problem, problem.constraints)
-    homeless = ~eligible.allowed.max(axis=1)[eligible.item_class]
-    if homeless.any():
-        skus = some(items.skus[homeless].tolist())
-        problem.read_log.warn(f"No slot at all suits {skus}. Check their zones and sizes.")
-    barred = np.zeros(len(items), bool)
-    while True:
-        kept = _as_many_as_fit(problem, ranked[~barred[ranked]])
-        if not kept.any():
-            _refuse_without_picks(problem, _keeping(problem, kept), homeless)
-        if not kept.any() or (pinned & ~kept).any():
-            raise InputError("Too few slots are open to these items, even with --choose-skus.")
-        chosen = _keeping(problem, kept)
-        try:
-            place(chosen, chosen.rules, chosen.busiest_first, problem.floor.nearest_first)
-        except ShortageError as shortage:
-            is_stuck = np.isin(ranked, np.flatnonzero(kept)[shortage.items]) & ~pinned[ranked]
-            if not is_stuck.any():
-                raise
-            slowest_first = ranked[is_stuck][::-1]
-            giving_way, spare_slots = _giving_way(items.faces, slowest_first, shortage.excess)
-            barred[giving_way] = True
-            # Items that wait for the same slots would only cause the same shortage.
-            are_rivals = np.isin(eligible.item_class, eligible.item_class[slowest_first])
-            barred |= ~kept & are_rivals & (items.faces > spare_slots)
-        else:
-            _refuse_without_picks(problem, chosen, homeless)
-            return chosen
+    held = 0 if problem.today is None else problem.faces_held(problem.today)
+    usual = np.maximum(np.maximum(held, list(map(len, items.pins))), 1)
+    return np.where(items.faces == 0, usual, items.faces)
 
 
-def _as_many_as_fit(problem: Problem, candidates: Array) -> Array:
-    """By item: whether it gets its faces, if the candidates take the floor's usable slots in turn."""
-    kept = np.zeros(len(problem.items), bool)
-    room = int((~problem.floor.slots.blocked).sum())
-    for item in candidates.tolist():
-        if problem.items.faces[item] <= room:
-            kept[item] = True
-            room -= problem.items.faces[item]
-    return kept
-
-
-def _giving_way(faces: Array, slowest_first: Array, excess: int) -> tuple[list[int], int]:
-    """The slowest items that free ``excess`` slots, less any that then still fit, and the spare slots."""
-    enough = np.searchsorted(np.cumsum(faces[slowest_first]), excess) + 1
-    spare_slots = int(faces[slowest_first[:enough]].sum()) - excess
-    giving_way = []
-    for item in slowest_first[:enough][::-1].tolist():
-        if faces[item] <= spare_slots:
-            spare_slots -= faces[item]
-        else:
-            giving_way.append(item)
-    return giving_way, spare_slots
-
-
-def _refuse_without_picks(problem: Problem, chosen: Problem, homeless: Array) -> None:
-    if problem.orders is None or chosen.orders:
+def refuse_conflicts(settings: ProblemSettings) -> None:
+    """Raise InputError for settings that ``--choose-faces`` cannot go with."""
+    if not settings.choose_faces:
         return
-    items = problem.items
-    ordered = np.flatnonzero(problem.orders.picks(len(items)))
-    zones = sorted(set(items.zone[ordered[homeless[ordered]]]) - {"", *problem.floor.slots.zone})
-    cause = f"no slot is in the zone {some(zones)}" if zones else "no slot is left that suits them"
-    raise InputError(
-        f"--choose-skus gives none of the ordered SKUs ({some(items.skus[ordered].tolist())}) a pick face: "
-        f"{cause}. Add such slots in --slots, or correct the items' zones and sizes."
-    )
+    if settings.days_of_supply:
+        raise InputError("--choose-faces and --days-of-supply both set the number of faces. Leave one out.")
+    if settings.objective in ("route", "liu"):
+        raise InputError(
+            f"--choose-faces weighs restocking and moving in hours, which --objective {settings.objective} "
+            "does not count. Use --objective hours, or leave one out."
+        )
+    if not settings.orders:
+        raise InputError("--choose-faces needs an order history. Give one with --orders.")
 
 
-def with_faces_chosen(problem: Problem) -> Problem:
-    """Apply ``--days-of-supply`` to the items with 0 faces, and then ``--choose-skus``, if they are set."""
+def with_faces_chosen(problem: Problem, max_moves: int | None = None) -> Problem:
+    """Apply ``--choose-faces``, or ``--days-of-supply`` to the items with 0 faces, and ``--choose-skus``.
+
+    ``max_moves`` limits what ``--choose-faces`` moves, but gives way where mending today's layout takes more.
+    """
     items, settings = problem.items, problem.settings
+    if settings.choose_faces:
+        return choose_faces(with_faces(problem, usual_faces(problem)), max_moves)
     if settings.days_of_supply:
         needed = np.maximum(faces_for_supply(problem, settings.days_of_supply), list(map(len, items.pins)))
-        problem = replace(
-            problem, items=replace(items, faces=np.where(items.faces == 0, needed, items.faces))
-        )
+        problem = with_faces(problem, np.where(items.faces == 0, needed, items.faces))
     return choose_skus(problem) if settings.choose_skus else problem

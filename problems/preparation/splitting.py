@@ -6,6 +6,7 @@ import numpy as np
 
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.common.errors import InputError
+from slotopt.problems.model.catalogue import ReserveDemand
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.parts.part import PartError
@@ -28,10 +29,11 @@ class Split:
 
 
 def whole_warehouse(problem: Problem) -> Problem:
-    """Every SKU and every order line, before ``--days-of-supply`` and ``--choose-skus`` were applied."""
+    """Every SKU and every order line, before the orders chose any faces or SKUs."""
     if problem.catalogue is None:
         return problem
-    return replace(problem, **vars(problem.catalogue), leaving={}, reserve=(), catalogue=None)
+    whole = replace(problem, **vars(problem.catalogue), catalogue=None, first_layout=None)
+    return replace(whole, leaving={}, reserve=(), reserve_demand=ReserveDemand())
 
 
 def renumbering(source: Problem, target: Problem) -> Array:
@@ -39,12 +41,15 @@ def renumbering(source: Problem, target: Problem) -> Array:
     return np.array([*(target.items.index.get(sku, BLANK) for sku in source.items.skus), BLANK])
 
 
-def planned_from(warehouse: Problem, orders: Orders) -> Problem:
-    """A ``whole_warehouse`` with only these orders, and with the faces and SKUs that they call for."""
+def planned_from(warehouse: Problem, orders: Orders, max_moves: int | None = None) -> Problem:
+    """A ``whole_warehouse`` with only these orders, and with the faces and SKUs that they call for.
+
+    ``with_faces_chosen`` explains ``max_moves``.
+    """
     known = replace(warehouse.with_orders(orders), read_log=replace(warehouse.read_log, warnings=[]))
     while True:
         try:
-            return _feasible(with_faces_chosen(known))
+            return _feasible(with_faces_chosen(known, max_moves))
         except InputError:
             # Earlier demand may ask for more faces than the floor has.
             if not known.settings.days_of_supply or known.settings.max_faces == 1:

@@ -16,10 +16,12 @@ _EXACT_MENDING_UP_TO = 5_000  # slots
 
 
 def first_plan(problem: Warehouse, rules: Rules) -> Plan:
-    """Today's layout with its breaches mended, or else the busiest items nearest the depot.
+    """The problem's first layout or today's, with its breaches mended, or else the busiest items nearest.
 
     Raises InputError, with the reason, if no plan that keeps every rule is found.
     """
+    if (chosen := _like_first_layout(problem, rules)) is not None:
+        return chosen
     keep = None if problem.today is None else units_in_layout(problem, rules, problem.today)
     plan = place(problem, rules, problem.busiest_first, problem.floor.nearest_first, keep)
     if count_moves(rules.homes, plan) > rules.max_moves and problem.size <= _EXACT_MENDING_UP_TO:
@@ -36,6 +38,16 @@ def first_plan(problem: Warehouse, rules: Rules) -> Plan:
             f"but --max-moves is {rules.max_moves}. Raise it."
         )
     return mended
+
+
+def _like_first_layout(problem: Warehouse, rules: Rules) -> Plan | None:
+    """None if there is no such layout, or if the rules have changed since and allow nothing near it."""
+    if problem.first_layout is None:
+        return None
+    keep = units_in_layout(problem, rules, problem.first_layout)
+    placed = place(problem, rules, problem.busiest_first, problem.floor.nearest_first, keep)
+    mended = mend(problem, rules, placed)
+    return None if mended is None or count_moves(rules.homes, mended) > rules.max_moves else mended
 
 
 def _with_fewest_moves(rules: Rules) -> Plan:

@@ -1,17 +1,19 @@
 """One problem from all of a warehouse's files."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Literal, TypeAlias
 
 import numpy as np
 
+from slotopt.problems.common.arrays import Array
 from slotopt.problems.common.errors import InputError, counted, some
 from slotopt.problems.common.names import loose, natural_sorted, near_matches
 from slotopt.problems.demand.similarity import Similarity
 from slotopt.problems.io.readers.array_labels import similarity_labels
-from slotopt.problems.io.readers.assignments import Stock, read_current
+from slotopt.problems.io.readers.assignments import Stock, read_assignment, read_current
 from slotopt.problems.io.readers.floors import read_floor
 from slotopt.problems.io.readers.items import describe_items, read_apart, read_item_table
 from slotopt.problems.io.readers.orders import read_orders
@@ -19,11 +21,16 @@ from slotopt.problems.io.tables.matrix import read_matrix
 from slotopt.problems.io.tables.table import Table, TableReader
 from slotopt.problems.model.apart import apart_by_group
 from slotopt.problems.model.catalogue import Catalogue
+from slotopt.problems.model.in_memory import Source
 from slotopt.problems.model.items import Items
 from slotopt.problems.model.read_log import ReadLog
 from slotopt.problems.model.units import BLANK
-from slotopt.problems.preparation.faces import with_faces_chosen
+from slotopt.problems.preparation.faces import refuse_conflicts, usual_faces, with_faces_chosen
+from slotopt.problems.preparation.paying_faces import laid_out_as
 from slotopt.problems.problem import Problem
+
+#: The layout that a problem takes its faces from: an assignment, or today's if there is one.
+FacesFrom: TypeAlias = Source | Literal["today"]
 
 
 def _compare(read_log: ReadLog, skus: Collection[str], known: Collection[str], what: str) -> None:
@@ -67,16 +74,13 @@ def with_stock(problem: Problem, stock: Stock) -> Problem:
     return replace(problem, today=today, last_picked=last_picked, today_origin=stock.origin)
 
 
-def _keep_todays_faces(items: Items, stock: Stock) -> None:
-    """Items with no stated faces have as many as today or as they have pins, and at least one."""
-    held = Counter(stock.sku_in.values())
-    usual = [max(held[sku], len(pins), 1) for sku, pins in zip(items.skus, items.pins, strict=True)]
-    items.faces[:] = np.where(items.faces == 0, usual, items.faces)
+def read_warehouse(name: str, reader: TableReader, faces_from: FacesFrom | None = None) -> Problem:
+    """The problem of this name, from all the inputs in the reader's settings. It is not checked yet.
 
-
-def read_warehouse(name: str, reader: TableReader) -> Problem:
-    """The problem of this name, from all the inputs in the reader's settings. It is not checked yet."""
+    Under ``--choose-faces``, a layout in ``faces_from`` takes the place of the search for faces.
+    """
     settings = reader.settings
+    refuse_conflicts(settings)
     read_log = reader.read_log
     if not (settings.orders or settings.items):
         raise InputError("There is no demand. Give --orders, or --items with throughputs.")
@@ -108,12 +112,36 @@ def read_warehouse(name: str, reader: TableReader) -> Problem:
         problem = replace(problem, stated_similarity=_read_similarity(reader, items, table))
     if settings.current:
         problem = with_stock(problem, stock)
-    if not settings.days_of_supply:
-        _keep_todays_faces(items, stock)
-    chosen = with_faces_chosen(problem)
+    if not (settings.days_of_supply or settings.choose_faces):
+        items.faces[:] = usual_faces(problem)
+    layout = _given_layout(problem, faces_from) if settings.choose_faces else None
+    chosen = with_faces_chosen(problem) if layout is None else laid_out_as(problem, layout)
     if chosen is problem or orders is None:
         return chosen
     return replace(chosen, catalogue=Catalogue(items, orders, problem.today, problem.last_picked, apart))
+
+
+def _given_layout(problem: Problem, faces_from: FacesFrom | None) -> Array | None:
+    """The item in each slot of the layout that gives the faces, if there is one."""
+    if faces_from is None:
+        return None
+    layout = problem.today if faces_from == "today" else read_contents(problem, faces_from)
+    if (
+        layout is not None
+        and problem.settings.choose_skus
+        and not np.isin(problem.history().item, layout).any()
+    ):
+        what = "Today's layout" if faces_from == "today" else faces_from
+        raise InputError(f"{what} holds none of the ordered SKUs. Check that it belongs to these orders.")
+    return layout
+
+
+def read_contents(problem: Problem, source: Source) -> Array:
+    """The item in each slot of an assignment, with any number of faces each. Unknown SKUs are left out."""
+    contents = np.full(problem.size, BLANK)
+    for slot, sku in read_assignment(TableReader(problem.settings), source, problem.floor).items():
+        contents[problem.floor.index[slot]] = problem.items.index.get(sku, BLANK)
+    return contents
 
 
 def _read_similarity(reader: TableReader, items: Items, table: Table | None) -> Similarity:
