@@ -8,20 +8,22 @@ from slotopt.problems.common.arrays import Array
 from slotopt.problems.jit.compiled import inner, kernel
 from slotopt.problems.jit.random import new_stream, uniform
 from slotopt.problems.jit.structs import Struct
+from slotopt.problems.preparation.face_search.detours import recent_metres
 from slotopt.problems.preparation.face_search.limits import Limits, keeps_limits
-from slotopt.problems.preparation.face_search.prices import Prices, price, prices_of
+from slotopt.problems.preparation.face_search.prices import Prices, paying_tours, price, prices_of
 from slotopt.problems.preparation.face_search.shelves import keep_step, shelves_of, undo_step
 from slotopt.problems.preparation.face_search.steps import Stepper, take_step
 from slotopt.problems.problem import Problem
 
-_STEPS_A_SLOT = 3_000
+_STEPS_A_SLOT = 1_600
+_LEAST_STEPS = 100_000
+_ROUNDS = 4
 _PIECE = 50_000  # steps between two returns to Python, which alone sees Ctrl-C
-_STAGES = 60
-_HOTTEST = 0.3  # times the mean cost of an item
-_COLDEST = 0.003
+_STAGES = 30  # of a round, each at one temperature
+_HOTTEST = 0.2  # times the mean cost of an item
+_COLDEST = 0.005
 _DRAWS_AN_ITEM = 4
 _ROUNDING = 1e-9  # of the total cost
-_ROUNDS = 1
 
 
 class Ledger(Struct):
@@ -36,7 +38,7 @@ class Ledger(Struct):
 
 
 class Annealer:
-    """A search from the start of these ``limits``, which keeps its cost up to date step by step."""
+    """A search from the item in each slot at the ``start``, which keeps its cost up to date step by step."""
 
     def __init__(self, prices: Prices, limits: Limits, start: Array, blocked: Array) -> None:
         items = len(prices.picks)
@@ -82,12 +84,25 @@ class Annealer:
 
 
 def best_layout(problem: Problem, limits: Limits) -> Array:
-    """The item in each slot, in the cheapest layout that is found within these limits."""
-    contents = limits.start
+    """The item in each slot, in the cheapest layout that is found within these limits.
+
+    An aisle gets cheaper as more tours pass it, so each round prices walking afresh.
+    """
+    steps = max(_STEPS_A_SLOT * problem.size, _LEAST_STEPS) // _ROUNDS
+    blocked = problem.floor.slots.blocked
+    layouts = [limits.start]
     for _ in range(_ROUNDS):
-        annealer = Annealer(prices_of(problem, contents), limits, contents, problem.floor.slots.blocked)
-        contents = annealer.cooled(_STEPS_A_SLOT * problem.size // _ROUNDS)
-    return contents
+        prices = prices_of(problem, layouts[-1])
+        layouts.append(Annealer(prices, limits, layouts[-1], blocked).cooled(steps))
+    # A price for each slot can mislead, so whole tours decide between the rounds and the start.
+    but_walking = prices.but(pick=problem.level_cost / problem.settings.walking_speed)
+    seconds_a_metre = paying_tours(problem) / problem.settings.walking_speed
+
+    def seconds(contents: Array) -> float:
+        walking = seconds_a_metre * recent_metres(problem, contents)
+        return walking + Annealer(but_walking, limits, contents, blocked).seconds
+
+    return min(layouts, key=seconds)
 
 
 def _draws(seconds: Array) -> Array:

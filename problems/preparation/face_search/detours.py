@@ -3,6 +3,7 @@
 import numpy as np
 
 from slotopt.problems.common.arrays import Array, starts
+from slotopt.problems.model.orders import Orders
 from slotopt.problems.objectives.picking import Placement
 from slotopt.problems.problem import Problem
 
@@ -23,7 +24,7 @@ def detours(problem: Problem, contents: Array) -> Array:
     The way from the depot would overstate that many times, where a tour passes close by for its other lines.
     """
     router = problem.router
-    is_slow = router.is_python or not router.follows_aisles or router.name == "optimal"
+    is_slow = _is_slow(problem)
     if is_slow:
         tours = _sampled_tours(problem, contents, _SLOW_SAMPLED_LINES, _SLOW_MOST_STOPS)
     else:
@@ -37,14 +38,37 @@ def detours(problem: Problem, contents: Array) -> Array:
     return np.asarray(added[probe_of_slot] / len(tours))
 
 
+def recent_metres(problem: Problem, contents: Array) -> float:
+    """The mean length of a recent tour, given the item in each slot. Lines from reserve are left out."""
+    recent = _recent_tours(problem)
+    if _is_slow(problem):
+        recent = recent.take(slice(-_LEAST_RECENT, None))
+    walked, slots = _picked_from_faces(problem, recent, contents)
+    return float(problem.router.lengths(walked.start, slots).sum() / len(recent))
+
+
+def _is_slow(problem: Problem) -> bool:
+    router = problem.router
+    return router.is_python or not router.follows_aisles or router.name == "optimal"
+
+
+def _recent_tours(problem: Problem) -> Orders:
+    lists = problem.pick_lists
+    return lists.take(slice(-max(int(_RECENT_SHARE * len(lists)), _LEAST_RECENT), None))
+
+
+def _picked_from_faces(problem: Problem, lists: Orders, contents: Array) -> tuple[Orders, Array]:
+    """The lines of the items that have a slot, and the slot of each."""
+    layout, items = Placement(contents), len(problem.items)
+    walked = lists.only_items(layout.has_slot(items))
+    return walked, layout.line_slots(items, walked)
+
+
 def _sampled_tours(problem: Problem, contents: Array, count: int, most_stops: int) -> list[Array]:
     """For lines spread evenly over the recent tours: the slots of the other lines on each one's tour."""
-    lists, layout = problem.pick_lists, Placement(contents)
-    recent = lists.take(slice(-max(int(_RECENT_SHARE * len(lists)), _LEAST_RECENT), None))
-    recent = recent.only_items(layout.has_slot(len(problem.items)))
+    recent, slots = _picked_from_faces(problem, _recent_tours(problem), contents)
     if not len(recent):
         return [np.zeros(0, np.int64)]
-    slots = layout.line_slots(len(problem.items), recent)
     # By tour size, so that an even spread takes short and long tours in their true proportions.
     tour_of_line = recent.order_of_line
     by_size = np.argsort(recent.sizes[tour_of_line], kind="stable")

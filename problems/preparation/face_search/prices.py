@@ -36,7 +36,9 @@ class Prices(Struct):
 def prices_of(problem: Problem, contents: Array) -> Prices:
     """The prices for a problem. Walking is priced beside the tours of this layout: the item in each slot."""
     settings, lists = problem.settings, problem.pick_lists
-    picks, quantity = _coming_demand(problem)
+    demand = problem.outlook if _has_outlook(problem) else problem
+    picks = paying_tours(problem) * demand.picks_a_tour
+    quantity = paying_tours(problem) * demand.quantity_a_tour
     restock = 60 * settings.restock_minutes
     # Orders that share a tour share a pick from a face, but each of their lines comes from reserve.
     lines_a_pick = len(problem.history().item) / len(lists.item)
@@ -58,13 +60,14 @@ def prices_of(problem: Problem, contents: Array) -> Prices:
     )
 
 
-def _coming_demand(problem: Problem) -> tuple[Array, Array]:
-    """By item: its picks and its quantity. A short history is taken as it is, as other searches take it."""
-    if len(problem.history()) + problem.held_out_orders < ENOUGH_ORDERS:
-        tours = problem.tours_in_horizon
-        return tours * problem.picks_a_tour, tours * problem.quantity_a_tour
-    outlook = problem.outlook
-    return outlook.paying_tours * outlook.picks_a_tour, outlook.paying_tours * outlook.quantity_a_tour
+def _has_outlook(problem: Problem) -> bool:
+    """A short history is taken as it is, as other searches take it."""
+    return len(problem.history()) + problem.held_out_orders >= ENOUGH_ORDERS
+
+
+def paying_tours(problem: Problem) -> float:
+    """The tours over which a choice of faces must pay."""
+    return problem.outlook.paying_tours if _has_outlook(problem) else problem.tours_in_horizon
 
 
 @inline

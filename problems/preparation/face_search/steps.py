@@ -9,10 +9,10 @@ from slotopt.problems.preparation.face_search.limits import Limits, may_take
 from slotopt.problems.preparation.face_search.shelves import NONE, Shelves, put
 
 # Where the share of each kind of step ends, between 0 and 1. The rest go to ``_go_home``.
-_GROW = 0.25
-_SHRINK = 0.30
-_SWAP = 0.62
-_EXCHANGE = 0.72
+_GROW = 0.12
+_SHRINK = 0.15
+_SWAP = 0.72
+_EXCHANGE = 0.80
 _RESETTLE = 0.90
 _TRIES = 8  # for a slot that an item may take
 _FAR = 0.2  # how often an item that may be split looks beyond the bays beside it
