@@ -72,15 +72,15 @@ class Project:
                 "With no assignment for today, the ranking by distance stands for it."
             )
         today = problem.units.contents(problem.start()) if problem.today is None else problem.today
-        self.problem = problem = replace(
-            problem.with_settings(max_moves=None), today=today, first_layout=None
-        )
+        self.problem = problem = replace(problem.with_settings(max_moves=None), today=today)
         self.folder = workspace / self.id
         self.lock = threading.RLock()
         self._reported_locks: set[str] = set()
         self.jobs: dict[str, Job] = {}
         self._state = problem.objective.state(problem.start())
         self.start_cost = float(self._state.cost[0])
+        if problem.first_layout is not None:  # that is a plan already, and savings count from today
+            self.start_cost = problem.cost(problem.plan_like(today))
         self.scenarios = {
             path.parent.name: Scenario.open(path.parent, problem)
             for path in sorted(self.folder.glob(f"*/{STATE}"))

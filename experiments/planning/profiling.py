@@ -9,7 +9,7 @@ import numpy as np
 from slotopt.experiments.planning.records import ReadLogRecord, read_log_record
 from slotopt.problems.common.arrays import Array, spans
 from slotopt.problems.demand.similarity import co_occurrence
-from slotopt.problems.io.loading import load_resolved, warn_of_changes
+from slotopt.problems.io.loading import load_resolved, own_assignment, warn_of_changes
 from slotopt.problems.io.readers.orders import read_orders
 from slotopt.problems.io.readers.warehouse import warn_of_look_alikes
 from slotopt.problems.io.sources import resolve
@@ -161,7 +161,7 @@ def check(source: str | PathLike[str] | None = None, **settings: Any) -> Profile
     """
     name, instance, stated = resolve(source, settings)
     if instance or not stated.orders or stated.layout or stated.slots or stated.distances:
-        problem = load_resolved(name, instance, stated)
+        problem = load_resolved(name, instance, stated, own_assignment(source))
         warn_of_changes(problem, source, settings)
         return describe(problem)
     reader = TableReader(stated)

@@ -1,6 +1,5 @@
 """How many pick faces an item gets, and which items get any."""
 
-
 import numpy as np
 
 from slotopt.problems.common.arrays import Array

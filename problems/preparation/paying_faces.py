@@ -13,7 +13,9 @@ from slotopt.problems.preparation.face_search.annealing import best_layout
 from slotopt.problems.preparation.face_search.limits import Limits, has_known_size, limits_of
 from slotopt.problems.preparation.reserve import choose_skus, keeping
 from slotopt.problems.problem import Problem
+from slotopt.problems.rules.first_plan import like_first_layout
 from slotopt.problems.rules.homes import count_moves
+from slotopt.problems.rules.placing import ShortageError
 
 
 def with_faces(problem: Problem, faces: Array) -> Problem:
@@ -49,14 +51,20 @@ def choose_faces(problem: Problem, max_moves: int | None = None) -> Problem:
             f"No ordered SKU earns a pick face at --reserve-pick-minutes "
             f"{problem.settings.reserve_pick_minutes:g}. Raise that, or leave out --choose-skus."
         )
-    try:
-        chosen.start()  # mends what the search does not know of, such as users' own constraints
-    except PartError:
-        raise
-    except InputError as refusal:
-        problem.read_log.warn(f"--choose-faces changes no faces, since its choice breaks a rule. {refusal}")
+    if not _can_be_mended(chosen):
+        problem.read_log.warn(
+            "--choose-faces changes no faces, since no layout near its choice keeps every --constraint."
+        )
         return started
     return chosen
+
+
+def _can_be_mended(chosen: Problem) -> bool:
+    """The search does not know of users' constraints between items, nor of any that depend on the faces."""
+    try:
+        return like_first_layout(chosen, chosen.rules) is not None
+    except ShortageError:
+        return False
 
 
 def search_limits(whole: Problem, started: Problem, max_moves: int | None = None) -> Limits:

@@ -20,7 +20,7 @@ def first_plan(problem: Warehouse, rules: Rules) -> Plan:
 
     Raises InputError, with the reason, if no plan that keeps every rule is found.
     """
-    if (chosen := _like_first_layout(problem, rules)) is not None:
+    if (chosen := like_first_layout(problem, rules)) is not None:
         return chosen
     keep = None if problem.today is None else units_in_layout(problem, rules, problem.today)
     plan = place(problem, rules, problem.busiest_first, problem.floor.nearest_first, keep)
@@ -40,8 +40,8 @@ def first_plan(problem: Warehouse, rules: Rules) -> Plan:
     return mended
 
 
-def _like_first_layout(problem: Warehouse, rules: Rules) -> Plan | None:
-    """None if there is no such layout, or if the rules have changed since and allow nothing near it."""
+def like_first_layout(problem: Warehouse, rules: Rules) -> Plan | None:
+    """The problem's first layout, mended. None if it has none, or if the rules allow nothing near it."""
     if problem.first_layout is None:
         return None
     keep = units_in_layout(problem, rules, problem.first_layout)

@@ -10,6 +10,7 @@ from slotopt.problems.preparation.face_search.shelves import NONE, Shelves
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.checks import Rules
 from slotopt.problems.rules.composing import eligibility
+from slotopt.problems.rules.runs import gaps_in_runs
 
 _ANY_POINT = -2
 
@@ -85,15 +86,10 @@ def _staying_together(problem: Problem, start: Array) -> Array:
     bay, items = problem.floor.bay_number, len(problem.items)
     if bay is None or problem.settings.faces_together is False:
         return np.zeros(items, bool)
-    layouts = [start] if problem.today is None else [start, problem.today]
-    return np.asarray(~np.any([_is_split(contents, bay, items) for contents in layouts], axis=0))
-
-
-def _is_split(contents: Array, bay: Array, items: int) -> Array:
-    """By item: whether its bays are more than one unbroken run."""
-    item, bays = np.unique(np.column_stack((contents, bay))[contents != BLANK], axis=0).T
-    is_gap = (np.diff(item) == 0) & (np.diff(bays) > 1)
-    return np.bincount(item[1:][is_gap], minlength=items) > 0
+    gaps = gaps_in_runs(bay, start, items)
+    if problem.today is not None:
+        gaps += gaps_in_runs(bay, problem.today, items)
+    return np.asarray(gaps == 0)
 
 
 @inline

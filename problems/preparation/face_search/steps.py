@@ -15,6 +15,7 @@ _SWAP = 0.72
 _EXCHANGE = 0.80
 _RESETTLE = 0.90
 _TRIES = 8  # for a slot that an item may take
+_BOLD = 0.2  # how often an item from reserve tries several faces, which may pay where one does not
 _FAR = 0.2  # how often an item that may be split looks beyond the bays beside it
 
 
@@ -36,10 +37,10 @@ def take_step(stepper: Stepper) -> None:
     kind = uniform(stepper.stream)
     if kind >= _RESETTLE:
         _go_home(stepper)
+    elif _SWAP <= kind < _EXCHANGE:
+        _exchange(stepper, item)
     elif kind >= _EXCHANGE or stepper.shelves.faces[item] == 0:
         _resettle(stepper, item)
-    elif kind >= _SWAP:
-        _exchange(stepper, item)
     elif kind >= _SHRINK:
         _swap(stepper, item)
     elif kind >= _GROW:
@@ -53,10 +54,11 @@ def take_step(stepper: Stepper) -> None:
 
 @inline
 def _shrink(stepper: Stepper, item: int) -> None:
-    """Give up one face, or all of them if the item cannot do with fewer."""
-    put(stepper.shelves, _own_slot(stepper, item), BLANK)
-    if stepper.shelves.faces[item] < stepper.limits.least_faces[item]:
+    """Give up one face, or all at once: each face fewer may cost more, and none at all less."""
+    if stepper.limits.may_lose_all and uniform(stepper.stream) < 0.5:
         _send_to_reserve(stepper.shelves, item)
+    else:
+        put(stepper.shelves, _own_slot(stepper, item), BLANK)
 
 
 @inline
@@ -72,7 +74,7 @@ def _swap(stepper: Stepper, item: int) -> None:
 
 @inline
 def _exchange(stepper: Stepper, item: int) -> None:
-    """Two items take all of each other's slots."""
+    """Two items take all of each other's slots. The first may come from reserve."""
     shelves = stepper.shelves
     there = _any_slot(stepper, item)
     other = BLANK if there == NONE else shelves.contents[there]
@@ -95,7 +97,8 @@ def _resettle(stepper: Stepper, item: int) -> None:
     there = _any_slot(stepper, item)
     if there == NONE:
         return
-    faces = 1 + below(stepper.stream, shelves.faces[item] + 1)
+    is_bold = shelves.faces[item] == 0 and uniform(stepper.stream) < _BOLD
+    faces = 1 + below(stepper.stream, limits.most_faces[item] if is_bold else shelves.faces[item] + 1)
     faces = min(max(faces, limits.least_faces[item]), limits.most_faces[item])
     _send_to_reserve(shelves, item)
     _take(stepper, item, there)
