@@ -8,9 +8,9 @@ from slotopt.problems.common.arrays import Array
 from slotopt.problems.jit.compiled import inner, kernel
 from slotopt.problems.jit.random import new_stream, uniform
 from slotopt.problems.jit.structs import Struct
-from slotopt.problems.preparation.face_search.detours import recent_metres
+from slotopt.problems.preparation.face_search.detours import metres_a_tour
 from slotopt.problems.preparation.face_search.limits import Limits, keeps_limits
-from slotopt.problems.preparation.face_search.prices import Prices, paying_tours, price, prices_of
+from slotopt.problems.preparation.face_search.prices import Prices, looks_ahead, price, prices_of
 from slotopt.problems.preparation.face_search.shelves import keep_step, shelves_of, undo_step
 from slotopt.problems.preparation.face_search.steps import Stepper, take_step
 from slotopt.problems.problem import Problem
@@ -94,12 +94,14 @@ def best_layout(problem: Problem, limits: Limits) -> Array:
     for _ in range(_ROUNDS):
         prices = prices_of(problem, layouts[-1])
         layouts.append(Annealer(prices, limits, layouts[-1], blocked).cooled(steps))
-    # A price for each slot can mislead, so whole tours decide between the rounds and the start.
+    if looks_ahead(problem):
+        return layouts[-1]
+    # The history's own tours are what counts here. They are few, and a price for each slot can mislead.
     but_walking = prices.but(pick=problem.level_cost / problem.settings.walking_speed)
-    seconds_a_metre = paying_tours(problem) / problem.settings.walking_speed
+    seconds_a_metre = problem.tours_in_horizon / problem.settings.walking_speed
 
     def seconds(contents: Array) -> float:
-        walking = seconds_a_metre * recent_metres(problem, contents)
+        walking = seconds_a_metre * metres_a_tour(problem, contents)
         return walking + Annealer(but_walking, limits, contents, blocked).seconds
 
     return min(layouts, key=seconds)

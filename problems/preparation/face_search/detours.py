@@ -12,7 +12,7 @@ _LEAST_RECENT = 500
 _SAMPLED_LINES = 256
 _PROBES = 512
 _MOST_STOPS = 60  # of a sampled tour: a longer one passes nearly every slot anyway
-# Routings that search for a tour, or that call Python, take a thousand times as long as a rule of thumb.
+# Routings that search for a tour, or that call Python, can take far longer than a rule of thumb.
 _SLOW_SAMPLED_LINES = 48
 _SLOW_PROBES = 96
 _SLOW_MOST_STOPS = 12
@@ -38,23 +38,16 @@ def detours(problem: Problem, contents: Array) -> Array:
     return np.asarray(added[probe_of_slot] / len(tours))
 
 
-def recent_metres(problem: Problem, contents: Array) -> float:
-    """The mean length of a recent tour, given the item in each slot. Lines from reserve are left out."""
-    recent = _recent_tours(problem)
-    if _is_slow(problem):
-        recent = recent.take(slice(-_LEAST_RECENT, None))
-    walked, slots = _picked_from_faces(problem, recent, contents)
-    return float(problem.router.lengths(walked.start, slots).sum() / len(recent))
+def metres_a_tour(problem: Problem, contents: Array) -> float:
+    """The mean length of the history's tours, given the item in each slot. Reserve takes no walking."""
+    walked, slots = _picked_from_faces(problem, problem.pick_lists, contents)
+    return float(problem.router.lengths(walked.start, slots).sum() / len(problem.pick_lists))
 
 
 def _is_slow(problem: Problem) -> bool:
     router = problem.router
-    return router.is_python or not router.follows_aisles or router.name == "optimal"
-
-
-def _recent_tours(problem: Problem) -> Orders:
-    lists = problem.pick_lists
-    return lists.take(slice(-max(int(_RECENT_SHARE * len(lists)), _LEAST_RECENT), None))
+    searches = router.name == "optimal" and len(problem.floor.cross_aisles) != 2  # one block has a formula
+    return searches or router.is_python or not router.follows_aisles
 
 
 def _picked_from_faces(problem: Problem, lists: Orders, contents: Array) -> tuple[Orders, Array]:
@@ -66,7 +59,9 @@ def _picked_from_faces(problem: Problem, lists: Orders, contents: Array) -> tupl
 
 def _sampled_tours(problem: Problem, contents: Array, count: int, most_stops: int) -> list[Array]:
     """For lines spread evenly over the recent tours: the slots of the other lines on each one's tour."""
-    recent, slots = _picked_from_faces(problem, _recent_tours(problem), contents)
+    lists = problem.pick_lists
+    recent = lists.take(slice(-max(int(_RECENT_SHARE * len(lists)), _LEAST_RECENT), None))
+    recent, slots = _picked_from_faces(problem, recent, contents)
     if not len(recent):
         return [np.zeros(0, np.int64)]
     # By tour size, so that an even spread takes short and long tours in their true proportions.

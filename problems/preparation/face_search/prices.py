@@ -36,9 +36,9 @@ class Prices(Struct):
 def prices_of(problem: Problem, contents: Array) -> Prices:
     """The prices for a problem. Walking is priced beside the tours of this layout: the item in each slot."""
     settings, lists = problem.settings, problem.pick_lists
-    demand = problem.outlook if _has_outlook(problem) else problem
-    picks = paying_tours(problem) * demand.picks_a_tour
-    quantity = paying_tours(problem) * demand.quantity_a_tour
+    demand = problem.outlook if looks_ahead(problem) else problem
+    tours = problem.outlook.paying_tours if looks_ahead(problem) else problem.tours_in_horizon
+    picks = tours * demand.picks_a_tour
     restock = 60 * settings.restock_minutes
     # Orders that share a tour share a pick from a face, but each of their lines comes from reserve.
     lines_a_pick = len(problem.history().item) / len(lists.item)
@@ -47,7 +47,7 @@ def prices_of(problem: Problem, contents: Array) -> Prices:
     least_saving = max(_LEAST_RESTOCKS_SAVED * restock, _LEAST_SECONDS_SAVED)
     return Prices(
         sizes=problem.sizes,
-        restocking=restock * quantity,
+        restocking=restock * tours * demand.quantity_a_tour,
         restocks_by_item=problem.restocks_by_item,
         picks=picks,
         pick=(detours(problem, contents) + problem.level_cost) / settings.walking_speed,
@@ -60,14 +60,9 @@ def prices_of(problem: Problem, contents: Array) -> Prices:
     )
 
 
-def _has_outlook(problem: Problem) -> bool:
-    """A short history is taken as it is, as other searches take it."""
+def looks_ahead(problem: Problem) -> bool:
+    """Whether faces are chosen for the outlook. A short history is taken as it is, as by other searches."""
     return len(problem.history()) + problem.held_out_orders >= ENOUGH_ORDERS
-
-
-def paying_tours(problem: Problem) -> float:
-    """The tours over which a choice of faces must pay."""
-    return problem.outlook.paying_tours if _has_outlook(problem) else problem.tours_in_horizon
 
 
 @inline
