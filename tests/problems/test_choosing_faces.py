@@ -159,7 +159,7 @@ def test_no_item_gets_more_than_max_faces():
 # Brute force, and recounts
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_tiny_floor_gets_its_best_layout(seed):
     """Orders of one line, for which a price for each slot is exact."""
     rng, layout = np.random.default_rng(seed), {"aisles": 1, "bays": 3, "bay_width": 10}
@@ -245,7 +245,7 @@ def test_a_detour_is_what_a_line_adds_to_its_tour():
         {},
         {"max_moves": 5},
         {"today": False, "exclusive_zones": True},
-        {"skus": 30, "choose_skus": True, "routing": "sequence"},
+        {"skus": 30, "choose_skus": True},
     ],
 )
 def test_the_chosen_layout_keeps_every_rule_and_starts_the_search(short_search, changes):

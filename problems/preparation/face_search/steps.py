@@ -1,7 +1,7 @@
 """The random steps that the search tries. A step may break a limit, and is then taken back."""
 
 from slotopt.problems.common.arrays import Array
-from slotopt.problems.jit.compiled import inline, inner
+from slotopt.problems.jit.compiled import inner
 from slotopt.problems.jit.random import below, uniform
 from slotopt.problems.jit.structs import Struct
 from slotopt.problems.model.units import BLANK
@@ -52,7 +52,7 @@ def take_step(stepper: Stepper) -> None:
 # Steps
 
 
-@inline
+@inner
 def _shrink(stepper: Stepper, item: int) -> None:
     """Give up one face, or all at once: each face fewer may cost more, and none at all less."""
     if stepper.limits.may_lose_all and uniform(stepper.stream) < 0.5:
@@ -61,7 +61,7 @@ def _shrink(stepper: Stepper, item: int) -> None:
         put(stepper.shelves, _own_slot(stepper, item), BLANK)
 
 
-@inline
+@inner
 def _swap(stepper: Stepper, item: int) -> None:
     """One face changes place with whatever is in another slot."""
     shelves = stepper.shelves
@@ -72,7 +72,7 @@ def _swap(stepper: Stepper, item: int) -> None:
         put(shelves, there, item)
 
 
-@inline
+@inner
 def _exchange(stepper: Stepper, item: int) -> None:
     """Two items take all of each other's slots. The first may come from reserve."""
     shelves = stepper.shelves
@@ -90,7 +90,7 @@ def _exchange(stepper: Stepper, item: int) -> None:
         put(shelves, stepper.spare[face], other)
 
 
-@inline
+@inner
 def _resettle(stepper: Stepper, item: int) -> None:
     """An item leaves its slots, or reserve, for some faces around a slot elsewhere."""
     shelves, limits = stepper.shelves, stepper.limits
@@ -101,12 +101,11 @@ def _resettle(stepper: Stepper, item: int) -> None:
     faces = 1 + below(stepper.stream, limits.most_faces[item] if is_bold else shelves.faces[item] + 1)
     faces = min(max(faces, limits.least_faces[item]), limits.most_faces[item])
     _send_to_reserve(shelves, item)
-    _take(stepper, item, there)
-    for _ in range(faces - 1):
-        _take(stepper, item, _slot_beside(stepper, item))
+    for face in range(faces):
+        _take(stepper, item, _slot_beside(stepper, item) if face else there)
 
 
-@inline
+@inner
 def _go_home(stepper: Stepper) -> None:
     """A slot gets back the item that it has today. Chance would seldom find that saving of a move."""
     shelves = stepper.shelves
