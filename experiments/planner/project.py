@@ -79,6 +79,8 @@ class Project:
         self.jobs: dict[str, Job] = {}
         self._state = problem.objective.state(problem.start())
         self.start_cost = float(self._state.cost[0])
+        if problem.first_layout is not None:  # that is a plan already, and savings count from today
+            self.start_cost = problem.cost(problem.plan_like(today))
         self.scenarios = {
             path.parent.name: Scenario.open(path.parent, problem)
             for path in sorted(self.folder.glob(f"*/{STATE}"))
@@ -174,7 +176,7 @@ class Project:
         board = scenario.board
         method = make_strategy(strategy)
         job = Job()
-        problem = replace(board.ruled(self.problem), today=board.contents, last_picked={})
+        problem = replace(board.ruled(self.problem), today=board.contents, last_picked={}, first_layout=None)
         problem = problem.with_settings(max_moves=max_moves)
         method.check(problem)
 

@@ -96,7 +96,7 @@ def _as_it_stands(policy: _Policy, orders: Orders) -> Problem:
     """The problem that a policy faces at a review, with these orders behind it."""
     layout = policy.layout
     standing = replace(policy.warehouse, today=layout.contents, last_picked=layout.last_picked)
-    known = planned_from(standing, orders)
+    known = planned_from(standing, orders, policy.limit)
     if policy.limit is None:
         return known
     # A layout that breaks rules is mended first, even if that takes more moves than the limit.

@@ -15,6 +15,9 @@ from slotopt.problems.problem import Problem
 if TYPE_CHECKING:
     from slotopt.problems.surrogate.surrogate import Surrogate
 
+# Among few tours, items share some by chance. Moving them together would be paid for, and gain nothing.
+_HALF_LIFE_FOR_PAID_MOVES = 0.5
+
 
 def has_long_history(problem: Problem) -> bool:
     """Whether there are enough orders to aim at later ones.
@@ -71,14 +74,18 @@ class AimingStrategy(Strategy):
         model: Model = "sketch" if problem.floor.has_aisles else "pairs"
         if self.model == "pairs" or self.model == "tours":
             model = self.model
-        return Surrogate(problem, self.half_life, self.shrinkage, model)
+        half_life = self.half_life
+        if problem.pays_for_moves and "half_life" not in self.changed():
+            half_life = _HALF_LIFE_FOR_PAID_MOVES
+        return Surrogate(problem, half_life, self.shrinkage, model)
 
     def aim(self, search: Search, start: Plan | None = None) -> None:
         """Steer by the surrogate, from ``start``, or else from today's layout or ABC on the forecast."""
         problem = search.problem
         surrogate = self.surrogate(problem)
         if start is None:
-            is_usable = problem.today is None and not problem.breaches(surrogate.ranked)
+            has_no_layout = problem.today is None and problem.first_layout is None
+            is_usable = has_no_layout and not problem.breaches(surrogate.ranked)
             start = surrogate.ranked if is_usable else problem.start()
         search.steer_by(surrogate.objective(start), start, renew=surrogate.objective)
 

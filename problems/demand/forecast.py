@@ -14,8 +14,10 @@ from slotopt.problems.model.items import Items
 from slotopt.problems.model.orders import Orders
 
 _HALF_LIVES = (0.015, 0.06, 0.24)  # shares of the history
-_CUTS = (0.5, 0.6, 0.7, 0.8)  # where the history is cut to learn how a past foretells its future
-_HORIZON = 0.2  # the share of the history after each cut that is foretold
+#: Shares of the history that a forecast looks ahead. The near one is for plans that allow for fading.
+FAR, NEAR = 0.2, 0.1
+# Where the history is cut to learn how a past foretells its future:
+_CUTS = {FAR: (0.5, 0.6, 0.7, 0.8), NEAR: (0.5, 0.6, 0.7, 0.8, 0.9)}
 _PRIOR_PICKS = 0.3  # added to every count, which shrinks rare items toward the rest
 _LEAST_AGE = 0.01  # this and the next keep logarithms finite
 _LEAST_IDLE = 0.005
@@ -67,15 +69,15 @@ def _poisson_fit(x: Array, y: Array) -> Array:
     return np.asarray(beta)
 
 
-@lru_cache(maxsize=2)
-def _from_history(orders: Orders, items: int) -> Array:
+@lru_cache(maxsize=3)
+def _from_history(orders: Orders, items: int, ahead: float) -> Array:
     """Each item's coming rate of picks, on no particular scale. It is 0 for an item never picked."""
     whole = len(orders)
     rows = []
     picks = []
-    for cut in _CUTS:
+    for cut in _CUTS[ahead]:
         x, seen = _features(orders.take(slice(int(cut * whole))), items, whole)
-        later = orders.take(slice(int(cut * whole), int((cut + _HORIZON) * whole)))
+        later = orders.take(slice(int(cut * whole), int((cut + ahead) * whole)))
         y = later.picks(items, leverage(later))[seen]
         rows.append(x[seen])
         # Only shares are foretold, so the later picks are scaled to the total of the recent ones.
@@ -108,13 +110,13 @@ def with_newcomers(rate: Array, items: Items, lines: int) -> Array:
     return np.asarray(rate / rate.sum())
 
 
-def forecast_shares(orders: Orders, items: Items, drifting: bool) -> Array:
+def forecast_shares(orders: Orders, items: Items, drifting: bool, ahead: float = FAR) -> Array:
     """Each item's expected share of the picks after these orders. The shares sum to 1.
 
     With ``drifting`` off, old orders count as much as recent ones, and only rare items are shrunk.
     """
     if drifting and len(orders) >= _LEAST_ORDERS:
-        return with_newcomers(_from_history(orders, len(items)), items, len(orders.item))
+        return with_newcomers(_from_history(orders, len(items), ahead), items, len(orders.item))
     picks = orders.picks(len(items), leverage(orders))
     prior = _PRIOR_PICKS * np.average(leverage(orders), weights=orders.sizes)
     return with_newcomers(np.where(picks > 0, picks + prior, 0.0), items, len(orders.item))

@@ -6,7 +6,7 @@ import numpy as np
 
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.demand.fading import Fade, learn_fade
-from slotopt.problems.demand.forecast import forecast_shares, leverage
+from slotopt.problems.demand.forecast import NEAR, forecast_shares, leverage
 from slotopt.problems.model.items import Items
 from slotopt.problems.model.orders import Orders
 
@@ -28,7 +28,7 @@ class Outlook:
 
 def outlook_of(lists: Orders, items: Items, tours: float, horizon_days: float) -> Outlook:
     """The outlook after these pick lists. At their mean pace, the horizon has so many ``tours``."""
-    picks = forecast_shares(lists, items, drifting=True) * lists.sizes.mean()
+    picks = forecast_shares(lists, items, drifting=True, ahead=NEAR) * lists.sizes.mean()
     days = lists.days or horizon_days * len(lists) / tours
     fade = learn_fade(lists, len(items), days)
     paying_tours = tours * _recent_pace(lists) * fade.lasting_share(horizon_days)

@@ -22,8 +22,7 @@ _TRIED_SWAPS = 20
 
 def check_problem(problem: Problem) -> None:
     """Raise InputError for what cannot be planned, and add a warning to the read log for what is only odd."""
-    _check_room_and_demand(problem)
-    _check_pins(problem)
+    check_inputs(problem)
     warn_of_idle_rules(problem)
     warn_of_uncounted_restocks(problem)
     if problem.today is not None and (broken := problem.layout_breaches(problem.today)):
@@ -35,6 +34,12 @@ def check_problem(problem: Problem) -> None:
     problem.start()
     if problem.settings.choices():
         _try_stated_parts(problem)
+
+
+def check_inputs(problem: Problem) -> None:
+    """The checks that must pass before any plan can be made."""
+    _check_room_and_demand(problem)
+    _check_pins(problem)
 
 
 def _check_room_and_demand(problem: Problem) -> None:

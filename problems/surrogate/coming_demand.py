@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slotopt.problems.common.arrays import Array, group_by, starts
-from slotopt.problems.demand.forecast import forecast_shares, leverage
+from slotopt.problems.demand.forecast import FAR, NEAR, forecast_shares, leverage
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.preparation.ranked import recency_weights
 from slotopt.problems.warehouse import Warehouse
@@ -65,7 +65,8 @@ def coming_demand(problem: Warehouse, half_life: float, shrinkage: float) -> Com
 
 
 def _forecast(problem: Warehouse, drifting: bool) -> Array:
-    shares = forecast_shares(problem.pick_lists, problem.items, drifting)
+    ahead = NEAR if problem.pays_for_moves else FAR
+    shares = forecast_shares(problem.pick_lists, problem.items, drifting, ahead)
     if problem.today is None:
         return shares
     # On the floor all along and never picked: that is dead stock, and not a newcomer.
