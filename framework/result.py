@@ -43,7 +43,7 @@ class Result:
     Attributes:
         plan: The slot of each unit. It keeps every rule. ``problem.assignment(plan)`` gives the names.
         cost: The plan's cost, worked out afresh by ``problem.cost``.
-        objective: The name of that cost: route, liu or qap.
+        objective: The name of that cost: hours, route, liu or qap.
         strategy: The strategy's name.
         params: The values of all the strategy's parameters.
         seed: The seed of the random numbers.

@@ -20,7 +20,7 @@ from slotopt.problems.preparation.splitting import Split, planned_from, renumber
 _SPEED_ROUNDS = 5
 
 
-def _site(folder: Path, has_today: bool = True, **settings: Any) -> JudgedTours:
+def _site(folder: Path, /, has_today: bool = True, **settings: Any) -> JudgedTours:
     """The site as it knows the first 80% of the orders, with the later lines of those orders' SKUs."""
     history = load_history(folder)
     earlier, _ = history.history().split(0.2)
@@ -34,7 +34,7 @@ def _site(folder: Path, has_today: bool = True, **settings: Any) -> JudgedTours:
     }
     tables = ("items", "slots", "current") if has_today else ("items", "slots")
     files = {name: folder / "site" / f"{name}.csv" for name in tables}
-    problem = load_problem(orders=lines, layout=folder / "layout.toml", fill=1, **files, **settings)
+    problem = load_problem(orders=lines, layout=folder / "layout.toml", fill=1, **files | settings)
     warehouse = whole_warehouse(problem)
     orders = warehouse.history()
     planning = planned_from(warehouse, orders.take(slice(len(earlier))))
@@ -50,15 +50,22 @@ def _hours(judged: JudgedTours, layout: Layout) -> dict[str, float]:
     return hours | {"all": sum(hours.values())}
 
 
-def site(folder: Path, seconds: float, seed: int) -> Iterator[Row]:
-    """Plan on the first 80% of the orders in three ways. Count the hours of the rest, with all moves."""
+def site(folder: Path, seconds: float, seed: int, capacity: float | None = None) -> Iterator[Row]:
+    """Plan on the first 80% of the orders in three ways. Count the hours of the rest, with all moves.
+
+    With a ``capacity``, every slot has that many litres.
+    """
     ways: dict[str, dict[str, Any]] = {
         "route": {"objective": "route"},
         "hours": {"objective": "hours"},
-        "hours, choosing faces": {"objective": "hours", "choose_faces": True},
+        "choose faces": {"objective": "hours", "choose_faces": True},
     }
+    slots: dict[str, Any] = {}
+    if capacity is not None:
+        names = load_history(folder).floor.names
+        slots["slots"] = {"slot": names.tolist(), "capacity": np.full(len(names), capacity)}
     for number, (name, settings) in enumerate(ways.items()):
-        judged = _site(folder, **settings)
+        judged = _site(folder, **settings, **slots)
         today = _hours(judged, None)
         if number == 0:
             yield {"plan": "today", **today, "saved_percent": None}

@@ -45,7 +45,7 @@ def _root(
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
-    """Decide which item goes in which pick slot, so that pickers walk less."""
+    """Decide which item goes in which pick slot, so that picking takes less work."""
 
 
 def _listed_only(command: Callable[..., None]) -> Callable[[], None]:

@@ -93,11 +93,17 @@ def moves(
 
 
 @benchmarks.command()
-def hours(folder: Site, time: Seconds = 60, seed: flag.Seed = 0, json: flag.Json = False) -> None:
+def hours(
+    folder: Site,
+    capacity: Annotated[float | None, typer.Option(min=1, help="Give every slot so many litres.")] = None,
+    time: Seconds = 60,
+    seed: flag.Seed = 0,
+    json: flag.Json = False,
+) -> None:
     """Labour hours on the last 20% of the orders, against doing nothing."""
     from slotopt.experiments.benchmarks import hours
 
-    _show("Hours, held out", hours.site(folder, time, seed), json)
+    _show("Hours, held out", hours.site(folder, time, seed, capacity), json)
 
 
 @benchmarks.command()

@@ -101,7 +101,7 @@ def gap_percent(cost: float, best: float) -> float | None:
 def lower_bound(problem: Problem) -> float:
     """Return the Gilmore-Lawler bound of a quadratic problem: a cost that no plan is below.
 
-    Raises InputError under ``route``, past 5,000 slots, or with a term that may be negative.
+    Raises InputError under ``route`` and ``hours``, past 5,000 slots, or with a term that may be negative.
     """
     from slotopt.operators.exact.bounds import gilmore_lawler
 

@@ -137,10 +137,11 @@ def _work_period(
     hours = hours_under(layout)
     unchanged = hours_under(policy.layout)
     moving = moving_hours(warehouse, moves.total)
+    metres = round(hours.walking * 3600 * warehouse.settings.walking_speed, 6)
     policy.layout = layout
     policy.periods.append(
         {
-            "mean_tour": hours.walking * 3600 * warehouse.settings.walking_speed / max(tours, 1),
+            "mean_tour": metres / max(tours, 1),
             "moves": moves.between_slots,
             "paid": sum(unchanged) - sum(hours) > moving,
             "walking_hours": hours.walking,

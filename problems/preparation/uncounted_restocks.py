@@ -11,10 +11,15 @@ _SIZE_SLOTS = "'capacity', or 'length', 'width' and 'height', in --slots"
 
 
 def warn_of_uncounted_restocks(problem: Warehouse) -> None:
-    """Under ``hours``: warn of items and slots with no size, and of orders with no quantities."""
+    """Under ``hours``: warn of items and slots with no size, and of orders with no quantities or dates."""
     if problem.objective_name != "hours" or problem.orders is None:
         return
     items, slots, warn = problem.items, problem.floor.slots, problem.read_log.warn
+    if problem.orders.time is None:
+        warn(
+            f"The orders have no dates, so they are taken to be those of {problem.settings.horizon_days:g} days. "
+            "Add a date column, or state their span with --horizon-days."
+        )
     item_is_unsized = np.isnan(litres_of_units(items))
     slot_litres = litres_of_slots(slots)[~slots.blocked]
     slot_is_unsized = np.isnan(slot_litres)

@@ -227,7 +227,7 @@ def test_an_interrupted_review_says_so_advises_nothing_and_replaces_no_finished_
     ended = cli(*command, *late, "--out", "r")
     assert (ended.code, "interrupted after 1 of 3 periods" in ended.out) == (130, True)
     assert "Best net" not in ended.out + Path("r/review.html").read_text("utf-8")
-    assert len(read_table("r/review.csv")) == 3
+    assert len(read_table("r/review.csv")) == 4
 
     cli(*command, "--strategy", "abc", "--out", "r")
     finished = files("r")

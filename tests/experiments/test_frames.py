@@ -44,7 +44,8 @@ def test_the_stored_result_leaves_out_no_field(outcome):
     record = outcome.as_dict()
     assert record.keys() <= ResultRecord.__annotations__.keys()
     assert outcome.result.as_dict().items() <= record.items()
-    assert record["judgement"].keys() == vars(outcome.judgement).keys()
+    known = {name for name, value in vars(outcome.judgement).items() if value is not None}
+    assert known - record["judgement"].keys() == {"hours_saved_a_tour"}  # the payback holds that
     assert record["intake"] == outcome.problem.read_log.as_dict()
 
 

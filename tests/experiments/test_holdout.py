@@ -108,7 +108,7 @@ def test_faces_and_skus_are_chosen_without_the_holdout(settings):
     SEEN.clear()
     for problem in twins(**settings):
         slotopt.review(problem, Watcher(), period_days=24)
-    assert SEEN[:4] == SEEN[4:]
+    assert SEEN[:6] == SEEN[6:]
 
 
 def test_the_holdout_does_not_choose_a_trade_offs_points():

@@ -108,7 +108,7 @@ def test_only_moves_that_pay_are_made(threads):
         outcome = slotopt.run(problem, budget=QUICK, threads=threads)
         again = slotopt.solve(problem, budget=QUICK, threads=threads)
         assert np.array_equal(outcome.result.plan, again.plan)
-        assert all(group.saving > 0 for group in outcome.moves)
+        assert (np.diff([0, *(group.saving_so_far for group in outcome.moves)]) > 0).all()
         moves[minutes] = outcome.as_dict()["moves"]
     assert moves[0.5] > moves[30] > moves[10_000] == 0
 

@@ -79,7 +79,7 @@ def test_payback_by_hand():
     problem = warehouse(
         orders=orders, layout={"aisles": 1, "bays": 1}, walking_speed=0.5, wage=30, move_minutes=6
     )
-    pay = payback(problem, {"walking": 18 / 3600}, moves=50)  # an hour a day, for five hours of moving
+    pay = payback(problem, {"walking": 36 / 3600}, moves=50)  # an hour a day, for five hours of moving
     assert (pay.days, pay.tours, pay.moving_money, pay.money_a_year) == pytest.approx(
         (5, 500, 150, 365.25 * 30)
     )
@@ -95,9 +95,8 @@ def test_the_interval_covers_the_true_saving_about_95_times_in_100():
 
 
 def test_the_trade_off_rises_and_its_move_lists_lead_to_its_plans(cli, example, tmp_path):
-    front = cli(
-        "tradeoff", example, "--iterations", 120_000, "--move-minutes", 0.3, "--out", "t", "--json"
-    ).json
+    minutes = ("--move-minutes", 0.3, "--restock-minutes", 0)
+    front = cli("tradeoff", example, "--iterations", 120_000, *minutes, "--out", "t", "--json").json
     moves, savings = ([point[name] for point in front["points"]] for name in ("moves", "saving_percent"))
     assert len(moves) > 4
     assert (moves, moves[0], savings[0]) == (sorted(set(moves)), 0, 0)

@@ -53,7 +53,7 @@ MEMBERS = {
 }
 _HANDED_OVER = {"Outcome", "Plan", "Problem", "Search", "Swaps"}  # programs get these, and never make them
 
-SITE = ["site/problem.toml", "--iterations", "3000"]
+SITE = ["site/problem.toml", "--objective", "route", "--iterations", "3000"]
 COMMAND_LINES = {
     "example": ["example", "site", "--skus", "30", "--orders", "600"],
     "check": ["check", "site"],
