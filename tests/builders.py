@@ -69,6 +69,7 @@ def random_warehouse(seed, rules=True, skus=8, from_reserve=0, **settings):
     """Several faces, blanks and two levels; with ``rules``, also zones, a pin and a pair kept apart.
 
     ``rules="single items"`` leaves out the pair. So many faces as ``from_reserve`` have no slot today.
+    Under ``hours``, items and slots have sizes.
     """
     rng, layout = np.random.default_rng(seed), {"aisles": 3, "bays": 2, "levels": 2}
     names, slots = [f"S{k}" for k in range(skus)], slot_names(**layout)
@@ -86,6 +87,11 @@ def random_warehouse(seed, rules=True, skus=8, from_reserve=0, **settings):
         items[1]["zone"], items[3]["pinned_slot"] = "cold", slots[9]
         items[4]["keep_apart"] = items[5]["keep_apart"] = "rivals" if rules is True else ""
         settings["slots"] = floor
+    if settings.get("objective") == "hours":
+        for k, item in enumerate(items):
+            item["volume"] = 1 + k % 4
+        sized = floor if rules else [{"slot": slot} for slot in slots]
+        settings["slots"] = [slot | {"capacity": 5 + 20 * (k % 3)} for k, slot in enumerate(sized)]
     orders = lines(*(rng.choice(names, rng.integers(1, 5), replace=False) for _ in range(25)))
     return warehouse(orders=orders, items=items, layout=layout, current=current, **settings)
 

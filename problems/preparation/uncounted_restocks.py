@@ -16,8 +16,9 @@ def warn_of_uncounted_restocks(problem: Warehouse) -> None:
         return
     items, slots, warn = problem.items, problem.floor.slots, problem.read_log.warn
     if problem.orders.time is None:
+        days = problem.settings.horizon_days
         warn(
-            f"The orders have no dates, so they are taken to be those of {problem.settings.horizon_days:g} days. "
+            f"The orders have no dates, so they are taken to be those of {days:g} days. "
             "Add a date column, or state their span with --horizon-days."
         )
     item_is_unsized = np.isnan(litres_of_units(items))

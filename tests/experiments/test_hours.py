@@ -189,7 +189,18 @@ def test_a_review_counts_restocking_and_the_moves_that_pay():
     assert 0 < totals["paying"]["moves"] < totals["full"]["moves"]
 
 
-def drifting_orders(half_life, seed):
+def test_picks_from_reserve_are_work_under_every_layout():
+    """Thirty SKUs compete for 24 slots, and today the six slowest have none."""
+    tables = site(skus=30, objective="hours", choose_skus=True, reserve_pick_minutes=4, holdout=0)
+    record = slotopt.run(slotopt.load_problem(**tables), budget=QUICK).as_dict()
+    hours = record["judgement"]["hours"]["measured"]
+    for layout, in_reserve in (("today", {f"K{k}" for k in range(24, 30)}), ("plan", record["reserve"])):
+        lines = sum(line["sku"] in in_reserve for line in tables["orders"])
+        assert hours[layout]["reserve_picking"] == pytest.approx(lines * 4 / 60)
+    assert record["judgement"]["hours"]["layouts"]["plan"] == pytest.approx(record["parts"])
+
+
+def drifting_orders(half_life, seed, **settings):
     """A year in which each SKU's popularity is drawn anew at random times, half of them in ``half_life``."""
     rng, skus, lines = np.random.default_rng(seed), 300, []
     popularity = rng.lognormal(0, 1, skus)
@@ -200,7 +211,7 @@ def drifting_orders(half_life, seed):
     day, sku = np.array(lines).T
     date = (np.datetime64("2024-01-01") + day).astype(str)
     orders = {"order": np.arange(len(day)), "sku": sku, "date": date}
-    return slotopt.load_problem(orders=orders, layout={"aisles": 10, "bays": 15})
+    return slotopt.load_problem(orders=orders, layout={"aisles": 10, "bays": 15}, **settings)
 
 
 @pytest.mark.parametrize("half_life", [45, 120, math.inf])
@@ -211,6 +222,17 @@ def test_the_rate_at_which_gains_fade_is_learnt(half_life):
     days = np.linspace(0, 90, 10_000)
     assert fade.lasting_share(90) == pytest.approx(np.exp(-fade.rate * days).mean(), rel=1e-3)
     assert problem.outlook.paying_tours == pytest.approx(90 * 100 * fade.lasting_share(90))
+
+
+def test_a_gain_is_faded_over_a_horizon_that_outlasts_the_judged_days():
+    today = dict(zip(slot_names(aisles=10, bays=15), map(str, range(300)), strict=True))
+    problem = drifting_orders(60, seed=2, current=today, objective="hours", horizon_days=360, move_minutes=1)
+    hours = slotopt.run(problem, budget=QUICK).as_dict()["judgement"]["hours"]
+    lasting = np.exp2(-np.linspace(0, 360, 36_000) / hours["half_life_days"])
+    gain = hours["measured"]["today"]["walking"] - hours["measured"]["plan"]["walking"]
+    expected = gain * lasting.sum() / lasting[:7_200].sum() - hours["moves"]["plan"] / 60
+    assert hours["net"]["today"]["hours"] == pytest.approx(expected, rel=1e-3)
+    assert hours["lasting_share"] < 0.6
 
 
 def test_hours_need_orders(cli):

@@ -32,6 +32,8 @@ OPTIONAL = {
     "balance_weight": 7,
     "cart_size": 2,
     "depot": (3, -4),
+    "restock_by": "item",
+    "move_minutes": 0.2,
 }
 ITERATIONS = {"auto": 2_000, "anneal": 2_000, "tabu": 60, "ils": 300, "memetic": 300, "ga": 5, "liu": 9}
 
@@ -43,7 +45,7 @@ ITERATIONS = {"auto": 2_000, "anneal": 2_000, "tabu": 60, "ils": 300, "memetic":
     options=st.sets(st.sampled_from(list(OPTIONAL)), max_size=3),
     rules=st.sampled_from([False, "single items", True]),
     from_reserve=st.sampled_from([0, 0, 2, 5]),
-    objective=st.sampled_from(["liu", "route"]),
+    objective=st.sampled_from(["liu", "route", "hours"]),
     routing=st.sampled_from(["s-shape", "optimal", "sequence"]),
     strategy=st.sampled_from(["auto", "anneal", *ITERATIONS]),
     threads=st.integers(1, 3),
@@ -51,6 +53,9 @@ ITERATIONS = {"auto": 2_000, "anneal": 2_000, "tabu": 60, "ils": 300, "memetic":
 @example(0, {"regions for threads"}, {"move_cost"}, False, 0, "route", "s-shape", "anneal", 2)
 @example(0, set(), {"move_cost"}, "single items", 5, "liu", "s-shape", "tabu", 2)
 @example(0, {"no distance table"}, set(), False, 0, "liu", "s-shape", "anneal", 1)
+@example(
+    1, {"regions for threads", "long history"}, {"move_minutes"}, False, 5, "hours", "s-shape", "auto", 2
+)
 def test_a_run_keeps_the_rules_prices_truly_and_repeats(
     seed, lowered, options, rules, from_reserve, objective, routing, strategy, threads
 ):
@@ -67,9 +72,13 @@ def test_a_run_keeps_the_rules_prices_truly_and_repeats(
 
     assert "claimed_cost" not in figures["details"]
     assert np.array_equal(outcome.result.plan, again.plan)
-    assert figures["payback"]["moving_hours"] == pytest.approx(len(steps) * 5 / 60)
+    assert figures["payback"]["moving_hours"] == pytest.approx(
+        len(steps) * stated.get("move_minutes", 5) / 60
+    )
     between_slots = [step for step in steps if "RESERVE" not in (step.source, step.target)]
     assert len(between_slots) == figures["moves"] <= stated.get("max_moves", 24)
-    if "move_cost" in options:
+    if objective == "hours":
+        assert figures["parts"]["moving"] == pytest.approx(figures["payback"]["moving_hours"])
+    elif "move_cost" in options:
         tours = figures["tours"] if objective == "route" else 1
         assert figures["parts"]["moves"] == pytest.approx(2 * len(between_slots) / tours)
