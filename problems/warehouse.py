@@ -12,6 +12,7 @@ import numpy as np
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.common.validation import validated
+from slotopt.problems.demand.fading import Fade, learn_fade
 from slotopt.problems.demand.outlook import Outlook, outlook_of
 from slotopt.problems.demand.similarity import Similarity, similarity_from_orders, trip_weights
 from slotopt.problems.floors.floor import Floor
@@ -52,6 +53,7 @@ class Warehouse(ABC):
     today_origin: Origin | None = None
     catalogue: Catalogue | None = None  # set where the orders chose the faces or the SKUs
     held_out_orders: int = 0  # how many later orders were set aside to judge a plan for this problem
+    history_share: float = 1.0  # of the orders that were read, after ``with_orders``
     stock_quantity: Array | None = None  # by slot: the units in it today, or NaN. None if none are stated.
     reserve_demand: ReserveDemand = field(default_factory=ReserveDemand)  # which ``orders`` lacks
     first_layout: Array | None = None  # the item in each slot, where the faces were chosen for a layout
@@ -137,7 +139,7 @@ class Warehouse(ABC):
         orders = self.history("--objective hours")
         tours = self.tour_count(orders)
         if orders.days is None:
-            return tours * (1 + self.held_out_orders / (len(orders) + self.reserve_demand.orders))
+            return tours / self.history_share
         return tours * self.settings.horizon_days / (orders.days + self.reserve_demand.days)
 
     @property
@@ -178,9 +180,16 @@ class Warehouse(ABC):
         return np.bincount(lists.item, line_weight * lists.quantity, len(self.items)).astype(float)
 
     @cached_property
+    def fade(self) -> Fade:
+        """How fast the gain of re-slotting has faded in this history."""
+        days = self.history().days or self.settings.horizon_days * self.history_share
+        return learn_fade(self.pick_lists, len(self.items), days)
+
+    @cached_property
     def outlook(self) -> Outlook:
         """The demand that a plan can count on over the horizon."""
-        return outlook_of(self.pick_lists, self.items, self.tours_in_horizon, self.settings.horizon_days)
+        lasting_tours = self.tours_in_horizon * self.fade.lasting_share(self.settings.horizon_days)
+        return outlook_of(self.pick_lists, self.items, lasting_tours)
 
     @cached_property
     def face_picks(self) -> Array:
@@ -247,7 +256,7 @@ class Warehouse(ABC):
         settings = self.settings.model_copy(update={"move_cost": self.settings.move_cost * share})
         demand = self.reserve_demand.scaled(share)
         variant = replace(self, orders=orders, settings=settings, catalogue=None, reserve_demand=demand)
-        return self._with_same_router(variant)
+        return self._with_same_router(replace(variant, history_share=self.history_share * share))
 
     def _with_same_router(self, variant: Self) -> Self:
         vars(variant)["router"] = self.router  # it may remember tours
@@ -259,7 +268,13 @@ class Warehouse(ABC):
         ``changes`` are named as in ``load_problem``. Raises InputError for an unknown name or a wrong value.
         """
         values = {name: value for name, value in self.settings if name in self.settings.model_fields_set}
-        return replace(self, settings=validated(ProblemSettings, values | changes, "Settings"))
+        changed = replace(self, settings=validated(ProblemSettings, values | changes, "Settings"))
+        chooses_faces = self.settings.choose_faces
+        if changed.settings.choose_faces != chooses_faces or (
+            chooses_faces and changed.objective_name != "hours"
+        ):
+            raise InputError("Faces are chosen as a problem is read. Give these settings to load_problem.")
+        return changed
 
     def looking_ahead(self, lists: Orders, weights: Array, picks_a_tour: Array | None = None) -> Self:
         """As ``weighted``. Under ``hours``, the quantities and the horizon's tours are the outlook's."""

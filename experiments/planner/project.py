@@ -21,10 +21,12 @@ from slotopt.framework.registry import make_strategy, strategy_names
 from slotopt.framework.result import Progress
 from slotopt.framework.solve import solve
 from slotopt.operators.swaps import go_to
-from slotopt.problems.common.arrays import Plan
+from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.common.errors import InputError, counted, unknown
 from slotopt.problems.io.tables.updating import LockedError
 from slotopt.problems.model.units import BLANK
+from slotopt.problems.preparation.paying_faces import laid_out_as
+from slotopt.problems.preparation.splitting import whole_warehouse
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.homes import faces_moved
 
@@ -57,6 +59,15 @@ def _slug(text: str) -> str:
     return re.sub(r"[^a-z0-9]+", "-", text.lower()).strip("-")[:40]
 
 
+def _cost_of_today(problem: Problem, today: Array) -> float:
+    """With the faces and the SKUs that it has, and not those that were chosen."""
+    whole = whole_warehouse(problem)
+    if whole.today is None:
+        return problem.cost(problem.plan_like(today))
+    as_it_is = laid_out_as(whole, whole.today)
+    return as_it_is.cost(as_it_is.plan_like(as_it_is.todays_layout()))
+
+
 class Project:
     """One problem and its scenarios, kept in a folder of the workspace.
 
@@ -80,7 +91,7 @@ class Project:
         self._state = problem.objective.state(problem.start())
         self.start_cost = float(self._state.cost[0])
         if problem.first_layout is not None:  # that is a plan already, and savings count from today
-            self.start_cost = problem.cost(problem.plan_like(today))
+            self.start_cost = _cost_of_today(problem, today)
         self.scenarios = {
             path.parent.name: Scenario.open(path.parent, problem)
             for path in sorted(self.folder.glob(f"*/{STATE}"))

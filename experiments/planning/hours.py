@@ -69,7 +69,7 @@ class HoursJudgement:
 
     record: HoursRecord
     savings: dict[str, Saving]  # in percent of all hours, moving included
-    cost_savings: dict[str, Saving]  # the same, with any penalties
+    cost_savings: dict[str, Saving]  # the same, with any penalties, and today's with the moves that it needs
 
 
 def judge_hours(
@@ -86,13 +86,16 @@ def judge_hours(
     settings, warehouse = judged.planning.settings, judged.warehouse
     moving = {name: moving_hours(warehouse, meter.moves(layout)) for name, layout in layouts.items()}
     scale = warehouse.tours_in_horizon / meter.all_tours
-    lasting = _lasting_share(judged) if "today" in layouts else 1.0
+    lasting = lasting_share(judged, settings.horizon_days) if "today" in layouts else 1.0
     over_horizon = {
         name: _over_horizon(labour[name], labour.get("today", labour[name]), scale, lasting, moving[name])
         for name in layouts
     }
     hours = {name: all_parts(parts) for name, parts in over_horizon.items()}
     whole_cost = {name: hours[name] + scale * hours_of(warehouse, penalties[name]) for name in layouts}
+    needed_moves = _needed_moves(judged)
+    if "today" in layouts:  # keeping today's layout would not spare these
+        whole_cost["today"] = whole_cost["today"] + moving_hours(warehouse, needed_moves) / len(meter.lists)
     others = [name for name in layouts if name != "plan"]
     measured = {name: _sums(labour[name]) | {"moving": moving[name]} for name in layouts}
     record: HoursRecord = {
@@ -101,8 +104,9 @@ def judge_hours(
         "wage": settings.wage,
         "layouts": {name: _sums(parts) for name, parts in over_horizon.items()},
         "moves": {name: meter.moves(layout) for name, layout in layouts.items()},
+        "needed_moves": needed_moves,
         "net": {name: _net(hours[name], hours["plan"], settings.wage) for name in others},
-        "half_life_days": judged.planning.outlook.fade.half_life,
+        "half_life_days": judged.warehouse.fade.half_life,
         "lasting_share": lasting,
         "judged_days": judged.all_orders.days,
         "measured": measured,
@@ -114,13 +118,22 @@ def judge_hours(
     )
 
 
-def _lasting_share(judged: JudgedTours) -> float:
+def _needed_moves(judged: JudgedTours) -> int:
+    """The moves that give each SKU its faces and mend today's layout, whatever else is done."""
+    planning = judged.planning
+    if planning.today is None or counts_reserve_picks(planning):
+        return 0
+    if planning.settings.choose_faces:  # then one face is all that a SKU needs
+        return int(np.count_nonzero(planning.faces_held(planning.today) == 0))
+    return MoveCount.of(planning, planning.start()).total
+
+
+def lasting_share(judged: JudgedTours, horizon: float) -> float:
     """How much of the gain on the judged days is to be expected over a longer horizon."""
     if not judged.held_out:
         return 1.0
-    horizon = judged.planning.settings.horizon_days
     judged_days = judged.all_orders.days or horizon * judged.orders / len(judged.warehouse.history())
-    fade = judged.planning.outlook.fade
+    fade = judged.warehouse.fade
     return min(fade.lasting_share(horizon) / fade.lasting_share(judged_days), 1.0)
 
 

@@ -5,6 +5,8 @@ from slotopt.experiments.planning.records import HoursRecord, JudgementRecord, R
 from slotopt.problems.common.errors import counted
 
 _SHOWN = ("today", "abc", "coi", "plan")
+_NOTABLE_SHARE = 0.3
+_NEGLIGIBLE_FROM = 20  # horizons: a longer half-life changes nothing
 _WHOLE_FROM = 20  # hours: fewer get a decimal
 
 
@@ -89,7 +91,19 @@ def notes(values: ResultRecord) -> list[str]:
     if judgement["reference"] != "today" or not hours["moves"]["plan"]:
         return []
     sentences = [_measured(hours)] if judgement.get("held_out") else []
-    if half_life := hours["half_life_days"]:
+    if needed := hours["needed_moves"]:
+        sentences.append(
+            f"Any plan needs {counted(needed, 'move')}, to give each SKU its faces or mend a rule."
+        )
+    judged_moves = hours["moves"]["plan"]
+    delivered_moves = values["moves"] + values["moves_from_reserve"] + values["moves_to_reserve"]
+    if abs(delivered_moves - judged_moves) > _NOTABLE_SHARE * judged_moves:
+        sentences.append(
+            f"With the latest orders in view, {counted(delivered_moves, 'move')} were chosen and not "
+            f"{judged_moves:,}, so expect the saving to differ too. moves.csv has the forecast for each."
+        )
+    half_life = hours["half_life_days"]
+    if half_life and half_life < _NEGLIGIBLE_FROM * hours["horizon_days"]:
         sentence = f"As demand drifts here, gains halve in about {counted(round(half_life), 'day')}."
         sentence += " Only moves that pay all the same were chosen"
         if hours["lasting_share"] < 1:

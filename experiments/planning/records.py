@@ -106,6 +106,7 @@ class HoursRecord(TypedDict):
     wage: float
     layouts: dict[str, dict[str, float]]  # by layout and part: its hours over the horizon
     moves: dict[str, int]  # by layout
+    needed_moves: int  # that any plan takes, to give each SKU its faces and to mend rules
     net: dict[str, NetHours]  # of the plan, against each other layout
     half_life_days: float | None  # of gains, as demand drifts
     lasting_share: float  # of the judged gain, over a horizon that is longer than the judged days

@@ -20,6 +20,7 @@ from slotopt.experiments.reslotting.records import (
     assumptions_of,
 )
 from slotopt.framework.budget import Budget
+from slotopt.framework.registry import make_strategy
 from slotopt.framework.solve import solve
 from slotopt.framework.strategy import Strategy
 from slotopt.problems.common.arrays import Array, Plan
@@ -52,7 +53,9 @@ class _Hours(NamedTuple):
 class _Policy:
     warehouse: Problem  # with the settings that the policy plans by
     limit: int | None
+    strategy: Strategy | str
     layout: Placement  # with the whole warehouse's item numbers
+    minds_moving: bool = False
     periods: list[PolicyPeriod] = field(default_factory=list)
 
 
@@ -92,11 +95,24 @@ def _first_layout(warehouse: Problem, first: Orders, later: Orders) -> tuple[Pla
     return Placement.today(warehouse), hindsight(known, later.renumbered(renumbering(warehouse, known)))
 
 
+def _paying(warehouse: Problem, strategy: Strategy | str, start: Placement) -> _Policy:
+    """The policy that plans in hours, under the same rules as the others. ``auto`` stands in if need be."""
+    if warehouse.objective_name != "hours":
+        together = bool(warehouse.settings.faces_together)
+        warehouse = warehouse.with_settings(objective="hours", faces_together=together)
+    method = make_strategy(strategy) if isinstance(strategy, str) else strategy
+    return _Policy(
+        warehouse, None, "auto" if "quadratic" in method.needs else strategy, start, minds_moving=True
+    )
+
+
 def _as_it_stands(policy: _Policy, orders: Orders) -> Problem:
     """The problem that a policy faces at a review, with these orders behind it."""
     layout = policy.layout
     standing = replace(policy.warehouse, today=layout.contents, last_picked=layout.last_picked)
     known = planned_from(standing, orders, policy.limit)
+    if not policy.minds_moving:  # after the faces are chosen, since no limit bounds moves from reserve
+        known = with_free_moves(known)
     if policy.limit is None:
         return known
     # A layout that breaks rules is mended first, even if that takes more moves than the limit.
@@ -231,10 +247,10 @@ def review(
     first = previous = orders.take(slice(periods[0].end))
     start, knows_later = _first_layout(warehouse, first, orders.take(slice(len(first), None)))
     policies: dict[PolicyName, _Policy] = {
-        "never": _Policy(warehouse, 0, start),
-        "full": _Policy(with_free_moves(warehouse), None, start),
-        "limited": _Policy(with_free_moves(warehouse), limit, start),
-        "paying": _Policy(warehouse.with_settings(objective="hours"), None, start),
+        "never": _Policy(warehouse, 0, strategy, start),
+        "full": _Policy(warehouse, None, strategy, start),
+        "limited": _Policy(warehouse, limit, strategy, start),
+        "paying": _paying(warehouse, strategy, start),
     }
     rows: list[ReviewPeriod] = []
     for day, begin, end in periods[1:]:
@@ -243,7 +259,7 @@ def review(
             if on_progress:
                 on_progress((len(rows) + turn / len(_RESLOTTING)) / (len(periods) - 1), f"planning for {day}")
             known = _as_it_stands(policies[name], earlier)
-            plan = solve(known, strategy, each, seed, threads=threads, stop=stop).plan
+            plan = solve(known, policies[name].strategy, each, seed, threads=threads, stop=stop).plan
             layouts[name] = _in_whole_warehouse(warehouse, known, plan)
         if stop.is_set():
             break

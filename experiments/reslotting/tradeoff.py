@@ -8,11 +8,11 @@ import numpy as np
 import polars as pl
 
 from slotopt.experiments.planning.frames import frame_of
-from slotopt.experiments.planning.hours import LabourMeter, saved_a_tour
+from slotopt.experiments.planning.hours import LabourMeter, lasting_share, saved_a_tour
 from slotopt.experiments.planning.judged_tours import JudgedTours
 from slotopt.experiments.planning.payback import DAYS_A_YEAR, MoveCount, payback, tours_in_history
 from slotopt.experiments.planning.running import fit_to_deliver, last_order
-from slotopt.experiments.planning.savings import saving_with_interval
+from slotopt.experiments.planning.savings import Saving, saving_with_interval
 from slotopt.experiments.planning.stamps import stamp
 from slotopt.experiments.reslotting.free_moves import with_free_moves
 from slotopt.experiments.reslotting.records import (
@@ -28,10 +28,17 @@ from slotopt.framework.strategies.pareto import Front
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.objectives.picking import Placement, Work
+from slotopt.problems.preparation.labour import all_parts
 from slotopt.problems.preparation.other_terms import OtherTerms
-from slotopt.problems.preparation.splitting import holdout_split
+from slotopt.problems.preparation.splitting import holdout_split, without_choosing_faces
 from slotopt.problems.problem import Problem
 
+
+class _Default(int):
+    """A default that can be told from the same number, given."""
+
+
+_AS_THE_PROBLEM = _Default(90)
 _POINTS = 14
 #: The columns of tradeoff.csv. New ones go last, so that the released ones keep their places.
 POINT_COLUMNS = {
@@ -95,19 +102,18 @@ class Tradeoff:
 
 def _point(
     problem: Problem,
-    works: tuple[Work, Work],
+    after: Work,
+    saving: Saving,
     hours_saved_a_tour: dict[str, float],
     moves: MoveCount,
-    horizon_days: float,
+    paying_days: float,
 ) -> TradeoffPoint:
-    """``works`` is the work on the judged tours today, and under the plan."""
-    before, after = works
-    saving = saving_with_interval(before.total, after.total)
+    """``after`` is the work on the judged tours under the plan, whose saving counts for ``paying_days``."""
     pay = payback(problem, hours_saved_a_tour, moves.total)
     if pay.money_a_year is None:
         gain = sum(hours_saved_a_tour.values()) * tours_in_history(problem) * problem.settings.wage
     else:
-        gain = pay.money_a_year * horizon_days / DAYS_A_YEAR
+        gain = pay.money_a_year * paying_days / DAYS_A_YEAR
     return {
         "moves": moves.between_slots,
         "mean_tour": float(after.walking.mean()),
@@ -127,7 +133,7 @@ def tradeoff(
     budget: Budget | None = None,
     seed: int = 0,
     *,
-    horizon_days: float = 90,
+    horizon_days: float = _AS_THE_PROBLEM,
     threads: int | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
@@ -141,7 +147,7 @@ def tradeoff(
         budget: When the search for all the plans stops. The default suits the problem's size.
         seed: The seed of the random numbers.
         horizon_days: The days over which a saving counts, when it is set against the cost of moving.
-            Left at 90, it is the problem's own setting.
+            By default it is the problem's own setting, which is 90 unless it was stated.
         threads: How many threads the search may use, as in ``solve``.
         on_progress: Called now and then with a ``Progress``.
         stop: Set this event to end early, with the points found so far.
@@ -153,8 +159,11 @@ def tradeoff(
     orders = problem.history("A trade-off")
     if not 0 < horizon_days < 1e6:
         raise InputError(f"--horizon-days {horizon_days} is not a span of time. Give 1 or more.")
-    if horizon_days == 90:
+    if horizon_days is _AS_THE_PROBLEM:
         horizon_days = problem.settings.horizon_days
+    if problem.settings.choose_faces:
+        problem.read_log.warn("A trade-off moves the faces that items have today, and chooses no others.")
+        problem = without_choosing_faces(problem)
     judged = JudgedTours.of(problem, holdout_split(problem))
     if not judged.against_today:
         raise InputError(
@@ -168,6 +177,8 @@ def tradeoff(
     today = terms.whole_work(Placement.today(planning))
     meter = LabourMeter(judged)
     labour_today = meter.labour(None)
+    is_in_hours = problem.objective_name == "hours"
+    paying_days = horizon_days * (lasting_share(judged, horizon_days) if is_in_hours else 1)
     # The search alone decides which points there are. Dropping any by the holdout would flatter the rest.
     point_with: dict[int, TradeoffPoint] = {}  # by the number of moves
     plan_with: dict[int, Plan] = {}
@@ -175,9 +186,13 @@ def tradeoff(
         plan = fit_to_deliver(searched, planning, problem)
         refuse_broken(problem, plan, "trade-off")
         moves = MoveCount.of(problem, plan)
-        works = (today, terms.whole_work(searched))
-        saved = saved_a_tour(meter, labour_today, meter.labour(searched))
-        point_with[moves.between_slots] = _point(problem, works, saved, moves, horizon_days)
+        work, labour = terms.whole_work(searched), meter.labour(searched)
+        if is_in_hours:
+            saving = saving_with_interval(all_parts(labour_today), all_parts(labour))
+        else:
+            saving = saving_with_interval(today.total, work.total)
+        saved = saved_a_tour(meter, labour_today, labour)
+        point_with[moves.between_slots] = _point(problem, work, saving, saved, moves, paying_days)
         plan_with[moves.between_slots] = plan
     points = [point_with[count] for count in sorted(point_with)]
     plans = [plan_with[count] for count in sorted(plan_with)]

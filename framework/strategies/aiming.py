@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from slotopt.problems.surrogate.surrogate import Surrogate
 
 # Among few tours, items share some by chance. Moving them together would be paid for, and gain nothing.
-_HALF_LIFE_FOR_PAID_MOVES = 0.5
+_FOR_PAID_MOVES = {"half_life": 0.5, "shrinkage": 0.25}
 
 
 def has_long_history(problem: Problem) -> bool:
@@ -74,10 +74,10 @@ class AimingStrategy(Strategy):
         model: Model = "sketch" if problem.floor.has_aisles else "pairs"
         if self.model == "pairs" or self.model == "tours":
             model = self.model
-        half_life = self.half_life
-        if problem.pays_for_moves and "half_life" not in self.changed():
-            half_life = _HALF_LIFE_FOR_PAID_MOVES
-        return Surrogate(problem, half_life, self.shrinkage, model)
+        values = {"half_life": self.half_life, "shrinkage": self.shrinkage}
+        if problem.pays_for_moves:
+            values |= {name: value for name, value in _FOR_PAID_MOVES.items() if name not in self.changed()}
+        return Surrogate(problem, values["half_life"], values["shrinkage"], model)
 
     def aim(self, search: Search, start: Plan | None = None) -> None:
         """Steer by the surrogate, from ``start``, or else from today's layout or ABC on the forecast."""

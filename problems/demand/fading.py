@@ -40,7 +40,7 @@ class Fade:
 
 
 def learn_fade(orders: Orders, items: int, days: float) -> Fade:
-    """The fade in these orders, which span so many days. There is none where drift cannot be shown."""
+    """The fade in these orders, which span so many days. There is none if they are too few to tell."""
     periods = min(_PERIODS, len(orders) // _FEWEST_ORDERS, int(days // _FEWEST_DAYS))
     cuts = range(2 * _RANKED_ON, periods - _FOLLOWED_FOR + 1)
     if not cuts:
@@ -49,9 +49,12 @@ def learn_fade(orders: Orders, items: int, days: float) -> Fade:
     gains = np.array([_later_gains(shares, cut) for cut in cuts])  # by cut, and by period after it
     mean_gain = gains.mean()
     loss_a_period = -np.polyfit(np.arange(_FOLLOWED_FOR), gains.T, 1)[0]
-    if mean_gain <= 0 or loss_a_period.mean() <= loss_a_period.std() / math.sqrt(len(cuts)):
+    loss = loss_a_period.mean()
+    if mean_gain <= 0 or loss <= 0:
         return Fade()
-    return Fade(float(min(loss_a_period.mean() / mean_gain, 1) * periods / days))
+    # A loss that could be chance counts only in part, so that a few more orders never change the rate much.
+    credibility = loss**2 / (loss**2 + loss_a_period.var() / len(cuts))
+    return Fade(float(min(credibility * loss / mean_gain, 1) * periods / days))
 
 
 def _shares_by_period(orders: Orders, items: int, periods: int) -> Array:

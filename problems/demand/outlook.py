@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotopt.problems.common.arrays import Array
-from slotopt.problems.demand.fading import Fade, learn_fade
 from slotopt.problems.demand.forecast import NEAR, forecast_shares, leverage
 from slotopt.problems.model.items import Items
 from slotopt.problems.model.orders import Orders
@@ -23,16 +22,12 @@ class Outlook:
     picks_a_tour: Array  # by item
     quantity_a_tour: Array
     paying_tours: float  # those of the horizon at the recent pace, less the share by which gains fade
-    fade: Fade
 
 
-def outlook_of(lists: Orders, items: Items, tours: float, horizon_days: float) -> Outlook:
-    """The outlook after these pick lists. At their mean pace, the horizon has so many ``tours``."""
+def outlook_of(lists: Orders, items: Items, lasting_tours: float) -> Outlook:
+    """The outlook after these pick lists. At their mean pace, a gain would last for ``lasting_tours``."""
     picks = forecast_shares(lists, items, drifting=True, ahead=NEAR) * lists.sizes.mean()
-    days = lists.days or horizon_days * len(lists) / tours
-    fade = learn_fade(lists, len(items), days)
-    paying_tours = tours * _recent_pace(lists) * fade.lasting_share(horizon_days)
-    return Outlook(picks, picks * _quantity_a_pick(lists, len(items)), paying_tours, fade)
+    return Outlook(picks, picks * _quantity_a_pick(lists, len(items)), lasting_tours * _recent_pace(lists))
 
 
 def _quantity_a_pick(lists: Orders, items: int) -> Array:

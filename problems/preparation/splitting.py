@@ -6,11 +6,12 @@ import numpy as np
 
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.common.errors import InputError
-from slotopt.problems.model.catalogue import ReserveDemand
+from slotopt.problems.model.catalogue import Catalogue, ReserveDemand
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.parts.part import PartError
-from slotopt.problems.preparation.faces import with_faces_chosen
+from slotopt.problems.preparation.faces import usual_faces, with_faces_chosen
+from slotopt.problems.preparation.paying_faces import with_faces
 from slotopt.problems.preparation.ranked import ENOUGH_ORDERS
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.mending import mend
@@ -34,6 +35,18 @@ def whole_warehouse(problem: Problem) -> Problem:
         return problem
     whole = replace(problem, **vars(problem.catalogue), catalogue=None, first_layout=None)
     return replace(whole, leaving={}, reserve=(), reserve_demand=ReserveDemand())
+
+
+def without_choosing_faces(problem: Problem) -> Problem:
+    """A problem of ``--choose-faces`` with today's or the stated faces, restocked and costed as before."""
+    whole = whole_warehouse(problem)
+    restock_by = "item" if whole.restocks_by_item else "face"
+    changes = {"choose_faces": False, "objective": "hours", "restock_by": restock_by}
+    whole = replace(with_faces(whole, usual_faces(whole)), settings=whole.settings.model_copy(update=changes))
+    if not whole.settings.choose_skus:
+        return whole
+    catalogue = Catalogue(whole.items, whole.history(), whole.today, whole.last_picked, whole.apart)
+    return replace(with_faces_chosen(whole), catalogue=catalogue)
 
 
 def renumbering(source: Problem, target: Problem) -> Array:

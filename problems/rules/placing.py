@@ -107,6 +107,8 @@ def _shortage(problem: Warehouse, rules: Rules, unit_classes: list[int]) -> Inpu
     )
     if unmatched := [name for cells, known in lists for name in unmatched_names(cells, known)]:
         message += f" No slot has the zone or type {some(unmatched)}."
+        if "slot_type" in barring:
+            message += " To ignore the items' types, give --column items.slot_type="
     elif not slots and floor.is_reserve.any() and "case_fit" not in barring:
         message += " Reserve locations are blocked. A 'usage' of pick opens one, whatever its type."
     if "case_fit" in barring:

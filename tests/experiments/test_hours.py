@@ -200,6 +200,52 @@ def test_picks_from_reserve_are_work_under_every_layout():
     assert record["judgement"]["hours"]["layouts"]["plan"] == pytest.approx(record["parts"])
 
 
+def test_moves_that_any_plan_needs_do_not_turn_the_advice():
+    tables = site(skus=22, objective="hours", move_minutes=120, horizon_days=30)
+    tables["current"] = tables["current"][:14]
+    record = slotopt.run(slotopt.load_problem(**tables), budget=QUICK).as_dict()
+    hours = record["judgement"]["hours"]
+    assert hours["needed_moves"] == 8
+    assert -8 * 2 < hours["net"]["today"]["low"] < hours["net"]["today"]["high"] < 0
+    assert record["advice"] == "reslot"
+
+
+def test_undated_orders_are_one_horizon_in_every_part_of_them():
+    tables = site(objective="hours")
+    tables["orders"] = [{key: line[key] for key in ("order", "sku", "quantity")} for line in tables["orders"]]
+    problem = slotopt.load_problem(**tables)
+    assert "no dates" in " ".join(problem.read_log.warnings)
+    outcome = slotopt.run(problem, budget=QUICK)
+    hours = outcome.judgement.hours
+    assert hours["horizon_tours"] == 700
+    assert outcome.held_out.cost == pytest.approx(sum(hours["layouts"]["plan"].values()), rel=0.05)
+
+
+@pytest.mark.parametrize("settings", [{}, {"choose_faces": True, "choose_skus": True}])
+def test_a_trade_off_in_hours_starts_from_today_and_counts_every_part(settings):
+    tables = site(objective="hours", holdout=0, **settings)
+    front = slotopt.tradeoff(slotopt.load_problem(**tables), slotopt.Budget(iterations=6_000))
+    today = front.problem.cost(front.problem.start())
+    assert (front.points[0]["moves"], front.points[0]["reserve_moves"]) == (0, 0)
+    for point, plan in zip(front.points, front.plans, strict=True):
+        parts = front.problem.objective.parts(plan)
+        assert point["net_money"] == pytest.approx(20 * (today - sum(parts.values())), abs=1e-9)
+        recurring = sum(parts.values()) - parts["moving"]
+        assert point["saving_percent"] == pytest.approx(100 * (1 - recurring / today), abs=1e-9)
+
+
+def test_a_review_takes_a_strategy_that_cannot_plan_in_hours():
+    orders = skewed_orders(80, 4, most_lines=2)
+    problem = slotopt.load_problem(orders=orders, layout={"aisles": 1, "bays": 2}, objective="liu")
+    review = slotopt.review(problem, "exact", slotopt.Budget(iterations=200), period_days=4)
+    assert list(review["policies"]) == ["never", "full", "limited", "paying"]
+
+
+def test_faces_cannot_be_chosen_once_a_problem_is_read():
+    with pytest.raises(slotopt.InputError, match="load_problem"):
+        two_days()[0].with_settings(choose_faces=True)
+
+
 def drifting_orders(half_life, seed, **settings):
     """A year in which each SKU's popularity is drawn anew at random times, half of them in ``half_life``."""
     rng, skus, lines = np.random.default_rng(seed), 300, []

@@ -49,7 +49,10 @@ def test_either_table_can_mark_reserve(header, pick, reserve):
         assert problem.by_name(problem.today) == {SLOTS[2]: "A"}
         assert (closed(problem), problem.items.faces.tolist()) == ([SLOTS[0]], [1])
         assert problem.read_log.files[-1].left_out == {"in a reserve location": 3}
-        assert problem.read_log.warnings == []
+        is_doubtful = (pick, reserve) == ("Cold storage", "Bulk")
+        assert ["taken for reserve" in warning for warning in problem.read_log.warnings] == [
+            True
+        ] * is_doubtful
 
 
 @pytest.mark.parametrize("marked_in", ["slots", "current"])
@@ -81,6 +84,9 @@ def test_a_pick_from_reserve_is_not_a_skus_last_place():
 def test_a_type_that_is_not_the_locations_closes_nothing():
     rows = [(1, "A", SLOTS[1], "Retail"), (2, "A", SLOTS[1], "Bulk")]
     assert closed(site(current=table(("order", "sku", "slot", "type"), *rows))) == []
+    by_sku = table(("slot", "sku", "Type"), (SLOTS[0], "A", "Bulk"), (SLOTS[1], "B", "Retail"))
+    assert closed(site(current=by_sku)) == []
+    assert closed(site(slots=table(("slot", "usage"), (SLOTS[0], "active"), (SLOTS[1], "damaged")))) == []
     assert closed(site(slots=table(("slot", "type"), (SLOTS[0], "Storage"), (SLOTS[1], "Shelf")))) == []
     stated = table(
         ("slot", "type", "usage"), (SLOTS[0], "Bulk", "pick"), (SLOTS[1], "Bulk", ""), (SLOTS[2], "", "")

@@ -22,7 +22,7 @@ def site(items=({},), slots=({},), **stated):
     """Items A, B, ... and the first slots, with these further columns."""
     items = [{"sku": sku} | item for sku, item in zip("ABCDEF", items, strict=False)]
     slots = [{"slot": name} | slot for name, slot in zip(SLOTS, slots, strict=False)]
-    orders = [line | {"quantity": 2} for line in lines([item["sku"] for item in items])]
+    orders = [line | {"quantity": 2, "date": "2025-01-31"} for line in lines([item["sku"] for item in items])]
     return load_problem(**{"orders": orders, "items": items, "slots": slots, "layout": LAYOUT} | stated)
 
 
@@ -219,7 +219,7 @@ def test_a_search_keeps_them_all():
         ([CASE], [{}], {}, "not counted, since no slot has a size"),
         ([CASE, {}], [BIN] * 12, {}, "count as 0 for 1 ordered SKU with no size ('B')"),
         ([CASE], [BIN] * 10 + [{"usage": "reserve"}], {}, "median of 30 litres is taken for 1 slot"),
-        ([CASE], [BIN] * 12, {"orders": lines("A")}, "no quantity column"),
+        ([CASE], [BIN] * 12, {"orders": [lines("A")[0] | {"date": "2025-01-31"}]}, "no quantity column"),
     ],
 )
 def test_hours_says_what_it_cannot_count(items, slots, stated, words):

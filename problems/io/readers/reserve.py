@@ -43,12 +43,15 @@ def _stated_usage(table: Table) -> pl.Series:
     cells = table.text("usage")
     usages = usages_of(cells.unique().to_list(), table.read_log.columns.get("usage", ""))
     is_unknown = cells.is_in([cell for cell, usage in usages.items() if usage is None])
-    if {"pick", "reserve"}.isdisjoint(usages.values()):
-        # The column may be about something else, such as how full a slot is.
+    if "reserve" not in usages.values() and not any("pick" in cell.casefold() for cell in usages):
+        # The column may be about something else, such as how full a slot is, or whether it is in use.
         with table.if_readable("usage"):
             table.refuse(is_unknown, "usage", _UNKNOWN_USAGE)
-        return _unstated(table)
-    table.refuse(is_unknown, "usage", _UNKNOWN_USAGE)
+        if is_unknown.any():
+            return _unstated(table)
+    table.refuse(
+        is_unknown, "usage", f"{_UNKNOWN_USAGE}, or ignore it with --column {table.kind.name}.usage="
+    )
     if set(usages.values()) == {"reserve"} and _must_hold_faces(table):
         raise InputError(
             f"{table.path}: every location is marked as reserve in {table.read_log.columns['usage']!r}. "
@@ -58,8 +61,8 @@ def _stated_usage(table: Table) -> pl.Series:
 
 
 def _usage_by_type(table: Table) -> pl.Series:
-    if not (table.is_chosen("type") or follows(table.text("type"), table.text("slot"))):
-        table.ignore("type")  # it is the type of something else, such as an order
+    if not (table.is_chosen("type") or _is_type_of_locations(table)):
+        table.ignore("type")
     cells = table.text("type")
     usages = usages_of_types(cells.unique().to_list())
     if set(usages.values()) == {"reserve"} and _must_hold_faces(table):
@@ -69,7 +72,23 @@ def _usage_by_type(table: Table) -> pl.Series:
                 "so the types close none. Say which are pick faces in a 'usage' column."
             )
         return _unstated(table)
+    # Many sites pick from "bulk", unless they have another type for that.
+    doubtful = sorted(name for name in usages if usages[name] == "reserve" and "bulk" in name.casefold())
+    if doubtful and "pick" not in usages.values() and not (table.has("usage") or table.is_chosen("type")):
+        table.warn(
+            f"{short_name(table.path)}: locations of the type {some(doubtful)} are taken for reserve. "
+            "If they are picked from, say so in a 'usage' column."
+        )
     return cells.replace(usages)
+
+
+def _is_type_of_locations(table: Table) -> bool:
+    """A column that is called just "Type" may be that of an order, or of the SKU."""
+    cells = table.text("type")
+    is_bare = table.read_log.columns["type"].strip().casefold() == "type"
+    if is_bare and table.has("sku") and follows(cells, table.text("sku")):
+        return False
+    return follows(cells, table.text("slot"))
 
 
 def _must_hold_faces(table: Table) -> bool:
