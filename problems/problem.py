@@ -154,6 +154,7 @@ class Problem(Warehouse):
             item = wrong[0]
             raise InputError(
                 f"{source}: SKU {self.items.skus[item]!r} has {held[item]} slots and needs "
-                f"{self.items.faces[item]}. Correct the assignment, or its 'slots' in --items."
+                f"{self.items.faces[item]}. Correct the assignment or its 'slots' in --items. "
+                "For a plan that chose its faces, give --choose-faces."
             )
         return self.units.plan_of(contents)

@@ -11,6 +11,7 @@ from typing import Any
 
 import typer
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Column, Table
 
@@ -39,16 +40,34 @@ def show_table(
     title: str, header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1
 ) -> None:
     """Print a table under its title. The first ``text_columns`` are set left, and the others right."""
+    cells = [list(map(printable, row)) for row in rows]
     columns = [
         Column(printable(name), justify="left" if index < text_columns else "right", overflow="fold")
         for index, name in enumerate(header)
     ]
     table = Table(*columns, box=box.SIMPLE_HEAD, show_header=any(header), show_edge=False)
-    for row in rows:
-        table.add_row(*map(printable, row))
+    _keep_words_whole(table, cells)
+    for row in cells:
+        table.add_row(*row)
     say()
     say(title, "bold")
     out.print(table)
+
+
+def _keep_words_whole(table: Table, rows: list[list[str]]) -> None:
+    """In a narrow terminal, give up the padding and wrap the headers before breaking any word or number."""
+    widths = []
+    for index, column in enumerate(table.columns):
+        texts = [*str(column.header).split(), *(row[index] for row in rows if index < len(row))]
+        widths.append(max(map(cell_len, texts), default=0))
+    whole = sum(
+        max(width, cell_len(str(column.header))) + 3
+        for width, column in zip(widths, table.columns, strict=True)
+    )
+    if sum(widths) + len(widths) <= out.width < whole:
+        table.padding = (0, 0)
+        for column, width in zip(table.columns, widths, strict=True):
+            column.width = width
 
 
 def print_json(values: Mapping[str, Any]) -> None:

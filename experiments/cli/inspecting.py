@@ -68,6 +68,9 @@ def route(
         ),
         text_columns=3,
     )
+    if tour["from_reserve"]:
+        lines = [(sku, f"{quantity:g}") for sku, quantity in tour["from_reserve"].items()]
+        console.show_table("From reserve", ("SKU", "Quantity"), lines)
 
 
 def strategies(

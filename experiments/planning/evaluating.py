@@ -11,6 +11,7 @@ from slotopt.problems.common.arrays import Plan
 from slotopt.problems.common.errors import InputError, some
 from slotopt.problems.common.names import near_hint
 from slotopt.problems.objectives.picking import Placement, picking_work, tour_metres, with_slots_today
+from slotopt.problems.preparation.splitting import whole_warehouse
 from slotopt.problems.problem import Problem
 
 
@@ -30,6 +31,7 @@ class PickList(TypedDict):
     routing: str
     metres: float
     picks: list[Pick]
+    from_reserve: dict[str, float]  # SKU: quantity, for the lines of SKUs that have no pick face
 
 
 def evaluate(problem: Problem, plan: Plan) -> Evaluation:
@@ -74,6 +76,8 @@ def _add_beside_today(figures: Evaluation, problem: Problem, plan: Plan) -> None
     figures["moves_to_reserve"] = moves.to_reserve
     figures["skus_without_slot"] = int((~today.has_slot(len(problem.items))).sum())
     wrong_faces = int((problem.faces_held(today.contents) != problem.items.faces).sum())
+    if problem.settings.choose_faces:  # then one face is all that a SKU needs
+        wrong_faces = figures["skus_without_slot"]
     figures["today_breaches"] = len(problem.layout_breaches(today.contents)) + wrong_faces
     if problem.orders is None:
         figures["today_cost"] = problem.cost(problem.start())
@@ -119,6 +123,7 @@ def pick_list(problem: Problem, plan: Plan, order: str | None = None) -> PickLis
     Returns:
         A dict with the ``orders`` that share the tour, the ``routing``, the tour's ``metres`` and its
         ``picks``. Each pick has a ``slot``, a ``sku``, a ``quantity`` and the ``metres`` walked so far.
+        ``from_reserve`` has the quantity of each SKU that has no pick face.
     """
     orders = problem.history("A pick list")
     lists = problem.pick_lists
@@ -143,4 +148,25 @@ def pick_list(problem: Problem, plan: Plan, order: str | None = None) -> PickLis
         for k, metres in zip(walk.order, walk.reached, strict=True)
     ]
     names = orders.names[tour_of == tour].tolist()
-    return {"orders": names, "routing": problem.router.name, "metres": walk.metres, "picks": picks}
+    return {
+        "orders": names,
+        "routing": problem.router.name,
+        "metres": walk.metres,
+        "picks": picks,
+        "from_reserve": _from_reserve(problem, names),
+    }
+
+
+def _from_reserve(problem: Problem, order_names: list[str]) -> dict[str, float]:
+    if not problem.reserve:
+        return {}
+    warehouse = whole_warehouse(problem)
+    orders = warehouse.history()
+    orders = orders.take(np.flatnonzero(np.isin(orders.names, order_names)))
+    quantity = np.bincount(orders.item, orders.quantity, len(warehouse.items))
+    skus = warehouse.items.skus
+    return {
+        skus[item]: float(quantity[item])
+        for item in np.unique(orders.item)
+        if skus[item] not in problem.items.index
+    }

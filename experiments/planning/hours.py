@@ -102,6 +102,7 @@ def judge_hours(
         "horizon_days": settings.horizon_days,
         "horizon_tours": warehouse.tours_in_horizon,
         "wage": settings.wage,
+        "restock_by": "item" if warehouse.restocks_by_item else "face",
         "layouts": {name: _sums(parts) for name, parts in over_horizon.items()},
         "moves": {name: meter.moves(layout) for name, layout in layouts.items()},
         "needed_moves": needed_moves,

@@ -5,7 +5,7 @@ from slotopt.experiments.planning.records import HoursRecord, JudgementRecord, R
 from slotopt.problems.common.errors import counted
 
 _SHOWN = ("today", "abc", "coi", "plan")
-_NOTABLE_SHARE = 0.3
+_NOTABLE_SHARE = 0.25
 _NEGLIGIBLE_FROM = 20  # horizons: a longer half-life changes nothing
 _WHOLE_FROM = 20  # hours: fewer get a decimal
 
@@ -85,12 +85,19 @@ def notes(values: ResultRecord) -> list[str]:
     judgement = values["judgement"]
     if "hours" not in judgement:
         return []
-    if "moves" not in values:
-        return ["Moving is not counted, since today's layout is not known. Give it with --current."]
     hours = judgement["hours"]
+    sentences = []
+    if hours["restock_by"] == "item":
+        sentences.append("For every layout, one restock is taken to refill all of an item's faces.")
+    if "moves" not in values:
+        return [
+            *sentences,
+            "Moving is not counted, since today's layout is not known. Give it with --current.",
+        ]
     if judgement["reference"] != "today" or not hours["moves"]["plan"]:
-        return []
-    sentences = [_measured(hours)] if judgement.get("held_out") else []
+        return sentences
+    if judgement.get("held_out"):
+        sentences.append(_measured(hours, judgement["all_tours"]))
     if needed := hours["needed_moves"]:
         sentences.append(
             f"Any plan needs {counted(needed, 'move')}, to give each SKU its faces or mend a rule."
@@ -112,11 +119,15 @@ def notes(values: ResultRecord) -> list[str]:
     return sentences
 
 
-def _measured(hours: HoursRecord) -> str:
+def _measured(hours: HoursRecord, judged_tours: int) -> str:
     today, plan = (sum(hours["measured"][name].values()) for name in ("today", "plan"))
     days = hours["judged_days"]
     span = "the judged orders" if days is None else f"the {counted(round(days), 'judged day')}"
-    return (
+    sentence = (
         f"On {span} alone, today's layout took {hours_text(today)} hours, and the judged plan "
         f"{hours_text(plan)} with its {counted(hours['moves']['plan'], 'move')}."
     )
+    pace = 1.0 if days is None else (judged_tours / days) / (hours["horizon_tours"] / hours["horizon_days"])
+    if abs(pace - 1) < _NOTABLE_SHARE:
+        return sentence
+    return f"{sentence} Those days had {pace:.1f} times the history's tours a day, at which the horizon is counted."

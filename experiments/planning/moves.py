@@ -345,6 +345,8 @@ def move_groups(problem: Problem, plan: Plan) -> list[MoveGroup]:
     if mending:
         mending_saves = _saving_of_mending(problem, objective, base)
         reason = "Needed first: gives each SKU its faces, and mends any broken rule"
+        if problem.settings.choose_faces:
+            reason = "Gives each SKU the faces that pay, makes room for them, and mends any broken rule"
         result.append(MoveGroup(_steps(problem, mending), mending_saves, mending_saves, reason))
     for group in groups:
         saving = saving_of(tuple(group))

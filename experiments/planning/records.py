@@ -104,6 +104,7 @@ class HoursRecord(TypedDict):
     horizon_days: float
     horizon_tours: float
     wage: float
+    restock_by: str  # face or item
     layouts: dict[str, dict[str, float]]  # by layout and part: its hours over the horizon
     moves: dict[str, int]  # by layout
     needed_moves: int  # that any plan takes, to give each SKU its faces and to mend rules

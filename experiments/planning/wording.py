@@ -292,7 +292,7 @@ def payback(values: ResultRecord) -> str | None:
     if pay["tours"] is None:
         return f"{sentence}, and never pays back."
     sentence += f", and pays back in {payback_time(pay)}"
-    if (pay["hours_a_year"] or 0) >= 1:
+    if (pay["hours_a_year"] or 0) >= 1 and values["objective"] != "hours":  # that has its own, faded figure
         sentence += f", if the saving holds ({pay['hours_a_year']:,.0f} hours a year)"
     return f"{sentence}."
 

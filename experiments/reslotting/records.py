@@ -110,6 +110,7 @@ class ReviewRecord(StudyRecord, Assumptions):
     max_moves: int  # of the limited policy, in each period
     horizon_days: float  # within which a move of the paying policy must pay
     finished: bool
+    short_budget: bool  # whether any search had hardly begun when its budget ran out
     periods_planned: int
     hindsight: str | None  # why the first layout may know the later periods
     periods: list[ReviewPeriod]

@@ -22,6 +22,7 @@ from slotopt.experiments.reslotting.records import (
 from slotopt.framework.budget import Budget
 from slotopt.framework.registry import make_strategy
 from slotopt.framework.solve import solve
+from slotopt.framework.strategies.validation import FEWEST_SWEEPS
 from slotopt.framework.strategy import Strategy
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.common.errors import InputError
@@ -253,14 +254,17 @@ def review(
         "paying": _paying(warehouse, strategy, start),
     }
     rows: list[ReviewPeriod] = []
+    is_short = False
     for day, begin, end in periods[1:]:
         layouts, earlier = {"never": start}, orders.take(slice(begin))
         for turn, name in enumerate(_RESLOTTING):
             if on_progress:
                 on_progress((len(rows) + turn / len(_RESLOTTING)) / (len(periods) - 1), f"planning for {day}")
             known = _as_it_stands(policies[name], earlier)
-            plan = solve(known, policies[name].strategy, each, seed, threads=threads, stop=stop).plan
-            layouts[name] = _in_whole_warehouse(warehouse, known, plan)
+            result = solve(known, policies[name].strategy, each, seed, threads=threads, stop=stop)
+            layouts[name] = _in_whole_warehouse(warehouse, known, result.plan)
+            has_hardly_begun = result.iterations < FEWEST_SWEEPS * known.units.filled
+            is_short |= has_hardly_begun and bool(result.details.get("short_budget"))
         if stop.is_set():
             break
         coming = orders.take(slice(begin, end))
@@ -292,6 +296,7 @@ def review(
         "horizon_days": problem.settings.horizon_days,
         **assumptions_of(problem),
         "finished": len(rows) == len(periods) - 1,
+        "short_budget": is_short,
         "periods_planned": len(periods) - 1,
         "hindsight": knows_later,
         "periods": rows,

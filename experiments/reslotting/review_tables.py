@@ -1,7 +1,7 @@
 """A periodic review in words and rows, for the terminal and its page."""
 
 from slotopt.experiments.planning.labels import TitledTable
-from slotopt.experiments.planning.wording import unfair_test
+from slotopt.experiments.planning.wording import SHORT_BUDGET, unfair_test
 from slotopt.experiments.reslotting.records import PolicyName, ReviewRecord
 from slotopt.problems.common.errors import counted
 
@@ -73,6 +73,7 @@ def advice(review: ReviewRecord) -> str:
     left_out = f"It leaves out {counted(unplaced, 'line')} of SKUs that some policy had no slot for."
     sentences = [
         f"Best net of moving, every {review['period_days']} days: {policy_labels(review)[best].lower()}.",
+        SHORT_BUDGET if review["short_budget"] else None,
         f"This assumes {review['walking_speed']:g} m/s and {review['move_minutes']:g} minutes a move.",
         f"A move pays if it is expected to save more than that within {review['horizon_days']:g} days.",
         "Drift is the share of picks that went to other SKUs than before.",

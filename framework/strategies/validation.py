@@ -15,6 +15,7 @@ from slotopt.framework.strategies.simple_rules import (
     ABC_FORECAST,
     ABC_RECENT,
     SEARCH,
+    TODAY,
     check_against_rule,
     check_against_today,
     deliver_rule,
@@ -31,6 +32,7 @@ _TRIAL_SHARE = 0.24
 _POLISH_TRIAL_SHARE = 0.05
 _POLISH_SHARE = 0.25
 _CLEARLY = 0.995  # a choice must beat the default by this factor, as short trials are noisy
+FEWEST_SWEEPS = 20  # iterations a face, below which a search has hardly begun
 _JUDGED_TOURS = 5_000
 _SHOWN = {"half_life", "shrinkage", "model"}
 
@@ -88,7 +90,7 @@ def _affordable_trials(search: Search, setup_seconds: float) -> int:
     if math.isinf(search.iterations_left):
         setups = search.seconds_left * _TRIAL_SHARE / max(setup_seconds, 1e-6)
         return 4 if setups > 5 else 1 if setups > 2.5 else 0
-    return 4 if search.iterations_left >= 20 * search.problem.units.filled else int(search.running)
+    return 4 if search.iterations_left >= FEWEST_SWEEPS * search.problem.units.filled else int(search.running)
 
 
 def _handicap(problem: Problem) -> float:
@@ -166,6 +168,11 @@ def _search_for_moves_that_pay(search: Search, method: Anneal) -> None:
     method.improve(search)
     keep_what_need_not_move(search)
     take_back_what_does_not_pay(search)
+    if not search.cancelled and search.iterations < FEWEST_SWEEPS * search.problem.units.filled:
+        search.note(short_budget=True)
+    contents = search.problem.units.contents
+    if np.array_equal(contents(search.best), contents(search.problem.start())):
+        search.note(delivered=TODAY)
     search.note(measure=search.objective.name, measured=search.best_cost)
 
 

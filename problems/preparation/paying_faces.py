@@ -41,7 +41,7 @@ def choose_faces(problem: Problem, max_moves: int | None = None) -> Problem:
 
     Its items' faces, 1 or more each, are where the search starts. ``with_faces_chosen`` has ``max_moves``.
     """
-    _warn_if_futile(problem)
+    _warn_of_settings(problem)
     whole, started = _starting_point(problem)
     if not (whole.sizes.are_known or whole.settings.choose_skus):
         return started
@@ -77,7 +77,11 @@ def search_limits(whole: Problem, started: Problem, max_moves: int | None = None
     return limits_of(whole, number[started.units.contents(plan)], rules, limit)
 
 
-def _warn_if_futile(problem: Problem) -> None:
+def _warn_of_settings(problem: Problem) -> None:
+    if problem.settings.max_moves is not None:
+        problem.read_log.warn(
+            "--max-moves limits the moves between slots. Faces that --choose-faces adds or clears come on top."
+        )
     if not problem.sizes.are_known:
         problem.read_log.warn(
             "--choose-faces cannot count restocks, so each item keeps its number of faces. "

@@ -6,6 +6,7 @@ from slotopt.problems.common.errors import counted, some
 from slotopt.problems.model.sizes import litres_of_slots, litres_of_units
 from slotopt.problems.warehouse import Warehouse
 
+_FEW_DAYS = 14
 _SIZE_ITEMS = "'volume', or 'length', 'width' and 'height', in --items"
 _SIZE_SLOTS = "'capacity', or 'length', 'width' and 'height', in --slots"
 
@@ -15,12 +16,7 @@ def warn_of_uncounted_restocks(problem: Warehouse) -> None:
     if problem.objective_name != "hours" or problem.orders is None:
         return
     items, slots, warn = problem.items, problem.floor.slots, problem.read_log.warn
-    if problem.orders.time is None:
-        days = problem.settings.horizon_days
-        warn(
-            f"The orders have no dates, so they are taken to be those of {days:g} days. "
-            "Add a date column, or state their span with --horizon-days."
-        )
+    _warn_of_span(problem)
     item_is_unsized = np.isnan(litres_of_units(items))
     slot_litres = litres_of_slots(slots)[~slots.blocked]
     slot_is_unsized = np.isnan(slot_litres)
@@ -47,4 +43,18 @@ def warn_of_uncounted_restocks(problem: Warehouse) -> None:
         warn(
             "The orders have no quantity column, so restocking counts one unit a line. "
             "Add one, or name it with --column quantity=HEADER."
+        )
+
+
+def _warn_of_span(problem: Warehouse) -> None:
+    days, horizon = problem.history().days, problem.settings.horizon_days
+    if days is None:
+        problem.read_log.warn(
+            f"The orders have no dates, so they are taken to be those of {horizon:g} days. "
+            "Add a date column, or state their span with --horizon-days."
+        )
+    elif days < min(_FEW_DAYS, horizon / 2):
+        problem.read_log.warn(
+            f"The orders span only {counted(round(days), 'day')}, and are scaled to {horizon:g}. "
+            "Give a longer history before trusting the hours."
         )

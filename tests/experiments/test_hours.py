@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import slotopt
 from slotopt.experiments.planning import wording
+from slotopt.experiments.reslotting import review_tables
 from slotopt.problems.demand.fading import learn_fade
 from slotopt.problems.objectives.state import apply_swap, swap_delta
 from tests.builders import as_flags, brute_force, read_table, skewed_orders, slot_names
@@ -246,6 +247,35 @@ def test_faces_cannot_be_chosen_once_a_problem_is_read():
         two_days()[0].with_settings(choose_faces=True)
 
 
+def test_no_saving_is_claimed_for_a_plan_that_moves_nothing():
+    """The earlier orders want the bulky SKUs moved. Then the demand all but stops, and no move pays."""
+    tables = site(objective="hours", move_minutes=60)
+    for line in tables["orders"]:
+        if line["order"] >= 560:
+            line["date"] = str(np.datetime64("2024-03-01") + 40 * (line["order"] - 560))
+    record = slotopt.run(slotopt.load_problem(**tables), budget=QUICK).as_dict()
+    assert (record["moves"], record["judgement"]["hours"]["net"]["today"]["hours"]) == (0, 0)
+
+
+def test_a_short_review_says_so():
+    review = slotopt.review(slotopt.load_problem(**site(orders=900)), budget=slotopt.Budget(iterations=10))
+    assert "too short" in review_tables.advice(review)
+
+
+def test_a_pick_list_names_what_comes_from_reserve():
+    tables = site(skus=30, choose_skus=True)
+    problem = slotopt.load_problem(**tables)
+    orders = {line["order"] for line in tables["orders"] if line["sku"] == "K0"}
+    order = next(
+        line["order"]
+        for line in tables["orders"]
+        if line["sku"] in problem.reserve and line["order"] in orders
+    )
+    tour = slotopt.pick_list(problem, problem.start(), str(order))
+    listed = {pick["sku"]: pick["quantity"] for pick in tour["picks"]} | tour["from_reserve"]
+    assert listed == {line["sku"]: line["quantity"] for line in tables["orders"] if line["order"] == order}
+
+
 def drifting_orders(half_life, seed, **settings):
     """A year in which each SKU's popularity is drawn anew at random times, half of them in ``half_life``."""
     rng, skus, lines = np.random.default_rng(seed), 300, []
@@ -279,6 +309,11 @@ def test_a_gain_is_faded_over_a_horizon_that_outlasts_the_judged_days():
     expected = gain * lasting.sum() / lasting[:7_200].sum() - hours["moves"]["plan"] / 60
     assert hours["net"]["today"]["hours"] == pytest.approx(expected, rel=1e-3)
     assert hours["lasting_share"] < 0.6
+
+
+def test_a_few_days_are_scaled_with_a_warning():
+    assert "span only 2 days" in " ".join(two_days()[0].read_log.warnings)
+    assert slotopt.load_problem(**site(objective="hours")).read_log.warnings == []
 
 
 def test_hours_need_orders(cli):

@@ -223,7 +223,7 @@ def test_a_search_keeps_them_all():
     ],
 )
 def test_hours_says_what_it_cannot_count(items, slots, stated, words):
-    (warning,) = site(items, slots, objective="hours", **stated).read_log.warnings
+    (warning,) = site(items, slots, objective="hours", horizon_days=1, **stated).read_log.warnings
     assert words in warning
     assert warnings_of(items, slots, **stated) == ""
 

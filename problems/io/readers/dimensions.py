@@ -11,6 +11,7 @@ from slotopt.problems.io.tables.columns import CENTIMETRES, plain
 from slotopt.problems.io.tables.table import Table
 from slotopt.problems.model.in_memory import short_name
 from slotopt.problems.model.items import Items
+from slotopt.problems.model.read_log import ReadLog
 
 _BASE = ("length", "width", "depth")  # any two of these span the base
 _UNIT_IN_HEADER = re.compile(rf"(?:length|width|height|depth|[\W_])({'|'.join(CENTIMETRES)})\W*$")
@@ -49,6 +50,21 @@ def read_slot_sizes(table: Table, level: Array) -> Array:
             f"confirm it with --column 'slots.height={header}'."
         )
     return size
+
+
+def warn_of_mixed_units(read_log: ReadLog) -> None:
+    """Warn if the items or the slots name a unit other than cm in their headers, and the others name none."""
+    units = {}
+    for file in read_log.files:
+        if "height" in file.columns and "dimension_unit" not in file.columns:
+            found = _UNIT_IN_HEADER.search(file.columns["height"].casefold())
+            units[file.file] = found[1] if found else ""
+    other = next((unit for unit in units.values() if unit and CENTIMETRES[unit] != 1), None)
+    for name in (name for name, unit in units.items() if other and not unit):
+        read_log.warn(
+            f"{name}: its dimensions are taken for cm, though the other file's are in {other}. "
+            "Put the unit in each header, as in 'Height (cm)'."
+        )
 
 
 def _ignore_dimensions_of_goods(table: Table) -> None:

@@ -14,6 +14,7 @@ from slotopt.problems.common.names import loose, natural_sorted, near_matches
 from slotopt.problems.demand.similarity import Similarity
 from slotopt.problems.io.readers.array_labels import similarity_labels
 from slotopt.problems.io.readers.assignments import Stock, read_assignment, read_current, stock_on_floor
+from slotopt.problems.io.readers.dimensions import warn_of_mixed_units
 from slotopt.problems.io.readers.floors import read_floor
 from slotopt.problems.io.readers.items import describe_items, read_apart, read_item_table
 from slotopt.problems.io.readers.orders import read_orders
@@ -108,6 +109,7 @@ def read_warehouse(name: str, reader: TableReader, faces_from: FacesFrom | None 
     items.faces[:] = 0  # not stated
     if table:
         describe_items(items, table, floor)
+        warn_of_mixed_units(read_log)
     warn_of_raw_stock(reader, stock, floor, items)
     apart = apart_by_group(items, settings.apart_distance)
     if settings.apart:
