@@ -167,6 +167,6 @@ def _from_reserve(problem: Problem, order_names: list[str]) -> dict[str, float]:
     skus = warehouse.items.skus
     return {
         skus[item]: float(quantity[item])
-        for item in np.unique(orders.item)
+        for item in np.unique(orders.item).tolist()
         if skus[item] not in problem.items.index
     }

@@ -130,4 +130,4 @@ def _measured(hours: HoursRecord, judged_tours: int) -> str:
     pace = 1.0 if days is None else (judged_tours / days) / (hours["horizon_tours"] / hours["horizon_days"])
     if abs(pace - 1) < _NOTABLE_SHARE:
         return sentence
-    return f"{sentence} Those days had {pace:.1f} times the history's tours a day, at which the horizon is counted."
+    return f"{sentence} Those days ran at {pace:.1f} times the history's pace, which the horizon has."

@@ -80,7 +80,7 @@ def search_limits(whole: Problem, started: Problem, max_moves: int | None = None
 def _warn_of_settings(problem: Problem) -> None:
     if problem.settings.max_moves is not None:
         problem.read_log.warn(
-            "--max-moves limits the moves between slots. Faces that --choose-faces adds or clears come on top."
+            "--max-moves limits moves between slots. Faces that --choose-faces adds or clears come on top."
         )
     if not problem.sizes.are_known:
         problem.read_log.warn(
