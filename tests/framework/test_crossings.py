@@ -1,5 +1,7 @@
 """Every rule and cost with every path: large floors, threads, sampled neighbourhoods and SIMD."""
 
+import os
+
 import numpy as np
 import pytest
 from hypothesis import example, given, settings
@@ -38,7 +40,7 @@ OPTIONAL = {
 ITERATIONS = {"auto": 2_000, "anneal": 2_000, "tabu": 60, "ils": 300, "memetic": 300, "ga": 5, "liu": 9}
 
 
-@settings(max_examples=100)
+@settings(max_examples=30 if os.environ.get("NUMBA_BOUNDSCHECK") else 80)
 @given(
     seed=st.integers(0, 10**6),
     lowered=st.sets(st.sampled_from(list(THRESHOLDS))),

@@ -228,7 +228,7 @@ def test_hours_says_what_it_cannot_count(items, slots, stated, words):
     assert warnings_of(items, slots, **stated) == ""
 
 
-@pytest.mark.parametrize(("skus", "orders"), [(1, 1), (17, 40), (300, 300)])
+@pytest.mark.parametrize(("skus", "orders"), [(1, 20), (17, 40), (300, 300)])
 def test_the_example_loads_cleanly_with_and_without_its_slots(tmp_path, skus, orders):
     problem = load_problem(write_example(tmp_path, skus, orders))
     assert (problem.objective_name, problem.read_log.warnings) == ("hours", [])
