@@ -1,4 +1,5 @@
 import contextlib
+import gc
 import io
 import json
 import os
@@ -16,6 +17,7 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 os.environ["COLUMNS"] = "200"
+gc.set_threshold(300_000, 20, 20)  # as the command does: the libraries make a million lasting objects
 
 
 @pytest.fixture(scope="session")

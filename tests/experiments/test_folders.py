@@ -1,5 +1,6 @@
 """A result folder holds one whole result, or the one before."""
 
+import contextlib
 import errno
 import itertools
 import json
@@ -15,6 +16,7 @@ import pytest
 import slotopt
 from slotopt.problems.io.tables.updating import recover, updating
 from tests.builders import as_route, read_table
+from tests.release import surface
 
 SITE = ("site", "--strategy", "abc")
 HOOKED = """
@@ -32,14 +34,22 @@ def files(folder):
     return {str(path.relative_to(folder)): path.read_bytes() for path in shown if path.is_file()}
 
 
+@pytest.fixture(scope="module")
+def made_once(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("held")
+    with contextlib.chdir(folder):
+        surface.command("example", "site", "--skus", 20, "--orders", 60)
+        as_route("site/problem.toml")
+        surface.command("tradeoff", "site", "--iterations", 3_000, "--out", "o")
+        surface.command("run", *SITE, "--out", "o")
+        surface.command("simulate", "o", "--replications", 1, "--out", "o")
+    return folder
+
+
 @pytest.fixture
-def held(cli, tmp_path):
+def held(cli, made_once, tmp_path):
     """The files of a folder "o" with a result, a trade-off and a simulation."""
-    cli("example", "site", "--skus", 20, "--orders", 60)
-    as_route("site/problem.toml")
-    cli("tradeoff", "site", "--iterations", 3_000, "--out", "o")
-    cli("run", *SITE, "--out", "o")
-    cli("simulate", "o", "--replications", 1, "--out", "o")
+    shutil.copytree(made_once, tmp_path, dirs_exist_ok=True)
     return files("o")
 
 

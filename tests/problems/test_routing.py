@@ -114,7 +114,8 @@ def test_the_heuristic_for_long_lists_is_near_the_optimum():
     assert "heuristic" in router_for(many_blocks, "optimal").caveat
 
 
-def test_the_published_optima(data):
+def test_the_published_optima(data, monkeypatch):
+    monkeypatch.setattr("slotopt.problems.floors.geometry._TABULATE_UP_TO", 300)  # most floors have few tours
     routers, rows = {}, read_table(data / "picker-routing/tours.csv")
     for row in rows:
         picks = [tuple(map(int, pick.split(":"))) for pick in row["picks"].split()]

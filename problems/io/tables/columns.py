@@ -171,6 +171,7 @@ class ColumnFinder:
             for key in (role, f"{kind.name}.{role}"):
                 if key in chosen:
                     self.chosen[role] = _Choice(key, chosen[key])
+        self._tiers = {role: self._tiers_of(role) for role in self.roles}
         self.used: set[str] = set()
         self.disputed: dict[str, list[str]] = {}
 
@@ -180,15 +181,17 @@ class ColumnFinder:
             return _EXTRA_NAMES[self.kind.name][role].split("|")
         return f"{plain(role)} {_NAMES[role]}".split("|")
 
-    def _candidates(self, role: str, names: Sequence[str]) -> list[int]:
-        """The positions of the plain headers that fit a role: the chosen one, or usual or general names."""
+    def _tiers_of(self, role: str) -> list[set[str]]:
+        """The plain headers that fit a role: the chosen one, and then the usual and the general names."""
         taken = {plain(header) for other, (_, header) in self.chosen.items() if other != role}
         tiers = [set(tier.split()) - taken for tier in self._usual_names(role)]
-        if role in self.chosen:
-            if not self.chosen[role].header:
-                return []
-            tiers.insert(0, {plain(self.chosen[role].header)})
-        for tier in tiers:
+        if role not in self.chosen:
+            return tiers
+        return [{plain(self.chosen[role].header)}, *tiers] if self.chosen[role].header else []
+
+    def _candidates(self, role: str, names: Sequence[str]) -> list[int]:
+        """The positions of the plain headers that fit a role best."""
+        for tier in self._tiers[role]:
             if found := [index for index, name in enumerate(names) if name in tier]:
                 return found
         return []
@@ -196,7 +199,9 @@ class ColumnFinder:
     def score(self, header: Sequence[str]) -> float:
         """At least 1 for a row with every required column, and more the more it names."""
         names = [plain(cell) for cell in header]
-        found = {role for role in self.roles if self._candidates(role, names)}
+        found = {
+            role for role, tiers in self._tiers.items() if any(not tier.isdisjoint(names) for tier in tiers)
+        }
         required = len(found & set(self.kind.required)) / len(self.kind.required)
         # Ties go to the row with more roles, and then to one that splits into several cells.
         several_cells = 0.001 if sum(map(bool, names)) > 1 else 0.0
