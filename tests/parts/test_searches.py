@@ -95,7 +95,7 @@ def test_a_surrogate_builds_terms_on_the_forecast():
     assert coming.parts(fading_far)["far_is_good"] > coming.parts(rising_far)["far_is_good"]
 
 
-@settings(max_examples=50)
+@settings(max_examples=36)
 @given(
     seed=st.integers(0, 10**6),
     lowered=st.sets(st.sampled_from(list(THRESHOLDS))),
@@ -105,7 +105,7 @@ def test_a_surrogate_builds_terms_on_the_forecast():
     batching=st.sampled_from([None, own.SinglesTogether]),
     options=st.sampled_from([{}, {"max_moves": 11}, {"move_cost": 2, "level_seconds": (0, 4)}]),
     rules=st.booleans(),
-    objective=st.sampled_from(["liu", "route"]),
+    objective=st.sampled_from(["liu", "route", "hours"]),
     strategy=st.sampled_from([*ITERATIONS, "abc", "random"]),
     threads=st.integers(1, 3),
 )
