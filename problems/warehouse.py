@@ -235,9 +235,14 @@ class Warehouse(ABC):
         return sizes_of(self.items, self.floor.slots, self.settings.fill)
 
     @property
+    def restock_by(self) -> str:
+        """What a restock refills. ``--choose-faces`` implies the item, or no further face would ever pay."""
+        return self.settings.restock_by or ("item" if self.settings.choose_faces else "face")
+
+    @property
     def restocks_by_item(self) -> bool:
-        """Whether one restock refills all of an item's faces. If not, a further face would never pay."""
-        return (self.settings.restock_by or ("item" if self.settings.choose_faces else "face")) == "item"
+        """Whether one restock refills all of an item's faces."""
+        return self.restock_by == "item"
 
     def units_by(self, priority: Array) -> Array:
         """The filled units, the highest item priority first. Ties go to the earlier item."""

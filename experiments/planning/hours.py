@@ -19,7 +19,7 @@ from slotopt.problems.preparation.labour import (
     labour_of,
 )
 from slotopt.problems.preparation.other_terms import OtherTerms
-from slotopt.problems.preparation.splitting import renumbering
+from slotopt.problems.preparation.splitting import placement_in
 
 #: A plan of the problem that the tours were planned for, or None for today's layout as it stands.
 Layout = Plan | None
@@ -46,7 +46,7 @@ class LabourMeter:
     def _placement(self, layout: Layout) -> Placement:
         if layout is None:
             return Placement.today(self._warehouse)
-        return Placement(renumbering(self._planning, self._warehouse)[self._planning.units.contents(layout)])
+        return placement_in(self._warehouse, self._planning, layout)
 
     def labour(self, layout: Layout) -> Labour:
         """The hours of each tour by part, with any other terms that are work."""
@@ -84,7 +84,8 @@ def judge_hours(
     One is named ``plan``. ``penalties`` are what else each layout costs a tour, in metres.
     """
     settings, warehouse = judged.planning.settings, judged.warehouse
-    moving = {name: moving_hours(warehouse, meter.moves(layout)) for name, layout in layouts.items()}
+    moves = {name: meter.moves(layout) for name, layout in layouts.items()}
+    moving = {name: moving_hours(warehouse, count) for name, count in moves.items()}
     scale = warehouse.tours_in_horizon / meter.all_tours
     lasting = lasting_share(judged, settings.horizon_days) if "today" in layouts else 1.0
     over_horizon = {
@@ -102,9 +103,9 @@ def judge_hours(
         "horizon_days": settings.horizon_days,
         "horizon_tours": warehouse.tours_in_horizon,
         "wage": settings.wage,
-        "restock_by": "item" if warehouse.restocks_by_item else "face",
+        "restock_by": warehouse.restock_by,
         "layouts": {name: _sums(parts) for name, parts in over_horizon.items()},
-        "moves": {name: meter.moves(layout) for name, layout in layouts.items()},
+        "moves": moves,
         "needed_moves": needed_moves,
         "net": {name: _net(hours[name], hours["plan"], settings.wage) for name in others},
         "half_life_days": judged.warehouse.fade.half_life,

@@ -51,19 +51,6 @@ def headline(judgement: JudgementRecord) -> str:
     return f"{over}, the plan {change}{net_of_moving}. {basis}{chance}"
 
 
-def judged_on(judgement: JudgementRecord) -> str:
-    """Return a caption that says which orders the hours are measured on."""
-    orders = counted(judgement["judged_orders"], "order")
-    over = f"ours over {judgement['hours']['horizon_days']:g} days, from"
-    if judgement.get("hindsight"):
-        return f"In-sample: h{over} the latest {orders}, which today's layout may know"
-    if judgement["in_sample"]:
-        return f"In-sample: h{over} the same {orders} that the plan was made from"
-    if judgement.get("chosen_late"):
-        return f"H{over} the latest {orders}, on which auto chose a simple rule that was made without them"
-    return f"H{over} the latest {orders}, which the search did not see"
-
-
 def baselines(judgement: JudgementRecord) -> Table:
     """Return a table with a row for each layout: its hours by part, and what the plan saves on it."""
     shown = hours_by_part(judgement["hours"])

@@ -106,16 +106,18 @@ def counts_levels(judgement: JudgementRecord) -> bool:
 def judged_on(values: ResultRecord) -> str:
     """Return a caption that says which orders the savings are measured on."""
     judgement = values["judgement"]
-    if "hours" in judgement:
-        return hours_wording.judged_on(judgement)
     orders = counted(judgement["judged_orders"], "order")
+    measure = "walking"
+    if "hours" in judgement:
+        measure = f"hours over {judgement['hours']['horizon_days']:g} days, from"
     if judgement.get("hindsight"):
-        return f"In-sample: walking the latest {orders}, which today's layout may know"
-    if judgement.get("chosen_late"):
-        return f"Walking the latest {orders}, on which auto chose a simple rule that was made without them"
+        return f"In-sample: {measure} the latest {orders}, which today's layout may know"
     if judgement["in_sample"]:
-        return f"In-sample: walking the same {orders} that the plan was made from"
-    return f"Walking the latest {orders}, which the search did not see"
+        return f"In-sample: {measure} the same {orders} that the plan was made from"
+    latest = f"{measure.capitalize()} the latest {orders}"
+    if judgement.get("chosen_late"):
+        return f"{latest}, on which auto chose a simple rule that was made without them"
+    return f"{latest}, which the search did not see"
 
 
 def other_work(judgement: JudgementRecord) -> str:

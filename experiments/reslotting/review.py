@@ -24,13 +24,13 @@ from slotopt.framework.registry import make_strategy
 from slotopt.framework.solve import solve
 from slotopt.framework.strategies.validation import FEWEST_SWEEPS
 from slotopt.framework.strategy import Strategy
-from slotopt.problems.common.arrays import Array, Plan
+from slotopt.problems.common.arrays import Array
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.objectives.picking import Placement
 from slotopt.problems.preparation.labour import MEASURED_TERMS, counts_reserve_picks, labour_of
 from slotopt.problems.preparation.other_terms import OtherTerms
-from slotopt.problems.preparation.splitting import planned_from, renumbering, whole_warehouse
+from slotopt.problems.preparation.splitting import placement_in, planned_from, renumbering, whole_warehouse
 from slotopt.problems.problem import Problem
 
 _DEFAULT_LIMIT = 0.05  # of the faces
@@ -84,15 +84,11 @@ def _drift(a: Orders, b: Orders, items: int) -> float:
     return float(50 * np.abs(shares[0] - shares[1]).sum())
 
 
-def _in_whole_warehouse(warehouse: Problem, known: Problem, plan: Plan) -> Placement:
-    return Placement(renumbering(known, warehouse)[known.units.contents(plan)])
-
-
 def _first_layout(warehouse: Problem, first: Orders, later: Orders) -> tuple[Placement, str | None]:
     """Today's layout, or else ABC on the first period. And why it may know the later periods, if it may."""
     known = planned_from(warehouse, first)
     if warehouse.today is None:
-        return _in_whole_warehouse(warehouse, known, known.start()), None
+        return placement_in(warehouse, known, known.start()), None
     return Placement.today(warehouse), hindsight(known, later.renumbered(renumbering(warehouse, known)))
 
 
@@ -262,7 +258,7 @@ def review(
                 on_progress((len(rows) + turn / len(_RESLOTTING)) / (len(periods) - 1), f"planning for {day}")
             known = _as_it_stands(policies[name], earlier)
             result = solve(known, policies[name].strategy, each, seed, threads=threads, stop=stop)
-            layouts[name] = _in_whole_warehouse(warehouse, known, result.plan)
+            layouts[name] = placement_in(warehouse, known, result.plan)
             has_hardly_begun = result.iterations < FEWEST_SWEEPS * known.units.filled
             is_short |= has_hardly_begun and bool(result.details.get("short_budget"))
         if stop.is_set():

@@ -27,8 +27,9 @@ _QUENCH_FROM = 0.97
 _FREE_MOVES_FROM = 0.99
 _SWEEPS_FOR_FULL_HEAT = 1_500
 _BAYS_SHARED_OUT_TOGETHER = 4
-_HEAT_A_PRICE = 0.14
-_LEAST_COOLING = 0.12
+# Where moves are paid for:
+_HEAT_A_PRICE = 0.14  # the first temperature is at most this times ``hot`` times the price of a move
+_LEAST_COOLING = 0.12  # the last temperature is at most this share of the first
 Watcher = Callable[[float, Plan], None]
 
 

@@ -1,9 +1,8 @@
 """Taking back the chains and cycles of moves that cost more than they save."""
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from slotopt.framework.clock import off_the_clock
 from slotopt.framework.search import Search
 from slotopt.operators.swaps import go_to
 from slotopt.problems.common.arrays import Array, group_by
@@ -19,9 +18,13 @@ def take_back_what_does_not_pay(search: Search) -> None:
     first = problem.units.contents(problem.start())
     item = problem.units.item
     for slots in _independent_changes(first, problem.units.contents(search.best)):
-        units, cost, before = state.unit_at[slots], float(state.cost[0]), state.plan.copy()
+        cost, before = float(state.cost[0]), state.plan.copy()
+        units = state.unit_at[slots]
+        # Sorted by item, the units line up with the slots that their items had at first.
+        units_by_item = units[np.argsort(item[units], kind="stable")]
+        slots_by_first_item = slots[np.argsort(first[slots], kind="stable")]
         undone = before.copy()
-        undone[units[np.argsort(item[units], kind="stable")]] = slots[np.argsort(first[slots], kind="stable")]
+        undone[units_by_item] = slots_by_first_item
         go_to(state, undone, units)
         is_better = state.cost[0] <= cost
         if not is_better or (not problem.rules.are_on_single_items and problem.breaches(state.plan)):
@@ -31,14 +34,17 @@ def take_back_what_does_not_pay(search: Search) -> None:
 
 def _independent_changes(before: Array, after: Array) -> list[Array]:
     """The slots that differ between two layouts, in sets that exchange items only among themselves."""
+    with off_the_clock():  # slow to import, and most searches never get here
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
     changed = np.flatnonzero(before != after)
     place = np.tile(np.arange(len(changed)), 2)
     item = np.concatenate((before[changed], after[changed]))
     links = place[item != BLANK], len(changed) + item[item != BLANK]  # the nodes are places, and then items
     nodes = len(changed) + len(before)
-    _, label = connected_components(
-        coo_array((np.ones(len(links[0])), links), (nodes, nodes)), directed=False
-    )
+    graph = coo_array((np.ones(len(links[0])), links), (nodes, nodes))
+    _, label = connected_components(graph, directed=False)
     sets, number = np.unique(label[: len(changed)], return_inverse=True)
     start, member = group_by(number, len(sets))
     return [changed[member[start[k] : start[k + 1]]] for k in range(len(sets))]

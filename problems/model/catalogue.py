@@ -25,8 +25,7 @@ class ReserveDemand:
     """What a history loses when the lines of the SKUs in reserve are taken out of it."""
 
     lines: float = 0.0
-    orders: float = 0.0  # that had no other lines
-    days: float = 0.0  # at either end of the history, with only such orders
+    days: float = 0.0  # at either end of the history, on which only those SKUs were ordered
 
     @classmethod
     def between(cls, whole: Orders | None, kept: Orders | None) -> "ReserveDemand":
@@ -34,8 +33,8 @@ class ReserveDemand:
         if whole is None or kept is None:
             return cls()
         days = (whole.days or 0.0) - (kept.days or 0.0)
-        return cls(len(whole.item) - len(kept.item), len(whole) - len(kept), days)
+        return cls(len(whole.item) - len(kept.item), days)
 
     def scaled(self, share: float) -> "ReserveDemand":
         """What to expect beside another history, with this share of the orders."""
-        return ReserveDemand(self.lines * share, self.orders * share)
+        return ReserveDemand(self.lines * share)

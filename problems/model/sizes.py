@@ -10,7 +10,7 @@ from slotopt.problems.jit.compiled import inline, kernel
 from slotopt.problems.jit.structs import Struct
 from slotopt.problems.model.items import Items
 
-_CUBIC_CM_A_LITRE = 1_000
+CUBIC_CM_A_LITRE = 1_000
 _ROUNDING = 1 + 1e-9  # so that 0.3 / 0.1 is 3
 
 
@@ -38,13 +38,13 @@ class Sizes(Struct):
 
 def litres_of_units(items: Items) -> Array:
     """By item: a unit's volume as stated, or else its share of a case."""
-    by_case = items.case_size.prod(axis=1) / _CUBIC_CM_A_LITRE / np.nan_to_num(items.case_units, nan=1)
+    by_case = items.case_size.prod(axis=1) / CUBIC_CM_A_LITRE / np.nan_to_num(items.case_units, nan=1)
     return np.where(np.isnan(items.volume), by_case, items.volume)
 
 
 def litres_of_slots(slots: Slots) -> Array:
     """By slot: its capacity as stated, or else from its dimensions."""
-    return np.where(np.isnan(slots.capacity), slots.size.prod(axis=1) / _CUBIC_CM_A_LITRE, slots.capacity)
+    return np.where(np.isnan(slots.capacity), slots.size.prod(axis=1) / CUBIC_CM_A_LITRE, slots.capacity)
 
 
 def sizes_of(items: Items, slots: Slots, fill: float) -> Sizes:

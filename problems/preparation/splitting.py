@@ -9,6 +9,7 @@ from slotopt.problems.common.errors import InputError
 from slotopt.problems.model.catalogue import Catalogue, ReserveDemand
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.model.units import BLANK
+from slotopt.problems.objectives.picking import Placement
 from slotopt.problems.parts.part import PartError
 from slotopt.problems.preparation.faces import usual_faces, with_faces_chosen
 from slotopt.problems.preparation.paying_faces import with_faces
@@ -40,8 +41,7 @@ def whole_warehouse(problem: Problem) -> Problem:
 def without_choosing_faces(problem: Problem) -> Problem:
     """A problem of ``--choose-faces`` with today's or the stated faces, restocked and costed as before."""
     whole = whole_warehouse(problem)
-    restock_by = "item" if whole.restocks_by_item else "face"
-    changes = {"choose_faces": False, "objective": "hours", "restock_by": restock_by}
+    changes = {"choose_faces": False, "objective": "hours", "restock_by": whole.restock_by}
     whole = replace(with_faces(whole, usual_faces(whole)), settings=whole.settings.model_copy(update=changes))
     if not whole.settings.choose_skus:
         return whole
@@ -52,6 +52,11 @@ def without_choosing_faces(problem: Problem) -> Problem:
 def renumbering(source: Problem, target: Problem) -> Array:
     """The target's number for each of the source's items, or BLANK. It takes BLANK as an index too."""
     return np.array([*(target.items.index.get(sku, BLANK) for sku in source.items.skus), BLANK])
+
+
+def placement_in(target: Problem, source: Problem, plan: Plan) -> Placement:
+    """Where a plan of ``source`` puts each item, by the item numbers of ``target``."""
+    return Placement(renumbering(source, target)[source.units.contents(plan)])
 
 
 def planned_from(warehouse: Problem, orders: Orders, max_moves: int | None = None) -> Problem:

@@ -12,11 +12,11 @@ from slotopt.problems.io.tables.table import Table
 from slotopt.problems.model.in_memory import short_name
 from slotopt.problems.model.items import Items
 from slotopt.problems.model.read_log import ReadLog
+from slotopt.problems.model.sizes import CUBIC_CM_A_LITRE
 
 _BASE = ("length", "width", "depth")  # any two of these span the base
 _UNIT_IN_HEADER = re.compile(rf"(?:length|width|height|depth|[\W_])({'|'.join(CENTIMETRES)})\W*$")
 _UNIT_IN_CELL = rf"(?i)^(?<number>.*[0-9])\s*(?<unit>{'|'.join(CENTIMETRES)})$"
-_CUBIC_CM_A_LITRE = 1_000
 # What the middle one of the three dimensions usually is, in cm. Outside that, the unit is in doubt.
 _USUAL_CASE = (1.5, 100.0)
 _USUAL_SLOT = (4.0, 190.0)
@@ -167,7 +167,7 @@ def _doubt_unit(table: Table, roles: list[str], size: Array, usual: tuple[float,
 
 def _compare_litres(table: Table, key: str, role: str, stated: Array, size: Array, advice: str) -> None:
     """Warn where the litres that a column states are far from what the dimensions give."""
-    derived = size.prod(axis=1) / _CUBIC_CM_A_LITRE
+    derived = size.prod(axis=1) / CUBIC_CM_A_LITRE
     is_far = (stated < _USUAL_SHARE[0] * derived) | (stated > _USUAL_SHARE[1] * derived)
     if is_far.any():
         row = int(is_far.argmax())

@@ -11,27 +11,17 @@ from slotopt.problems.model.units import faces_held
 from slotopt.problems.objectives.costs.cost import Cost
 from slotopt.problems.objectives.costs.general import Compiled
 from slotopt.problems.objectives.costs.linear import Linear
+from slotopt.problems.objectives.hours_term import HoursTerm
 from slotopt.problems.objectives.term import Term
 from slotopt.problems.parts.parameters import param
 from slotopt.problems.rules.homes import Homes, count_moves, extra_moves, homes_of
 from slotopt.problems.warehouse import Warehouse
 
 
-class Moving(Term):
+class Moving(HoursTerm):
     """The time to move each face that changes place, to and from reserve too. It is paid once."""
 
-    unit = "seconds"
     position = 12
-
-    @classmethod
-    def can_be_named(cls) -> bool:
-        """It follows from ``--objective hours`` alone."""
-        return False
-
-    @classmethod
-    def implied_by(cls, problem: Warehouse) -> Self | None:
-        """Under ``hours``."""
-        return cls() if problem.objective_name == "hours" else None
 
     def build(self, problem: Warehouse) -> Cost:
         """The tours of the horizon share it. With no layout for today, it is not known, and counts as 0."""

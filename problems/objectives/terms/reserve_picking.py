@@ -6,25 +6,19 @@ import numpy as np
 
 from slotopt.problems.objectives.costs.cost import Cost
 from slotopt.problems.objectives.costs.linear import Linear
-from slotopt.problems.objectives.term import Term
+from slotopt.problems.objectives.hours_term import HoursTerm
 from slotopt.problems.warehouse import Warehouse
 
 
-class ReservePicking(Term):
+class ReservePicking(HoursTerm):
     """The same for every plan of a problem. It lets two choices of SKUs be compared."""
 
-    unit = "seconds"
     position = 13
-
-    @classmethod
-    def can_be_named(cls) -> bool:
-        """It follows from ``--objective hours`` and ``--choose-skus`` alone."""
-        return False
 
     @classmethod
     def implied_by(cls, problem: Warehouse) -> Self | None:
         """Under ``hours``, with ``--choose-skus``."""
-        return cls() if problem.objective_name == "hours" and problem.settings.choose_skus else None
+        return super().implied_by(problem) if problem.settings.choose_skus else None
 
     def build(self, problem: Warehouse) -> Cost:
         """The tours of the history share the time of its lines from reserve."""

@@ -1,7 +1,5 @@
 """Restocking: the time that it takes to refill pick faces from reserve."""
 
-from typing import Self
-
 import numpy as np
 
 from slotopt.problems.common.arrays import Array
@@ -12,29 +10,18 @@ from slotopt.problems.model.units import BLANK
 from slotopt.problems.objectives.costs.cost import Cost
 from slotopt.problems.objectives.costs.general import Compiled
 from slotopt.problems.objectives.costs.linear import Linear
-from slotopt.problems.objectives.term import Term
+from slotopt.problems.objectives.hours_term import HoursTerm
 from slotopt.problems.warehouse import Warehouse
 
 
-class Restocking(Term):
+class Restocking(HoursTerm):
     """Restocks are the units picked over the units held, unrounded.
 
     By face, each face takes an equal share of its item's demand, and has restocks of its own.
     By item, one restock refills all of an item's faces.
     """
 
-    unit = "seconds"
     position = 11
-
-    @classmethod
-    def can_be_named(cls) -> bool:
-        """It follows from ``--objective hours`` alone."""
-        return False
-
-    @classmethod
-    def implied_by(cls, problem: Warehouse) -> Self | None:
-        """Under ``hours``."""
-        return cls() if problem.objective_name == "hours" else None
 
     def build(self, problem: Warehouse) -> Cost:
         """From the sizes themselves, since a table of items by slots could be too large."""

@@ -7,12 +7,10 @@ import numpy as np
 
 from slotopt.problems.common import limits
 from slotopt.problems.common.arrays import Array
-from slotopt.problems.model.sizes import litres_of_slots
+from slotopt.problems.model.sizes import CUBIC_CM_A_LITRE, litres_of_slots
 from slotopt.problems.rules.constraint import Breach, Constraint, filled_slots
 from slotopt.problems.rules.shapes import Eligible
 from slotopt.problems.warehouse import Warehouse
-
-_CUBIC_CM_A_LITRE = 1_000
 
 
 class CaseFit(Constraint):
@@ -72,7 +70,7 @@ def _measures(size: Array, litres: Array) -> Array:
 def _needs(problem: Warehouse) -> Array:
     """By item: the measures of its case. An unknown case needs nothing."""
     size = problem.items.case_size
-    return np.asarray(np.nan_to_num(_measures(size, size.prod(axis=1) / _CUBIC_CM_A_LITRE)))
+    return np.asarray(np.nan_to_num(_measures(size, size.prod(axis=1) / CUBIC_CM_A_LITRE)))
 
 
 def _rooms(problem: Warehouse) -> Array:
