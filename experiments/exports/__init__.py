@@ -1,0 +1,1 @@
+"""A result's moves or fixed bins, under another system's headers."""

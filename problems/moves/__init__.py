@@ -1,0 +1,1 @@
+"""The way from one layout to another, as short jobs after each of which the rules hold."""
