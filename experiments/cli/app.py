@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from slotopt.experiments.cli import campaigns, inspecting, planning, reslotting, simulating
+from slotopt.experiments.cli import campaigns, exporting, inspecting, planning, reslotting, simulating
 from slotopt.experiments.cli.benchmarks import benchmarks
 from slotopt.experiments.cli.console import INTERRUPTED, err, printable
 from slotopt.experiments.cli.options import with_problem_flags
@@ -26,6 +26,7 @@ _PANELS: dict[str, tuple[Callable[..., None], ...]] = {
         reslotting.review,
         simulating.simulate,
         planning.report,
+        exporting.export,
         planning.serve,
     ),
     "Study strategies": (inspecting.strategies, campaigns.compare, campaigns.tune),
