@@ -17,7 +17,7 @@ _TEMPLATE_HELP = (
 
 
 def export(
-    folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="A folder that run wrote.")] = None,
+    folder: Annotated[Path | None, typer.Argument(metavar="DIR", help="A folder that run wrote.")] = None,
     *,
     template: Annotated[str, typer.Option(metavar="NAME-OR-FILE", help=_TEMPLATE_HELP)],
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="The file to write: CSV or .xlsx.")] = None,
@@ -70,5 +70,8 @@ def _site_values(entries: list[str]) -> dict[str, str]:
         key, equals, value = entry.partition("=")
         if not equals:
             raise InputError(f"--set {entry!r} has no value. Write it as KEY=VALUE.")
+        # Python keeps the bytes of an argument that it cannot decode as surrogates, which no file can hold.
+        if any("\ud800" <= character <= "\udfff" for character in value):
+            raise InputError(f"--set {entry!r} is not UTF-8 text. Put the value in a copy of the template.")
         values[key.strip()] = value
     return values

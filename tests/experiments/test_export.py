@@ -246,6 +246,7 @@ def test_bad_templates(cli, template, message):
         ("plan --template odoo", "--out is missing"),
         ("plan --template erpnext --out o.csv --set compny=A", "Did you mean 'company'?"),
         ("plan --template erpnext --out o.csv --set company", "KEY=VALUE"),
+        ("plan --template erpnext --out o.csv --set company=Caf\udce9", "not UTF-8"),
         ("plan --template odoo --out o.csv --shift 4", "no shift 4. Give --shift 1 to 3"),
         ("plan --template odoo --out plan/../plan/moves.csv", "a result's own files"),
         ("plan --template odoo --out plan/plan.xlsx", "a result's own files"),
@@ -258,7 +259,7 @@ def test_bad_templates(cli, template, message):
         ("--template odoo --copy mine.toml", "exists already"),
         ("plan --template odoo --copy new.toml", "only copies"),
     ],
-    ids=lambda text: text[:50],
+    ids=lambda text: ascii(text[:50]),
 )
 def test_bad_commands(cli, arguments, message):
     Path("mine.toml").write_text(PLAIN)
