@@ -13,7 +13,7 @@ from slotopt.problems.problem import Problem
 REPORT_FILES = ("report.html", "plan.xlsx")
 REVIEW_FILES = ("review.json", "review.csv", "review.html")
 _ALWAYS = ("assignment.csv", "result.json", RUN_SETTINGS, "report.json", *REPORT_FILES)
-_SOMETIMES = ("moves.csv", "before.csv", "reserve.csv", "simulation.json")
+_SOMETIMES = ("moves.csv", "moves.html", "before.csv", "reserve.csv", "discontinued.csv", "simulation.json")
 RUN_FILES = (*_ALWAYS, *_SOMETIMES)
 
 
@@ -51,7 +51,8 @@ def check_outputs(folder: Path, problem: Problem, names: Sequence[str], spared: 
 def check_study_folder(folder: Path, problem: Problem, names: Sequence[str]) -> None:
     """Do ``check_outputs`` for a study's files, and for the report if the folder has one."""
     recover(folder)
-    check_outputs(folder, problem, [*names, *(REPORT_FILES if (folder / "report.json").exists() else ())])
+    report = [*REPORT_FILES, "moves.html"] if (folder / "report.json").exists() else []
+    check_outputs(folder, problem, [*names, *report])
 
 
 def check_folder(folder: Path, problem: Problem) -> None:

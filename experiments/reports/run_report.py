@@ -1,4 +1,4 @@
-"""report.html and plan.xlsx, from what a result folder holds."""
+"""report.html, plan.xlsx and moves.html, from what a result folder holds."""
 
 import os
 from pathlib import Path
@@ -7,8 +7,10 @@ from typing import NamedTuple
 from slotopt.experiments.planning import hours_wording, wording
 from slotopt.experiments.planning.labels import LABELS
 from slotopt.experiments.planning.records import JudgementRecord, ResultRecord, read_record
-from slotopt.experiments.reports import charts
+from slotopt.experiments.reports import charts, move_wording
 from slotopt.experiments.reports.map_export import export_map
+from slotopt.experiments.reports.move_list import MoveList
+from slotopt.experiments.reports.moves_page import write_moves_page
 from slotopt.experiments.reports.pages import write_page
 from slotopt.experiments.reports.records import MapData, PageData, Summary
 from slotopt.experiments.reports.studies import study_sections
@@ -20,7 +22,7 @@ from slotopt.problems.io.sources import RUN_SETTINGS, resolve
 from slotopt.problems.io.tables.updating import Update, recover, updating
 from slotopt.problems.model.read_log import ReadLog
 
-_MOVES_SHOWN = 300
+_STEPS_SHOWN = 300  # in the report, and then the rest of that group
 
 
 class _Card(NamedTuple):
@@ -140,14 +142,14 @@ def _changed_inputs(update: Update, result: ResultRecord) -> list[str]:
     return [change] if change else []
 
 
-def _uncounted_moves(result: ResultRecord, data: PageData) -> list[str]:
+def _uncounted_moves(result: ResultRecord, moves: MoveList) -> list[str]:
     """Release 0.1.0 stored a payback without the moves to and from reserve."""
-    reserve = sum(RESERVE in (source, target) for _, _, source, target, *_ in data["moves"])
+    reserve = sum(RESERVE in (row.source, row.target) for row in moves.rows)
     if "moves_from_reserve" in result or not reserve:
         return []
-    moves = counted(reserve, "move")
+    missed = counted(reserve, "move")
     return [
-        f"slotopt 0.1.0 made this result, and did not count its {moves} to or from reserve. Run it again."
+        f"slotopt 0.1.0 made this result, and did not count its {missed} to or from reserve. Run it again."
     ]
 
 
@@ -163,12 +165,13 @@ def _map_data(data: PageData) -> MapData:
 
 
 def draft_report(update: Update) -> list[str]:
-    """Add the page and the workbook to an update of a result folder. Returns what the user should know."""
+    """Add the pages and the workbook to an update of a result folder. Returns what the user should know."""
     folder = update.folder
     result = read_record(update.coming("result.json") or folder, ResultRecord)
     data = read_record(update.coming("report.json") or folder, PageData)
     try:
-        changes = _changed_inputs(update, result) + _uncounted_moves(result, data)
+        moves = MoveList(data["moves"])
+        changes = _changed_inputs(update, result) + _uncounted_moves(result, moves)
         sections, left_out = study_sections(update, result)
         summary = _summary(result, data, changes, left_out)
         write_page(
@@ -178,12 +181,15 @@ def draft_report(update: Update) -> list[str]:
             cards=_cards(result),
             charts=_charts(result, data),
             studies=sections,
-            moves=data["moves"][:_MOVES_SHOWN],
-            steps=len(data["moves"]),
+            moves=moves,
+            steps_shown=_STEPS_SHOWN,
+            words=move_wording,
             in_hours=result["objective"] == "hours",
             data=_map_data(data),
         )
         write_workbook(update.draft("plan.xlsx"), summary, data)
+        if moves.rows:
+            write_moves_page(update.draft("moves.html"), result["problem"], summary, moves)
     except KeyError as missing:
         raise InputError(f"The files in {folder} lack {missing}. Run the plan again.") from None
     return changes + left_out
@@ -216,11 +222,11 @@ def rewrite_report(folder: Path, map_file: Path | None) -> tuple[list[Path], lis
         warnings = draft_report(update)
         if map_file:
             export_map(read_record(folder / "report.json", PageData), map_file)
-    return [folder / "report.html", folder / "plan.xlsx", *filter(None, [map_file])], warnings
+    return [*(folder / name for name in update.written), *filter(None, [map_file])], warnings
 
 
 def write_report(folder: str | os.PathLike[str], map_file: Path | None = None) -> list[Path]:
-    """Write a result folder's report.html and plan.xlsx again, from the files that it holds.
+    """Write a result folder's report.html, plan.xlsx and any moves.html again, from its own files.
 
     Args:
         folder: A folder that ``write_results`` wrote. The problem's input files are not needed.
