@@ -47,7 +47,10 @@ class Warehouse(ABC):
     today: Array | None = None  # the item in each slot, or -1
     last_picked: Mapping[int, int] = field(default_factory=dict)  # item: a slot since taken over
     leaving: Mapping[int, str] = field(default_factory=dict)  # slot: SKU that loses its face
+    leaving_descriptions: Mapping[str, str] = field(default_factory=dict)  # by SKU
     reserve: tuple[str, ...] = ()  # SKUs that earn no pick face
+    discontinued: tuple[str, ...] = ()  # SKUs that are none of the items, though an input names them
+    forecast: None = None
     apart: list[Apart] = field(default_factory=list)
     read_log: ReadLog = field(default_factory=ReadLog)
     today_origin: Origin | None = None

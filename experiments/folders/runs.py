@@ -12,7 +12,7 @@ from slotopt.experiments.folders.outputs import (
     tradeoff_files,
 )
 from slotopt.experiments.folders.problem_file import stated_settings, stored_name
-from slotopt.experiments.planning.moves import MOVE_COLUMNS, move_rows
+from slotopt.experiments.planning.moves import move_columns, move_rows
 from slotopt.experiments.planning.records import StudyRecord, record_in
 from slotopt.experiments.planning.running import Outcome
 from slotopt.experiments.planning.stamps import why_foreign
@@ -47,7 +47,7 @@ def _draft_plan(update: Update, outcome: Outcome) -> None:
     result_file = update.draft("result.json")
     settings_file = update.draft(RUN_SETTINGS)
     if problem.today is not None:
-        write_csv(update.draft("moves.csv"), MOVE_COLUMNS, move_rows(outcome.moves))
+        write_csv(update.draft("moves.csv"), list(move_columns(problem)), move_rows(outcome.moves))
         _write_today(update.draft("before.csv"), problem)
         current = problem.settings.current
         if current is None or (

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from slotopt.experiments.folders.outputs import check_study_folder, tradeoff_files
 from slotopt.experiments.folders.runs import write_assignment
-from slotopt.experiments.planning.moves import MOVE_COLUMNS, move_groups, move_rows
+from slotopt.experiments.planning.moves import move_columns, move_groups, move_rows
 from slotopt.experiments.planning.records import StudyRecord
 from slotopt.experiments.reslotting.records import ReviewRecord
 from slotopt.experiments.reslotting.tradeoff import POINT_COLUMNS, Tradeoff
@@ -48,7 +48,7 @@ def write_tradeoff(front: Tradeoff, folder: str | os.PathLike[str]) -> None:
         for point, plan in zip(front.points, front.plans, strict=True):
             write_assignment(update.draft(f"tradeoff/assignment-{point['moves']}.csv"), problem, plan)
             steps = move_rows(move_groups(problem, plan))
-            write_csv(update.draft(f"tradeoff/moves-{point['moves']}.csv"), MOVE_COLUMNS, steps)
+            write_csv(update.draft(f"tradeoff/moves-{point['moves']}.csv"), list(move_columns(problem)), steps)
         write_csv(update.draft("tradeoff.csv"), list(POINT_COLUMNS), front.point_rows())
         draft_study(update, problem, "tradeoff.json", front.as_dict())
 

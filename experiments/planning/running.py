@@ -19,7 +19,7 @@ from slotopt.experiments.planning.judging import (
     held_out_scores,
     judge,
 )
-from slotopt.experiments.planning.moves import MOVE_COLUMNS, MoveGroup, move_groups, move_rows
+from slotopt.experiments.planning.moves import MoveGroup, move_columns, move_groups, move_rows
 from slotopt.experiments.planning.payback import MoveCount, payback
 from slotopt.experiments.planning.records import (
     Evaluation,
@@ -40,16 +40,6 @@ from slotopt.problems.model.read_log import Origin
 from slotopt.problems.preparation.splitting import carried_over, holdout_split
 from slotopt.problems.problem import Problem
 
-_MOVE_TYPES = {
-    "step": int,
-    "sku": str,
-    "from": str,
-    "to": str,
-    "group": int,
-    "saving": float,
-    "saving_so_far": float,
-    "reason": str,
-}
 _FULL_REFIT = 0.8  # an interrupted refit counts if it ran for this share of the first search's time
 
 
@@ -85,8 +75,7 @@ class Outcome:
 
         Without today's layout it has those columns and no rows.
         """
-        columns = {name: _MOVE_TYPES.get(name) for name in MOVE_COLUMNS}
-        return frame_of(columns, move_rows(self.moves))
+        return frame_of(move_columns(self.problem), move_rows(self.moves))
 
     def trace_frame(self) -> pl.DataFrame:
         """Return a frame of ``seconds``, ``iterations`` and ``cost``, a row for each better plan found."""

@@ -11,6 +11,7 @@ from slotopt.problems.problem import Problem
 
 # A trade-off is there to choose the first two, and it states the others beside its figures.
 _FREE_TO_DIFFER = {"max_moves", "move_cost", "wage", "move_minutes", "walking_speed", "horizon_days"}
+_FREE_TO_DIFFER |= {"max_group", "shift_minutes", "previous"}  # these shape the work, and not the problem
 _FLOOR_FILES = {"layout", "slots", "distances", "graph"}
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from slotopt.framework.search import Search
+from slotopt.framework.strategies.short_cycles import shorten_cycles
 from slotopt.operators.swaps import undo_idle_moves
 from slotopt.operators.whole_items import item_moves, undo_idle_item_moves
 from slotopt.problems.common.arrays import Array, group_by
@@ -11,7 +12,7 @@ _MOST_PASSES = 8  # over whole items: one item's return can make another's cheap
 
 
 def keep_what_need_not_move(search: Search, anywhere: Array | None = None) -> None:
-    """Deliver the best plan without the moves that gain nothing.
+    """Deliver the best plan without the moves that gain nothing, and with the others in short cycles.
 
     A search shuffles idle items, and the slots of one bay, freely. On the floor, that is work.
     Only the units marked ``anywhere`` may go back to another bay: by default, all that are quick to price.
@@ -35,4 +36,5 @@ def keep_what_need_not_move(search: Search, anywhere: Array | None = None) -> No
             if state.moved[0] == moved:
                 break
             undo_idle_moves(state, start[1:].copy(), slots, anywhere, float(tolerance))
+    shorten_cycles(problem, objective, state, float(tolerance))
     search.deliver(state.plan)

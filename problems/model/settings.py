@@ -37,6 +37,9 @@ class ProblemSettings(Strict):
     graph: Source | None = _setting("Files", "Walkways of an irregular floor: from, to, length.")
     current: Source | None = _setting("Files", "Today's assignment (slot, sku), or a pick history.")
     apart: Source | None = _setting("Files", "Pairs to keep apart: sku, other; distance.")
+    forecast: Source | None = _setting("Files", "Demand over the horizon: sku, with picks, units or both.")
+    discontinued: Source | None = _setting("Files", "SKUs whose slots are to be cleared: sku.")
+    previous: Source | None = _setting("Files", "An earlier result, whose open moves are kept if they pay.")
 
     objective: Literal["liu", "route", "hours"] | None = _setting(
         "Cost", "Liu's equation 3, metres walked (the default with orders), or labour hours."
@@ -90,6 +93,9 @@ class ProblemSettings(Strict):
         "Rules", "Keep an item's faces in neighbouring bays. On by default under hours."
     )
     choose_skus: bool = _setting("Rules", "With too few slots, leave slow SKUs in reserve.", False)
+
+    max_group: int = _setting("Moves", "Most rows in one group of the move list. A swap takes 3.", 12, ge=3)
+    shift_minutes: float | None = _setting("Moves", "Pack the groups into shifts of so many minutes.", gt=0)
 
     mask: str | None = _setting("Floor", "Read aisle, bay, level, side from names: AA-BB-LS.")
     aisle_pitch: float | None = _setting("Floor", "Metres between aisles (default 3).", gt=0)

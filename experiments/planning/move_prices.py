@@ -1,0 +1,67 @@
+"""What a job of moves saves, given the jobs before it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from slotopt.framework.strategies.aiming import has_long_history
+from slotopt.framework.strategies.anneal import Anneal
+from slotopt.operators.swaps import go_to
+from slotopt.problems.common.arrays import Array, Plan
+from slotopt.problems.model.units import BLANK
+from slotopt.problems.moves.move import Move
+from slotopt.problems.objectives.objective import Objective
+from slotopt.problems.problem import Problem
+from slotopt.problems.surrogate.recent import recent_objective
+
+_TOURS_IN_PYTHON = 2_000  # the latest, on which moves are priced under a routing in plain Python
+
+
+class Pricer(Protocol):
+    """Follows a layout as jobs are carried out. Savings are in the units of the cost."""
+
+    def saving(self, moves: Sequence[Move]) -> float:
+        """What these moves would save now."""
+
+    def carry_out(self, moves: Sequence[Move]) -> float:
+        """Make the moves, and return what they save."""
+
+
+def measure_of(problem: Problem, plan: Plan) -> Objective:
+    """What moves are priced by. Where the history is long, recent orders say most about what they save."""
+    if not has_long_history(problem):
+        return problem.objective
+    if problem.objective_name == "hours":
+        return Anneal().surrogate(problem).objective(plan)  # by which the moves were found to pay
+    return recent_objective(problem, _TOURS_IN_PYTHON if problem.router.is_python else None)
+
+
+class PlanPricer:
+    """A ``Pricer`` by an objective, for a layout in which each item has the faces that it needs."""
+
+    def __init__(self, problem: Problem, objective: Objective, contents: Array) -> None:
+        # The objective charges once for a face that is away, however often it has moved.
+        recurring = tuple(line for line in objective.lines if not line.cost.charges_moves)
+        self._move_price = objective.move_price
+        self._state = replace(objective, lines=recurring).state(problem.units.plan_of(contents))
+        self._target = self._state.plan.copy()
+        self._clearing_price = problem.settings.move_minutes / 60 if problem.pays_for_moves else 0.0
+
+    def saving(self, moves: Sequence[Move]) -> float:
+        """What these moves would save now."""
+        saving = self.carry_out(moves)
+        self.carry_out([Move(move.item, move.target, move.source) for move in moves])
+        return saving
+
+    def carry_out(self, moves: Sequence[Move]) -> float:
+        """Make the moves, and return what they save."""
+        state, before = self._state, float(self._state.cost[0])
+        between_slots = np.array([move for move in moves if move.item != BLANK], np.int64).reshape(-1, 3)
+        _, sources, targets = between_slots.T
+        movers = state.unit_at[sources]
+        self._target[movers] = targets
+        go_to(state, self._target, movers)
+        moving = self._move_price * len(movers) + self._clearing_price * (len(moves) - len(movers))
+        return before - float(state.cost[0]) - moving

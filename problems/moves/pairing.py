@@ -1,0 +1,43 @@
+"""Which face goes where. An item's faces are alike, so any that leaves may take any of its new slots."""
+
+from collections import Counter
+
+import numpy as np
+
+from slotopt.problems.common.arrays import Array
+from slotopt.problems.model.units import BLANK
+from slotopt.problems.moves.move import OFF_FLOOR, Move
+from slotopt.problems.moves.short_cycles import short_cycles
+from slotopt.problems.problem import Problem
+
+
+def moves_to(problem: Problem, final: Array) -> list[Move]:
+    """The moves from today's layout to the ``final`` one, paired so that cycles are short.
+
+    Those that seem to gain most come first.
+    """
+    today = problem.todays_layout("A move list")
+    slots = np.flatnonzero(today != final).tolist()
+    # Each slot is an edge, from the item that takes it to the item that leaves it.
+    taking, leaving = final[slots].tolist(), today[slots].tolist()
+    surplus = Counter(leaving)
+    surplus.subtract(taking)
+    del surplus[BLANK]
+    for item, faces in surplus.items():
+        slots += [OFF_FLOOR] * abs(faces)
+        taking += [item] * faces + [BLANK] * -faces
+        leaving += [BLANK] * faces + [item] * -faces
+    moves = [Move(BLANK, slot, OFF_FLOOR) for slot in problem.leaving]
+    for cycle in short_cycles(taking, leaving):
+        for edge, following in zip(cycle, cycle[1:] + cycle[:1], strict=True):
+            if leaving[edge] != BLANK:
+                moves.append(Move(leaving[edge], slots[edge], slots[following]))
+    return [moves[index] for index in np.argsort(-_rough_gains(problem, moves), kind="stable")]
+
+
+def _rough_gains(problem: Problem, moves: list[Move]) -> Array:
+    """Picks times the metres by which they come nearer. Moves to and from reserve are needed in any case."""
+    item, source, target = np.array(moves, np.int64).reshape(-1, 3).T
+    effort = 2 * problem.floor.depot_distance + problem.level_cost
+    gain = problem.ratio[item] * (effort[source] - effort[target])
+    return np.where((source == OFF_FLOOR) | (target == OFF_FLOOR), np.inf, gain)
