@@ -23,7 +23,7 @@ from slotopt.problems.model.orders import Orders
 from slotopt.problems.model.read_log import Origin, ReadLog
 from slotopt.problems.model.settings import ProblemSettings
 from slotopt.problems.model.sizes import Sizes, sizes_of
-from slotopt.problems.model.units import Units
+from slotopt.problems.model.units import Units, faces_held
 from slotopt.problems.routing.router import Router
 from slotopt.problems.routing.routing import router_for
 
@@ -106,6 +106,11 @@ class Warehouse(ABC):
         if self.today is None:
             raise InputError(f"{purpose} needs today's assignment. Give it with --current.")
         return self.today
+
+    @cached_property
+    def faces_today(self) -> Array:
+        """By item: the number of slots that it has today."""
+        return faces_held(self.todays_layout(), len(self.items))
 
     # Tours
 

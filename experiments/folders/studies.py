@@ -48,7 +48,9 @@ def write_tradeoff(front: Tradeoff, folder: str | os.PathLike[str]) -> None:
         for point, plan in zip(front.points, front.plans, strict=True):
             write_assignment(update.draft(f"tradeoff/assignment-{point['moves']}.csv"), problem, plan)
             steps = move_rows(move_groups(problem, plan))
-            write_csv(update.draft(f"tradeoff/moves-{point['moves']}.csv"), list(move_columns(problem)), steps)
+            write_csv(
+                update.draft(f"tradeoff/moves-{point['moves']}.csv"), list(move_columns(problem)), steps
+            )
         write_csv(update.draft("tradeoff.csv"), list(POINT_COLUMNS), front.point_rows())
         draft_study(update, problem, "tradeoff.json", front.as_dict())
 

@@ -56,11 +56,11 @@ class LabourMeter:
             hours[term] = np.full(len(self.lists), hours_of(self._planning, others.parts[term]))
         return hours
 
-    def moves(self, layout: Layout) -> int:
-        """All the moves from today's layout. They count as 0 where that is not known."""
+    def moves(self, layout: Layout, as_listed: bool = True) -> int:
+        """All the moves from today's layout, or 0 if that is not known. ``as_listed`` adds temporary ones."""
         if layout is None or self._planning.today is None:
             return 0
-        return MoveCount.of(self._planning, layout).total
+        return (MoveCount.as_listed if as_listed else MoveCount.of)(self._planning, layout).total
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,9 @@ def judge_hours(
     One is named ``plan``. ``penalties`` are what else each layout costs a tour, in metres.
     """
     settings, warehouse = judged.planning.settings, judged.warehouse
-    moves = {name: meter.moves(layout) for name, layout in layouts.items()}
+    # A baseline gets no move list, so it is spared the temporary moves of one.
+    is_plan = {name: np.all(layout == layouts["plan"]) for name, layout in layouts.items()}
+    moves = {name: meter.moves(layout, as_listed=bool(is_plan[name])) for name, layout in layouts.items()}
     moving = {name: moving_hours(warehouse, count) for name, count in moves.items()}
     scale = warehouse.tours_in_horizon / meter.all_tours
     lasting = lasting_share(judged, settings.horizon_days) if "today" in layouts else 1.0

@@ -1,18 +1,19 @@
 """The order of a move list: the needed jobs, and then always the one that saves most for its work."""
 
 import heapq
-from collections.abc import Collection
 from typing import NamedTuple
 
 from slotopt.experiments.planning.face_prices import FacePricer, NoPricer
-from slotopt.experiments.planning.move_prices import PlanPricer, Pricer
-from slotopt.problems.common.arrays import Array
+from slotopt.experiments.planning.move_prices import PlanPricer, Pricer, quick_measure_of
+from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.moves.job_rules import Layout, SlotRules
-from slotopt.problems.moves.move import OFF_FLOOR, Job
+from slotopt.problems.moves.move import OFF_FLOOR, Job, Move
+from slotopt.problems.moves.pairing import is_needed
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.problem import Problem
 
 _PRICED_AT_EACH_STEP = 40  # jobs. Among more, only the likeliest is priced afresh.
+_LOOK_AHEAD = 4  # jobs that are ranked as one, so that those which only make room count with what follows
 _ALL_PRICED_AFTER = 0.2  # the share of the waiting jobs after which all are priced afresh
 
 
@@ -21,19 +22,21 @@ class PricedJob(NamedTuple):
 
     job: Job
     saving: float
-    is_needed: bool  # to mend a rule or to give a SKU its faces, if only by making room
+    is_by_objective: bool  # otherwise some item lacked its faces, and only the work was priced
 
 
 class _StuckError(Exception):
     """Each job that is left would break a rule between items."""
 
 
-def best_first(problem: Problem, jobs: list[Job], final: Array, objective: Objective) -> list[PricedJob]:
-    """The jobs of ``jobs_to`` in the order in which to work them, priced by the objective."""
+def best_first(problem: Problem, jobs: list[Job], plan: Plan, measure: Objective) -> list[PricedJob]:
+    """The jobs that lead to a plan, from ``jobs_to``, in the order in which to work them."""
+    final = problem.units.contents(plan)
+    ranking = quick_measure_of(problem, plan, measure) if len(jobs) > _PRICED_AT_EACH_STEP else measure
     try:
-        return _Order(problem, jobs, final, checked_jobs_in_turn=False).run(objective)
+        return _Order(problem, jobs, final, checked_jobs_in_turn=False).run(measure, ranking)
     except _StuckError:
-        return _Order(problem, jobs, final, checked_jobs_in_turn=True).run(objective)
+        return _Order(problem, jobs, final, checked_jobs_in_turn=True).run(measure, ranking)
 
 
 class _Order:
@@ -64,59 +67,107 @@ class _Order:
         return waits_for
 
     def _needed(self) -> set[int]:
+        """The jobs that mend a rule or give a SKU its faces, and those that make room for them."""
         needed = set()
         for number, job in reversed(list(enumerate(self._jobs))):
-            uses_reserve = any(OFF_FLOOR in (move.source, move.target) for move in job.moves)
-            if uses_reserve or job.mends or number in needed:
+            if number in needed or job.mends or any(is_needed(self._problem, move) for move in job.moves):
                 needed |= {number, *self._waits_for[number]}
         return needed
 
-    def run(self, objective: Objective) -> list[PricedJob]:
-        problem, layout = self._problem, self._layout
-        needed = self._needed()
-        has_its_faces = (problem.faces_held(layout.contents) == problem.items.faces).all()
-        pricer: Pricer
-        if not has_its_faces or (problem.leaving and problem.settings.choose_skus):
-            pricer = FacePricer(problem) if problem.walks_tours else NoPricer()
-        else:
-            pricer = PlanPricer(problem, objective, layout.contents)
-        self._work_through(needed, pricer, are_needed=True)
-        if not isinstance(pricer, PlanPricer):
-            pricer = PlanPricer(problem, objective, layout.contents)
-        self._work_through(set(range(len(self._jobs))) - needed, pricer, are_needed=False)
+    def run(self, measure: Objective, ranking: Objective) -> list[PricedJob]:
+        problem, needed = self._problem, self._needed()
+        by_faces = FacePricer(problem) if self._changes_faces() and problem.walks_tours else NoPricer()
+        for numbers in filter(None, (needed, set(range(len(self._jobs))) - needed)):
+            if self._changes_faces():
+                self._work_through(numbers, by_faces, by_faces)
+                continue
+            pricer = PlanPricer(problem, measure, self._layout.contents)
+            ranker = pricer if ranking is measure else PlanPricer(problem, ranking, self._layout.contents)
+            self._work_through(numbers, pricer, ranker)
         return self._ordered
 
-    def _work_through(self, numbers: Collection[int], pricer: Pricer, are_needed: bool) -> None:
-        def entry(number: int) -> tuple[float, int]:
-            moves = self._jobs[number].moves
-            return -pricer.saving(moves) / len(moves), number
+    def _changes_faces(self) -> bool:
+        """Whether any job that is left changes the number of an item's faces."""
+        problem = self._problem
+        loses_its_face = problem.settings.choose_skus and problem.leaving and not self._ordered
+        return bool(
+            loses_its_face or (problem.faces_held(self._layout.contents) != problem.items.faces).any()
+        )
 
-        ready = [number for number in sorted(numbers) if not self._waits_for[number]]
-        while ready:
-            queue = sorted(map(entry, ready))  # and so a heap
-            steps = 1 if len(ready) <= _PRICED_AT_EACH_STEP else _ALL_PRICED_AFTER * len(ready)
-            fresh, barred, done = set(ready), [], 0
+    def _work_through(self, waiting: set[int], pricer: Pricer, ranker: Pricer) -> None:
+        """Savings change as jobs are done, so a job is ranked afresh before it is taken."""
+
+        def entry(number: int) -> tuple[float, int]:
+            moves = [move for each in self._with_lead(number) for move in self._jobs[each].moves]
+            return -ranker.saving(_net(moves)) / len(moves), number
+
+        near = self._near([number for number in sorted(waiting) if not self._waits_for[number]], waiting)
+        while near:
+            queue = sorted(map(entry, near))  # and so a heap
+            steps = 1 if len(near) <= _PRICED_AT_EACH_STEP else _ALL_PRICED_AFTER * len(near)
+            fresh, done = set(near), 0
             while queue and done < steps:
                 _, number = heapq.heappop(queue)
-                if number not in fresh:
+                if number in waiting and number not in fresh:
                     fresh.add(number)
                     heapq.heappush(queue, entry(number))
-                elif not self._layout.allows(self._jobs[number].moves):
-                    barred.append(number)
-                else:
-                    fresh = {each for each in self._carry_out(number, pricer, are_needed) if each in numbers}
-                    for each in sorted(fresh):
+                elif number in waiting and (taken := self._take(number, pricer, ranker)):
+                    waiting -= set(taken)
+                    fresh = self._near(taken, waiting)
+                    near |= fresh
+                    for each in fresh:
                         heapq.heappush(queue, entry(each))
-                    done += 1
+                    done += len(taken)
             if not done:
                 raise _StuckError
-            ready = [number for _, number in queue] + barred
+            near &= waiting
 
-    def _carry_out(self, number: int, pricer: Pricer, is_needed: bool) -> list[int]:
-        """Returns the jobs that waited only for this one."""
-        job = self._jobs[number]
-        self._layout.carry_out(job.moves)
-        self._ordered.append(PricedJob(job, pricer.carry_out(job.moves), is_needed))
-        for follower in self._followers[number]:
-            self._waits_for[follower].remove(number)
-        return [follower for follower in self._followers[number] if not self._waits_for[follower]]
+    def _with_lead(self, number: int) -> list[int]:
+        """A job with those that it still waits for, in order. Empty if they are too many to look past."""
+        numbers = [number]
+        for each in numbers:  # which grows
+            numbers += self._waits_for[each].difference(numbers)
+            if len(numbers) > _LOOK_AHEAD:
+                return []
+        return sorted(numbers)
+
+    def _near(self, numbers: list[int], waiting: set[int]) -> set[int]:
+        """Of these jobs and all that follow them, the waiting ones that have a short lead."""
+        near, reached = set(), list(numbers)
+        for number in reached:  # which grows
+            if number in waiting:
+                if number in near or not self._with_lead(number):
+                    continue
+                near.add(number)
+            reached += [follower for follower in self._followers[number] if follower in waiting]
+        return near
+
+    def _take(self, number: int, pricer: Pricer, ranker: Pricer) -> list[int]:
+        """Carry out a job and its lead, as far as the rules allow. Returns the jobs that were done."""
+        taken = []
+        for each in self._with_lead(number):
+            job = self._jobs[each]
+            if not self._layout.allows(job.moves):
+                break
+            self._layout.carry_out(job.moves)
+            self._ordered.append(PricedJob(job, pricer.carry_out(job.moves), isinstance(pricer, PlanPricer)))
+            if ranker is not pricer:
+                ranker.carry_out(job.moves)
+            for follower in self._followers[each]:
+                self._waits_for[follower].remove(each)
+            taken.append(each)
+        return taken
+
+
+def _net(moves: list[Move]) -> list[Move]:
+    """The moves of several jobs, with each face moved only once."""
+    net: list[Move] = []
+    arrived: dict[tuple[int, int], int] = {}  # by item and slot: the position in ``net``
+    for move in moves:
+        position = None if move.source == OFF_FLOOR else arrived.pop((move.item, move.source), None)
+        if position is None:
+            position = len(net)
+            net.append(move)
+        net[position] = net[position]._replace(target=move.target)
+        arrived[move.item, move.target] = position
+    return net

@@ -12,8 +12,11 @@ from slotopt.operators.swaps import go_to
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.moves.move import Move
+from slotopt.problems.objectives.costs.tours import TourLengths
 from slotopt.problems.objectives.objective import Objective
+from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, recency_weights
 from slotopt.problems.problem import Problem
+from slotopt.problems.surrogate.reach_model import ReachCost
 from slotopt.problems.surrogate.recent import recent_objective
 
 _TOURS_IN_PYTHON = 2_000  # the latest, on which moves are priced under a routing in plain Python
@@ -36,6 +39,19 @@ def measure_of(problem: Problem, plan: Plan) -> Objective:
     if problem.objective_name == "hours":
         return Anneal().surrogate(problem).objective(plan)  # by which the moves were found to pay
     return recent_objective(problem, _TOURS_IN_PYTHON if problem.router.is_python else None)
+
+
+def quick_measure_of(problem: Problem, plan: Plan, measure: Objective) -> Objective:
+    """What jobs are ranked by. Each is priced many times for that, which exact tours may be too slow for."""
+    if not (measure.is_slow and problem.floor.has_aisles):
+        return measure
+    lists = problem.pick_lists
+    weight = recency_weights(lists, RECENT_HALF_LIFE if has_long_history(problem) else 0)
+    sketch = ReachCost(problem, [problem.start(), plan], lists, weight)
+    lines = (
+        replace(line, cost=sketch) if isinstance(line.cost, TourLengths) else line for line in measure.lines
+    )
+    return replace(measure, lines=tuple(lines))
 
 
 class PlanPricer:

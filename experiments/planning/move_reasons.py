@@ -26,12 +26,17 @@ def leading_terms(problem: Problem, objective: Objective, jobs: Sequence[PricedJ
     names = {term.name for term in problem.terms if not term.is_picking} - set(MEASURED_TERMS)
     lines = [line for line in objective.lines if line.name in names and not line.cost.charges_moves]
     contents = problem.todays_layout().copy()
-    needed = [priced for priced in jobs if priced.is_needed]
-    for priced in needed:
-        make_moves(contents, priced.job.moves)
-    leading: list[str | None] = [None] * len(needed)
-    pricers = {line.name: PlanPricer(problem, replace(objective, lines=(line,)), contents) for line in lines}
-    for priced in jobs[len(needed) :]:
+    pricers: dict[str, PlanPricer] = {}
+    leading: list[str | None] = []
+    for priced in jobs:
+        if not priced.is_by_objective:
+            make_moves(contents, priced.job.moves)
+            leading.append(None)
+            continue
+        if not pricers:
+            pricers = {
+                line.name: PlanPricer(problem, replace(objective, lines=(line,)), contents) for line in lines
+            }
         gains = {name: pricer.carry_out(priced.job.moves) for name, pricer in pricers.items()}
         best = max(gains, key=gains.__getitem__, default=None)
         in_the_rest = priced.saving - sum(gains.values())
@@ -47,7 +52,6 @@ class Reasons:
         self._final = final
         self._rules = SlotRules(problem)
         self._today = Layout(problem, final)
-        self._faces_today = problem.faces_held(problem.todays_layout())
         self._discontinued = set(problem.discontinued)
 
     def of_move(self, move: Move, job: Job, leading_term: str | None) -> str:
@@ -78,7 +82,8 @@ class Reasons:
 
     def of_length(self, job: Job) -> str:
         """Why a job is longer than others may be."""
-        return f"This group is longer than the limit, since any cut would break the {_rules_named(job.forced_by)}"
+        rules = _rules_named(job.forced_by)
+        return f"This group is longer than the limit, since a shorter one would break the {rules}"
 
     def _busiest(self, job: Job) -> int:
         return max((move.item for move in job.moves), key=self._problem.ratio.__getitem__)
@@ -96,7 +101,7 @@ class Reasons:
         return "Is picked too seldom to earn a pick face"
 
     def _arrives(self, move: Move) -> str:
-        if not self._faces_today[move.item]:
+        if not self._problem.faces_today[move.item]:
             return f"Has no pick face yet ({self._picks(move.item)})"
         return f"Gets a further pick face, for {self._problem.items.faces[move.item]} in all"
 

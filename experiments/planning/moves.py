@@ -75,7 +75,9 @@ def move_rows(groups: list[MoveGroup]) -> list[tuple[object, ...]]:
         shift = () if group.shift is None else (group.shift,)
         for step, told in zip(group.steps, group.details, strict=True):
             move = (len(rows) + 1, step.sku, step.source, step.target)
-            rows.append((*move, *of_group, told.reason, told.description, told.quantity, told.minutes, *shift))
+            rows.append(
+                (*move, *of_group, told.reason, told.description, told.quantity, told.minutes, *shift)
+            )
     return rows
 
 
@@ -89,7 +91,7 @@ def move_groups(problem: Problem, plan: Plan) -> list[MoveGroup]:
     if not jobs:
         return []
     objective = measure_of(problem, plan)
-    ordered = best_first(problem, jobs, final, objective)
+    ordered = best_first(problem, jobs, plan, objective)
     writer = _GroupWriter(problem, final)
     terms = leading_terms(problem, objective, ordered)
     return [writer.group(each.job, each.saving, term) for each, term in zip(ordered, terms, strict=True)]

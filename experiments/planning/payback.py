@@ -1,13 +1,14 @@
 """From metres and moves to hours, money and the time until moving has paid."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from slotopt.experiments.planning.records import PaybackRecord
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.model.units import BLANK
+from slotopt.problems.moves.cutting import temporary_moves
 from slotopt.problems.preparation.splitting import whole_warehouse
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.homes import faces_moved
@@ -22,6 +23,7 @@ class MoveCount:
     between_slots: int  # all that ``--max-moves`` counts
     from_reserve: int
     to_reserve: int
+    temporary: int = 0  # further moves that keep the move list's groups short
 
     @property
     def reserve(self) -> int:
@@ -31,7 +33,7 @@ class MoveCount:
     @property
     def total(self) -> int:
         """Every move of the move list."""
-        return self.between_slots + self.reserve
+        return self.between_slots + self.reserve + self.temporary
 
     @classmethod
     def between(cls, before: Array, after: Array, leaving: int = 0) -> "MoveCount":
@@ -53,6 +55,13 @@ class MoveCount:
     def of(cls, problem: Problem, plan: Plan) -> "MoveCount":
         """Count the moves from the problem's layout of today to a plan."""
         return cls.between(problem.todays_layout(), problem.units.contents(plan), len(problem.leaving))
+
+    @classmethod
+    def as_listed(cls, problem: Problem, plan: Plan) -> "MoveCount":
+        """The same with the temporary moves of the plan's move list, which take longer to count."""
+        return replace(
+            cls.of(problem, plan), temporary=temporary_moves(problem, problem.units.contents(plan))
+        )
 
 
 @dataclass(frozen=True)
@@ -103,7 +112,7 @@ def tours_in_history(problem: Problem) -> int:
 def payback(problem: Problem, hours_saved_a_tour: Mapping[str, float], moves: int) -> Payback:
     """Return what a saving is worth, and when it has paid for the moves.
 
-    The saving is given by part. ``moves`` counts all of them, those to and from reserve too.
+    The saving is given by part. ``moves`` counts all of them, temporary ones and those to and from reserve too.
     """
     wage = problem.settings.wage
     days = whole_warehouse(problem).history().days

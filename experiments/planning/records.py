@@ -161,6 +161,7 @@ class BesideToday(TypedDict, total=False):
     moves: int  # faces that change slot
     moves_from_reserve: int
     moves_to_reserve: int
+    moves_temporary: int  # only in a result, whose move list they keep in short groups
     skus_without_slot: int  # today
     today_breaches: int
     today_cost: float  # only without orders
@@ -221,6 +222,7 @@ class ResultRecord(Evaluation, LastOrder):
     plan_sha256: NotRequired[str]
     today_origin: NotRequired[OriginRecord | None]
     reserve: NotRequired[list[str]]  # SKUs that got no pick face
+    discontinued: NotRequired[list[str]]
     # With orders:
     orders: NotRequired[int]
     planned_from: NotRequired[int | None]

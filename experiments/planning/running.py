@@ -63,6 +63,10 @@ class Outcome:
         return [] if self.problem.today is None else move_groups(self.problem, self.result.plan)
 
     @cached_property
+    def _move_count(self) -> MoveCount:
+        return MoveCount.as_listed(self.problem, self.result.plan)
+
+    @cached_property
     def _figures(self) -> Evaluation:
         return evaluate(self.problem, self.result.plan)
 
@@ -116,6 +120,10 @@ class Outcome:
         last_order_part.update(last_order(problem))
         if problem.reserve:
             record["reserve"] = list(problem.reserve)
+        if problem.discontinued:
+            record["discontinued"] = list(problem.discontinued)
+        if problem.today is not None:
+            record["moves_temporary"] = self._move_count.temporary
         judgement = self.judgement
         if judgement is None:
             return record
@@ -124,7 +132,7 @@ class Outcome:
         record["judgement"] = judgement.as_dict()
         record["advice"] = advise(problem, judgement, result.stopped_by == "interrupt")
         if problem.today is not None:
-            moves = MoveCount.of(problem, result.plan).total
+            moves = self._move_count.total
             record["payback"] = payback(problem, judgement.hours_saved_a_tour, moves).as_dict()
         return record
 

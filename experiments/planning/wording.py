@@ -49,6 +49,8 @@ def _beside_today(values: Evaluation) -> list[Figure]:
         rows.append(Figure("Pick faces that come from reserve", f"{from_reserve:,}"))
     if to_reserve := values.get("moves_to_reserve"):
         rows.append(Figure("Pick faces that go to reserve", f"{to_reserve:,}"))
+    if temporary := values.get("moves_temporary"):
+        rows.append(Figure("Temporary moves, which keep groups short", f"{temporary:,}"))
     return rows
 
 
@@ -288,6 +290,8 @@ def payback(values: ResultRecord) -> str | None:
     pay = values["payback"]
     faces = counted(values["moves"] + reserve, "pick face")
     faces += f" ({reserve:,} to or from reserve)" if reserve else ""
+    if temporary := values.get("moves_temporary"):
+        faces += f", with {counted(temporary, 'temporary move')} to keep groups short,"
     sentence = f"Moving {faces} takes {pay['moving_hours']:,.1f} hours"
     if values["judgement"]["reference"] != "today":
         return f"{sentence}. No judged SKU has a slot today, so the payback is not known."

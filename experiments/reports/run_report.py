@@ -95,6 +95,8 @@ def _cards(result: ResultRecord) -> list[_Card]:
     if "moves" in result:
         reserve = wording.reserve_moves(result)
         note = f"of pick faces, {reserve:,} to or from reserve" if reserve else "pick faces change slot"
+        if temporary := result.get("moves_temporary"):
+            note += f", and {temporary:,} temporary on top"
         cards.append(_Card("Moves", f"{result['moves'] + reserve:,}", note))
     elif judgement:
         cards.append(_Card("Moves and payback", "Not known", "they need today's layout (--current)"))

@@ -185,7 +185,7 @@ def tradeoff(
     for searched in strategy.plans:
         plan = fit_to_deliver(searched, planning, problem)
         refuse_broken(problem, plan, "trade-off")
-        moves = MoveCount.of(problem, plan)
+        moves = MoveCount.as_listed(problem, plan)
         work, labour = terms.whole_work(searched), meter.labour(searched)
         if is_in_hours:
             saving = saving_with_interval(all_parts(labour_today), all_parts(labour))

@@ -6,11 +6,11 @@ from itertools import islice
 
 import numpy as np
 
-from slotopt.problems.common.arrays import Array, Plan, encode, inverse
+from slotopt.framework.strategies.rematching import rematched
+from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.model.units import BLANK
-from slotopt.problems.moves.move import MOST_TEMPORARY, OFF_FLOOR, JobSize, Move, chains_and_cycles, is_cycle
+from slotopt.problems.moves.move import MOST_TEMPORARY, JobSize, Move, chains_and_cycles, is_cycle
 from slotopt.problems.moves.pairing import moves_to
-from slotopt.problems.moves.short_cycles import short_cycles
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.objectives.state import apply_swap, may_swap, swap_delta
 from slotopt.problems.objectives.swapping import State, reset
@@ -30,7 +30,7 @@ def shorten_cycles(problem: Problem, objective: Objective, state: State, toleran
     if all(size.holds(sequence) for sequence in sequences):
         return
     before, cost = state.plan.copy(), float(state.cost[0])
-    reset(state, _rematched(problem, before))
+    reset(state, rematched(problem, before))
     breaks_a_rule = not objective.rules.are_on_single_items and bool(problem.breaches(state.plan))
     if breaks_a_rule or state.cost[0] > cost + tolerance + 1e-9 * abs(cost):
         reset(state, before)
@@ -43,38 +43,6 @@ def shorten_cycles(problem: Problem, objective: Objective, state: State, toleran
 
 def _moves(problem: Problem, plan: Plan) -> list[Move]:
     return [move for move in moves_to(problem, problem.units.contents(plan)) if move.item != BLANK]
-
-
-def _alike(problem: Problem) -> Array:
-    """By slot: a number that it shares with the slots which no built-in cost or rule tells from it."""
-    floor, runs, sizes = problem.floor, problem.rules.runs, problem.sizes
-    traits = [floor.point, problem.router.stop_of_slot, problem.rules.slot_class, problem.level_cost]
-    if runs is not None:
-        traits.append(runs.bay)
-    if sizes.are_known:
-        traits += [sizes.slot_litres, *sizes.slot_size.T]
-    return encode(map(tuple, np.nan_to_num(np.column_stack(traits)).tolist()))
-
-
-def _rematched(problem: Problem, plan: Plan) -> Plan:
-    """The plan with faces shuffled among slots that are alike, so that cycles close early.
-
-    Each set of alike slots is a node, and each move an edge. One more node stands for reserve and for
-    emptiness, so a cycle through it is a chain.
-    """
-    today, final = problem.todays_layout(), problem.units.contents(plan)
-    moves = _moves(problem, plan)
-    changed = today != final
-    moves += [Move(BLANK, slot, OFF_FLOOR) for slot in np.flatnonzero(changed & (today == BLANK)).tolist()]
-    moves += [Move(BLANK, OFF_FLOOR, slot) for slot in np.flatnonzero(changed & (final == BLANK)).tolist()]
-    node = np.append(_alike(problem), OFF_FLOOR)
-    _, source, target = np.array(moves).T
-    unit_at, plan = inverse(plan), plan.copy()
-    for cycle in short_cycles(node[source].tolist(), node[target].tolist()):
-        for edge, following in zip(cycle, cycle[1:] + cycle[:1], strict=True):
-            if target[edge] != OFF_FLOOR:
-                plan[unit_at[target[edge]]] = source[following]
-    return plan
 
 
 def _split_cycles(problem: Problem, objective: Objective, state: State, size: JobSize, price: float) -> bool:

@@ -19,6 +19,7 @@ from slotopt.problems.io.tables.table import TableReader
 from slotopt.problems.io.tables.updating import recover
 from slotopt.problems.model.in_memory import Source, short_name
 from slotopt.problems.model.settings import ProblemSettings
+from slotopt.problems.moves.move import JobSize
 from slotopt.problems.objectives.picking import Placement
 from slotopt.problems.preparation.checking import check_problem
 from slotopt.problems.problem import Problem
@@ -92,6 +93,7 @@ def load_resolved(
     name: str, instance: Path | None, settings: ProblemSettings, faces_from: FacesFrom | None = None
 ) -> Problem:
     """Read and check the problem whose name, QAPLIB file and settings ``resolve`` has returned."""
+    JobSize.of(settings)  # refuses a shift that is too short, before anything is read
     reader = TableReader(settings)
     for path in input_paths(settings, instance).values():
         _recover_around(path)
@@ -122,7 +124,7 @@ def _recover_around(path: Path) -> None:
 def _load_qap(path: Path, reader: TableReader) -> Problem:
     settings = reader.settings
     usable = {"current", "max_moves", "move_cost", "holdout", "column", "sheet", "objective"}
-    usable |= {"term", "constraint"}
+    usable |= {"term", "constraint", "max_group", "shift_minutes"}
     if unusable := sorted(settings.model_fields_set - usable):
         flag = unusable[0].replace("_", "-")
         raise InputError(f"{path} states a whole problem, so --{flag} does not apply. Leave it out.")

@@ -20,6 +20,7 @@ from slotopt.problems.moves.worksite import Draft, Worksite, is_temporary
 from slotopt.problems.problem import Problem
 
 _LONG_CHAIN = 4  # jobs: a longer chain is cut like a cycle, so that its best moves need not wait for the rest
+_FAR_MORE = 2  # times
 _OVERHEADS = (MOST_TEMPORARY, 1 / 3, math.inf)  # that a cut may have, in the order in which they are tried
 
 
@@ -28,7 +29,12 @@ def jobs_to(problem: Problem, final: Array) -> list[Job]:
 
     A job is longer than the settings allow only where no shorter one was found that keeps them.
     """
-    return _Cutter(Worksite(problem, final), JobSize.of(problem.settings)).run()
+    size = JobSize.of(problem.settings)
+    cutter = _Cutter(Worksite(problem, final), size, may_hurry=not problem.pays_for_moves)
+    jobs = cutter.run()
+    if cutter.has_hurried and cutter.spare_moves < 0:  # the rules made the other cuts dearer than expected
+        return _Cutter(Worksite(problem, final), size, may_hurry=False).run()
+    return jobs
 
 
 def temporary_moves(problem: Problem, final: Array) -> int:
@@ -37,10 +43,12 @@ def temporary_moves(problem: Problem, final: Array) -> int:
 
 
 class _Cutter:
-    def __init__(self, site: Worksite, size: JobSize) -> None:
+    def __init__(self, site: Worksite, size: JobSize, may_hurry: bool) -> None:
         self._site = site
         self._size = size
-        self._spare_moves = MOST_TEMPORARY * len(site.open)  # temporary ones, that are still to be had
+        self._may_hurry = may_hurry
+        self.has_hurried = False
+        self.spare_moves = MOST_TEMPORARY * len(site.open)  # temporary ones, that are still to be had
 
     def run(self) -> list[Job]:
         site = self._site
@@ -86,7 +94,7 @@ class _Cutter:
     def _carry_out(self, draft: Draft, forced_by: tuple[str, ...] = ()) -> list[int]:
         """Returns the faces that waited for the job."""
         followers = self._site.followers(draft)
-        self._spare_moves -= self._site.temporary(draft)
+        self.spare_moves -= self._site.temporary(draft)
         self._site.carry_out(draft, forced_by)
         return followers
 
@@ -122,10 +130,32 @@ class _Cutter:
             return []
         # One face in a spare slot turns a whole cycle into a chain, but fixes the order of its jobs.
         found = candidates(self._site, face, self._size, spare_first=not self._size.cuts_are_cheap)
-        for candidate in sorted(found, key=lambda each: each.overhead):
-            if candidate.overhead <= overhead and self._allows(candidate.draft):
+        ranked = sorted(found, key=lambda each: each.overhead)
+        if not ranked or ranked[0].overhead > overhead:
+            return []
+        affordable = [each for each in ranked if each.overhead <= overhead]
+        for candidate in self._hurried(ranked) + affordable:
+            if self._allows(candidate.draft):
                 return self._carry_out(candidate.draft)
         return []
+
+    def _hurried(self, ranked: list[Candidate]) -> list[Candidate]:
+        """A shorter job than the first, if it gains far more for its work and a further cut can be spared."""
+        site = self._site
+
+        def gain_a_move(candidate: Candidate) -> float:
+            arriving = (face for face, slot in candidate.draft.items() if slot == site.open[face].target)
+            return sum(site.gains[face] for face in arriving) / len(candidate.draft)
+
+        if not (self._may_hurry and ranked[0].temporary):
+            return []
+        best = max(ranked, key=gain_a_move)
+        cuts_to_come = len(site.open) / (self._size.longest_cycle - 1)
+        can_be_spared = best.temporary + cuts_to_come + 1 < self.spare_moves
+        if not (can_be_spared and gain_a_move(best) > _FAR_MORE * abs(gain_a_move(ranked[0]))):
+            return []
+        self.has_hurried = True
+        return [best]
 
     def _clear_the_way(self, face: int) -> bool:
         """For an item of many faces: first park what is in its way, in a job of its own."""
@@ -134,7 +164,7 @@ class _Cutter:
         own = {each: site.open[each].target for each in bundle}
         in_the_way = [each for each in map(site.in_the_way, bundle) if each is not None and each not in own]
         clearing = parked(site, {}, in_the_way, spare_first=True)
-        if isinstance(clearing, int) or not 0 < len(clearing) <= self._spare_moves:
+        if isinstance(clearing, int) or not 0 < len(clearing) <= self.spare_moves:
             return False
         fits = all(self._size.holds(site.moves(draft)) for draft in (clearing, own))
         if not (fits and self._allows(clearing) and self._allows(clearing | own)):

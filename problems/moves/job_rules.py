@@ -70,7 +70,7 @@ class SlotRules:
         """Whether these slots lie in one bay, or in neighbouring bays."""
         assert self.runs is not None
         bays = set(self.runs.bay[list(slots)].tolist())
-        return max(bays) - min(bays) < len(bays)
+        return bool(max(bays) - min(bays) < len(bays))
 
 
 class Layout:

@@ -4,15 +4,16 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 
-def short_cycles(tail: Sequence[int], head: Sequence[int]) -> list[list[int]]:
+def short_cycles(tail: Sequence[int], head: Sequence[int], first: int | None = None) -> list[list[int]]:
     """Cycles that use each edge once. Edge e runs from ``tail[e]`` to ``head[e]``.
 
     As many edges must enter each node as leave it. Each edge in turn gets the shortest cycle that the
-    unused edges still offer, so the first edges get the shortest ones.
+    unused edges still offer, so the first edges get the shortest ones. With ``first``, only so many edges
+    get their turn, and others may stay unused.
     """
     graph = _Graph(tail, head)
     cycles = []
-    for edge in range(len(tail)):
+    for edge in range(len(tail))[:first]:
         if edge in graph.leaving[tail[edge]]:
             cycle = [edge, *graph.shortest_path(head[edge], tail[edge])]
             for used in cycle:

@@ -10,7 +10,7 @@ from slotopt.problems.common.arrays import Array
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.moves.job_rules import Layout, SlotRules
 from slotopt.problems.moves.move import OFF_FLOOR, Job, Move
-from slotopt.problems.moves.pairing import moves_to
+from slotopt.problems.moves.pairing import is_needed, moves_to, rough_gains
 from slotopt.problems.problem import Problem
 
 #: A job in the making: by face, the slot that it is to take.
@@ -28,16 +28,20 @@ class Worksite:
         self.jobs: list[Job] = []
         in_breach = set(self.layout.breaches.slots)
 
-        def is_needed(move: Move) -> bool:
-            is_reserve = OFF_FLOOR in (move.source, move.target)
-            return is_reserve or move.source in in_breach or bool(self.slot_rules.mended_by(move))
+        def must_move(move: Move) -> bool:
+            mends = move.source in in_breach or bool(self.slot_rules.mended_by(move))
+            return mends or is_needed(problem, move)
 
         moves = moves_to(problem, final)
-        needs = [is_needed(move) for move in moves]
+        needs = [must_move(move) for move in moves]
         #: The faces below this number must move in any case.
         self.needed_faces = sum(needs)
         #: By face: the move that it still has to make.
-        self.open = dict(enumerate(moves[index] for index in np.argsort(np.logical_not(needs), kind="stable")))
+        self.open = dict(
+            enumerate(moves[index] for index in np.argsort(np.logical_not(needs), kind="stable"))
+        )
+        #: By face: about what its move saves.
+        self.gains: list[float] = rough_gains(problem, list(self.open.values())).tolist()
         self._holding = {move.source: face for face, move in self.open.items() if move.source != OFF_FLOOR}
         self._wanting = {move.target: face for face, move in self.open.items() if move.target != OFF_FLOOR}
         self._faces_of: dict[int, list[int]] = defaultdict(list)
