@@ -90,15 +90,16 @@ def solve(
     method.check(problem)
     if "similarities" in method.needs:
         problem.similarity  # noqa: B018 - reading the history is set-up, not search
-    start = problem.start()
-    start_cost = problem.cost(start)
+    searched, of_previous = _to_search(problem)
+    start = searched.start()
+    start_cost = searched.cost(start)
 
-    monitor = Monitor(problem, budget, stop or threading.Event(), on_progress)
+    monitor = Monitor(searched, budget, stop or threading.Event(), on_progress)
     monitor.improved(start, start_cost)
     allowance = _whole_allowance(monitor)
     incumbent = Incumbent(monitor, allowance, start, start_cost)
     rng = np.random.default_rng(seed)
-    search = Search(monitor, allowance, incumbent, problem, problem.objective, rng, threads)
+    search = Search(monitor, allowance, incumbent, searched, searched.objective, rng, threads)
     try:
         method.run(search)
     except KeyboardInterrupt:
@@ -106,7 +107,7 @@ def solve(
             raise
     seconds = monitor.seconds
     stopped_by = monitor.stopped_by()
-    details = monitor.notes.details
+    details = monitor.notes.details | of_previous
     if stopped_by == "interrupt" and not monitor.searched:
         details["not_begun"] = True
 
@@ -114,7 +115,7 @@ def solve(
     refuse_broken(problem, plan, name)
     cost = problem.cost(plan)
     claimed_truly = math.isclose(search.best_cost, cost, rel_tol=1e-6, abs_tol=1e-9)
-    if search.objective is problem.objective and not claimed_truly:
+    if search.objective is searched.objective and not claimed_truly:
         details["claimed_cost"] = search.best_cost
     # The trace's last point may be stamped only now, after the search has ended.
     trace = [point._replace(seconds=min(point.seconds, seconds)) for point in monitor.trace(cost)]
@@ -134,6 +135,16 @@ def solve(
         trace=trace,
         details=details,
     )
+
+
+def _to_search(problem: Problem) -> tuple[Problem, dict[str, dict[str, int]]]:
+    """The problem with any open moves of ``--previous`` made, and what the result should say of them."""
+    if problem.previous is None:
+        return problem, {}
+    from slotopt.framework.open_moves import with_open_moves_kept
+
+    kept = with_open_moves_kept(problem, problem.previous)
+    return kept.problem, {"previous": {"open": kept.open, "kept": kept.kept}}
 
 
 def _default_threads(problem: Problem, budget: Budget) -> int:

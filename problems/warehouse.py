@@ -14,10 +14,13 @@ from slotopt.problems.common.errors import InputError
 from slotopt.problems.common.validation import validated
 from slotopt.problems.demand.fading import Fade, learn_fade
 from slotopt.problems.demand.outlook import Outlook, outlook_of
+from slotopt.problems.demand.reshaping import reshaped
 from slotopt.problems.demand.similarity import Similarity, similarity_from_orders, trip_weights
+from slotopt.problems.demand.stated import StatedForecast, stated_forecast
 from slotopt.problems.floors.floor import Floor
 from slotopt.problems.model.apart import Apart
 from slotopt.problems.model.catalogue import Catalogue, ReserveDemand
+from slotopt.problems.model.earlier_plan import EarlierPlan
 from slotopt.problems.model.items import Items
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.model.read_log import Origin, ReadLog
@@ -50,7 +53,7 @@ class Warehouse(ABC):
     leaving_descriptions: Mapping[str, str] = field(default_factory=dict)  # by SKU
     reserve: tuple[str, ...] = ()  # SKUs that earn no pick face
     discontinued: tuple[str, ...] = ()  # SKUs that are none of the items, though an input names them
-    forecast: None = None
+    previous: EarlierPlan | None = None  # whose open moves a search keeps where they pay
     apart: list[Apart] = field(default_factory=list)
     read_log: ReadLog = field(default_factory=ReadLog)
     today_origin: Origin | None = None
@@ -133,8 +136,8 @@ class Warehouse(ABC):
 
     @cached_property
     def pick_lists(self) -> Orders:
-        """The tours of the history."""
-        return self.tours(self.history())
+        """The tours of the history, as ``demand`` has it."""
+        return self.tours(self.demand)
 
     @cached_property
     def tour_weights(self) -> Array:
@@ -143,12 +146,18 @@ class Warehouse(ABC):
 
     @cached_property
     def tours_in_horizon(self) -> float:
-        """The tours of the next ``horizon_days``, at the history's pace. Undated, it is one horizon."""
-        orders = self.history("--objective hours")
-        tours = self.tour_count(orders)
-        if orders.days is None:
-            return tours / self.history_share
-        return tours * self.settings.horizon_days / (orders.days + self.reserve_demand.days)
+        """The tours of the next ``horizon_days``: at the history's pace, or as many as a forecast takes."""
+        if self.forecast is not None:
+            return len(self.pick_lists) * float(self.forecast.picks.sum()) / len(self.demand.item)
+        return self.tour_count(self.history("--objective hours")) / self._horizons_in_history
+
+    @property
+    def _horizons_in_history(self) -> float:
+        """Without dates, all the orders that were read are one horizon."""
+        days = self.history().days
+        if days is None:
+            return self.history_share
+        return (days + self.reserve_demand.days) / self.settings.horizon_days
 
     @property
     def cost_scale(self) -> float:
@@ -160,8 +169,36 @@ class Warehouse(ABC):
     # Demand
 
     @cached_property
+    def forecast(self) -> StatedForecast | None:
+        """The demand of the horizon, if ``--forecast`` states any of it."""
+        if self.settings.forecast is None or self.orders is None:
+            return None
+        return stated_forecast(self.items, self.orders, self._horizons_in_history)
+
+    def as_forecast(self, orders: Orders) -> Orders:
+        """These orders with the picks of ``--forecast``. Without one, they stay as they are."""
+        return orders if self.forecast is None or not len(orders) else reshaped(orders, self.forecast)
+
+    @cached_property
+    def demand(self) -> Orders:
+        """The orders that plans are costed on: the history, brought into line with any ``--forecast``."""
+        return self.as_forecast(self.history())
+
+    @cached_property
+    def without_forecast(self) -> Self:
+        """The warehouse as its history alone has it."""
+        if self.forecast is None:
+            return self
+        return self._with_same_router(
+            replace(self, settings=self.settings.model_copy(update={"forecast": None}))
+        )
+
+    @cached_property
     def throughput(self) -> Array:
-        """Liu's T, by item: as stated, or else the number of orders that hold the item."""
+        """Liu's T, by item: as forecast, or as stated, or else the number of orders that hold the item."""
+        if self.forecast is not None:
+            usual = self.without_forecast.throughput / self._horizons_in_history
+            return self.forecast.over(usual, self.forecast.picks)
         counted = np.zeros(len(self.items))
         if self.orders is not None:
             weight = trip_weights(self.orders) if self.settings.measure == "trip" else None
@@ -185,17 +222,26 @@ class Warehouse(ABC):
         """By item: the mean quantity that a tour picks of it."""
         lists = self.pick_lists
         line_weight = np.repeat(self.tour_weights, lists.sizes)
-        return np.bincount(lists.item, line_weight * lists.quantity, len(self.items)).astype(float)
+        quantity = np.bincount(lists.item, line_weight * lists.quantity, len(self.items)).astype(float)
+        if self.forecast is None:
+            return quantity
+        return self.forecast.over(quantity, self.forecast.units / self.tours_in_horizon)
 
     @cached_property
     def fade(self) -> Fade:
-        """How fast the gain of re-slotting has faded in this history."""
+        """How fast the gain of re-slotting has faded in this history. A stated forecast does not fade."""
+        if self.forecast is not None:
+            return Fade(self.without_forecast.fade.rate * (1 - self.forecast.listed_share))
         days = self.history().days or self.settings.horizon_days * self.history_share
         return learn_fade(self.pick_lists, len(self.items), days)
 
     @cached_property
     def outlook(self) -> Outlook:
         """The demand that a plan can count on over the horizon."""
+        if self.forecast is not None:
+            return self.without_forecast.outlook.with_stated(
+                self.forecast, self.history(), self.without_forecast.pick_lists
+            )
         lasting_tours = self.tours_in_horizon * self.fade.lasting_share(self.settings.horizon_days)
         return outlook_of(self.pick_lists, self.items, lasting_tours)
 
@@ -305,9 +351,13 @@ class Warehouse(ABC):
         view = self._with_same_router(replace(self))
         known = vars(view)  # what is set here is not worked out from the history
         known.update(pick_lists=lists, tour_weights=weights)
+        if self.forecast is not None:
+            known["tours_in_horizon"] = self.tours_in_horizon
         if picks_a_tour is not None:
             known["picks_a_tour"] = picks_a_tour
             known["face_picks"] = self.units.spread(picks_a_tour / self.items.faces)
         expected = view.picks_a_tour * len(self.history().item) / (view.picks_a_tour.sum() or 1)
         known["throughput"] = np.where(np.isnan(self.items.throughput), expected, self.items.throughput)
+        if self.forecast is not None:
+            known["throughput"] = self.throughput
         return view

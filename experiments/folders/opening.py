@@ -6,7 +6,7 @@ from typing import Any
 
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.common.errors import InputError
-from slotopt.problems.io.loading import load_to_show, read_placement, read_plan
+from slotopt.problems.io.loading import load_to_price, read_placement, read_plan
 from slotopt.problems.objectives.picking import Placement
 from slotopt.problems.problem import Problem
 
@@ -19,7 +19,7 @@ def problem_and_layouts(
     They are the ``assignments``, or if there are none today's layout and a result folder's own plan.
     Under ``--choose-faces``, the problem has the faces of the last of them.
     """
-    problem = load_to_show(source, flags, assignments[-1] if assignments else None)
+    problem = load_to_price(source, flags, assignments[-1] if assignments else None)
     layouts: dict[str, Plan | Placement] = {}
     if not assignments and problem.today is not None:
         layouts["today"] = Placement.today(problem)

@@ -7,13 +7,22 @@ from slotopt.problems.common.errors import InputError
 from slotopt.problems.io.hashes import input_paths
 from slotopt.problems.io.sources import RUN_SETTINGS
 from slotopt.problems.io.tables.updating import recover, refuse_locked
-from slotopt.problems.io.tables.writing import prepare_folder
+from slotopt.problems.io.tables.writing import prepare_folder, stored_in
 from slotopt.problems.problem import Problem
 
 REPORT_FILES = ("report.html", "plan.xlsx")
 REVIEW_FILES = ("review.json", "review.csv", "review.html")
 _ALWAYS = ("assignment.csv", "result.json", RUN_SETTINGS, "report.json", *REPORT_FILES)
-_SOMETIMES = ("moves.csv", "moves.html", "before.csv", "reserve.csv", "discontinued.csv", "simulation.json")
+_SOMETIMES = (
+    "moves.csv",
+    "moves.html",
+    "before.csv",
+    "reserve.csv",
+    "discontinued.csv",
+    "simulation.json",
+    "audit.json",
+    "audit.csv",
+)
 RUN_FILES = (*_ALWAYS, *_SOMETIMES)
 
 
@@ -63,4 +72,9 @@ def check_folder(folder: Path, problem: Problem) -> None:
     recover(folder)
     read_as_today = [file for file in problem.read_log.files if file.kind.startswith(("current", "today"))]
     is_plain = all(len(file.columns) == 2 and not file.ignored for file in read_as_today)
-    check_outputs(folder, problem, replaced_by_a_run(folder), spared=["current"] if is_plain else [])
+    spared = ["current"] if is_plain else []
+    if (stored_in(folder, "result.json") or {}).get(
+        "discontinued"
+    ):  # then the list there is the result's own
+        spared.append("discontinued")
+    check_outputs(folder, problem, replaced_by_a_run(folder), spared)

@@ -55,6 +55,13 @@ def _draft_plan(update: Update, outcome: Outcome) -> None:
         ):
             settings["current"] = "before.csv"
             result["inputs"]["sha256"].update(input_hashes({"current": update.draft("before.csv")}))
+    settings.pop("previous", None)  # it only started this search, and may be gone or replaced by this result
+    if problem.discontinued:
+        listed = update.draft("discontinued.csv")
+        write_csv(listed, ("sku",), zip(problem.discontinued))
+        if problem.previous is not None and problem.previous.discontinued:  # no input need name those
+            settings["discontinued"] = "discontinued.csv"
+            result["inputs"]["sha256"].update(input_hashes({"discontinued": listed}))
     in_memory = inputs_in_memory(problem)
     for held in set(in_memory.values()):
         write_atomically(update.draft(stored_name(held)), held.content)

@@ -188,6 +188,7 @@ class Project:
         method = make_strategy(strategy)
         job = Job()
         problem = replace(board.ruled(self.problem), today=board.contents, last_picked={}, first_layout=None)
+        problem = replace(problem, leaving={}, previous=None)
         problem = problem.with_settings(max_moves=max_moves)
         method.check(problem)
 

@@ -58,6 +58,9 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
         figures["routing"] = problem.router.name
         figures["tours"] = len(metres)
         figures["mean_tour"] = float(metres.mean())
+    if problem.reserve and not problem.settings.choose_skus:
+        figures["new_skus"] = len(problem.reserve)
+        figures["new_sku_lines"] = round(problem.reserve_demand.lines)
     if problem.objective_name == "hours":
         figures["horizon_days"] = problem.settings.horizon_days
     if problem.today is not None:
@@ -82,14 +85,14 @@ def _add_beside_today(figures: Evaluation, problem: Problem, plan: Plan) -> None
     if problem.orders is None:
         figures["today_cost"] = problem.cost(problem.start())
         return
-    placed = with_slots_today(problem, problem.orders)
+    placed = with_slots_today(problem, problem.demand)
     lists = problem.tours(placed)
 
     def mean_tour(layout: Plan | Placement) -> float:
         return float(picking_work(problem, layout, lists).walking.sum() / max(len(lists), 1))
 
     figures["today_mean_tour"] = mean_tour(today)
-    if placed is problem.orders:
+    if placed is problem.demand:
         figures["same_lines_mean_tour"] = figures["mean_tour"]
     else:
         figures["same_lines_mean_tour"] = mean_tour(plan)
@@ -126,7 +129,7 @@ def pick_list(problem: Problem, plan: Plan, order: str | None = None) -> PickLis
         ``from_reserve`` has the quantity of each SKU that has no pick face.
     """
     orders = problem.history("A pick list")
-    lists = problem.pick_lists
+    lists = problem.without_forecast.pick_lists
     found = np.flatnonzero(orders.names == (orders.names[-1] if order is None else order))
     if not len(found):
         hint = near_hint(order or "", orders.names)

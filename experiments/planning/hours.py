@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slotopt.experiments.planning.judged_tours import JudgedTours
+from slotopt.experiments.planning.judged_tours import JudgedTours, foreseeable
 from slotopt.experiments.planning.payback import MoveCount, hours_of, moving_hours
 from slotopt.experiments.planning.records import HoursRecord, NetHours
 from slotopt.experiments.planning.savings import Saving, difference_with_interval, saving_with_interval
@@ -34,14 +34,21 @@ class LabourMeter:
         self._terms = OtherTerms(judged.planning, judged.lists, beside=MEASURED_TERMS)
         #: The tours that the figures stand for. Those with no line to judge count as taking nothing.
         self.all_tours = judged.all_tours
+        orders = judged.known
         if counts_reserve_picks(judged.planning):
             self._warehouse = warehouse = judged.warehouse
             orders = judged.all_orders
             if judged.held_out:
                 earlier = warehouse.history().take(slice(-len(orders)))
-                orders = orders.seen_in(earlier, len(warehouse.items))
+                orders = orders.only_items(foreseeable(warehouse, earlier))
+            orders = warehouse.as_forecast(orders)
             self.lists = warehouse.tours(orders)
             self.all_tours = warehouse.tour_count(judged.all_orders)
+        #: How many such tours the horizon has.
+        self.horizon_tours = judged.warehouse.tours_in_horizon
+        if (forecast := self._warehouse.forecast) is not None:
+            # The judged orders may be longer or shorter than others, and the forecast states picks.
+            self.horizon_tours = self.all_tours * float(forecast.picks.sum()) / len(orders.item)
 
     def _placement(self, layout: Layout) -> Placement:
         if layout is None:
@@ -88,7 +95,7 @@ def judge_hours(
     is_plan = {name: np.all(layout == layouts["plan"]) for name, layout in layouts.items()}
     moves = {name: meter.moves(layout, as_listed=bool(is_plan[name])) for name, layout in layouts.items()}
     moving = {name: moving_hours(warehouse, count) for name, count in moves.items()}
-    scale = warehouse.tours_in_horizon / meter.all_tours
+    scale = meter.horizon_tours / meter.all_tours
     lasting = lasting_share(judged, settings.horizon_days) if "today" in layouts else 1.0
     over_horizon = {
         name: _over_horizon(labour[name], labour.get("today", labour[name]), scale, lasting, moving[name])
@@ -103,7 +110,7 @@ def judge_hours(
     measured = {name: _sums(labour[name]) | {"moving": moving[name]} for name in layouts}
     record: HoursRecord = {
         "horizon_days": settings.horizon_days,
-        "horizon_tours": warehouse.tours_in_horizon,
+        "horizon_tours": meter.horizon_tours,
         "wage": settings.wage,
         "restock_by": warehouse.restock_by,
         "layouts": {name: _sums(parts) for name, parts in over_horizon.items()},

@@ -47,6 +47,7 @@ def headline(judgement: JudgementRecord) -> str:
         change = f"costs {amount} and {money} more than {than} ({-percent:.1f}%)"
     net_of_moving = ", net of moving" if any(hours["moves"].values()) else ""
     basis = "That is in-sample." if judgement["in_sample"] else "That is judged on later orders."
+    basis = "That is if the forecast holds." if judgement.get("on_forecast") else basis
     chance = " It could be chance." if net["low"] <= 0 <= net["high"] else ""
     return f"{over}, the plan {change}{net_of_moving}. {basis}{chance}"
 
@@ -83,7 +84,7 @@ def notes(values: ResultRecord) -> list[str]:
         ]
     if judgement["reference"] != "today" or not hours["moves"]["plan"]:
         return sentences
-    if judgement.get("held_out"):
+    if judgement.get("held_out") and not judgement.get("on_forecast"):
         sentences.append(_measured(hours, judgement["all_tours"]))
     if needed := hours["needed_moves"]:
         sentences.append(

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from slotopt.experiments.planning.hindsight import hindsight
+from slotopt.problems.common.arrays import Array
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.objectives.picking import with_slots_today
 from slotopt.problems.preparation.splitting import Split, whole_warehouse
@@ -33,7 +36,8 @@ class JudgedTours:
         planning = split.planning if split else problem
         warehouse, history = whole_warehouse(problem), planning.history()
         all_orders, with_faces = (split.all_later, split.later) if split else (history, history)
-        known = with_faces.seen_in(history, len(planning.items)) if split else history
+        foreseen = with_faces.only_items(foreseeable(planning, history)) if split else history
+        known = planning.as_forecast(foreseen) if split else planning.demand
         placed = with_slots_today(planning, known)
         against_today = planning.today is not None and len(placed) > 0
         judged = placed if against_today else known
@@ -49,11 +53,17 @@ class JudgedTours:
             orders=len(all_orders),
             all_tours=(warehouse if split else problem).tour_count(all_orders),
             reserve_lines=len(all_orders.item) - len(with_faces.item),
-            unseen_lines=len(with_faces.item) - len(known.item),
+            unseen_lines=len(with_faces.item) - len(foreseen.item),
             unplaced_lines=len(known.item) - len(judged.item),
         )
 
     @property
     def in_sample(self) -> bool:
-        """Whether a plan may have seen these orders, if only through the layout that it started from."""
-        return not self.held_out or self.hindsight is not None
+        """Whether a plan may know these orders: from its search, its first layout, or a stated forecast."""
+        return not self.held_out or self.hindsight is not None or self.planning.forecast is not None
+
+
+def foreseeable(problem: Problem, earlier: Orders) -> Array:
+    """By item: whether the earlier orders or a forecast name it. No plan could know of the others."""
+    is_seen = earlier.picks(len(problem.items)) > 0
+    return np.asarray(is_seen if problem.forecast is None else is_seen | problem.forecast.is_listed)

@@ -49,6 +49,7 @@ class Judgement:
     abc_on_all_lines: Saving  # the saving on ABC, with the lines of SKUs that have no slot today
     chosen_late: bool = False  # auto fell back on this rule with the held-out orders in view
     stand_in: str | None = None  # what auto fell back on for the earlier orders, though it delivers a search
+    on_forecast: bool = False  # the judged orders were brought into line with ``--forecast``
     # With terms beside picking, such as soft rules and users' own:
     mean_terms: dict[str, dict[str, float]] = field(default_factory=dict)  # by layout and term, a tour
     work_terms: tuple[str, ...] = ()  # those that are in metres or seconds, and so count in ``savings``
@@ -79,6 +80,7 @@ class Judgement:
             "abc_on_all_lines": self.abc_on_all_lines.as_dict(),
             "chosen_late": self.chosen_late,
             "stand_in": self.stand_in,
+            "on_forecast": self.on_forecast,
             "mean_terms": {name: dict(terms) for name, terms in self.mean_terms.items()},
             "work_terms": list(self.work_terms),
             "cost_savings": {name: saving.as_dict() for name, saving in self.cost_savings.items()},
@@ -144,6 +146,7 @@ def judge(judged: JudgedTours, plan: Plan) -> Judgement:
         mean_reaching={name: float(work.reaching.mean()) for name, work in everyone.items()},
         walking_savings={name: saving_with_interval(w.walking, own.walking) for name, w in others.items()},
         abc_on_all_lines=saving_with_interval(abc_on_all_lines.total, own_on_all_lines.total),
+        on_forecast=planning.forecast is not None,
         mean_terms={name: cost.parts for name, cost in costs.items()},
         work_terms=terms.work_terms,
         cost_savings={name: saving_with_interval(whole_cost[name], whole_cost["plan"]) for name in others},
@@ -179,7 +182,7 @@ def held_out_scores(judged: JudgedTours, plan: Plan) -> HeldOutScores:
 
     Comparisons rank by the cost. Under ``liu``, that is walking and the terms beside picking.
     """
-    later = judged.planning.with_orders(judged.known)
+    later = judged.planning.without_forecast.with_orders(judged.known)
     work = picking_work(later, plan, later.pick_lists)
     if later.walks_tours and not all(term.is_picking for term in later.terms):
         cost = later.cost(plan)
@@ -190,7 +193,8 @@ def held_out_scores(judged: JudgedTours, plan: Plan) -> HeldOutScores:
 
 def abc_wins(problem: Problem, judgement: Judgement) -> bool:
     """Whether ABC clearly beats the plan, and could take its place: it heeds no moves and no other terms."""
-    return problem.is_picking_only and judgement.abc_on_all_lines.high < 0
+    # Lines that a forecast adds to the judged orders belong with no other, which favours ABC.
+    return problem.is_picking_only and not judgement.on_forecast and judgement.abc_on_all_lines.high < 0
 
 
 def restocking_undoes_it(problem: Problem, judgement: Judgement) -> bool:

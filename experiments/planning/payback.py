@@ -68,8 +68,8 @@ class MoveCount:
 class Payback:
     """What moving costs, what a plan saves a year, and after how many tours or days they are even.
 
-    The yearly figures and ``days`` are None without dated orders. ``tours`` and ``days`` are None if the
-    plan saves nothing.
+    ``days`` is None without dated orders or a forecast, and the yearly figures without dated orders or with a
+    forecast. ``tours`` and ``days`` are None if the plan saves nothing.
     """
 
     moving_hours: float
@@ -112,13 +112,16 @@ def tours_in_history(problem: Problem) -> int:
 def payback(problem: Problem, hours_saved_a_tour: Mapping[str, float], moves: int) -> Payback:
     """Return what a saving is worth, and when it has paid for the moves.
 
-    The saving is given by part. ``moves`` counts all of them, temporary ones and those to and from reserve too.
+    The saving is given by part. ``moves`` counts all that the move list has.
     """
     wage = problem.settings.wage
     days = whole_warehouse(problem).history().days
     moving = moving_hours(problem, moves)
     hours_a_tour = sum(hours_saved_a_tour.values())
     tours = moving / hours_a_tour if hours_a_tour > 0 else None
+    if problem.forecast is not None:  # its pace holds for its own days, and not for a year
+        tours_a_day = whole_warehouse(problem).tours_in_horizon / problem.settings.horizon_days
+        return Payback(moving, moving * wage, None, None, tours, tours and tours / tours_a_day)
     if days is None:
         return Payback(
             moving_hours=moving,

@@ -136,6 +136,7 @@ class JudgementRecord(TypedDict):
     abc_on_all_lines: NotRequired[SavingRecord]
     chosen_late: NotRequired[bool]
     stand_in: NotRequired[str | None]
+    on_forecast: NotRequired[bool]
     mean_terms: NotRequired[dict[str, dict[str, float]]]
     work_terms: NotRequired[list[str]]
     cost_savings: NotRequired[dict[str, SavingRecord]]
@@ -181,6 +182,8 @@ class Evaluation(BesideToday):
     tours: NotRequired[int]
     mean_tour: NotRequired[float]
     horizon_days: NotRequired[float]  # under hours
+    new_skus: NotRequired[int]  # that the plan has no slot for, since it is older than the orders
+    new_sku_lines: NotRequired[int]
     # With a best known cost:
     best_known: NotRequired[float]
     gap_percent: NotRequired[float | None]
@@ -199,6 +202,16 @@ class OriginRecord(TypedDict):
     how: str
     last_order: str | None
     last_time: str | None
+
+
+class ForecastRecord(TypedDict):
+    """What ``--forecast`` states for the horizon."""
+
+    skus: int
+    picks: float  # of those SKUs
+    usual_picks: float  # of the same, at the history's pace
+    percent_of_picks: float  # that are stated, and not taken from the history
+    horizon_days: float
 
 
 class ResultRecord(Evaluation, LastOrder):
@@ -223,6 +236,7 @@ class ResultRecord(Evaluation, LastOrder):
     today_origin: NotRequired[OriginRecord | None]
     reserve: NotRequired[list[str]]  # SKUs that got no pick face
     discontinued: NotRequired[list[str]]
+    forecast: NotRequired[ForecastRecord]
     # With orders:
     orders: NotRequired[int]
     planned_from: NotRequired[int | None]

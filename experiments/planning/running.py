@@ -122,6 +122,14 @@ class Outcome:
             record["reserve"] = list(problem.reserve)
         if problem.discontinued:
             record["discontinued"] = list(problem.discontinued)
+        if (forecast := problem.forecast) is not None:
+            record["forecast"] = {
+                "skus": int(forecast.is_listed.sum()),
+                "picks": float(forecast.picks[forecast.is_listed].sum()),
+                "usual_picks": float(forecast.usual_picks[forecast.is_listed].sum()),
+                "percent_of_picks": 100 * forecast.listed_share,
+                "horizon_days": problem.settings.horizon_days,
+            }
         if problem.today is not None:
             record["moves_temporary"] = self._move_count.temporary
         judgement = self.judgement

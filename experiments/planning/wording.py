@@ -72,6 +72,9 @@ def figures(values: Evaluation, details: Mapping[str, Any]) -> list[Figure]:
     if "mean_tour" in values:
         label = f"Mean of all {counted(values['tours'], 'tour')} ({values['routing']})"
         rows.append(Figure(label, f"{values['mean_tour']:,.1f} m"))
+    if "new_skus" in values:
+        rows.append(Figure("New SKUs, which have no slot", f"{values['new_skus']:,}"))
+        rows.append(Figure("  their lines, left out", f"{values['new_sku_lines']:,}"))
     rows += _beside_today(values)
     if "best_known" in values:
         rows.append(Figure("Best known cost", f"{values['best_known']:,.2f}"))
@@ -112,6 +115,8 @@ def judged_on(values: ResultRecord) -> str:
     measure = "walking"
     if "hours" in judgement:
         measure = f"hours over {judgement['hours']['horizon_days']:g} days, from"
+    if judgement.get("on_forecast"):
+        return f"If the forecast holds: {measure} {orders} that were brought into line with it"
     if judgement.get("hindsight"):
         return f"In-sample: {measure} the latest {orders}, which today's layout may know"
     if judgement["in_sample"]:
@@ -172,7 +177,8 @@ def headline(values: ResultRecord) -> str:
         change = f"Walking and reaching take {_less_or_more(saving['percent'])} time"
     else:
         change = f"Pickers walk {_less_or_more(saving['percent'])}"
-    sentence = f"{change} than {than} {'in-sample' if judgement['in_sample'] else 'on later orders'}."
+    basis = "in-sample" if judgement["in_sample"] else "on later orders"
+    sentence = f"{change} than {than} {'if the forecast holds' if judgement.get('on_forecast') else basis}."
     return sentence + (" That could be chance." if saving["low"] <= 0 <= saving["high"] else "")
 
 
@@ -255,10 +261,30 @@ def short_budget(values: ResultRecord) -> str | None:
     return SHORT_BUDGET if values["details"].get("short_budget") else None
 
 
+def upkeep(values: ResultRecord) -> list[str]:
+    """Return a sentence each on the open moves of ``--previous``, on discontinued SKUs and on a forecast."""
+    sentences = []
+    if previous := values["details"].get("previous"):
+        open_moves = counted(previous["open"], "open move")
+        kept = f"Of the previous plan's {open_moves}, {previous['kept']:,} still pay and are kept."
+        sentences.append(kept if previous["open"] else "The previous plan has no open moves.")
+    if gone := values.get("discontinued"):
+        sentences.append(f"No slot for {counted(len(gone), 'discontinued SKU')}: see discontinued.csv.")
+    if forecast := values.get("forecast"):
+        rest = "" if forecast["percent_of_picks"] > 99.5 else " The other SKUs go on as in the history."
+        stated = f"{counted(round(forecast['picks']), 'pick')} of {counted(forecast['skus'], 'SKU')}"
+        sentences.append(
+            f"The forecast has {stated} in {forecast['horizon_days']:g} days, where the history has "
+            f"{forecast['usual_picks']:,.0f}.{rest} The plan is made and judged on that demand, so its "
+            "saving is in-sample."
+        )
+    return sentences
+
+
 def answers(values: ResultRecord) -> list[str]:
     """The business case in sentences, the headline first."""
     if "judgement" not in values:
-        return list(filter(None, [short_budget(values)]))
+        return list(filter(None, [short_budget(values), *upkeep(values)]))
     sentences = [
         headline(values),
         with_penalties(values["judgement"]),
@@ -267,6 +293,7 @@ def answers(values: ResultRecord) -> list[str]:
         unfair_test(values["judgement"].get("hindsight")),
         restocking(values),
         payback(values),
+        *upkeep(values),
         *hours_wording.notes(values),
         provenance(values),
     ]
@@ -338,7 +365,7 @@ def provenance(values: ResultRecord) -> str:
     aimed = (
         values["objective"] == "route" and values["orders"] >= ENOUGH_ORDERS and not counts_levels(judgement)
     )
-    if today is not None and own > _NOTABLY_MORE * today and aimed:
+    if today is not None and own > _NOTABLY_MORE * today and aimed and "forecast" not in values:
         sentence += " It aims at coming demand, so over the whole past it walks more than today's layout."
     return " ".join([sentence, *_lines_left_out(judgement)])
 

@@ -23,7 +23,7 @@ def picks_a_face(problem: Problem) -> Array:
 
 def _typical_route(problem: Problem, layouts: list[Placement]) -> RouteData | None:
     """Of recent tours of middling size that change, the one with a saving nearest the mean."""
-    lists = with_slots_today(problem, problem.pick_lists)
+    lists = with_slots_today(problem, problem.without_forecast.pick_lists)
     router = problem.router
     if not len(lists):
         return None
@@ -80,7 +80,8 @@ def _assumptions(problem: Problem) -> list[str]:
     if problem.orders is not None:
         batched = problem.batching.describe(problem)
         notes.append(f"Pickers walk by {problem.router.name} routing, and take orders {batched}.")
-        notes.append("Later demand is taken to follow from past demand.")
+        source = "past demand" if problem.forecast is None else "the forecast, and else from past demand"
+        notes.append(f"Later demand is taken to follow from {source}.")
         notes.append(_restocking(problem))
     if problem.today is not None or problem.objective_name == "hours":
         notes.append(

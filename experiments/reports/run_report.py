@@ -48,7 +48,7 @@ def _beside_walking(judgement: JudgementRecord) -> str:
 
 def _basis(judgement: JudgementRecord) -> str:
     basis = "in-sample" if judgement["in_sample"] else f"on {judgement['judged_orders']:,} later orders"
-    return f"95% interval, {basis}"
+    return f"95% interval, {'if the forecast holds' if judgement.get('on_forecast') else basis}"
 
 
 def _cards_in_hours(judgement: JudgementRecord) -> list[_Card]:

@@ -10,7 +10,7 @@ import numpy as np
 from slotopt.experiments.planning.hindsight import hindsight
 from slotopt.experiments.planning.payback import MoveCount, hours_of, moving_hours
 from slotopt.experiments.planning.stamps import stamp
-from slotopt.experiments.reslotting.free_moves import with_free_moves
+from slotopt.experiments.reslotting.free_moves import afresh, with_free_moves
 from slotopt.experiments.reslotting.records import (
     PolicyName,
     PolicyPeriod,
@@ -234,7 +234,10 @@ def review(
         raise InputError("--period-days must be 1 or more, and --max-moves 0 or more.")
     limit = problem.settings.max_moves if max_moves is None else max_moves
     limit = max(2, round(_DEFAULT_LIMIT * problem.units.filled)) if limit is None else limit
-    warehouse = whole_warehouse(problem).with_settings(max_moves=None)
+    if problem.forecast is not None:
+        problem.read_log.warn("A review replays the past, so it does not use --forecast.")
+    warehouse = whole_warehouse(afresh(problem, "A review")).with_settings(max_moves=None, forecast=None)
+    warehouse = replace(warehouse, leaving={})  # every policy would clear those slots
     stop = stop or threading.Event()
     periods = _periods(warehouse, period_days)
     orders = warehouse.history()

@@ -14,7 +14,7 @@ from slotopt.experiments.planning.payback import DAYS_A_YEAR, MoveCount, payback
 from slotopt.experiments.planning.running import fit_to_deliver, last_order
 from slotopt.experiments.planning.savings import Saving, saving_with_interval
 from slotopt.experiments.planning.stamps import stamp
-from slotopt.experiments.reslotting.free_moves import with_free_moves
+from slotopt.experiments.reslotting.free_moves import afresh, with_free_moves
 from slotopt.experiments.reslotting.records import (
     TradeoffDetails,
     TradeoffPoint,
@@ -110,7 +110,10 @@ def _point(
 ) -> TradeoffPoint:
     """``after`` is the work on the judged tours under the plan, whose saving counts for ``paying_days``."""
     pay = payback(problem, hours_saved_a_tour, moves.total)
-    if pay.money_a_year is None:
+    if problem.forecast is not None:
+        tours = problem.tours_in_horizon * paying_days / problem.settings.horizon_days
+        gain = sum(hours_saved_a_tour.values()) * tours * problem.settings.wage
+    elif pay.money_a_year is None:
         gain = sum(hours_saved_a_tour.values()) * tours_in_history(problem) * problem.settings.wage
     else:
         gain = pay.money_a_year * paying_days / DAYS_A_YEAR
@@ -161,6 +164,7 @@ def tradeoff(
         raise InputError(f"--horizon-days {horizon_days} is not a span of time. Give 1 or more.")
     if horizon_days is _AS_THE_PROBLEM:
         horizon_days = problem.settings.horizon_days
+    problem = afresh(problem, "A trade-off")
     if problem.settings.choose_faces:
         problem.read_log.warn("A trade-off moves the faces that items have today, and chooses no others.")
         problem = without_choosing_faces(problem)

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 # Among few tours, items share some by chance. Moving them together would be paid for, and gain nothing.
 _FOR_PAID_MOVES = {"half_life": 0.5, "shrinkage": 0.25}
+# A stated forecast is surer than what past tours happen to hold.
+_FOR_A_STATED_FORECAST = {"shrinkage": 0.25}
 
 
 def has_long_history(problem: Problem) -> bool:
@@ -75,8 +77,9 @@ class AimingStrategy(Strategy):
         if self.model == "pairs" or self.model == "tours":
             model = self.model
         values = {"half_life": self.half_life, "shrinkage": self.shrinkage}
-        if problem.pays_for_moves:
-            values |= {name: value for name, value in _FOR_PAID_MOVES.items() if name not in self.changed()}
+        suited = _FOR_A_STATED_FORECAST if problem.forecast is not None else {}
+        suited = _FOR_PAID_MOVES if problem.pays_for_moves else suited
+        values |= {name: value for name, value in suited.items() if name not in self.changed()}
         return Surrogate(problem, values["half_life"], values["shrinkage"], model)
 
     def aim(self, search: Search, start: Plan | None = None) -> None:

@@ -1,5 +1,7 @@
 """Taking back the chains and cycles of moves that cost more than they save."""
 
+import math
+
 import numpy as np
 
 from slotopt.framework.clock import off_the_clock
@@ -7,6 +9,8 @@ from slotopt.framework.search import Search
 from slotopt.operators.swaps import go_to
 from slotopt.problems.common.arrays import Array, group_by
 from slotopt.problems.model.units import BLANK
+from slotopt.problems.objectives.swapping import State
+from slotopt.problems.problem import Problem
 
 
 def take_back_what_does_not_pay(search: Search) -> None:
@@ -16,23 +20,32 @@ def take_back_what_does_not_pay(search: Search) -> None:
     """
     problem, state = search.problem, search.objective.state(search.best)
     first = problem.units.contents(problem.start())
-    item = problem.units.item
-    for slots in _independent_changes(first, problem.units.contents(search.best)):
-        cost, before = float(state.cost[0]), state.plan.copy()
-        units = state.unit_at[slots]
-        # Sorted by item, the units line up with the slots that their items had at first.
-        units_by_item = units[np.argsort(item[units], kind="stable")]
-        slots_by_first_item = slots[np.argsort(first[slots], kind="stable")]
-        undone = before.copy()
-        undone[units_by_item] = slots_by_first_item
-        go_to(state, undone, units)
-        is_better = state.cost[0] <= cost
-        if not is_better or (not problem.rules.are_on_single_items and problem.breaches(state.plan)):
-            go_to(state, before, units)
+    for slots in independent_changes(first, problem.units.contents(search.best)):
+        take_back(problem, state, first, slots, at_most=0.0)
     search.deliver(state.plan)
 
 
-def _independent_changes(before: Array, after: Array) -> list[Array]:
+def take_back(problem: Problem, state: State, first: Array, slots: Array, at_most: float) -> float:
+    """Give one of the ``independent_changes`` its ``first`` items again, if that costs ``at_most`` so much.
+
+    Returns what it costs, or would have cost. That is infinite if it breaks a rule.
+    """
+    cost, before = float(state.cost[0]), state.plan.copy()
+    units = state.unit_at[slots]
+    # Sorted by item, the units line up with the slots that their items had at first.
+    units_by_item = units[np.argsort(problem.units.item[units], kind="stable")]
+    undone = before.copy()
+    undone[units_by_item] = slots[np.argsort(first[slots], kind="stable")]
+    go_to(state, undone, units)
+    loss = float(state.cost[0]) - cost
+    if loss <= at_most and not problem.rules.are_on_single_items and problem.breaches(state.plan):
+        loss = math.inf
+    if loss > at_most:
+        go_to(state, before, units)
+    return loss
+
+
+def independent_changes(before: Array, after: Array) -> list[Array]:
     """The slots that differ between two layouts, in sets that exchange items only among themselves."""
     with off_the_clock():  # slow to import, and most searches never get here
         from scipy.sparse import coo_array

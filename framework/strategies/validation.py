@@ -140,6 +140,12 @@ def search_with_validation(search: Search, share: float) -> None:
     if problem.pays_for_moves:
         _search_for_moves_that_pay(search, default)
         return
+    if problem.forecast is not None:  # past orders are no test of a plan for other demand
+        by_rule = rule_plan(search, ABC)
+        search.note(method="anneal")
+        default.improve(search)
+        _deliver(search, ABC, by_rule, handicap=1.0)
+        return
     earlier, later = problem.history().split(share)
     later = later.take(slice(None, None, 1 + len(later) // _JUDGED_TOURS))
     later = later.seen_in(earlier, len(problem.items))

@@ -6,6 +6,7 @@ import numpy as np
 
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.demand.forecast import NEAR, forecast_shares, leverage
+from slotopt.problems.demand.stated import StatedForecast, relative_leverage
 from slotopt.problems.model.items import Items
 from slotopt.problems.model.orders import Orders
 
@@ -22,6 +23,15 @@ class Outlook:
     picks_a_tour: Array  # by item
     quantity_a_tour: Array
     paying_tours: float  # those of the horizon at the recent pace, less the share by which gains fade
+
+    def with_stated(self, forecast: StatedForecast, orders: Orders, lists: Orders) -> "Outlook":
+        """The outlook with a user's figures for its own. ``lists`` are the tours of the ``orders``."""
+        lines_a_pick = len(orders.item) / len(lists.item)  # orders that share a tour may share a pick
+        stated = forecast.picks * relative_leverage(lists, len(forecast.picks)) / lines_a_pick
+        picks = forecast.over(self.picks_a_tour * self.paying_tours, stated)
+        quantity = forecast.over(self.quantity_a_tour * self.paying_tours, forecast.units)
+        tours = float(picks.sum() / self.picks_a_tour.sum())
+        return Outlook(picks / tours, quantity / tours, tours)
 
 
 def outlook_of(lists: Orders, items: Items, lasting_tours: float) -> Outlook:

@@ -15,8 +15,10 @@ from slotopt.problems.problem import Problem
 
 
 def file_hash(path: Path) -> str | None:
-    """The SHA-256 of a file. None for one that cannot be read, or, like a pipe, read twice."""
+    """The SHA-256 of a file, or of a result folder's plan. None if it cannot be read twice, as a pipe."""
     try:
+        if path.is_dir():
+            path /= "assignment.csv"
         if not path.is_file():
             return None
         with path.open("rb") as file:

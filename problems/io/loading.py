@@ -10,12 +10,14 @@ from slotopt.problems.common.arrays import Plan
 from slotopt.problems.common.errors import InputError, counted, some
 from slotopt.problems.common.names import near_matches
 from slotopt.problems.io.from_memory import as_source
+from slotopt.problems.io.given_layouts import FacesFrom, with_its_faces
 from slotopt.problems.io.hashes import changes_since_run, input_hashes, input_paths, input_sources
 from slotopt.problems.io.readers.assignments import Stock, read_assignment
 from slotopt.problems.io.readers.qaplib import best_known_cost, read_instance, read_solution
-from slotopt.problems.io.readers.warehouse import FacesFrom, read_contents, read_warehouse, with_stock
-from slotopt.problems.io.sources import has_suffix, resolve, result_folder
+from slotopt.problems.io.readers.warehouse import read_contents, read_warehouse, with_stock
+from slotopt.problems.io.sources import RUN_SETTINGS, has_suffix, resolve, result_folder
 from slotopt.problems.io.tables.table import TableReader
+from slotopt.problems.io.tables.toml_files import read_toml
 from slotopt.problems.io.tables.updating import recover
 from slotopt.problems.model.in_memory import Source, short_name
 from slotopt.problems.model.settings import ProblemSettings
@@ -61,15 +63,20 @@ def load_to_plan(source: str | PathLike[str] | None, flags: Mapping[str, Any]) -
     return _load(source, flags, faces_from=None)
 
 
-def load_to_show(
-    source: str | PathLike[str] | None, flags: Mapping[str, Any], assignment: Path | None = None
-) -> Problem:
-    """As ``load_problem``, but ``--choose-faces`` takes its faces from the layout that is to be shown.
+def load_to_show(source: str | PathLike[str] | None, flags: Mapping[str, Any]) -> Problem:
+    """As ``load_problem``, but ``--choose-faces`` takes a result folder's faces, or else today's."""
+    return _load(source, flags, own_assignment(source) or "today")
 
-    That is the ``assignment``, or else a result folder's own, or else today's layout.
+
+def load_to_price(
+    source: str | PathLike[str] | None, flags: Mapping[str, Any], assignment: Path | None
+) -> Problem:
+    """The problem for a layout that is only priced: the ``assignment``, or as in ``load_to_show``.
+
+    The orders may be newer than the layout. SKUs that are new since then are left out, with a warning.
     """
     table = own_assignment(source) if assignment is None else _assignment_source(assignment)
-    return _load(source, flags, table or "today")
+    return _load(source, flags, table or "today", is_only_shown=True)
 
 
 def own_assignment(source: object) -> Path | None:
@@ -81,16 +88,23 @@ def own_assignment(source: object) -> Path | None:
 
 
 def _load(
-    source: str | PathLike[str] | None, flags: Mapping[str, Any], faces_from: FacesFrom | None
+    source: str | PathLike[str] | None,
+    flags: Mapping[str, Any],
+    faces_from: FacesFrom | None,
+    is_only_shown: bool = False,
 ) -> Problem:
     name, instance, resolved = resolve(source, flags)
-    problem = load_resolved(name, instance, resolved, faces_from)
+    problem = load_resolved(name, instance, resolved, faces_from, is_only_shown)
     warn_of_changes(problem, source, flags)
     return problem
 
 
 def load_resolved(
-    name: str, instance: Path | None, settings: ProblemSettings, faces_from: FacesFrom | None = None
+    name: str,
+    instance: Path | None,
+    settings: ProblemSettings,
+    faces_from: FacesFrom | None = None,
+    is_only_shown: bool = False,
 ) -> Problem:
     """Read and check the problem whose name, QAPLIB file and settings ``resolve`` has returned."""
     JobSize.of(settings)  # refuses a shift that is too short, before anything is read
@@ -98,7 +112,10 @@ def load_resolved(
     for path in input_paths(settings, instance).values():
         _recover_around(path)
     reader.read_log.sha256 = input_hashes(input_sources(settings, instance))
-    problem = _load_qap(instance, reader) if instance else read_warehouse(name, reader, faces_from)
+    if instance:
+        problem = _load_qap(instance, reader)
+    else:
+        problem = with_its_faces(read_warehouse(name, reader), faces_from, is_only_shown)
     reader.refuse_unused_columns()
     check_problem(problem)
     return problem
@@ -113,6 +130,8 @@ def warn_of_changes(problem: Problem, source: str | PathLike[str] | None, flags:
         choices = [choice for choice in problem.settings.choices() if choice.kind not in overridden]
         if warning := changes_since_run(folder, paths, problem.read_log, choices):
             problem.read_log.warn(warning)
+        if problem.settings.forecast is None and "forecast" in read_toml(folder / RUN_SETTINGS):
+            problem.read_log.warn(f"The forecast of {folder} was for its own orders, and is not used here.")
 
 
 def _recover_around(path: Path) -> None:

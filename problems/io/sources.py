@@ -83,6 +83,8 @@ def _from_problem_file(
     default_name = path.resolve().parent.name if stem == "problem" else stem
     name = str(values.pop("name", default_name))
     instance = path.parent / str(values.pop("qaplib")) if "qaplib" in values else None
+    if path.name == RUN_SETTINGS and (given.orders or given.since or given.until):
+        values.pop("forecast", None)  # it was for the days after the result's own orders
     stored = validated(ProblemSettings, values, path)
     values = stored.model_dump(exclude_unset=True) | given.model_dump(exclude_unset=True)
     if stored.column:

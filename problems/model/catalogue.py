@@ -18,6 +18,7 @@ class Catalogue:
     today: Array | None
     last_picked: Mapping[int, int]
     apart: list[Apart]
+    leaving: Mapping[int, str]  # only the discontinued SKUs
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,8 @@ class Items:
     skus: Array
     faces: Array  # how many slots the item needs
     throughput: Array
+    forecast_picks: Array  # over the horizon, from ``--forecast``
+    forecast_units: Array
     weight: Array  # kg a unit
     volume: Array  # litres a unit
     case_size: Array  # a row of length, width and height in cm
@@ -46,6 +48,8 @@ class Items:
             skus=np.array(skus, object),
             faces=np.ones(count, np.int64),
             throughput=np.full(count, np.nan),
+            forecast_picks=np.full(count, np.nan),
+            forecast_units=np.full(count, np.nan),
             weight=np.full(count, np.nan),
             volume=np.full(count, np.nan),
             case_size=np.full((count, 3), np.nan),

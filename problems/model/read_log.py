@@ -2,7 +2,11 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
+
+import numpy as np
+
+from slotopt.problems.model.orders import Orders
 
 
 @dataclass
@@ -25,6 +29,17 @@ class Origin:
     how: str  # in words that follow "today's layout"
     last_order: str | None = None
     last_time: str | None = None
+
+    def known_orders(self, orders: Orders) -> int:
+        """How many of the first of these orders the layout can know of: by time, or else by name."""
+        named = np.flatnonzero(orders.names == self.last_order)
+        if self.last_time is None or orders.time is None:
+            return int(named[0]) + 1 if len(named) else 0
+        last = np.datetime64(self.last_time)
+        if len(named) and orders.time[named[0]] == last:  # later orders may share its day
+            return int(named[0]) + 1
+        side: Literal["left", "right"] = "right" if self.last_order is None else "left"
+        return int(np.searchsorted(orders.time, last, side))
 
 
 @dataclass

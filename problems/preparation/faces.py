@@ -22,13 +22,15 @@ def faces_for_supply(problem: Problem, days: float) -> Array:
             "--days-of-supply needs dated orders, 'volume' in --items and 'capacity' in --slots. "
             "Dimensions can stand for either size. Add what is missing."
         )
-    litres = np.bincount(orders.item, orders.quantity, len(items)) * unit_litres
+    quantity = np.bincount(orders.item, orders.quantity, len(items)) / orders.days
+    if problem.forecast is not None:
+        quantity = problem.forecast.units / settings.horizon_days
     # Items that are still to be sized have 0 faces, which a constraint should not have to expect.
     with_a_face = with_faces(problem, np.maximum(items.faces, 1))
     eligible = eligibility(with_a_face, with_a_face.constraints)
     open_to = (slot_litres[row[eligible.slot_class] & (slot_litres > 0)] for row in eligible.allowed)
     capacity = np.array([np.median(sizes) if len(sizes) else np.inf for sizes in open_to])
-    needed = np.nan_to_num(litres / orders.days * days / capacity[eligible.item_class])
+    needed = np.nan_to_num(quantity * days * unit_litres / capacity[eligible.item_class])
     return np.asarray(np.ceil(needed - 1e-9).clip(1, settings.max_faces), np.int64)
 
 

@@ -99,7 +99,8 @@ def _ties_to_the_lately_picked(problem: Problem) -> Array:
 
 def abc_plan(problem: Problem, half_life: float = 0.0) -> Plan:
     """The ABC layout that plans are judged against, and that the ``abc`` strategy makes."""
-    if half_life or problem.orders is None or len(problem.orders) < ENOUGH_ORDERS:
+    has_long_history = problem.orders is not None and len(problem.orders) >= ENOUGH_ORDERS
+    if half_life or problem.forecast is not None or not has_long_history:
         return best_ranked_plan(problem, recent_ratio(problem, half_life))
     if problem not in _ABC_PLANS:
         _ABC_PLANS[problem] = _best_variant_of_abc(problem)

@@ -19,16 +19,22 @@ def keeping(problem: Problem, kept: Array) -> Problem:
     number = np.append(np.where(kept, np.cumsum(kept) - 1, BLANK), BLANK)
     today, skus = problem.today, problem.items.skus
     gone = [] if today is None else np.flatnonzero((today != BLANK) & ~kept[today]).tolist()
+    leaving = {} if today is None else {slot: skus[today[slot]] for slot in gone}
+    descriptions = {sku: problem.items.description[problem.items.index[sku]] for sku in leaving.values()}
     orders = None if problem.orders is None else problem.orders.renumbered(number)
+    lost = ReserveDemand.between(problem.orders, orders)
+    if problem.forecast is not None:
+        lost = replace(lost, lines=float(np.count_nonzero(~kept[problem.demand.item])))
     return replace(
         problem,
         items=problem.items.take(kept),
         orders=orders,
         today=None if today is None else number[today],
         last_picked={int(number[i]): slot for i, slot in problem.last_picked.items() if kept[i]},
-        leaving={} if today is None else {slot: skus[today[slot]] for slot in gone},
+        leaving={**problem.leaving, **leaving},
+        leaving_descriptions={**problem.leaving_descriptions, **descriptions},
         reserve=tuple(skus[~kept]),
-        reserve_demand=ReserveDemand.between(problem.orders, orders),
+        reserve_demand=lost,
         first_layout=None if problem.first_layout is None else number[problem.first_layout],
         apart=[
             Apart(int(number[pair.item]), int(number[pair.other]), pair.metres)

@@ -19,6 +19,7 @@ from slotopt.problems.rules.mending import mend
 from slotopt.problems.rules.placing import place, units_in_layout
 
 _USUAL_HOLDOUT = 0.2
+_FEWEST_NEWER = 50  # orders, on which a plan can be judged
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,17 @@ def whole_warehouse(problem: Problem) -> Problem:
     if problem.catalogue is None:
         return problem
     whole = replace(problem, **vars(problem.catalogue), catalogue=None, first_layout=None)
-    return replace(whole, leaving={}, reserve=(), reserve_demand=ReserveDemand())
+    return replace(whole, reserve=(), reserve_demand=ReserveDemand())
+
+
+def remembering(whole: Problem, chosen: Problem) -> Problem:
+    """A problem with other faces or fewer SKUs than the ``whole``, from which that can be had again."""
+    if chosen is whole or whole.orders is None:
+        return chosen
+    catalogue = Catalogue(
+        whole.items, whole.orders, whole.today, whole.last_picked, whole.apart, whole.leaving
+    )
+    return replace(chosen, catalogue=catalogue)
 
 
 def without_choosing_faces(problem: Problem) -> Problem:
@@ -45,8 +56,7 @@ def without_choosing_faces(problem: Problem) -> Problem:
     whole = replace(with_faces(whole, usual_faces(whole)), settings=whole.settings.model_copy(update=changes))
     if not whole.settings.choose_skus:
         return whole
-    catalogue = Catalogue(whole.items, whole.history(), whole.today, whole.last_picked, whole.apart)
-    return replace(with_faces_chosen(whole), catalogue=catalogue)
+    return remembering(whole, with_faces_chosen(whole))
 
 
 def renumbering(source: Problem, target: Problem) -> Array:
@@ -82,13 +92,22 @@ def _feasible(problem: Problem) -> Problem:
     return problem
 
 
+def _usual_share(problem: Problem) -> float:
+    """After an earlier plan, only newer orders are a fair test. Half of them are kept to plan from."""
+    orders, origin = problem.history(), problem.today_origin
+    if problem.previous is None or origin is None:
+        return _USUAL_HOLDOUT
+    held_out = (len(orders) - origin.known_orders(orders)) // 2
+    return min(held_out / len(orders), _USUAL_HOLDOUT) if held_out >= _FEWEST_NEWER else _USUAL_HOLDOUT
+
+
 def holdout_split(problem: Problem) -> Split | None:
     """The problem without its latest orders. None, with any warning, if it is not to be judged on them."""
     warehouse, share = whole_warehouse(problem), problem.settings.holdout
     orders = warehouse.orders
     if orders is None or share == 0 or (share is None and len(orders) < ENOUGH_ORDERS):
         return None
-    earlier, all_later = orders.split(share or _USUAL_HOLDOUT)
+    earlier, all_later = orders.split(share or _usual_share(warehouse))
     reason = "The history is too short to hold any orders out"
     try:
         if len(earlier):

@@ -10,6 +10,7 @@ import numpy as np
 
 from slotopt.problems.common.arrays import Array, group_by, starts
 from slotopt.problems.demand.forecast import FAR, NEAR, forecast_shares, leverage
+from slotopt.problems.demand.stated import relative_leverage
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.preparation.ranked import recency_weights
 from slotopt.problems.warehouse import Warehouse
@@ -38,7 +39,7 @@ def coming_demand(problem: Warehouse, half_life: float, shrinkage: float) -> Com
     ``shrinkage`` is the share of every item's lines that counts as typical, a prior for rare items.
     """
     shares = _forecast(problem, drifting=half_life > 0)
-    lists, weight = _recent_tours(problem.pick_lists, half_life)
+    lists, weight = _recent_tours(problem.without_forecast.pick_lists, half_life)
     lines_a_tour = float(weight @ lists.sizes)
     line_weight = np.repeat(weight * leverage(lists), lists.sizes)
     line_weight /= line_weight.sum()
@@ -65,6 +66,19 @@ def coming_demand(problem: Warehouse, half_life: float, shrinkage: float) -> Com
 
 
 def _forecast(problem: Warehouse, drifting: bool) -> Array:
+    if (stated := problem.forecast) is None:
+        return _own_forecast(problem, drifting)
+    history = problem.without_forecast
+    if problem.objective_name == "hours":  # there the number of tours counts too, so the two must agree
+        return np.asarray(problem.outlook.picks_a_tour / problem.outlook.picks_a_tour.sum())
+    picks = stated.over(
+        _own_forecast(history, drifting) * stated.usual_picks.sum(),
+        stated.picks * relative_leverage(history.pick_lists, len(problem.items)),
+    )
+    return np.asarray(picks / picks.sum())
+
+
+def _own_forecast(problem: Warehouse, drifting: bool) -> Array:
     ahead = NEAR if problem.pays_for_moves else FAR
     shares = forecast_shares(problem.pick_lists, problem.items, drifting, ahead)
     if problem.today is None:

@@ -95,9 +95,11 @@ def describe_items(items: Items, table: Table, floor: Floor) -> None:
     items.zone[:] = [spelling.get(zone.casefold(), zone) for zone in items.zone]
 
 
-def read_apart(reader: TableReader, path: Source, items: Items) -> list[Apart]:
+def read_apart(reader: TableReader, path: Source, items: Items, discontinued: Collection[str]) -> list[Apart]:
     """The pairs of items to keep apart, from a table that names them by SKU."""
     table = reader.read(path, APART)
+    for role in APART.required:
+        table.leave_out(table.text(role).is_in(list(discontinued)), "discontinued SKU")
     metres = table.numbers("distance", reader.settings.apart_distance)
     table.refuse(table.text("sku") == table.text("other"), "other", "is the SKU itself. Correct it")
     for role in APART.required:

@@ -68,10 +68,11 @@ def _signs_of_reserve(stock: Stock, floor: Floor, items: Items) -> list[str]:
 
 def _faces(stock: Stock, floor: Floor, items: Items) -> pl.DataFrame:
     """A row for each filled slot, with its metres from the first slot of its SKU."""
-    slot = np.array([floor.index[name] for name in stock.sku_in], np.int64)
-    item = np.array([items.index[sku] for sku in stock.sku_in.values()], np.int64)
+    sku_in = {name: sku for name, sku in stock.sku_in.items() if sku in items.index}
+    slot = np.array([floor.index[name] for name in sku_in], np.int64)
+    item = np.array([items.index[sku] for sku in sku_in.values()], np.int64)
     _, first, sku = np.unique(item, return_index=True, return_inverse=True)
-    quantity = np.array([stock.quantity_in.get(name, np.nan) for name in stock.sku_in], float)
+    quantity = np.array([stock.quantity_in.get(name, np.nan) for name in sku_in], float)
     columns = {
         "item": item,
         "stated": items.faces[item],

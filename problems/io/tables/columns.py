@@ -37,6 +37,8 @@ _NAMES = {
     "| from sourcelocation name",
     "slots": "faces pickfaces",
     "throughput": "| picks demand",
+    "picks": "pickcount picklines orderlines lines expectedpicks forecastpicks | orders hits throughput",
+    "units": "quantity qty pieces pcs expectedunits forecastunits forecastqty forecastquantity menge",
     "zone": "storagezone temperaturezone",
     "pinned_slot": "pinnedslots pinned pin fixedslot fixedbin",
     "family": "productfamily | category productgroup",
@@ -107,6 +109,7 @@ _EXTRA_NAMES = {
         "description": "description | itemdescription skudescription productdescription materialdescription "
         "maktx bezeichnung | itemname productname | name title",
         "status": "status | itemstatus skustatus productstatus materialstatus lifecyclestatus mstae",
+        "discontinued": "discontinued isdiscontinued | obsolete isobsolete delisted isdelisted",
     },
     "slots": _dimension_names("slot", "bin", "location")
     | {

@@ -140,7 +140,9 @@ class Table:
             return np.full(len(self), default, float)
         cells = self.frame[role]
         # Among whole quantities, a lone 1.200 is as likely to be twelve hundred.
-        mixed = role in ("quantity", "throughput") and not cells.str.contains(r"\.|^$").all()
+        mixed = (
+            role in ("quantity", "throughput", "picks", "units") and not cells.str.contains(r"\.|^$").all()
+        )
         by_hand = written_by_hand(cells, self.separator)
         decimal = self.settings.decimal if by_hand else None
         point_is_usual = not by_hand or (self.separator in (",", None) and not mixed)
