@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from slotopt.problems.rules.shapes import CompiledCheck
     from slotopt.problems.warehouse import Warehouse
     from slotopt.problems.io.qap import qap_problem
+    from slotopt.experiments.auditing.audit import audit
+    from slotopt.experiments.exports.exporting import export
     from slotopt.experiments.campaigns.comparing import compare
     from slotopt.experiments.campaigns.tuning import tune
     from slotopt.experiments.folders.runs import write_results
@@ -69,9 +71,11 @@ __all__ = [
     "Search",
     "Strategy",
     "Swaps",
+    "audit",
     "check",
     "compare",
     "evaluate",
+    "export",
     "load_problem",
     "lower_bound",
     "make_strategy",
@@ -92,6 +96,8 @@ __all__ = [
 ]
 
 _HOMES = {
+    "experiments.auditing.audit": ("audit",),
+    "experiments.exports.exporting": ("export",),
     "experiments.campaigns.comparing": ("compare",),
     "experiments.campaigns.tuning": ("tune",),
     "experiments.folders.runs": ("write_results",),

@@ -9,7 +9,15 @@ from typing import Annotated
 
 import typer
 
-from slotopt.experiments.cli import campaigns, exporting, inspecting, planning, reslotting, simulating
+from slotopt.experiments.cli import (
+    auditing,
+    campaigns,
+    exporting,
+    inspecting,
+    planning,
+    reslotting,
+    simulating,
+)
 from slotopt.experiments.cli.benchmarks import benchmarks
 from slotopt.experiments.cli.console import INTERRUPTED, err, printable
 from slotopt.experiments.cli.options import with_problem_flags
@@ -27,6 +35,7 @@ _PANELS: dict[str, tuple[Callable[..., None], ...]] = {
         simulating.simulate,
         planning.report,
         exporting.export,
+        auditing.audit,
         planning.serve,
     ),
     "Study strategies": (inspecting.strategies, campaigns.compare, campaigns.tune),

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from slotopt.experiments.exports.cells import cells_of
 from slotopt.experiments.exports.gaps import gaps
-from slotopt.experiments.exports.result_tables import open_result
 from slotopt.experiments.exports.rows import chosen_rows
 from slotopt.experiments.exports.target import check_target
 from slotopt.experiments.exports.template import read_template, template_file
 from slotopt.experiments.exports.writing import write_export
+from slotopt.experiments.folders.result_tables import open_result
 
 
 @dataclass(frozen=True)

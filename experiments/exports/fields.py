@@ -3,6 +3,8 @@
 import re
 from collections.abc import Mapping
 
+from slotopt.experiments.folders.result_tables import NUMBER_COLUMNS
+
 #: One move or one bin: the text of each field, which is empty where the result does not know it.
 Row = dict[str, str]
 
@@ -23,7 +25,7 @@ MOVE_FIELDS = (
 )
 BIN_FIELDS = ("line", "slot", "sku", "previous_sku")
 LOCATION_FIELDS = ("from", "to", "slot")
-NUMBER_FIELDS = ("line", "step", "group", "saving", "saving_so_far", "quantity", "minutes", "shift")
+NUMBER_FIELDS = ("line", *NUMBER_COLUMNS)
 
 # Not str.format, which would follow attributes and indices: here a name is only ever a key.
 _BRACES = re.compile(r"\{\{|\}\}|\{(?P<name>[^{}]*)\}")

@@ -3,11 +3,12 @@
 from decimal import Decimal
 from pathlib import Path
 
-from slotopt.experiments.exports.fields import Row
-from slotopt.experiments.exports.result_tables import read_layout, read_moves
+from slotopt.experiments.exports.fields import MOVE_FIELDS, Row
 from slotopt.experiments.exports.template import Template
+from slotopt.experiments.folders.result_tables import read_moves
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.common.names import RESERVE, STAGING
+from slotopt.problems.io.readers.earlier_results import stored_layout
 
 
 def chosen_rows(folder: Path, template: Template, shift: int | None) -> list[Row]:
@@ -20,7 +21,7 @@ def chosen_rows(folder: Path, template: Template, shift: int | None) -> list[Row
 
 
 def _move_rows(folder: Path, template: Template, shift: int | None) -> list[Row]:
-    moves = read_moves(folder)
+    moves = _moves_in(folder)
     if shift is not None:
         _, moves = _before_and_in_shift(folder, moves, shift)
     return _without_staging(moves) if template.merge_staging else moves
@@ -74,9 +75,9 @@ def _bin_rows(folder: Path, template: Template, shift: int | None) -> list[Row]:
     if shift is None:
         needs_before = template.rows == "changed-bins" or template.headers_using("previous_sku")
         before = _layout_before(folder) if needs_before else {}
-        after = read_layout(folder / "assignment.csv")
+        after = stored_layout(folder / "assignment.csv")
     else:
-        earlier, moves = _before_and_in_shift(folder, read_moves(folder), shift)
+        earlier, moves = _before_and_in_shift(folder, _moves_in(folder), shift)
         before = _carried_out(_layout_before(folder), earlier)
         after = _carried_out(before, moves)
     rows = [{"slot": slot, "sku": sku, "previous_sku": before.get(slot, "")} for slot, sku in after.items()]
@@ -91,7 +92,7 @@ def _layout_before(folder: Path) -> dict[str, str]:
             f"{folder} has no before.csv, so it does not say which bins change. "
             'Run the plan with --current, or use rows = "bins" without {previous_sku}.'
         )
-    return read_layout(folder / "before.csv")
+    return stored_layout(folder / "before.csv")
 
 
 def _carried_out(layout: dict[str, str], moves: list[Row]) -> dict[str, str]:
@@ -102,3 +103,14 @@ def _carried_out(layout: dict[str, str], moves: list[Row]) -> dict[str, str]:
         if move["to"] not in (STAGING, RESERVE):
             layout[move["to"]] = move["sku"]
     return layout
+
+
+def _moves_in(folder: Path) -> list[Row]:
+    """Fields that an earlier release did not write are empty."""
+    if not (folder / "moves.csv").exists():
+        raise InputError(
+            f"{folder} has no move list (moves.csv). Run the plan with --current, "
+            "or export its fixed bins with a template such as odoo-bins."
+        )
+    blank = dict.fromkeys(MOVE_FIELDS, "")
+    return [blank | row for row in read_moves(folder)]

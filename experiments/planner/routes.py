@@ -27,7 +27,13 @@ from slotopt.problems.common.validation import Strict, validated
 MOST_UPLOAD_BYTES = 200_000_000
 _MOST_JSON_BYTES = 100_000
 #: Each file that can be downloaded, and whether it needs the report to be written.
-DOWNLOADS = {"assignment.csv": False, "moves.csv": False, "plan.xlsx": True, "report.html": True}
+DOWNLOADS = {
+    "assignment.csv": False,
+    "moves.csv": False,
+    "plan.xlsx": True,
+    "report.html": True,
+    "moves.html": True,
+}
 _STATIC = Path(__file__).parent / "static"
 Asked = TypeVar("Asked", bound=Strict)
 

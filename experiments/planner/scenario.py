@@ -155,4 +155,6 @@ class Scenario:
         """Return the content of one of the result files, after bringing them up to date."""
         with self._writing:
             self.write_files(with_report)
+            if not (self.folder / name).exists():
+                raise InputError("This scenario moves nothing, so it has no list to print.")
             return (self.folder / name).read_bytes()

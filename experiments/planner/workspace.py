@@ -13,7 +13,9 @@ from slotopt.problems.common.errors import InputError, unknown
 from slotopt.problems.common.validation import validated
 from slotopt.problems.io.loading import load_to_show, read_plan
 from slotopt.problems.io.readers.assignments import PICK_HISTORY
+from slotopt.problems.io.readers.discontinued import DISCONTINUED
 from slotopt.problems.io.readers.floors import SLOTS
+from slotopt.problems.io.readers.forecasts import FORECAST
 from slotopt.problems.io.readers.items import ITEMS
 from slotopt.problems.io.readers.orders import ORDERS
 from slotopt.problems.io.tables.columns import ColumnFinder
@@ -21,7 +23,7 @@ from slotopt.problems.io.tables.grid import read_grid
 from slotopt.problems.io.tables.writing import write_atomically, write_toml
 from slotopt.problems.model.settings import FILE_SETTINGS, PART_SETTINGS, ProblemSettings
 
-_KINDS = {kind.name: kind for kind in (ORDERS, ITEMS, SLOTS, PICK_HISTORY)}
+_KINDS = {kind.name: kind for kind in (ORDERS, ITEMS, SLOTS, PICK_HISTORY, FORECAST, DISCONTINUED)}
 _OPEN = "open.toml"
 
 

@@ -107,13 +107,13 @@ def judge_hours(
     if "today" in layouts:  # keeping today's layout would not spare these
         whole_cost["today"] = whole_cost["today"] + moving_hours(warehouse, needed_moves) / len(meter.lists)
     others = [name for name in layouts if name != "plan"]
-    measured = {name: _sums(labour[name]) | {"moving": moving[name]} for name in layouts}
+    measured = {name: sums(labour[name]) | {"moving": moving[name]} for name in layouts}
     record: HoursRecord = {
         "horizon_days": settings.horizon_days,
         "horizon_tours": meter.horizon_tours,
         "wage": settings.wage,
         "restock_by": warehouse.restock_by,
-        "layouts": {name: _sums(parts) for name, parts in over_horizon.items()},
+        "layouts": {name: sums(parts) for name, parts in over_horizon.items()},
         "moves": moves,
         "needed_moves": needed_moves,
         "net": {name: _net(hours[name], hours["plan"], settings.wage) for name in others},
@@ -155,7 +155,8 @@ def _over_horizon(labour: Labour, today: Labour, scale: float, lasting: float, m
     return hours | {"moving": np.full(tours, moving / tours)}
 
 
-def _sums(labour: Labour) -> dict[str, float]:
+def sums(labour: Labour) -> dict[str, float]:
+    """By part: the hours of all tours."""
     return {part: float(hours.sum()) for part, hours in labour.items()}
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -255,9 +255,9 @@ class TableReader:
             table.categories = _categories(cells, grid.header, read_log.ignored, frame["slot"])
         return table
 
-    def refuse_unused_columns(self) -> None:
-        """Once all tables are read, raise an InputError for any --column that none of them used."""
-        for key, header in self.settings.column.items():
+    def refuse_unused_columns(self, among: Mapping[str, str] | None = None) -> None:
+        """Once all tables are read, raise an InputError for any --column, or any of these, that none used."""
+        for key, header in (among or self.settings.column).items():
             if (role := key.rpartition(".")[2]) not in ROLES:
                 raise unknown("--column role", role, ROLES)
             if key not in self._used_columns:

@@ -1,4 +1,4 @@
-"""Reading the move list and the layouts of a result folder, as text."""
+"""Reading the move list of a result folder, as text."""
 
 import os
 import re
@@ -7,7 +7,6 @@ from pathlib import Path
 
 import polars as pl
 
-from slotopt.experiments.exports.fields import MOVE_FIELDS, NUMBER_FIELDS, Row
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.io.hashes import changes_since_run
 from slotopt.problems.io.tables.grid import read_grid
@@ -17,6 +16,10 @@ from slotopt.problems.io.tables.writing import read_stored
 from slotopt.problems.model.read_log import ReadLog
 from slotopt.problems.model.settings import ProblemSettings
 
+#: One move: the text of each column.
+Row = dict[str, str]
+
+NUMBER_COLUMNS = ("step", "group", "saving", "saving_so_far", "quantity", "minutes", "shift")
 _NUMBER = re.compile(r"-?[0-9]{1,20}(\.[0-9]+)?([eE][+-]?[0-9]{1,2})?")
 _RESTORE = "Restore the file, or run the plan again."
 
@@ -34,20 +37,8 @@ def open_result(folder: Path) -> list[str]:
 
 
 def read_moves(folder: Path) -> list[Row]:
-    """The rows of moves.csv. Fields that an earlier release did not write are empty."""
-    path = folder / "moves.csv"
-    if not path.exists():
-        raise InputError(
-            f"{folder} has no move list (moves.csv). Run the plan with --current, "
-            "or export its fixed bins with a template such as odoo-bins."
-        )
-    blank = dict.fromkeys(MOVE_FIELDS, "")
-    return [blank | row for row in _read_rows(path, ("step", "sku", "from", "to", "group"))]
-
-
-def read_layout(path: Path) -> dict[str, str]:
-    """The SKU in each filled slot, from assignment.csv or before.csv."""
-    return {row["slot"]: row["sku"] for row in _read_rows(path, ("slot", "sku"))}
+    """The rows of a result's moves.csv. Those of an earlier release have fewer columns."""
+    return _read_rows(folder / "moves.csv", ("step", "sku", "from", "to", "group"))
 
 
 def _read_rows(path: Path, required: Sequence[str]) -> list[Row]:
@@ -68,6 +59,6 @@ def _check_row(row: Row, required: Sequence[str], place: str) -> None:
     for name in required:
         if not row[name]:
             raise InputError(f"{place}: {name} is blank. {_RESTORE}")
-    for name in NUMBER_FIELDS:
+    for name in NUMBER_COLUMNS:
         if row.get(name) and not _NUMBER.fullmatch(row[name]):
             raise InputError(f"{place}: {name} {row[name]!r} is not a number. Write it as 12 or 1.5.")
