@@ -118,3 +118,22 @@ def all_plans(problem):
 def brute_force(problem):
     plans = np.array([plan for plan in all_plans(problem) if not problem.breaches(plan)])
     return problem.objective.costs(plans).min()
+
+
+def todays(problem):
+    held = {slot: problem.items.skus[item] for slot, item in enumerate(problem.today) if item >= 0}
+    return {problem.floor.names[slot]: sku for slot, sku in (held | dict(problem.leaving)).items()}
+
+
+def carry_out(floor, staged, sku, source, target):
+    """One row of a move list, on ``{slot: sku}``."""
+    if source == "STAGING":
+        assert staged.pop() == sku
+    elif source != "RESERVE":
+        assert floor.pop(source) == sku
+    if target == "STAGING":
+        assert not staged
+        staged.append(sku)
+    elif target != "RESERVE":
+        assert target not in floor
+        floor[target] = sku

@@ -37,7 +37,7 @@ def peak_megabytes() -> int:
 def load_history(folder: Path, **settings: Any) -> Problem:
     """Load the problem of a folder with orders.* and layout.toml."""
     orders = next(iter(sorted(folder.glob("orders.*"))), folder / "orders.csv")
-    return load_problem(orders=orders, layout=folder / "layout.toml", **settings)
+    return load_problem(**{"orders": orders, "layout": folder / "layout.toml", **settings})
 
 
 def _split(folder: Path, **settings: Any) -> tuple[Problem, Orders]:

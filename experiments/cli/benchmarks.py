@@ -123,6 +123,32 @@ def review(folder: History, time: Seconds = 60, seed: flag.Seed = 0, json: flag.
 
 
 @benchmarks.command()
+def move_list(folder: History, time: Seconds = 20, seed: flag.Seed = 0, json: flag.Json = False) -> None:
+    """The move list for a full floor in random order, and what --previous keeps of it."""
+    from slotopt.experiments.benchmarks import floor_work
+
+    _show("Move lists, in-sample", floor_work.move_lists(folder, time, seed), json)
+
+
+@benchmarks.command()
+def forecast(folder: History, time: Seconds = 30, seed: flag.Seed = 0, json: flag.Json = False) -> None:
+    """Metres a tour on the last 20% of the orders, with and without their true picks as --forecast."""
+    from slotopt.experiments.benchmarks import floor_work
+
+    _show("Metres a tour", floor_work.forecasts(folder, time, seed), json)
+
+
+@benchmarks.command()
+def year(
+    folder: Site, shifts: Count = 5, time: Seconds = 30, seed: flag.Seed = 0, json: flag.Json = False
+) -> None:
+    """Month by month: plan, work some shifts of the list, and audit."""
+    from slotopt.experiments.benchmarks import floor_work
+
+    _show("Each month's plan, audited on its orders", floor_work.year(folder, shifts, time, seed), json)
+
+
+@benchmarks.command()
 def rules(folder: History, time: Seconds = 4, json: flag.Json = False) -> None:
     """How much of its speed a search keeps under zones and pins."""
     from slotopt.experiments.benchmarks import warehouses

@@ -116,4 +116,4 @@ class Worksite:
 
 def is_temporary(move: Move, final: Array) -> bool:
     """Whether a move takes a face to a slot that it must leave again."""
-    return move.target >= 0 and final[move.target] != move.item
+    return move.target >= 0 and int(final[move.target]) != move.item

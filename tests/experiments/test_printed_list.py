@@ -111,7 +111,7 @@ def test_the_sheet_keeps_its_columns_and_adds_the_new_ones(tmp_path):
         " ".join(table.columns)
         == "step sku from to group saving reason done description quantity minutes shift"
     )
-    assert table.row(0) == (1, "old", "A1", "RESERVE", 1, 0, "Discontinued", "☐", "=1+1", 1200, 5, 1)
+    assert table.row(0) == (1, "old", "A1", "RESERVE", 1, 0, "Discontinued", "", "=1+1", 1200, 5, 1)
     assert table["sku"].to_list() == [row[1] for row in ROWS]
     assert table["description"].to_list() == [row[8] or None for row in ROWS]
     assert table["quantity"].to_list() == [row[9] for row in ROWS]

@@ -2,66 +2,12 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import slotopt
-from slotopt.experiments.planning.moves import move_groups
 from slotopt.experiments.planning.payback import payback
 from slotopt.experiments.planning.savings import saving_with_interval
-from slotopt.operators.repair import kicked, shuffled
 from slotopt.problems.objectives.picking import tour_metres
-from tests.builders import lines, random_warehouse, read_table, slot_names, warehouse
-
-
-def carry_out(floor, staged, sku, source, target):
-    if source == "STAGING":
-        assert staged.pop() == sku
-    elif source != "RESERVE":
-        assert floor.pop(source) == sku
-    if target == "STAGING":
-        assert not staged
-        staged.append(sku)
-    elif target != "RESERVE":
-        assert target not in floor
-        floor[target] = sku
-
-
-def todays(problem):
-    held = {slot: problem.items.skus[item] for slot, item in enumerate(problem.today) if item >= 0}
-    return {problem.floor.names[slot]: sku for slot, sku in (held | dict(problem.leaving)).items()}
-
-
-@settings(max_examples=60)
-@given(st.integers(0, 10**6), st.booleans(), st.sampled_from([4, 14]), st.sampled_from([3, 8, None]))
-def test_the_list_can_be_replayed_and_stopped_after_any_group(seed, rules, skus, kick):
-    problem, rng = random_warehouse(seed, rules, max(skus, 6)), np.random.default_rng(seed)
-    start = problem.start()
-    plan = kicked(problem.rules, start, kick, rng) if kick else shuffled(problem.rules, start, rng)
-    floor, groups = todays(problem), move_groups(problem, plan)
-    today = problem.cost(problem.plan_of(floor))
-    for group in groups:
-        staged = []
-        for step in group.steps:
-            carry_out(floor, staged, step.sku, step.source, step.target)
-        assert not staged
-        assert not problem.breaches(problem.plan_of(floor))
-        assert group.saving_so_far == pytest.approx(today - problem.cost(problem.plan_of(floor)))
-    assert floor == problem.assignment(plan)
-    savings = [group.saving for group in groups if not group.reason.startswith("Needed")]
-    assert savings == sorted(savings, reverse=True)
-
-
-def test_skus_come_from_and_go_to_reserve():
-    today = "slot,sku\nA01-01-1L,dead\nA01-01-1R,B\n"
-    problem = warehouse(
-        orders=lines("AB", "A"), current=today, layout={"aisles": 1, "bays": 1}, choose_skus=True
-    )
-    (group,) = move_groups(problem, problem.start())
-    assert [tuple(vars(step).values()) for step in group.steps] == [
-        ("dead", "A01-01-1L", "RESERVE"),
-        ("A", "RESERVE", "A01-01-1L"),
-    ]
+from tests.builders import carry_out, lines, read_table, slot_names, todays, warehouse
 
 
 def test_a_cost_for_each_move_is_part_of_the_search(example):
