@@ -87,7 +87,7 @@ def _as_table(problem: Problem, orders: Orders) -> dict[str, Any]:
 
 
 def forecasts(folder: Path, seconds: float, seed: int) -> Iterator[Row]:
-    """Plan on the first 80% of the orders, with and without the true picks of the last 20%, and walk those."""
+    """Plan on the first 80% of the orders, with and without the true picks of the rest, and walk those."""
     history = load_history(folder)
     earlier, later = history.history().split(0.2)
     later = later.seen_in(earlier, len(history.items))
@@ -123,7 +123,7 @@ def _idle_skus(problem: Problem, day: np.datetime64) -> list[str]:
 def year(folder: Path, shifts: int, seconds: float, seed: int) -> Iterator[Row]:
     """Plan each month, work so many shifts of the list, and audit the plan on that month's orders.
 
-    The last whole month is planned with its true picks as the forecast.
+    The last whole month is planned with its true picks and units as the forecast.
     """
     history = load_history(folder)
     orders = history.history()
@@ -141,14 +141,16 @@ def year(folder: Path, shifts: int, seconds: float, seed: int) -> Iterator[Row]:
             if idle := _idle_skus(history, day):
                 stated["discontinued"] = {"sku": idle}
             if month == months[-1]:
-                peak = _true_picks(history, orders.take(np.flatnonzero(month_of_order == month)))
+                coming = orders.take(np.flatnonzero(month_of_order == month))
+                units = np.bincount(coming.item, coming.quantity)
+                peak = _true_picks(history, coming) | {"units": units[units > 0].tolist()}
                 stated |= {"forecast": peak, "horizon_days": int((end - day).astype(int))}
             problem = load_history(folder, **site, **stated, shift_minutes=_SHIFT_MINUTES)
             outcome = run(problem, "auto", Budget(seconds), seed, threads=2)
             previous = Path(results, str(month))
             write_plan(outcome, previous)
             floor = _worked(floor, (group for group in outcome.moves if (group.shift or 0) <= shifts))
-            yield {"month": str(month)} | _audited(outcome, previous, floor, until=str(end - 1))
+            yield {"month": str(month), **_audited(outcome, previous, floor, until=str(end - 1))}
 
 
 def _audited(outcome: Outcome, result: Path, floor: dict[str, str], until: str) -> Row:

@@ -4,11 +4,12 @@ import heapq
 from typing import NamedTuple
 
 from slotopt.experiments.planning.face_prices import FacePricer, NoPricer
-from slotopt.experiments.planning.move_prices import PlanPricer, Pricer, quick_measure_of
+from slotopt.experiments.planning.move_prices import ForesightedPricer, PlanPricer, Pricer, quick_measure_of
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.moves.job_rules import Layout, SlotRules
 from slotopt.problems.moves.move import OFF_FLOOR, Job, Move
 from slotopt.problems.moves.pairing import is_needed
+from slotopt.problems.moves.rough_gains import RoughGains
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.problem import Problem
 
@@ -43,6 +44,7 @@ class _Order:
     def __init__(self, problem: Problem, jobs: list[Job], final: Array, checked_jobs_in_turn: bool) -> None:
         self._problem = problem
         self._jobs = jobs
+        self._final = final
         self._layout = Layout(problem, final)
         self._waits_for = self._prerequisites(checked_jobs_in_turn)
         self._followers: list[list[int]] = [[] for _ in jobs]
@@ -82,8 +84,13 @@ class _Order:
                 self._work_through(numbers, by_faces, by_faces)
                 continue
             pricer = PlanPricer(problem, measure, self._layout.contents)
-            ranker = pricer if ranking is measure else PlanPricer(problem, ranking, self._layout.contents)
-            self._work_through(numbers, pricer, ranker)
+            if len(numbers) <= _PRICED_AT_EACH_STEP or not problem.walks_tours:
+                self._work_through(numbers, pricer, pricer)
+                continue
+            all_moves = _net([move for number in sorted(numbers) for move in self._jobs[number].moves])
+            gains = RoughGains(problem, self._final)
+            present = PlanPricer(problem, ranking, self._layout.contents)
+            self._work_through(numbers, pricer, ForesightedPricer(gains, present, all_moves))
         return self._ordered
 
     def _changes_faces(self) -> bool:

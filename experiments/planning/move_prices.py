@@ -12,6 +12,7 @@ from slotopt.operators.swaps import go_to
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.moves.move import Move
+from slotopt.problems.moves.rough_gains import RoughGains
 from slotopt.problems.objectives.costs.tours import TourLengths
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, recency_weights
@@ -79,5 +80,33 @@ class PlanPricer:
         movers = state.unit_at[sources]
         self._target[movers] = targets
         go_to(state, self._target, movers)
-        moving = self._move_price * len(movers) + self._clearing_price * (len(moves) - len(movers))
-        return before - float(state.cost[0]) - moving
+        return before - float(state.cost[0]) - self.moving(moves)
+
+    def moving(self, moves: Sequence[Move]) -> float:
+        """What the objective charges for making these moves."""
+        return sum(self._clearing_price if move.item == BLANK else self._move_price for move in moves)
+
+
+class ForesightedPricer:
+    """A ``Pricer`` for ranking, which also credits a job with what it will save once later jobs are done.
+
+    A tour shortens only when its last far pick has come near. So going by the present saving alone would
+    put off the busiest items, which share their tours with many others.
+    """
+
+    def __init__(self, gains: RoughGains, present: PlanPricer, all_moves: Sequence[Move]) -> None:
+        self._present = present
+        self._gains = gains
+        roughly = float(self._gains.of(all_moves).sum())
+        truly = present.saving(all_moves) + present.moving(all_moves)
+        # Where the two disagree, the plan is for something that rough gains do not know.
+        self._scale = truly / roughly if roughly > 0 and truly > 0 else 0.0
+
+    def saving(self, moves: Sequence[Move]) -> float:
+        """The mean of what these moves would save now, and their rough share of the whole saving."""
+        share = self._scale * float(self._gains.of(moves).sum()) - self._present.moving(moves)
+        return (self._present.saving(moves) + share) / 2
+
+    def carry_out(self, moves: Sequence[Move]) -> float:
+        """Make the moves, and return what they save."""
+        return self._present.carry_out(moves)

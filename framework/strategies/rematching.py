@@ -11,7 +11,8 @@ from slotopt.framework.clock import off_the_clock
 from slotopt.problems.common.arrays import Array, Plan, encode, inverse
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.moves.move import OFF_FLOOR, Move
-from slotopt.problems.moves.pairing import is_needed, moves_to, rough_gains
+from slotopt.problems.moves.pairing import is_needed, moves_to
+from slotopt.problems.moves.rough_gains import RoughGains
 from slotopt.problems.moves.short_cycles import short_cycles
 from slotopt.problems.problem import Problem
 
@@ -52,8 +53,8 @@ def _edges(problem: Problem, plan: Plan) -> tuple[list[Move], Array, int]:
     today, final = problem.todays_layout(), problem.units.contents(plan)
     moves = [move for move in moves_to(problem, final) if move.item != BLANK]
     needs = np.array([is_needed(problem, move) for move in moves])
-    gains = rough_gains(problem, moves)
-    order = np.argsort(~needs, kind="stable")
+    gains = RoughGains(problem, final).of(moves)
+    order = np.lexsort((-gains, ~needs))
     changed = today != final
     blanks = [Move(BLANK, slot, OFF_FLOOR) for slot in np.flatnonzero(changed & (today == BLANK)).tolist()]
     blanks += [Move(BLANK, OFF_FLOOR, slot) for slot in np.flatnonzero(changed & (final == BLANK)).tolist()]
@@ -65,6 +66,10 @@ def _alike(problem: Problem) -> Array:
     """By slot: a number from 1. Slots share it if no built-in cost or rule tells them apart."""
     runs, sizes = problem.rules.runs, problem.sizes
     traits = [problem.floor.point, problem.router.stop_of_slot, problem.rules.slot_class, problem.level_cost]
+    # Pinned slots share a class, but each is its own item's.
+    traits.append(
+        np.isin(np.arange(problem.size), problem.rules.pinned_slots) * np.arange(1, problem.size + 1)
+    )
     if runs is not None:
         traits.append(runs.bay)
     if sizes.are_known:

@@ -10,7 +10,8 @@ from slotopt.problems.common.arrays import Array
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.moves.job_rules import Layout, SlotRules
 from slotopt.problems.moves.move import OFF_FLOOR, Job, Move
-from slotopt.problems.moves.pairing import is_needed, moves_to, rough_gains
+from slotopt.problems.moves.pairing import is_needed, moves_to
+from slotopt.problems.moves.rough_gains import RoughGains
 from slotopt.problems.problem import Problem
 
 #: A job in the making: by face, the slot that it is to take.
@@ -41,7 +42,7 @@ class Worksite:
             enumerate(moves[index] for index in np.argsort(np.logical_not(needs), kind="stable"))
         )
         #: By face: about what its move saves.
-        self.gains: list[float] = rough_gains(problem, list(self.open.values())).tolist()
+        self.gains: list[float] = RoughGains(problem).of(list(self.open.values())).tolist()
         self._holding = {move.source: face for face, move in self.open.items() if move.source != OFF_FLOOR}
         self._wanting = {move.target: face for face, move in self.open.items() if move.target != OFF_FLOOR}
         self._faces_of: dict[int, list[int]] = defaultdict(list)

@@ -199,6 +199,22 @@ def test_rematching_keeps_the_cost_and_spares_temporary_moves():
     assert after < problem.size < before
 
 
+@settings(max_examples=8)
+@given(st.integers(0, 10**6))
+def test_rematching_keeps_pins_zones_and_sizes(seed):
+    rng, slots = np.random.default_rng(seed), slot_names(aisles=2, bays=2, levels=3)
+    items = [{"sku": f"K{k}", "volume": 1 + k % 3, "zone": "cold" * (k > 20)} for k in range(24)]
+    for item, slot in zip(items, slots[:4], strict=False):
+        item["pinned_slot"] = slot
+    floor = [
+        {"slot": slot, "zone": "cold" * (k % 5 == 4), "capacity": 9 + k % 2} for k, slot in enumerate(slots)
+    ]
+    problem = full_floor(2, 2, 30, items=items, slots=floor, objective="hours", move_minutes=0)
+    plan = shuffled(problem.rules, problem.start(), rng)
+    assert not problem.breaches(rematched(problem, plan))
+    assert problem.cost(rematched(problem, plan)) == pytest.approx(problem.cost(plan))
+
+
 def test_needed_moves_come_first_each_in_a_group_of_its_own():
     slots = slot_names(aisles=1, bays=6)
     today = dict(zip(slots, ["slow", "gone", "ice"], strict=False)) | {slots[11]: "fast"}
