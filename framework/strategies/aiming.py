@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 # Among few tours, items share some by chance. Moving them together would be paid for, and gain nothing.
 _FOR_PAID_MOVES = {"half_life": 0.5, "shrinkage": 0.25}
 # A stated forecast is surer than what past tours happen to hold.
-_FOR_A_STATED_FORECAST = {"shrinkage": 0.25}
+_FOR_A_STATED_FORECAST = {"shrinkage": 0.33}
 
 
 def has_long_history(problem: Problem) -> bool:
