@@ -95,7 +95,12 @@ def _those_that_pay(problem: Problem, unlimited: Problem, plan: Plan) -> Plan:
         loss = take_back(unlimited, state, first, slots, at_most=0.0)
         if loss > 0:
             paying.append((loss / len(slots), slots))
-    for _, slots in sorted(paying, key=lambda each: each[0]):
-        if state.moved[0] > problem.rules.max_moves:
+    today, layout = problem.todays_layout(), problem.units.contents(state.plan)
+    room = problem.rules.max_moves - faces_moved(today, first)
+    for _, slots in sorted(paying, key=lambda each: -each[0]):
+        moves = faces_moved(today[slots], layout[slots]) - faces_moved(today[slots], first[slots])
+        if moves <= room:
+            room -= moves
+        else:
             take_back(unlimited, state, first, slots, at_most=sys.float_info.max)
     return state.plan

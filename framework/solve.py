@@ -18,6 +18,7 @@ from slotopt.framework.search import Search
 from slotopt.framework.strategy import Strategy
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.common.errors import InputError
+from slotopt.problems.moves.untangled import untangled
 from slotopt.problems.problem import Problem
 
 _REPEATABLE_THREADS = 2
@@ -91,6 +92,8 @@ def solve(
     if "similarities" in method.needs:
         problem.similarity  # noqa: B018 - reading the history is set-up, not search
     searched, of_previous = _to_search(problem)
+    if method.keeps_moves_untangled:
+        searched = untangled(searched)
     start = searched.start()
     start_cost = searched.cost(start)
 

@@ -36,6 +36,8 @@ class Strategy(Parameterised, ABC):
     """
 
     needs: ClassVar[tuple[Need, ...]] = ()
+    #: Whether the search goes by swaps from today's layout, and so can be kept from tangling its moves.
+    keeps_moves_untangled: ClassVar[bool] = False
 
     @abstractmethod
     def run(self, search: Search) -> None:

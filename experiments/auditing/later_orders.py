@@ -48,6 +48,11 @@ def since_the_plan(problem: Problem, result: ResultRecord) -> tuple[Problem, boo
     """The problem without the orders that the plan knew, and False. If no others are left: all, and True."""
     orders = problem.history()
     known = Origin("", result.get("last_order"), result.get("last_time")).known_orders(orders)
+    if "last_order" not in result and "orders" in result:  # release 0.1.0 stored only the counts
+        then, now = result["intake"]["files"][0], problem.read_log.files[0]
+        known = len(orders) if (then["file"], then["rows"]) == (now.file, now.rows) else 0
+        if not known:
+            problem.read_log.warn("This result does not say which orders it knew. Give only later ones.")
     if known == len(orders):
         problem.read_log.warn("No order is newer than the plan, so this is in-sample. Give later --orders.")
         return problem, True

@@ -13,6 +13,12 @@ def verdict(audit: AuditRecord) -> str:
     shown = f"{achieved['percent']:z.1f}% on {orders}{', in-sample' if audit['in_sample'] else ''}"
     if promised is None:
         return f"The plan made no promise on orders. It achieved {shown}."
+    if audit["moves_open"]:
+        done = f"{audit['moves_done']:,} of {counted(audit['moves_done'] + audit['moves_open'], 'move')}"
+        return (
+            f"Achieved {shown}, with {done} done. All of them would have given "
+            f"{audit['whole_plan_percent']:z.1f}%, where {promised['percent']:z.1f}% was promised."
+        )
     if achieved["high"] < promised["low"]:
         comparison = "That falls short of the promise"
     elif achieved["low"] > promised["high"]:
@@ -43,25 +49,23 @@ def notes(audit: AuditRecord) -> list[str]:
     """Return sentences on the hours so far, the moves, and the lines that were left out."""
     hours, tour = audit["hours"], audit["mean_tour"]
     before, now = sum(hours["before"].values()), sum(hours["now"].values())
+    restocking = " with restocking" if hours["before"]["restocking"] else ""
     span = (
         "These orders"
         if audit["days"] is None
         else f"The orders of these {counted(round(audit['days']), 'day')}"
     )
     sentences = [
-        f"{span} take {hours_text(now)} hours, not {hours_text(before)}, and {tour['now']:,.1f} m a tour, "
-        f"not {tour['before']:,.1f}."
+        f"{span} take {hours_text(now)} hours{restocking}, not {hours_text(before)}, and "
+        f"{tour['now']:,.1f} m a tour, not {tour['before']:,.1f}."
     ]
     if audit["moves_done"]:
         balance = f"{hours_text(abs(hours['net']))} hours {'ahead' if hours['net'] >= 0 else 'behind'}"
         sentences[0] += f" After {hours_text(hours['moving'])} hours of moving, you are {balance} so far."
     if audit["assumed_done"]:
         sentences.append("The whole plan is taken to be in place. Give --current to see what was done.")
-    elif audit["reference"] == "today":
-        moves = counted(audit["moves_done"] + audit["moves_open"], "move")
-        sentences.append(
-            f"Of the plan's {moves}, done: {audit['moves_done']:,}, open: {audit['moves_open']:,}."
-        )
+    elif audit["reference"] == "today" and not audit["moves_open"]:
+        sentences.append("Every move is done.")
     if audit["new_skus"]:
         lines = counted(audit["new_sku_lines"], "line")
         sentences.append(f"New since the plan: {counted(audit['new_skus'], 'SKU')} with {lines}, left out.")

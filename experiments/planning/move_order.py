@@ -6,9 +6,9 @@ from typing import NamedTuple
 from slotopt.experiments.planning.face_prices import FacePricer, NoPricer
 from slotopt.experiments.planning.move_prices import ForesightedPricer, PlanPricer, Pricer, quick_measure_of
 from slotopt.problems.common.arrays import Array, Plan
-from slotopt.problems.moves.job_rules import Layout, SlotRules
+from slotopt.problems.moves.job_rules import Layout
 from slotopt.problems.moves.move import OFF_FLOOR, Job, Move
-from slotopt.problems.moves.pairing import is_needed
+from slotopt.problems.moves.prerequisites import needed_jobs, prerequisites
 from slotopt.problems.moves.rough_gains import RoughGains
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.problem import Problem
@@ -46,38 +46,17 @@ class _Order:
         self._jobs = jobs
         self._final = final
         self._layout = Layout(problem, final)
-        self._waits_for = self._prerequisites(checked_jobs_in_turn)
+        checked = {number for number, job in enumerate(jobs) if self._layout.is_checked(job.moves)}
+        self._waits_for = prerequisites(problem, jobs, in_turn=checked if checked_jobs_in_turn else ())
         self._followers: list[list[int]] = [[] for _ in jobs]
         for number, earlier in enumerate(self._waits_for):
             for other in earlier:
                 self._followers[other].append(number)
         self._ordered: list[PricedJob] = []
 
-    def _prerequisites(self, checked_jobs_in_turn: bool) -> list[set[int]]:
-        """By job: the latest jobs before it that touch one of its slots, or of its items in a run."""
-        bound_items = SlotRules(self._problem).bound_items
-        latest: dict[tuple[str, int], int] = {}
-        waits_for = []
-        for number, job in enumerate(self._jobs):
-            slots = {slot for move in job.moves for slot in (move.source, move.target)} - {OFF_FLOOR}
-            touched = [("slot", slot) for slot in slots]
-            touched += [("item", move.item) for move in job.moves if move.item in bound_items]
-            if checked_jobs_in_turn and self._layout.is_checked(job.moves):
-                touched.append(("rules", 0))
-            waits_for.append({latest[each] for each in touched if each in latest})
-            latest |= dict.fromkeys(touched, number)
-        return waits_for
-
-    def _needed(self) -> set[int]:
-        """The jobs that mend a rule or give a SKU its faces, and those that make room for them."""
-        needed = set()
-        for number, job in reversed(list(enumerate(self._jobs))):
-            if number in needed or job.mends or any(is_needed(self._problem, move) for move in job.moves):
-                needed |= {number, *self._waits_for[number]}
-        return needed
-
     def run(self, measure: Objective, ranking: Objective) -> list[PricedJob]:
-        problem, needed = self._problem, self._needed()
+        problem = self._problem
+        needed = needed_jobs(problem, self._jobs, self._waits_for)
         by_faces = FacePricer(problem) if self._changes_faces() and problem.walks_tours else NoPricer()
         for numbers in filter(None, (needed, set(range(len(self._jobs))) - needed)):
             if self._changes_faces():

@@ -54,26 +54,46 @@ class Reasons:
         self._today = Layout(problem, final)
         self._discontinued = set(problem.discontinued)
 
-    def of_move(self, move: Move, job: Job, leading_term: str | None) -> str:
+    def of_move(self, move: Move, priced: PricedJob, leading_term: str | None) -> str:
         """Why a face takes its target."""
+        job = priced.job
+        need = self._need(move, job)
         if is_temporary(move, self._final):
-            return f"Temporary slot, until a later group. {self._makes_room(move, job)}".strip()
+            room = self._gives_way(move, job)
+            why = need or (room and f"It {room}")
+            return f"Temporary slot, until a later group. {why}".strip()
+        if need:
+            return need
+        is_busiest = move.item == self._busiest(job)
+        if leading_term and is_busiest:
+            return f"Lowers the cost of {term_label(leading_term)}"
+        if gain := self._gain(move):
+            return f"{gain[0].upper()}{gain[1:]} ({self._picks(move.item)})"
+        room = self._gives_way(move, job)
+        if priced.saving > 0 and (not room or (is_busiest and not any(map(self._gain, job.moves)))):
+            # No move shows a gain on its own, so the gain is in what lies near what.
+            return f"Suits what is {'ordered' if self._problem.qap is None else 'linked'} with it better here"
+        room = room or "goes with the other moves of the plan"
+        return f"It {room}" if self._problem.qap is not None else f"Has {self._picks(move.item)}, and {room}"
+
+    def _need(self, move: Move, job: Job) -> str:
+        """Why a face must move, whatever that saves. Empty if it need not."""
         if move.target == OFF_FLOOR:
             return self._leaves(move)
         if move.source == OFF_FLOOR:
             return self._arrives(move)
         if mended := self._rules.mended_by(move):
             return f"Mends the {_rules_named(mended)}, which its slot breaks"
-        if leading_term and move.item == self._busiest(job):
-            return f"Lowers the cost of {term_label(leading_term)}"
         between_items = [name for name in job.mends if name in self._today.rule_names]
         if between_items and self._today.is_checked([move]):
             return f"Helps to mend the {_rules_named(between_items)}"
+        return ""
+
+    def _gain(self, move: Move) -> str:
+        if OFF_FLOOR in (move.source, move.target) or not self._problem.throughput[move.item]:
+            return ""
         gains = [self._fewer_restocks(move), self._nearer(move), self._easier_height(move)]
-        if gain := " and ".join(filter(None, gains)):
-            return f"{gain[0].upper()}{gain[1:]} ({self._picks(move.item)})"
-        reason = self._makes_room(move, job) or "Shortens the tours that it shares with other SKUs"
-        return f"{reason} ({self._picks(move.item)})"
+        return " and ".join(filter(None, gains))
 
     def of_staging(self, move: Move, job: Job) -> str:
         """Why a face is put down in staging."""
@@ -83,7 +103,7 @@ class Reasons:
     def of_length(self, job: Job) -> str:
         """Why a job is longer than others may be."""
         rules = _rules_named(job.forced_by)
-        return f"This group is longer than the limit, since a shorter one would break the {rules}"
+        return f"This group is longer than the limit: a cut would break the {rules}, or add too many moves"
 
     def _busiest(self, job: Job) -> int:
         return max((move.item for move in job.moves), key=self._problem.ratio.__getitem__)
@@ -105,16 +125,16 @@ class Reasons:
             return f"Has no pick face yet ({self._picks(move.item)})"
         return f"Gets a further pick face, for {self._problem.items.faces[move.item]} in all"
 
-    def _makes_room(self, move: Move, job: Job) -> str:
+    def _gives_way(self, move: Move, job: Job) -> str:
         heirs = [other.item for other in job.moves if other.target == move.source]
         heir = heirs[0] if heirs else int(self._final[move.source])
         if heir == move.item:
-            return "Keeps its faces together"
-        return "" if heir == BLANK else f"Makes room for {self._problem.items.skus[heir]}"
+            return "stays with its other faces"
+        return "" if heir == BLANK else f"gives its slot to {self._problem.items.skus[heir]}"
 
     def _fewer_restocks(self, move: Move) -> str:
         problem = self._problem
-        if problem.objective_name != "hours" or not problem.throughput[move.item]:
+        if problem.objective_name != "hours":
             return ""
         before, after = problem.sizes.units_held(np.array(move.item), np.array([move.source, move.target]))
         return f"holds {after:,.0f} units, not {before:,.0f}, for fewer restocks" if after > before else ""
@@ -122,12 +142,12 @@ class Reasons:
     def _nearer(self, move: Move) -> str:
         reach = self._problem.floor.depot_distance
         nearer = reach[move.source] - reach[move.target]
-        is_gain = nearer > _NOTABLE_METRES and self._problem.throughput[move.item]
+        is_gain = nearer > _NOTABLE_METRES
         return f"comes {round(nearer, 1):,g} m nearer the depot" if is_gain else ""
 
     def _easier_height(self, move: Move) -> str:
         level_cost = self._problem.level_cost
-        is_gain = level_cost[move.target] < level_cost[move.source] and self._problem.throughput[move.item]
+        is_gain = level_cost[move.target] < level_cost[move.source]
         return "is easier to reach" if is_gain else ""
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slotopt.experiments.planning.move_order import best_first
+from slotopt.experiments.planning.move_order import PricedJob, best_first
 from slotopt.experiments.planning.move_prices import measure_of
 from slotopt.experiments.planning.move_reasons import Reasons, leading_terms
 from slotopt.problems.common.arrays import Array, Plan
@@ -94,7 +94,7 @@ def move_groups(problem: Problem, plan: Plan) -> list[MoveGroup]:
     ordered = best_first(problem, jobs, plan, objective)
     writer = _GroupWriter(problem, final)
     terms = leading_terms(problem, objective, ordered)
-    return [writer.group(each.job, each.saving, term) for each, term in zip(ordered, terms, strict=True)]
+    return [writer.group(each, term) for each, term in zip(ordered, terms, strict=True)]
 
 
 class _GroupWriter:
@@ -110,7 +110,8 @@ class _GroupWriter:
         self._shift = 0
         self._minutes_left = -math.inf  # of that shift
 
-    def group(self, job: Job, saving: float, leading_term: str | None) -> MoveGroup:
+    def group(self, priced: PricedJob, leading_term: str | None) -> MoveGroup:
+        job, saving = priced.job, priced.saving
         steps, details = [], []
         for row in in_working_order(job.moves):
             if row.target == STAGED:
@@ -118,13 +119,13 @@ class _GroupWriter:
                 reason = self._reasons.of_staging(row, job)
             else:
                 move = row._replace(source=came_from) if row.source == STAGED else row
-                reason = self._reasons.of_move(move, job, leading_term)
+                reason = self._reasons.of_move(move, priced, leading_term)
             if job.forced_by:
                 reason += f". {self._reasons.of_length(job)}"
             steps.append(Step(sku_of(self._problem, row), self._names[row.source], self._names[row.target]))
             details.append(self._details(row, reason))
         self._saved += saving
-        reason = self._reasons.of_move(job.moves[0], job, leading_term)
+        reason = self._reasons.of_move(job.moves[0], priced, leading_term)
         reason = f"{sku_of(self._problem, job.moves[0])}: {reason}"
         return MoveGroup(steps, saving, self._saved, reason, details, self._shift_for(job))
 

@@ -124,7 +124,7 @@ class Outcome:
             record["discontinued"] = list(problem.discontinued)
         if (forecast := problem.forecast) is not None:
             record["forecast"] = {
-                "skus": int(forecast.is_listed.sum()),
+                "skus": int((forecast.picks[forecast.is_listed] > 0).sum()),
                 "picks": float(forecast.picks[forecast.is_listed].sum()),
                 "usual_picks": float(forecast.usual_picks[forecast.is_listed].sum()),
                 "percent_of_picks": 100 * forecast.listed_share,

@@ -8,6 +8,7 @@ from slotopt.experiments.planning import hours_wording
 from slotopt.experiments.planning.labels import LABELS, Figure, Table, term_label
 from slotopt.experiments.planning.records import Evaluation, JudgementRecord, PaybackRecord, ResultRecord
 from slotopt.problems.common.errors import counted
+from slotopt.problems.moves.move import MOST_TEMPORARY
 from slotopt.problems.preparation.ranked import ENOUGH_ORDERS
 
 SHORT_BUDGET = "The budget was too short for a full search. More --time or --iterations may save more."
@@ -262,12 +263,22 @@ def short_budget(values: ResultRecord) -> str | None:
 
 
 def upkeep(values: ResultRecord) -> list[str]:
-    """Return a sentence each on the open moves of ``--previous``, on discontinued SKUs and on a forecast."""
+    """Return a sentence each on any open moves, many temporary ones, discontinued SKUs and a forecast."""
     sentences = []
     if previous := values["details"].get("previous"):
         open_moves = counted(previous["open"], "open move")
-        kept = f"Of the previous plan's {open_moves}, {previous['kept']:,} still pay and are kept."
+        kept = f"Of the previous plan's {open_moves}, kept: {previous['kept']:,}."
+        if previous["kept"] < previous["open"]:
+            is_limited = "max_moves" in values["inputs"]["settings"]
+            kept += " The others no longer pay or cannot be made" + (
+                ", or exceed --max-moves." if is_limited else "."
+            )
         sentences.append(kept if previous["open"] else "The previous plan has no open moves.")
+    temporary = values.get("moves_temporary", 0)
+    if temporary > MOST_TEMPORARY * (moves := values.get("moves", 0) + reserve_moves(values)):
+        sentences.append(
+            f"Short groups add {temporary / moves:.0%} to the moves. A larger --max-group adds fewer."
+        )
     if gone := values.get("discontinued"):
         sentences.append(f"No slot for {counted(len(gone), 'discontinued SKU')}: see discontinued.csv.")
     if forecast := values.get("forecast"):

@@ -61,6 +61,8 @@ class _Schedule:
 class Anneal(AimingStrategy):
     """Simulated annealing, with temperatures fitted to the swaps on offer and to the budget."""
 
+    keeps_moves_untangled = True
+
     hot: float = param(0.5, "First temperature, over the mean uphill swap.", low=0.01, high=5, log=True)
     cold: float = param(0.03, "Last temperature, over the median uphill swap.", low=0.001, high=0.5, log=True)
 

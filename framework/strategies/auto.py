@@ -22,6 +22,8 @@ from slotopt.problems.common.arrays import Array
 class Auto(Strategy):
     """Chooses and chains methods for the problem and the time given."""
 
+    keeps_moves_untangled = True
+
     validation: float = param(
         0.2, "Route: share of latest orders to choose settings on.", low=0, high=0.5, tune=False
     )

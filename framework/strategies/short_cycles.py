@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
@@ -26,19 +27,28 @@ def shorten_cycles(problem: Problem, objective: Objective, state: State, toleran
     more only where ``--max-group`` is so small that too many temporary moves would be needed.
     """
     size = JobSize.of(problem.settings)
-    sequences = chains_and_cycles(_moves(problem, state.plan))
-    if all(size.holds(sequence) for sequence in sequences):
-        return
+    if not all(size.holds(sequence) for sequence in chains_and_cycles(_moves(problem, state.plan))):
+        _rematch(problem, objective, state, tolerance)
+        for price in _rising_prices(objective, state, tolerance):
+            if _split_cycles(problem, objective, state, size, price):
+                break
+
+
+def _rematch(problem: Problem, objective: Objective, state: State, tolerance: float) -> None:
+    """A user's term or rule may tell slots apart that seem alike. The plan then stays as it is."""
     before, cost = state.plan.copy(), float(state.cost[0])
     reset(state, rematched(problem, before))
     breaks_a_rule = not objective.rules.are_on_single_items and bool(problem.breaches(state.plan))
     if breaks_a_rule or state.cost[0] > cost + tolerance + 1e-9 * abs(cost):
         reset(state, before)
+
+
+def _rising_prices(objective: Objective, state: State, tolerance: float) -> Iterator[float]:
+    """What to pay for sparing a temporary move."""
     price = objective.move_price + tolerance
     for _ in range(_PRICE_RISES):
-        if _split_cycles(problem, objective, state, size, price):
-            return
-        price = max(4 * price, 1e-6 * abs(cost))
+        yield price
+        price = max(4 * price, 1e-3 * abs(float(state.cost[0])) / objective.size)
 
 
 def _moves(problem: Problem, plan: Plan) -> list[Move]:
@@ -66,8 +76,8 @@ def _split_cycles(problem: Problem, objective: Objective, state: State, size: Jo
                 units.popleft()
             failures = 0 if length else failures + 1
             units.rotate(0 if length else -1)
-        temporary += math.ceil((len(units) - 1) / (longest - 1)) - 1
-    return temporary <= MOST_TEMPORARY * len(moves)
+        temporary += max(math.ceil((len(units) - 1) / (longest - 1)) - 1, 0)
+    return temporary <= MOST_TEMPORARY * int(state.moved[0])
 
 
 def _split_off(state: State, units: list[int], is_quick: Array, price_a_face: float) -> int:

@@ -7,6 +7,8 @@ one face takes the slot that the job has freed, and goes on from there in a late
 import math
 from collections import deque
 from collections.abc import Iterable
+from contextlib import suppress
+from enum import Enum, auto
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -14,27 +16,49 @@ from scipy.sparse.csgraph import connected_components
 
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.moves.drafting import Candidate, candidates, whole
-from slotopt.problems.moves.move import MOST_TEMPORARY, Job, JobSize
+from slotopt.problems.moves.move import MOST_TEMPORARY, OFF_FLOOR, Job, JobSize
 from slotopt.problems.moves.parking import parked
 from slotopt.problems.moves.worksite import Draft, Worksite, is_temporary
 from slotopt.problems.problem import Problem
 
 _LONG_CHAIN = 4  # jobs: a longer chain is cut like a cycle, so that its best moves need not wait for the rest
+_ROUNDING = 1e-9
+_MOST_JOBS_FOR_THRIFT = 60  # among more, it takes long and seldom works
 _FAR_MORE = 2  # times
 _OVERHEADS = (MOST_TEMPORARY, 1 / 3, math.inf)  # that a cut may have, in the order in which they are tried
+
+
+class _Way(Enum):
+    HURRIED = auto()  # spends spare temporary moves on getting the needed and the best moves done sooner
+    SHORT = auto()  # takes as many as it needs to keep jobs short
+    THRIFTY = auto()  # lets jobs grow to twice their size rather than take too many
+
+
+class _TooLongError(Exception):
+    """Thrift would take a job of more than twice the size."""
 
 
 def jobs_to(problem: Problem, final: Array) -> list[Job]:
     """Jobs that lead from today's layout to the ``final`` one, in an order in which they keep the rules.
 
-    A job is longer than the settings allow only where no shorter one was found that keeps them.
+    A job is longer than the settings allow only where the rules bar a shorter one, or where a few slightly
+    longer jobs keep the temporary moves within ``MOST_TEMPORARY``.
     """
     size = JobSize.of(problem.settings)
-    cutter = _Cutter(Worksite(problem, final), size, may_hurry=not problem.pays_for_moves)
-    jobs = cutter.run()
-    if cutter.has_hurried and cutter.spare_moves < 0:  # the rules made the other cuts dearer than expected
-        return _Cutter(Worksite(problem, final), size, may_hurry=False).run()
-    return jobs
+
+    def cut(way: _Way) -> _Cutter:
+        cutter = _Cutter(Worksite(problem, final), size, way)
+        cutter.run()
+        return cutter
+
+    if (hurried := cut(_Way.HURRIED)).is_within_budget:
+        return hurried.jobs
+    short = cut(_Way.SHORT)
+    if short.is_within_budget or not size.cuts_are_cheap or len(short.jobs) > _MOST_JOBS_FOR_THRIFT:
+        return short.jobs
+    with suppress(_TooLongError):
+        return cut(_Way.THRIFTY).jobs
+    return short.jobs
 
 
 def temporary_moves(problem: Problem, final: Array) -> int:
@@ -43,15 +67,25 @@ def temporary_moves(problem: Problem, final: Array) -> int:
 
 
 class _Cutter:
-    def __init__(self, site: Worksite, size: JobSize, may_hurry: bool) -> None:
+    def __init__(self, site: Worksite, size: JobSize, way: _Way) -> None:
         self._site = site
         self._size = size
-        self._may_hurry = may_hurry
-        self.has_hurried = False
-        self.spare_moves = MOST_TEMPORARY * len(site.open)  # temporary ones, that are still to be had
+        self._way = way
+        self._spare_moves = MOST_TEMPORARY * len(site.open)  # temporary ones, that are still to be had
 
-    def run(self) -> list[Job]:
+    @property
+    def jobs(self) -> list[Job]:
+        return self._site.jobs
+
+    @property
+    def is_within_budget(self) -> bool:
+        return self._spare_moves > -_ROUNDING
+
+    def run(self) -> None:
         site = self._site
+        if self._way == _Way.HURRIED:
+            for face in range(site.needed_faces):
+                self._serve_at_once(face)
         if self._size.cuts_are_cheap:
             for face in self._in_sets_of("weak", _LONG_CHAIN * self._size.moves):
                 self._cut(face, MOST_TEMPORARY)
@@ -60,7 +94,19 @@ class _Cutter:
             self._take_whole(list(site.open))
             if len(site.jobs) == done:
                 self._get_unstuck()
-        return site.jobs
+
+    def _serve_at_once(self, face: int) -> None:
+        """A new or misplaced SKU whose own slot is several jobs away waits in a spare one."""
+        site = self._site
+        move = site.open[face]
+        if move.target == OFF_FLOOR:
+            return
+        is_urgent = move.source == OFF_FLOOR or bool(site.slot_rules.barring(move.item, move.source))
+        if not is_urgent or move.item in site.slot_rules.bound_items or whole(site, face, self._size):
+            return
+        draft = parked(site, {}, [face], spare_first=True)
+        if not isinstance(draft, int) and self._spare_moves >= 1 and self._allows(draft):
+            self._carry_out(draft)
 
     def _get_unstuck(self) -> None:
         """Make at least one job, in the least costly way that works."""
@@ -94,12 +140,17 @@ class _Cutter:
     def _carry_out(self, draft: Draft, forced_by: tuple[str, ...] = ()) -> list[int]:
         """Returns the faces that waited for the job."""
         followers = self._site.followers(draft)
-        self.spare_moves -= self._site.temporary(draft)
+        self._spare_moves -= self._site.temporary(draft)
         self._site.carry_out(draft, forced_by)
         return followers
 
     def _allows(self, draft: Draft) -> bool:
-        return self._site.layout.allows(self._site.moves(draft))
+        site = self._site
+        if self._way == _Way.THRIFTY and (temporary := site.temporary(draft)):
+            open_after = len(site.open) - len(draft) + temporary
+            if self._spare_moves - temporary < MOST_TEMPORARY * open_after - _ROUNDING:
+                return False
+        return site.layout.allows(site.moves(draft))
 
     def _take_whole(self, faces: Iterable[int]) -> None:
         """Make the jobs that take no temporary move, for these faces and for those that wait for them."""
@@ -147,15 +198,13 @@ class _Cutter:
             arriving = (face for face, slot in candidate.draft.items() if slot == site.open[face].target)
             return sum(site.gains[face] for face in arriving) / len(candidate.draft)
 
-        if not (self._may_hurry and ranked[0].temporary):
+        is_worth_it = self._size.cuts_are_cheap and not site.problem.pays_for_moves
+        if self._way != _Way.HURRIED or not (is_worth_it and ranked[0].temporary):
             return []
         best = max(ranked, key=gain_a_move)
         cuts_to_come = len(site.open) / (self._size.longest_cycle - 1)
-        can_be_spared = best.temporary + cuts_to_come + 1 < self.spare_moves
-        if not (can_be_spared and gain_a_move(best) > _FAR_MORE * abs(gain_a_move(ranked[0]))):
-            return []
-        self.has_hurried = True
-        return [best]
+        can_be_spared = best.temporary + cuts_to_come + 1 < self._spare_moves
+        return [best] if can_be_spared and gain_a_move(best) > _FAR_MORE * abs(gain_a_move(ranked[0])) else []
 
     def _clear_the_way(self, face: int) -> bool:
         """For an item of many faces: first park what is in its way, in a job of its own."""
@@ -164,7 +213,7 @@ class _Cutter:
         own = {each: site.open[each].target for each in bundle}
         in_the_way = [each for each in map(site.in_the_way, bundle) if each is not None and each not in own]
         clearing = parked(site, {}, in_the_way, spare_first=True)
-        if isinstance(clearing, int) or not 0 < len(clearing) <= self.spare_moves:
+        if isinstance(clearing, int) or not 0 < len(clearing) <= self._spare_moves:
             return False
         fits = all(self._size.holds(site.moves(draft)) for draft in (clearing, own))
         if not (fits and self._allows(clearing) and self._allows(clearing | own)):
@@ -184,6 +233,8 @@ class _Cutter:
             if shortest := min(filter(None, found), key=lambda each: len(each.draft), default=None):
                 self._carry_out(shortest.draft, self._forcing_rules(shortest))
                 return
+            if self._way == _Way.THRIFTY:
+                raise _TooLongError
 
     def _first_allowed(self, face: int, size: JobSize) -> Candidate | None:
         found = candidates(self._site, face, size, spare_first=True)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import slotopt
 from slotopt.experiments.planning.moves import move_groups
+from slotopt.experiments.planning.payback import MoveCount
 from slotopt.framework.strategies.rematching import rematched
 from slotopt.operators.repair import kicked, shuffled
 from slotopt.problems.moves.short_cycles import short_cycles
@@ -98,6 +99,7 @@ def test_the_list_can_be_stopped_after_any_group(seed, rules, skus, kick, max_gr
             moving = moves * 5 / 60 if objective == "hours" else 0
             assert group.saving_so_far == pytest.approx(today - work(floor) - moving)
     assert floor == problem.assignment(plan)
+    assert max_group < 12 or objective == "hours" or moves <= 1.15 * MoveCount.of(problem, plan).total
 
 
 @given(st.lists(st.lists(st.integers(0, 6), min_size=1, max_size=6), max_size=6))
@@ -144,7 +146,7 @@ def test_a_group_that_the_rules_keep_long_says_so():
     problem, plan = in_a_ring(6, slots=zones, items=items, max_group=4)
     (group,) = move_groups(problem, plan)
     assert len(group.steps) == 7
-    assert all(told.reason.endswith("a shorter one would break the rule zone") for told in group.details)
+    assert all("a cut would break the rule zone" in told.reason for told in group.details)
 
 
 def test_an_item_of_many_faces_has_its_way_cleared_first():
@@ -178,7 +180,7 @@ def test_each_group_saves_most_for_its_minutes_given_those_before():
         assert groups[number].saving / moves_in(groups[number]) == pytest.approx(max(rates))
 
 
-@pytest.mark.parametrize(("strategy", "max_group"), [("auto", 12), ("auto", 4), ("abc", 12)])
+@pytest.mark.parametrize(("strategy", "max_group"), [("auto", 12), ("auto", 3), ("abc", 12)])
 def test_a_full_floor_in_no_order(strategy, max_group):
     problem = full_floor(max_group=max_group)
     outcome = slotopt.run(problem, strategy, slotopt.Budget(iterations=60_000))
@@ -233,6 +235,33 @@ def test_needed_moves_come_first_each_in_a_group_of_its_own():
         "new: Has no pick face yet (1 pick)",
     ]
     assert reasons[3:] == ["fast: Comes 4 m nearer the depot (5 picks)"]
+
+
+def test_a_new_sku_does_not_wait_for_a_long_chain():
+    slots, skus = slot_names(aisles=1, bays=9), [f"K{k}" for k in range(16)]
+    problem = slotopt.load_problem(
+        orders=lines(["new", *skus]),
+        layout={"aisles": 1, "bays": 9},
+        current=dict(zip(slots, skus, strict=False)),
+    )
+    groups = move_groups(problem, problem.plan_of(dict(zip(slots, ["new", *skus], strict=False))))
+    assert [tuple(vars(step).values()) for step in groups[0].steps] == [("new", "RESERVE", slots[17])]
+    assert sum(map(moves_in, groups)) == 18
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_faces_together_on_a_full_floor_take_few_temporary_moves(threads):
+    layout, rng = {"aisles": 6, "bays": 5, "levels": 2}, np.random.default_rng(0)
+    skus = np.repeat([f"K{k}" for k in rng.permutation(70)], [1, 3, 1, 2, 1, 1, 3] * 10)
+    today = dict(zip(slot_names(**layout), skus, strict=True))
+    stated = {"objective": "hours", "move_minutes": 0.1, "holdout": 0}
+    problem = slotopt.load_problem(orders=skewed_orders(300, 70), layout=layout, current=today, **stated)
+    outcome = slotopt.run(problem, "anneal", slotopt.Budget(iterations=40_000), threads=threads)
+    figures = outcome.as_dict()
+    assert figures["moves"] > 30
+    assert figures["moves_temporary"] <= 0.15 * figures["moves"]
+    assert max(len(group.steps) for group in outcome.moves) <= 12
+    assert not any(problem.breaches(problem.plan_of(floor)) for floor in replayed(problem, outcome.moves))
 
 
 def test_rows_tell_what_how_much_how_long_and_in_which_shift(cli, tmp_path):

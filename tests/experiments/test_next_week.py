@@ -79,7 +79,7 @@ def test_a_status_that_only_looks_final_keeps_the_slot_with_a_warning():
     assert "keep their slots" in problem.read_log.warnings[0]
 
 
-def test_a_sku_that_the_next_export_drops_stays_discontinued_until_it_is_ordered(cli, tmp_path):
+def test_a_sku_that_the_next_export_drops_stays_discontinued_until_its_status_changes(cli, tmp_path):
     def run(out, orders, *more, **files):
         flags = as_flags(tmp_path, orders=lines(*orders), layout=AISLE, **files)
         return cli("run", *flags, *more, "--iterations", 200, "--out", out, "--json").json
@@ -89,7 +89,10 @@ def test_a_sku_that_the_next_export_drops_stays_discontinued_until_it_is_ordered
     second = run("two", ["AB", "B", "B"], "--previous", "one", current=now)
     assert (second["discontinued"], second["moves_from_reserve"]) == (["A"], 0)
     assert cli("evaluate", "two", "--json").json["warnings"] == []
-    assert run("two", ["AB", "B", "B", "A"], "--previous", "two", current=now)["moves_from_reserve"] == 1
+    assert run("two", ["AB", "B", "A"], "--previous", "two", current=now)["moves_from_reserve"] == 0
+    again = run("two", ["AB"], "--previous", "two", current=now, items=[{"sku": "A", "status": "active"}])
+    assert again["moves_from_reserve"] == 1
+    assert "get a slot again" in again["intake"]["warnings"][0]
 
 
 # --previous
@@ -171,6 +174,13 @@ def test_kept_moves_keep_every_rule_when_demand_has_changed(
     assert np.array_equal(one.plan, other.plan)
 
 
+def test_a_plan_of_another_warehouse_is_refused(half_done):
+    with pytest.raises(slotopt.InputError, match="mostly about other slots or SKUs"):
+        slotopt.load_problem(
+            orders=lines("A"), layout=AISLE, current=stocked("A"), previous=half_done[0]["previous"]
+        )
+
+
 def test_previous_needs_a_result_and_a_layout(cli, tmp_path):
     flags = as_flags(tmp_path, orders=lines("A"), layout=AISLE, current=as_rows(stocked("A")))
     assert "is no result" in cli("run", *flags, "--previous", "nowhere").err
@@ -210,7 +220,7 @@ def test_an_audit_by_hand(cli, tmp_path, planned):
     assert audit["hours"]["net"] == pytest.approx(12 / 3600 - 10 / 60)
 
     shown = cli("audit", "plan", "--current", "now.csv", "--out", "plan")
-    assert "Promised 43.8%, achieved 42.9% on 6 later orders" in shown.out
+    assert "Achieved 42.9% on 6 later orders, with 2 of 4 moves done" in shown.out
     assert [row["state"] for row in read_table(tmp_path / "plan/audit.csv")] == [
         "done",
         "done",

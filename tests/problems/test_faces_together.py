@@ -320,8 +320,8 @@ def test_the_move_list_is_valid_after_each_group(seed, rules):
     assert layout == problem.assignment(plan)
 
 
-def test_groups_are_joined_only_where_they_must_be():
-    """A and B change aisle, each as a whole. Each face of C can shift by a bay on its own."""
+def test_an_items_faces_move_in_one_group():
+    """A and B change aisle, each as a whole. C shifts by a bay."""
     layout = {"aisles": 3, "bays": 4}
 
     def drawn(skus):
@@ -329,4 +329,4 @@ def test_groups_are_joined_only_where_they_must_be():
 
     problem = small({"A": 4, "B": 2, "C": 2}, layout, current=drawn("AAAA..BB........CC......"))
     groups = move_groups(problem, problem.plan_of(drawn("........AAAA..BB..CC....")))
-    assert sorted("".join(step.sku for step in group.steps) for group in groups) == ["AAAA", "BB", "C", "C"]
+    assert sorted("".join(step.sku for step in group.steps) for group in groups) == ["AAAA", "BB", "CC"]

@@ -83,7 +83,7 @@ def test_a_promotion_comes_to_the_front_and_the_saving_is_labelled(cli, tmp_path
     assert problem.floor.depot_distance[slot] == problem.floor.depot_distance.min()
     on_real_orders = cli("evaluate", "o", "--orders", "orders.csv", "--json").json
     assert on_real_orders["mean_tour"] > cli("evaluate", "o", "--json").json["mean_tour"]
-    assert "is not used here" in on_real_orders["warnings"][0]
+    assert "is not used here" in on_real_orders["warnings"][-1]
 
 
 def test_a_forecast_of_nearly_all_skus_ends_the_slow_ones_that_it_omits():

@@ -37,6 +37,15 @@ def test_a_result_with_its_trade_off_and_simulation(cli, stored):
         assert cli("evaluate", SITE, "--assignment", assignment, "--json").json["moves"] == point["moves"]
 
 
+def test_a_stored_result_can_be_audited_and_followed_up(cli, stored):
+    moves = sum(row["to"] != "STAGING" for row in read_table(stored / "plan/moves.csv"))
+    audit = cli("audit", "plan", "--current", "plan/before.csv", "--json").json
+    assert (audit["achieved_percent"], audit["moves_open"], audit["in_sample"]) == (0, moves, True)
+    assert cli("run", "plan", "--previous", "plan", "--iterations", 0, "--json").json["details"]["previous"][
+        "kept"
+    ]
+
+
 def test_a_new_study_joins_a_stored_result(cli, stored):
     cli("simulate", "plan", "--order-count", 20, "--pickers", 7, "--out", "plan")
     page = (stored / "plan/report.html").read_text("utf-8")

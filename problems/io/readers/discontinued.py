@@ -56,18 +56,23 @@ def read_discontinued(reader: TableReader, known: Collection[str]) -> list[str]:
 
 
 def still_discontinued(
-    previous: EarlierPlan | None, history: History | None, items: Table | None
+    reader: TableReader, previous: EarlierPlan | None, items: Table | None, marked: Collection[str]
 ) -> list[str]:
-    """Those of an earlier result, since exports often drop them. A status or a new order brings one back."""
-    if previous is None or not previous.discontinued:
+    """Those of an earlier result, since exports often drop them. Only the items table can bring one back.
+
+    ``marked`` are the SKUs that today's inputs mark as discontinued.
+    """
+    if previous is None:
         return []
     alive: set[str] = set()
     if items is not None:
         has_a_say = (items.text("status") != "") | items.has("discontinued")
-        alive.update(items.text("sku").filter(has_a_say))
-    if history is not None:
-        newer = history.orders.take(slice(previous.origin.known_orders(history.orders), None))
-        alive.update(history.skus[item] for item in np.unique(newer.item))
+        alive = set(items.text("sku").filter(has_a_say)) - set(marked)
+    if revived := [sku for sku in previous.discontinued if sku in alive]:
+        reader.read_log.warn(
+            f"The previous plan had {some(revived)} as discontinued, but the items table does not, so they "
+            "get a slot again. To prevent that, change their status or give --discontinued."
+        )
     return [sku for sku in previous.discontinued if sku not in alive]
 
 

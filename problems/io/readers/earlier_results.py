@@ -4,12 +4,15 @@ from pathlib import Path
 
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.io.readers.assignments import ASSIGNMENT
+from slotopt.problems.io.readers.discontinued import DISCONTINUED
+from slotopt.problems.io.tables.decoding import read_bytes
 from slotopt.problems.io.tables.table import TableReader
 from slotopt.problems.io.tables.updating import recover
 from slotopt.problems.io.tables.writing import read_stored
 from slotopt.problems.model.earlier_plan import EarlierPlan
 from slotopt.problems.model.read_log import Origin
 from slotopt.problems.model.settings import ProblemSettings
+from slotopt.problems.warehouse import Warehouse
 
 
 def read_previous(settings: ProblemSettings) -> EarlierPlan | None:
@@ -29,8 +32,28 @@ def read_previous(settings: ProblemSettings) -> EarlierPlan | None:
         planned=stored_layout(folder / "assignment.csv"),
         before=stored_layout(folder / "before.csv") if has_before else {},
         origin=Origin("follows an earlier plan", result.get("last_order"), result.get("last_time")),
-        discontinued=tuple(result.get("discontinued", ())),
+        discontinued=tuple(_listed_skus(folder / "discontinued.csv")),
     )
+
+
+def _listed_skus(path: Path) -> list[str]:
+    """A user may have taken SKUs off the list, or all of them."""
+    if not path.is_file() or len(read_bytes(path).split()) < 2:
+        return []
+    return TableReader().read(path, DISCONTINUED).key_by("sku")
+
+
+def check_previous(problem: Warehouse) -> None:
+    """Refuse an earlier plan that is mostly about other slots or SKUs."""
+    if problem.previous is None:
+        return
+    skus = {*problem.items.skus, *problem.discontinued}
+    planned = problem.previous.planned
+    if 2 * sum(slot in problem.floor.index and sku in skus for slot, sku in planned.items()) < len(planned):
+        raise InputError(
+            f"--previous {problem.settings.previous} is mostly about other slots or SKUs than these. "
+            "Name a result of this warehouse."
+        )
 
 
 def stored_layout(path: Path) -> dict[str, str]:

@@ -20,7 +20,7 @@ from slotopt.problems.io.readers.discontinued import (
     still_discontinued,
     without_skus,
 )
-from slotopt.problems.io.readers.earlier_results import read_previous
+from slotopt.problems.io.readers.earlier_results import check_previous, read_previous
 from slotopt.problems.io.readers.floors import read_floor
 from slotopt.problems.io.readers.forecasts import (
     add_forecast,
@@ -154,6 +154,7 @@ def read_warehouse(name: str, reader: TableReader) -> Problem:
     if not (settings.days_of_supply or settings.choose_faces):
         items.faces[:] = usual_faces(problem)
     check_forecast(problem)
+    check_previous(problem)
     return problem
 
 
@@ -168,7 +169,7 @@ def _take_out_discontinued(
     described = dict(zip(table.text("sku"), table.text("description"), strict=True)) if table else {}
     known = {*described, *stocked, *(history.skus if history else ())}
     skus = read_discontinued(reader, known) + (marked_in_items(table) if table else [])
-    skus += [sku for sku in still_discontinued(previous, history, table) if sku in known]
+    skus += [sku for sku in still_discontinued(reader, previous, table, skus) if sku in known]
     if table:
         table.leave_out(table.text("sku").is_in(skus), "discontinued SKU")
     return {sku: described.get(sku, "") for sku in natural_sorted(set(skus))}
