@@ -93,7 +93,7 @@ class Reasons:
         if OFF_FLOOR in (move.source, move.target) or not self._problem.throughput[move.item]:
             return ""
         gains = [self._fewer_restocks(move), self._nearer(move), self._easier_height(move)]
-        return " and ".join(filter(None, gains))
+        return "; ".join(filter(None, gains))
 
     def of_staging(self, move: Move, job: Job) -> str:
         """Why a face is put down in staging."""
@@ -137,7 +137,7 @@ class Reasons:
         if problem.objective_name != "hours":
             return ""
         before, after = problem.sizes.units_held(np.array(move.item), np.array([move.source, move.target]))
-        return f"holds {after:,.0f} units, not {before:,.0f}, for fewer restocks" if after > before else ""
+        return f"restocks less, as {after:,.0f} units fit, not {before:,.0f}" if after > before else ""
 
     def _nearer(self, move: Move) -> str:
         reach = self._problem.floor.depot_distance

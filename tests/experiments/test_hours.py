@@ -154,7 +154,9 @@ def test_the_summary_and_the_report_lead_with_hours_and_money(cli, tmp_path):
     assert f'<p class="lead">{lead}' in page
     assert "Cube per order" in shown
     assert "Cube per order" in page
-    assert read_table(tmp_path / "o/moves.csv")[0]["reason"].startswith("Restocks K")
+    assert read_table(tmp_path / "o/moves.csv")[0]["reason"].startswith(
+        "Restocks less, as 80 units fit, not 8"
+    )
 
 
 def test_under_route_the_payback_holds_the_change_in_restocking():

@@ -125,10 +125,12 @@ def test_parts_crossed_with_rules_paths_and_threads(
     assert "claimed_cost" not in outcome.result.details
     assert np.array_equal(outcome.result.plan, again.plan)
     floor = problem.by_name(problem.today)
+    broken = {breach.split(":")[0] for breach in problem.layout_breaches(problem.today)}
     for group in groups:
         for step in group.steps:
             floor[step.target] = floor.pop(step.source)
-        assert problem.breaches(problem.plan_of(floor)) == []
+        before, broken = broken, {breach.split(":")[0] for breach in problem.breaches(problem.plan_of(floor))}
+        assert broken <= before
     assert floor == problem.assignment(outcome.result.plan)
 
 

@@ -19,7 +19,7 @@ _GONE = re.compile(
     "discontinued?|disc|obsolete|delisted|inactive|retired|archived|deleted|withdrawn|endoflife|eol"
     "|ausgelistet|ausgelaufen|inaktiv|eingestellt"
 )
-_LIKE_GONE = re.compile(r"discont|obsolet|delist|inactiv|endoflife|phas(e|ed|ing)out|auslauf")
+_LIKE_GONE = re.compile(r"discont|obsolet|delist|inactiv|endoflife")
 _LATELY = np.timedelta64(14, "D")
 
 
