@@ -16,8 +16,6 @@ _RELEASED = {"step": 7, "sku": 10, "from": 10, "to": 10, "group": 8, "saving": 8
 _WHERE_KNOWN = {"description": 24, "quantity": 10, "minutes": 10, "shift": 7}
 _WIDEST_NAME = 24  # the columns of SKUs and slots grow to this, and longer names wrap
 
-# The box is only how the empty cell is shown, so that a script finds no step ticked.
-_TICK_BOX = 'General;General;General;"☐"@'
 _THICK = 5  # a style of border
 
 _MOST_PAGE_BREAKS = 1023  # Excel's limit
@@ -38,7 +36,7 @@ def _cells(row: MoveRow) -> dict[str, object]:
         "group": row.group,
         "saving": row.saving,
         "reason": row.reason,
-        "done": "",
+        "done": "",  # its border is the box, and a script finds no step ticked
         "description": row.description or None,
         "quantity": row.quantity,
         "minutes": row.minutes,
@@ -91,7 +89,7 @@ def _write_rows(book: Any, sheet: Any, moves: MoveList, widths: Mapping[str, int
     def style(is_box: bool, opens_group: bool, closes_group: bool) -> Any:
         look = LIST_CELL | {"text_wrap": True, "valign": "vcenter"}
         if is_box:
-            look |= {"align": "center", "font_size": 14, "num_format": _TICK_BOX}
+            look |= {"align": "center", "font_size": 14}
         if opens_group:
             look |= {"top": _THICK, "top_color": "black"}
         if closes_group:

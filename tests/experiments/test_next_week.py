@@ -18,6 +18,7 @@ from tests.builders import (
     skewed_orders,
     slot_names,
     todays,
+    warehouse,
     write_table,
 )
 
@@ -70,6 +71,10 @@ def test_a_discontinued_sku_is_cleared_and_stays_away(marked, objective):
     next_week = slotopt.load_problem(current=after(problem, outcome.moves), **stated)
     assert "A" not in next_week.items.index
     assert not next_week.leaving
+
+
+def test_a_week_may_have_no_discontinued_skus():
+    assert warehouse(orders=lines("A"), layout=AISLE, discontinued="sku\n").discontinued == ()
 
 
 def test_a_status_that_only_looks_final_keeps_the_slot_with_a_warning():

@@ -10,8 +10,9 @@ from slotopt.problems.common.errors import InputError, counted, some
 from slotopt.problems.common.names import natural_sorted, near_matches
 from slotopt.problems.io.readers.orders import History
 from slotopt.problems.io.tables.columns import Kind, plain
-from slotopt.problems.io.tables.table import Table, TableReader
+from slotopt.problems.io.tables.table import EmptyTableError, Table, TableReader
 from slotopt.problems.model.earlier_plan import EarlierPlan
+from slotopt.problems.model.in_memory import Source
 
 DISCONTINUED = Kind("discontinued", ("sku",))
 #: Whole cells. A SKU that is "phasing out" or "to be discontinued" is still picked.
@@ -41,11 +42,19 @@ def marked_in_items(table: Table) -> list[str]:
     return table.text("sku").filter(pl.Series(is_marked)).to_list()
 
 
+def read_list(reader: TableReader, path: Source) -> Table | None:
+    """A table of discontinued SKUs. None if it has only its header, as in a week without any."""
+    try:
+        return reader.read(path, DISCONTINUED)
+    except EmptyTableError:
+        return None
+
+
 def read_discontinued(reader: TableReader, known: Collection[str]) -> list[str]:
     """The SKUs of ``--discontinued`` that are among the ``known`` ones."""
-    if reader.settings.discontinued is None:
+    table = None if reader.settings.discontinued is None else read_list(reader, reader.settings.discontinued)
+    if table is None:
         return []
-    table = reader.read(reader.settings.discontinued, DISCONTINUED)
     skus = table.key_by("sku")
     if near := near_matches([sku for sku in skus if sku not in known], known):
         sku, other = near[0]

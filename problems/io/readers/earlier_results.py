@@ -4,8 +4,7 @@ from pathlib import Path
 
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.io.readers.assignments import ASSIGNMENT
-from slotopt.problems.io.readers.discontinued import DISCONTINUED
-from slotopt.problems.io.tables.decoding import read_bytes
+from slotopt.problems.io.readers.discontinued import read_list
 from slotopt.problems.io.tables.table import TableReader
 from slotopt.problems.io.tables.updating import recover
 from slotopt.problems.io.tables.writing import read_stored
@@ -38,9 +37,8 @@ def read_previous(settings: ProblemSettings) -> EarlierPlan | None:
 
 def _listed_skus(path: Path) -> list[str]:
     """A user may have taken SKUs off the list, or all of them."""
-    if not path.is_file() or len(read_bytes(path).split()) < 2:
-        return []
-    return TableReader().read(path, DISCONTINUED).key_by("sku")
+    table = read_list(TableReader(), path) if path.is_file() else None
+    return [] if table is None else table.key_by("sku")
 
 
 def check_previous(problem: Warehouse) -> None:

@@ -29,6 +29,10 @@ _UNITS |= {"l": 1, "ml": 1e-3, "cm3": 1e-3, "ccm": 1e-3, "dm3": 1, "cdm": 1, "cd
 _FEW_VALUES = 12  # a column with no more may hold categories
 
 
+class EmptyTableError(InputError):
+    """A table has its header, and no rows."""
+
+
 def unescaped(cells: pl.Expr) -> pl.Expr:
     """Text without the guards that keep a spreadsheet from running or rounding it."""
     return cells.str.replace(r'^="(.*)"$', "${1}").str.replace(r"^'([=+\-@'\t\r])", "${1}")
@@ -242,7 +246,7 @@ class TableReader:
         required = [positions[role] for role in kind.required]
         cells = data_rows(grid, required, positions.get("sku"), read_log.left_out)
         if cells.is_empty():
-            raise InputError(f"{path}: the table is empty below its header. Export it again.")
+            raise EmptyTableError(f"{path}: the table is empty below its header. Export it again.")
         columns = {role: pl.col(str(index)) for role, index in positions.items()}
         if grid.separator:
             columns = {role: unescaped(column) for role, column in columns.items()}
