@@ -41,6 +41,8 @@ def best_first(problem: Problem, jobs: list[Job], plan: Plan, measure: Objective
 
 
 class _Order:
+    """Carries out jobs one by one. A job's lead is the jobs that it still waits for."""
+
     def __init__(self, problem: Problem, jobs: list[Job], final: Array, checked_jobs_in_turn: bool) -> None:
         self._problem = problem
         self._jobs = jobs

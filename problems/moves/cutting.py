@@ -67,6 +67,8 @@ def temporary_moves(problem: Problem, final: Array) -> int:
 
 
 class _Cutter:
+    """Makes every job that needs no temporary move, then cuts what is left, and so on in turn."""
+
     def __init__(self, site: Worksite, size: JobSize, way: _Way) -> None:
         self._site = site
         self._size = size
@@ -145,6 +147,7 @@ class _Cutter:
         return followers
 
     def _allows(self, draft: Draft) -> bool:
+        """Whether a draft keeps the rules, and under thrift leaves the later jobs their share of cuts."""
         site = self._site
         if self._way == _Way.THRIFTY and (temporary := site.temporary(draft)):
             open_after = len(site.open) - len(draft) + temporary
@@ -243,6 +246,8 @@ class _Cutter:
     def _forcing_rules(self, candidate: Candidate) -> tuple[str, ...]:
         site = self._site
         moves = site.moves(candidate.draft)
+        if self._size.holds(moves):
+            return ()
         names = list(candidate.joined_for)
         if any(move.item in site.slot_rules.bound_items for move in moves):
             names.append("faces_together")
