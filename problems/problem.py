@@ -137,6 +137,13 @@ class Problem(Warehouse):
         filled = contents != BLANK
         return dict(zip(self.floor.names[filled], self.items.skus[contents[filled]], strict=True))
 
+    def todays_stock(self) -> dict[str, str]:
+        """Today's ``{slot: SKU}`` in slot order, with the SKUs that are to leave the floor."""
+        today = self.todays_layout()
+        held = {slot: self.items.skus[today[slot]] for slot in np.flatnonzero(today != BLANK).tolist()}
+        held.update(self.leaving)
+        return {self.floor.names[slot]: held[slot] for slot in sorted(held)}
+
     def plan_of(self, assignment: Mapping[str, str], source: object = "The assignment") -> Plan:
         """The plan for a whole ``{slot: SKU}``. If that does not fit, an InputError names ``source``."""
         contents = np.full(self.size, BLANK)

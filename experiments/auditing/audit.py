@@ -13,7 +13,7 @@ from slotopt.experiments.auditing.progress import done_and_open
 from slotopt.experiments.auditing.records import AuditRecord
 from slotopt.experiments.folders.outputs import is_among
 from slotopt.experiments.folders.result_tables import open_result, read_moves
-from slotopt.experiments.planning.hours import sums
+from slotopt.experiments.planning.hours import total_by_part
 from slotopt.experiments.planning.payback import hours_of, moving_hours
 from slotopt.experiments.planning.records import ResultRecord, read_record
 from slotopt.experiments.planning.savings import Saving, saving_with_interval
@@ -80,10 +80,7 @@ def audit(folder: str | os.PathLike[str], **settings: Any) -> AuditRecord:
     lists = problem.tours(judged)
     labour = {name: _labour(problem, layout, lists) for name, layout in layouts.items()}
 
-    now = problem.by_name(problem.todays_layout()) | {
-        problem.floor.names[s]: sku for s, sku in problem.leaving.items()
-    }
-    done, still_open = done_and_open(read_moves(folder) if has_before else [], now)
+    done, still_open = done_and_open(read_moves(folder) if has_before else [], problem.todays_stock())
     moving = moving_hours(problem, len(done))
     all_moving = moving_hours(problem, len(done) + len(still_open))
     achieved = _saving(problem, result, labour["before"], labour["now"], moving)
@@ -113,8 +110,8 @@ def audit(folder: str | os.PathLike[str], **settings: Any) -> AuditRecord:
             name: float(each["walking"].mean() / hours_of(problem, 1)) for name, each in labour.items()
         },
         "hours": {
-            "before": sums(labour["before"]),
-            "now": sums(labour["now"]),
+            "before": total_by_part(labour["before"]),
+            "now": total_by_part(labour["now"]),
             "moving": moving,
             "net": float((all_parts(labour["before"]) - all_parts(labour["now"])).sum()) - moving,
         },
@@ -172,7 +169,7 @@ def _saving(problem: Problem, result: ResultRecord, before: Labour, after: Labou
         days = horizon * problem.tour_count(problem.history()) / horizon_tours
     half_life = promise and promise["half_life_days"]
     fade = Fade(math.log(2) / half_life if half_life else 0.0)
-    lasting = min(fade.lasting_share(horizon) / fade.lasting_share(days), 1.0)
+    lasting = fade.share_left(days, horizon)
     old = all_parts(before) * horizon / days
     gain = (all_parts(before) - all_parts(after)) * lasting * horizon / days
     return saving_with_interval(old, old - gain + moving / len(old))
@@ -187,12 +184,9 @@ def write_audit(record: AuditRecord, folder: Path, inputs: Iterable[object]) -> 
     for value in inputs:
         if isinstance(value, str) and is_among(Path(value), folder, ("audit.json", "audit.csv")):
             raise InputError(f"The results would replace {value}. Give --out another folder.")
-    moves = [
-        (move, state)
-        for state, listed in (("done", record["done"]), ("open", record["open"]))
-        for move in listed
-    ]
-    rows = sorted([*move.values(), state] for move, state in moves)
+    rows = [[*move.values(), "done"] for move in record["done"]]
+    rows += [[*move.values(), "open"] for move in record["open"]]
+    rows.sort()  # by step
     with updating(folder) as update:
         write_json(update.draft("audit.json"), record)
         write_csv(update.draft("audit.csv"), ("step", "sku", "from", "to", "group", "now", "state"), rows)

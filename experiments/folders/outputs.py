@@ -73,8 +73,7 @@ def check_folder(folder: Path, problem: Problem) -> None:
     read_as_today = [file for file in problem.read_log.files if file.kind.startswith(("current", "today"))]
     is_plain = all(len(file.columns) == 2 and not file.ignored for file in read_as_today)
     spared = ["current"] if is_plain else []
-    if (stored_in(folder, "result.json") or {}).get(
-        "discontinued"
-    ):  # then the list there is the result's own
+    earlier = stored_in(folder, "result.json") or {}
+    if earlier.get("discontinued"):  # then the list there is the result's own
         spared.append("discontinued")
     check_outputs(folder, problem, replaced_by_a_run(folder), spared)

@@ -21,20 +21,12 @@ from slotopt.problems.io.hashes import input_hashes, inputs_in_memory
 from slotopt.problems.io.sources import RUN_SETTINGS
 from slotopt.problems.io.tables.updating import Update, updating
 from slotopt.problems.io.tables.writing import write_atomically, write_csv, write_json, write_toml
-from slotopt.problems.model.units import BLANK
 from slotopt.problems.problem import Problem
 
 
 def write_assignment(path: Path, problem: Problem, plan: Plan) -> None:
     """Write a plan to a CSV file, with the SKU in each filled slot."""
     write_csv(path, ("slot", "sku"), problem.assignment(plan).items())
-
-
-def _write_today(path: Path, problem: Problem) -> None:
-    held = {slot: problem.items.skus[i] for slot, i in enumerate(problem.todays_layout()) if i != BLANK}
-    held.update(problem.leaving)
-    rows = [(problem.floor.names[slot], held[slot]) for slot in sorted(held)]
-    write_csv(path, ("slot", "sku"), rows)
 
 
 def _draft_plan(update: Update, outcome: Outcome) -> None:
@@ -48,7 +40,7 @@ def _draft_plan(update: Update, outcome: Outcome) -> None:
     settings_file = update.draft(RUN_SETTINGS)
     if problem.today is not None:
         write_csv(update.draft("moves.csv"), list(move_columns(problem)), move_rows(outcome.moves))
-        _write_today(update.draft("before.csv"), problem)
+        write_csv(update.draft("before.csv"), ("slot", "sku"), problem.todays_stock().items())
         current = problem.settings.current
         if current is None or (
             isinstance(current, Path) and is_among(current, folder, replaced_by_a_run(folder))

@@ -78,7 +78,7 @@ def _add_beside_today(figures: Evaluation, problem: Problem, plan: Plan) -> None
     figures["moves_from_reserve"] = moves.from_reserve
     figures["moves_to_reserve"] = moves.to_reserve
     figures["skus_without_slot"] = int((~today.has_slot(len(problem.items))).sum())
-    wrong_faces = int((problem.faces_held(today.contents) != problem.items.faces).sum())
+    wrong_faces = int((problem.faces_today != problem.items.faces).sum())
     if problem.settings.choose_faces:  # then one face is all that a SKU needs
         wrong_faces = figures["skus_without_slot"]
     figures["today_breaches"] = len(problem.layout_breaches(today.contents)) + wrong_faces

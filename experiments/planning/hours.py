@@ -67,7 +67,8 @@ class LabourMeter:
         """All the moves from today's layout, or 0 if that is not known. ``as_listed`` adds temporary ones."""
         if layout is None or self._planning.today is None:
             return 0
-        return (MoveCount.as_listed if as_listed else MoveCount.of)(self._planning, layout).total
+        count = MoveCount.as_listed if as_listed else MoveCount.of
+        return count(self._planning, layout).total
 
 
 @dataclass(frozen=True)
@@ -107,13 +108,13 @@ def judge_hours(
     if "today" in layouts:  # keeping today's layout would not spare these
         whole_cost["today"] = whole_cost["today"] + moving_hours(warehouse, needed_moves) / len(meter.lists)
     others = [name for name in layouts if name != "plan"]
-    measured = {name: sums(labour[name]) | {"moving": moving[name]} for name in layouts}
+    measured = {name: total_by_part(labour[name]) | {"moving": moving[name]} for name in layouts}
     record: HoursRecord = {
         "horizon_days": settings.horizon_days,
         "horizon_tours": meter.horizon_tours,
         "wage": settings.wage,
         "restock_by": warehouse.restock_by,
-        "layouts": {name: sums(parts) for name, parts in over_horizon.items()},
+        "layouts": {name: total_by_part(parts) for name, parts in over_horizon.items()},
         "moves": moves,
         "needed_moves": needed_moves,
         "net": {name: _net(hours[name], hours["plan"], settings.wage) for name in others},
@@ -135,7 +136,7 @@ def _needed_moves(judged: JudgedTours) -> int:
     if planning.today is None or counts_reserve_picks(planning):
         return 0
     if planning.settings.choose_faces:  # then one face is all that a SKU needs
-        return int(np.count_nonzero(planning.faces_held(planning.today) == 0))
+        return int(np.count_nonzero(planning.faces_today == 0))
     return MoveCount.of(planning, planning.start()).total
 
 
@@ -144,8 +145,7 @@ def lasting_share(judged: JudgedTours, horizon: float) -> float:
     if not judged.held_out:
         return 1.0
     judged_days = judged.all_orders.days or horizon * judged.orders / len(judged.warehouse.history())
-    fade = judged.warehouse.fade
-    return min(fade.lasting_share(horizon) / fade.lasting_share(judged_days), 1.0)
+    return judged.warehouse.fade.share_left(judged_days, horizon)
 
 
 def _over_horizon(labour: Labour, today: Labour, scale: float, lasting: float, moving: float) -> Labour:
@@ -155,7 +155,7 @@ def _over_horizon(labour: Labour, today: Labour, scale: float, lasting: float, m
     return hours | {"moving": np.full(tours, moving / tours)}
 
 
-def sums(labour: Labour) -> dict[str, float]:
+def total_by_part(labour: Labour) -> dict[str, float]:
     """By part: the hours of all tours."""
     return {part: float(hours.sum()) for part, hours in labour.items()}
 

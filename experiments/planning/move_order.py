@@ -6,7 +6,7 @@ from typing import NamedTuple
 from slotopt.experiments.planning.face_prices import FacePricer, NoPricer
 from slotopt.experiments.planning.move_prices import ForesightedPricer, PlanPricer, Pricer, quick_measure_of
 from slotopt.problems.common.arrays import Array, Plan
-from slotopt.problems.moves.job_rules import Layout
+from slotopt.problems.moves.job_rules import LayoutInProgress
 from slotopt.problems.moves.move import OFF_FLOOR, Job, Move
 from slotopt.problems.moves.prerequisites import needed_jobs, prerequisites
 from slotopt.problems.moves.rough_gains import RoughGains
@@ -47,7 +47,7 @@ class _Order:
         self._problem = problem
         self._jobs = jobs
         self._final = final
-        self._layout = Layout(problem, final)
+        self._layout = LayoutInProgress(problem, final)
         checked = {number for number, job in enumerate(jobs) if self._layout.is_checked(job.moves)}
         self._waits_for = prerequisites(problem, jobs, in_turn=checked if checked_jobs_in_turn else ())
         self._followers: list[list[int]] = [[] for _ in jobs]

@@ -11,7 +11,7 @@ from slotopt.experiments.planning.move_prices import PlanPricer
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.common.errors import counted
 from slotopt.problems.model.units import BLANK
-from slotopt.problems.moves.job_rules import Layout, SlotRules, make_moves
+from slotopt.problems.moves.job_rules import LayoutInProgress, SlotRules, make_moves
 from slotopt.problems.moves.move import OFF_FLOOR, Job, Move, sku_of
 from slotopt.problems.moves.worksite import is_temporary
 from slotopt.problems.objectives.objective import Objective
@@ -51,7 +51,7 @@ class Reasons:
         self._problem = problem
         self._final = final
         self._rules = SlotRules(problem)
-        self._today = Layout(problem, final)
+        self._today = LayoutInProgress(problem, final)
         self._discontinued = set(problem.discontinued)
 
     def of_move(self, move: Move, priced: PricedJob, leading_term: str | None) -> str:

@@ -121,7 +121,14 @@ def payback(problem: Problem, hours_saved_a_tour: Mapping[str, float], moves: in
     tours = moving / hours_a_tour if hours_a_tour > 0 else None
     if problem.forecast is not None:  # its pace holds for its own days, and not for a year
         tours_a_day = whole_warehouse(problem).tours_in_horizon / problem.settings.horizon_days
-        return Payback(moving, moving * wage, None, None, tours, tours and tours / tours_a_day)
+        return Payback(
+            moving_hours=moving,
+            moving_money=moving * wage,
+            hours_a_year=None,
+            money_a_year=None,
+            tours=tours,
+            days=None if tours is None else tours / tours_a_day,
+        )
     if days is None:
         return Payback(
             moving_hours=moving,

@@ -67,9 +67,9 @@ def _alike(problem: Problem) -> Array:
     runs, sizes = problem.rules.runs, problem.sizes
     traits = [problem.floor.point, problem.router.stop_of_slot, problem.rules.slot_class, problem.level_cost]
     # Pinned slots share a class, but each is its own item's.
-    traits.append(
-        np.isin(np.arange(problem.size), problem.rules.pinned_slots) * np.arange(1, problem.size + 1)
-    )
+    pin = np.zeros(problem.size)
+    pin[problem.rules.pinned_slots] = 1 + problem.rules.pinned_slots
+    traits.append(pin)
     if runs is not None:
         traits.append(runs.bay)
     if sizes.are_known:

@@ -38,6 +38,10 @@ class Fade:
         exponent = self.rate * days
         return -math.expm1(-exponent) / exponent if exponent else 1.0
 
+    def share_left(self, measured_days: float, horizon: float) -> float:
+        """The share of a mean gain over the ``measured_days`` to expect over the horizon. It is at most 1."""
+        return min(self.lasting_share(horizon) / self.lasting_share(measured_days), 1.0)
+
 
 def learn_fade(orders: Orders, items: int, days: float) -> Fade:
     """The fade in these orders, which span so many days. There is none if they are too few to tell."""

@@ -15,7 +15,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from slotopt.problems.common.arrays import Array
-from slotopt.problems.moves.drafting import Candidate, candidates, whole
+from slotopt.problems.moves.drafting import Candidate, candidates, without_cut
 from slotopt.problems.moves.move import MOST_TEMPORARY, OFF_FLOOR, Job, JobSize
 from slotopt.problems.moves.parking import parked
 from slotopt.problems.moves.worksite import Draft, Worksite, is_temporary
@@ -104,7 +104,7 @@ class _Cutter:
         if move.target == OFF_FLOOR:
             return
         is_urgent = move.source == OFF_FLOOR or bool(site.slot_rules.barring(move.item, move.source))
-        if not is_urgent or move.item in site.slot_rules.bound_items or whole(site, face, self._size):
+        if not is_urgent or move.item in site.slot_rules.bound_items or without_cut(site, face, self._size):
             return
         draft = parked(site, {}, [face], spare_first=True)
         if not isinstance(draft, int) and self._spare_moves >= 1 and self._allows(draft):
@@ -160,7 +160,7 @@ class _Cutter:
         waiting = deque(faces)
         while waiting:
             face = waiting.popleft()
-            draft = whole(self._site, face, self._size) if face in self._site.open else None
+            draft = without_cut(self._site, face, self._size) if face in self._site.open else None
             if draft and self._allows(draft):
                 waiting.extend(self._carry_out(self._with_followers(draft)))
 
@@ -172,7 +172,7 @@ class _Cutter:
         for face in followers:  # which grows
             if face in draft or (is_needed and face >= site.needed_faces):
                 continue
-            longer = whole(site, face, self._size, draft)
+            longer = without_cut(site, face, self._size, draft)
             if longer and self._allows(longer):
                 followers += site.followers(longer.keys() - draft.keys())
                 draft = longer

@@ -1,6 +1,7 @@
 """Growing a job from one face: it takes its final slot, and so does whatever it displaces."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from slotopt.problems.moves.job_rules import Breaches
@@ -24,7 +25,7 @@ class Candidate(NamedTuple):
         return self.temporary / (len(self.draft) - self.temporary)
 
 
-def whole(site: Worksite, face: int, size: JobSize, draft: Draft | None = None) -> Draft | None:
+def without_cut(site: Worksite, face: int, size: JobSize, draft: Draft | None = None) -> Draft | None:
     """A draft, grown by a face and all that is in its way, with no temporary move. None if too long."""
     draft, displaced = dict(draft or {}), [face]
     while displaced and len(draft) < size.moves:
@@ -48,7 +49,7 @@ def candidates(site: Worksite, seed: int, size: JobSize, spare_first: bool) -> I
     while len(draft) + len(displaced) <= size.moves:
         leaving = [face for face in displaced if site.open[face].target == OFF_FLOOR]
         ending = leaving[0] if leaving else parked(site, draft, displaced, spare_first)
-        if isinstance(ending, int):
+        if isinstance(ending, int):  # that face cannot wait anywhere, so it goes to its final place
             displaced = _send(site, draft, displaced, ending)
             continue
         if size.holds(site.moves(ending)):
@@ -68,9 +69,9 @@ def _helper(site: Worksite, draft: Draft, breaches: Breaches, size: JobSize) -> 
     involved = [face for face in map(site.holding, breaches.slots) if face is not None and face not in draft]
     others = (face for face in site.open if face not in draft)
     tried = list(dict.fromkeys(involved))[:_TRIED_HELPERS]
-    tried += [face for face, _ in zip(others, range(_TRIED_HELPERS), strict=False)]
+    tried += islice(others, _TRIED_HELPERS)
     for face in tried:
-        longer = whole(site, face, size, draft)
+        longer = without_cut(site, face, size, draft)
         if longer and site.layout.breaches_after(site.moves(longer)).total < breaches.total:
             return face
     return tried[0]

@@ -73,7 +73,7 @@ class SlotRules:
         return bool(max(bays) - min(bays) < len(bays))
 
 
-class Layout:
+class LayoutInProgress:
     """The item in each slot as jobs are carried out, and its breaches of the rules between items."""
 
     def __init__(self, problem: Problem, final: Array) -> None:

@@ -71,7 +71,8 @@ class JobSize(NamedTuple):
         """Whether these moves fit in one job."""
         if len(moves) > self.moves:
             return False
-        return len(moves) * 1.5 <= self.rows or len(in_working_order(moves)) <= self.rows
+        most_rows = 1.5 * len(moves)  # if all are swaps, which take three rows for two moves
+        return most_rows <= self.rows or len(in_working_order(moves)) <= self.rows
 
 
 def chains_and_cycles(moves: Iterable[Move]) -> list[list[Move]]:

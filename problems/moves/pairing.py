@@ -24,10 +24,11 @@ def moves_to(problem: Problem, final: Array) -> list[Move]:
     surplus = Counter(leaving)
     surplus.subtract(taking)
     del surplus[BLANK]
-    for item, faces in surplus.items():
+    for item, faces in surplus.items():  # reserve takes a surplus of faces, and makes up a lack
+        taker, giver = (item, BLANK) if faces > 0 else (BLANK, item)
         slots += [OFF_FLOOR] * abs(faces)
-        taking += [item] * faces + [BLANK] * -faces
-        leaving += [BLANK] * faces + [item] * -faces
+        taking += [taker] * abs(faces)
+        leaving += [giver] * abs(faces)
     moves = [Move(BLANK, slot, OFF_FLOOR) for slot in problem.leaving]
     for cycle in short_cycles(taking, leaving):
         for edge, following in zip(cycle, cycle[1:] + cycle[:1], strict=True):

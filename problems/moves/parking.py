@@ -33,9 +33,8 @@ def _places(site: Worksite, draft: Draft, face: int, displaced: Sequence[int], s
     if spare:
         slots = site.spare_slots()
         slots = slots[site.slot_rules.may_wait_in(move.item, slots)]
-        metres = site.problem.floor.slot_distances(
-            move.target if move.source == OFF_FLOOR else move.source, slots
-        )
+        near = move.target if move.source == OFF_FLOOR else move.source
+        metres = site.problem.floor.slot_distances(near, slots)
         slots = slots[np.argsort(metres, kind="stable")[:_NEAREST_SPARE_SLOTS]]
     else:
         slots = np.array([site.open[each].source for each in draft], np.int64)

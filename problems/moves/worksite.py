@@ -8,7 +8,7 @@ import numpy as np
 
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.model.units import BLANK
-from slotopt.problems.moves.job_rules import Layout, SlotRules
+from slotopt.problems.moves.job_rules import LayoutInProgress, SlotRules
 from slotopt.problems.moves.move import OFF_FLOOR, Job, Move
 from slotopt.problems.moves.pairing import is_needed, moves_to
 from slotopt.problems.moves.rough_gains import RoughGains
@@ -25,7 +25,7 @@ class Worksite:
         self.problem = problem
         self.final = final
         self.slot_rules = SlotRules(problem)
-        self.layout = Layout(problem, final)
+        self.layout = LayoutInProgress(problem, final)
         self.jobs: list[Job] = []
         in_breach = set(self.layout.breaches.slots)
 
@@ -37,10 +37,9 @@ class Worksite:
         needs = [must_move(move) for move in moves]
         #: The faces below this number must move in any case.
         self.needed_faces = sum(needs)
+        needed_first = np.argsort(np.logical_not(needs), kind="stable")
         #: By face: the move that it still has to make.
-        self.open = dict(
-            enumerate(moves[index] for index in np.argsort(np.logical_not(needs), kind="stable"))
-        )
+        self.open = {face: moves[index] for face, index in enumerate(needed_first)}
         #: By face: about what its move saves.
         self.gains: list[float] = RoughGains(problem).of(list(self.open.values())).tolist()
         self._holding = {move.source: face for face, move in self.open.items() if move.source != OFF_FLOOR}

@@ -37,7 +37,7 @@ def faces_for_supply(problem: Problem, days: float) -> Array:
 def usual_faces(problem: Problem) -> Array:
     """By item: its stated faces, or else as many as today or as it has pins, and at least one."""
     items = problem.items
-    held = 0 if problem.today is None else problem.faces_held(problem.today)
+    held = 0 if problem.today is None else problem.faces_today
     usual = np.maximum(np.maximum(held, list(map(len, items.pins))), 1)
     return np.where(items.faces == 0, usual, items.faces)
 

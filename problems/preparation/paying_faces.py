@@ -99,7 +99,7 @@ def _starting_point(problem: Problem) -> tuple[Problem, Problem]:
     pins = np.array(list(map(len, items.pins)))
     faces = items.faces
     if problem.today is not None:  # any other number would start with moves that may not pay
-        held = problem.faces_held(problem.today)
+        held = problem.faces_today
         faces = np.where(is_sized & (held > 0), held, faces)
     most = int(faces[is_sized].clip(max=problem.settings.max_faces).max(initial=1))
     while True:

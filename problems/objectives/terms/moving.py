@@ -7,7 +7,6 @@ import numpy as np
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.jit.compiled import kernel
 from slotopt.problems.jit.structs import Struct
-from slotopt.problems.model.units import faces_held
 from slotopt.problems.objectives.costs.cost import Cost
 from slotopt.problems.objectives.costs.general import Compiled
 from slotopt.problems.objectives.costs.linear import Linear
@@ -28,8 +27,9 @@ class Moving(HoursTerm):
         if problem.today is None:
             return Linear.nothing(problem.size)
         seconds = 60 * problem.settings.move_minutes / problem.tours_in_horizon
-        held = faces_held(problem.today, len(problem.items))
-        to_and_from_reserve = int(np.abs(problem.items.faces - held).sum()) + len(problem.leaving)
+        to_and_from_reserve = int(np.abs(problem.items.faces - problem.faces_today).sum()) + len(
+            problem.leaving
+        )
         return _MoveCost(_Priced(homes_of(problem), seconds, to_and_from_reserve))
 
 
