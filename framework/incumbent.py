@@ -34,6 +34,7 @@ class Incumbent:
         self.plan = plan
         self.cost = cost
         self.has_true_costs = True  # false while the search steers by another objective than the problem's
+        self.is_delivered = False  # whether the strategy asked for this very plan, whatever it costs
         self._found_by: tuple[int, ...] = ()
         self._monitor = monitor
         self._allowance = allowance
@@ -50,6 +51,7 @@ class Incumbent:
                 return
             self.plan = plan
             self.cost = cost
+            self.is_delivered = False
             self._found_by = found_by
             self._allowance.reset_stagnation()
             if self._parent is None:

@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotopt.framework.strategies.aiming import has_long_history
-from slotopt.framework.strategies.anneal import Anneal
-from slotopt.framework.strategies.unpaid_moves import independent_changes, take_back
+from slotopt.framework.aim import Aim
+from slotopt.framework.tidying.unpaid_moves import independent_changes, take_back
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.model.earlier_plan import EarlierPlan
 from slotopt.problems.model.units import BLANK
@@ -31,7 +30,7 @@ class KeptMoves(NamedTuple):
     kept: int
 
 
-def with_open_moves_kept(problem: Problem, previous: EarlierPlan) -> KeptMoves:
+def with_open_moves_kept(problem: Problem, previous: EarlierPlan, aim: Aim) -> KeptMoves:
     """The same problem, starting from a layout in which the moves that still pay are made and pinned."""
     moves = _open_moves(problem, previous)
     layout = problem.todays_layout().copy()
@@ -40,7 +39,7 @@ def with_open_moves_kept(problem: Problem, previous: EarlierPlan) -> KeptMoves:
     plan = like_first_layout(replace(unlimited, first_layout=layout), unlimited.rules) if moves else None
     if plan is None:
         return KeptMoves(problem, len(moves), 0)
-    layout = problem.units.contents(_those_that_pay(problem, unlimited, plan))
+    layout = problem.units.contents(_those_that_pay(problem, unlimited, plan, aim))
     kept = [move for move in moves if layout[move.target] == move.item]
     if not kept or faces_moved(problem.todays_layout(), layout) > problem.rules.max_moves:
         return KeptMoves(problem, len(moves), 0)
@@ -83,11 +82,9 @@ def _possible(problem: Problem, moves: list[Move]) -> list[Move]:
     ]
 
 
-def _those_that_pay(problem: Problem, unlimited: Problem, plan: Plan) -> Plan:
+def _those_that_pay(problem: Problem, unlimited: Problem, plan: Plan, aim: Aim) -> Plan:
     """The plan without its sets of moves that gain nothing, and within the problem's limit on moves."""
-    objective = (
-        Anneal().surrogate(problem).objective(plan) if has_long_history(problem) else problem.objective
-    )
+    objective = aim.surrogate(problem).objective(plan) if aim.applies_to(problem) else problem.objective
     state = objective.state(plan)
     first = problem.units.contents(problem.start())
     paying: list[tuple[float, Array]] = []

@@ -16,6 +16,7 @@ from slotopt.framework.clock import now
 from slotopt.framework.incumbent import Incumbent
 from slotopt.framework.monitor import Monitor
 from slotopt.framework.pacing import Pacer
+from slotopt.framework.stated_costs import StatedCosts
 from slotopt.framework.threads import run_side_by_side, share_of_iterations
 from slotopt.operators.proposals import build_proposals
 from slotopt.operators.repair import repair, shuffled
@@ -40,7 +41,8 @@ class Search:
 
     Attributes:
         problem: The problem to solve.
-        objective: What to minimise: the problem's own objective, unless ``steer_by`` has set another.
+        objective: What to minimise. On a long history it is an estimate of the cost of later orders, and
+            otherwise the problem's own cost.
         rng: The generator for all random choices, so that a seed repeats the run.
         threads: How many threads the strategy may use.
         renew: Takes a plan and returns the objective fitted to it. None unless ``steer_by`` gave one.
@@ -66,6 +68,7 @@ class Search:
         self._allowance = allowance
         self._incumbent = incumbent
         self._start = incumbent.plan
+        self._stated_costs = StatedCosts(problem, monitor.notes)
         # Iterations and side work take different times, so each learns its own size of piece.
         self._iteration_pacer = Pacer(allowance, counted=True)
         self._side_work_pacer = Pacer(allowance, counted=False)
@@ -111,6 +114,11 @@ class Search:
     def seconds_left(self) -> float:
         """The seconds until this search must end. Infinite if only iterations are limited."""
         return self._allowance.seconds_left()
+
+    @property
+    def run_seconds(self) -> float:
+        """The search time since the whole run began."""
+        return self._monitor.seconds
 
     def count(self, iterations: int = 1) -> None:
         """Record that so many ``iterations`` are done. What an iteration is, the strategy decides."""
@@ -188,9 +196,7 @@ class Search:
         Returns:
             Whether the plan was better than the best so far.
         """
-        cost = self.objective.cost(plan) if cost is None else float(cost)
-        if math.isnan(cost) or cost == -math.inf:
-            raise ValueError(f"A plan cannot cost {cost}. Leave the cost out to have it worked out.")
+        cost = self._stated_costs.by_objective(self.objective, plan, cost)
         best_cost = self._incumbent.cost
         if not cost < best_cost - _ROUNDING * abs(best_cost):
             return False
@@ -202,6 +208,12 @@ class Search:
         """Make ``plan`` the best so far whatever it costs, as a fixed rule such as ABC does."""
         plan = checked_plan(plan, self.problem.size)
         self._incumbent.replace(plan, self.objective.cost(plan))
+        self._incumbent.is_delivered = True
+
+    @property
+    def has_delivered(self) -> bool:
+        """Whether the best plan came through ``deliver``."""
+        return self._incumbent.is_delivered
 
     # Notes
 
@@ -238,6 +250,7 @@ class Search:
         if start is not None:
             self._start = start
         self.deliver(self._start)
+        self._incumbent.is_delivered = False
 
     # Stages and threads
 

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from slotopt.framework.aim import Aim
 from slotopt.framework.allowance import Allowance
 from slotopt.framework.budget import Budget
 from slotopt.framework.incumbent import Incumbent
@@ -15,7 +16,8 @@ from slotopt.framework.monitor import Monitor
 from slotopt.framework.registry import make_strategy, name_of
 from slotopt.framework.result import Progress, Result
 from slotopt.framework.search import Search
-from slotopt.framework.strategy import Strategy
+from slotopt.framework.strategy import Strategy, aim_of
+from slotopt.framework.tidying.tidy import tidy_moves
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.moves.untangled import untangled
@@ -59,7 +61,8 @@ def solve(
 ) -> Result:
     """Run a strategy on a problem, check its best plan against the rules, and recompute the cost.
 
-    For example, ``solve(problem, "tabu", Budget(seconds=5)).plan``.
+    For example, ``solve(problem, "tabu", Budget(seconds=5)).plan``. Every search, built in or not, gets
+    the same objective and the same first plan, and has its idle moves taken back.
 
     Args:
         problem: The problem, as ``load_problem`` returns it.
@@ -91,8 +94,8 @@ def solve(
     method.check(problem)
     if "similarities" in method.needs:
         problem.similarity  # noqa: B018 - reading the history is set-up, not search
-    searched, of_previous = _to_search(problem)
-    if method.keeps_moves_untangled:
+    searched, of_previous = _to_search(problem, aim_of(method))
+    if method.is_search:
         searched = untangled(searched)
     start = searched.start()
     start_cost = searched.cost(start)
@@ -104,7 +107,7 @@ def solve(
     rng = np.random.default_rng(seed)
     search = Search(monitor, allowance, incumbent, searched, searched.objective, rng, threads)
     try:
-        method.run(search)
+        _run(method, name, search, monitor)
     except KeyboardInterrupt:
         if not monitor.stop.is_set():
             raise
@@ -117,9 +120,6 @@ def solve(
     plan = problem.units.in_slot_order(search.best)
     refuse_broken(problem, plan, name)
     cost = problem.cost(plan)
-    claimed_truly = math.isclose(search.best_cost, cost, rel_tol=1e-6, abs_tol=1e-9)
-    if search.objective is searched.objective and not claimed_truly:
-        details["claimed_cost"] = search.best_cost
     # The trace's last point may be stamped only now, after the search has ended.
     trace = [point._replace(seconds=min(point.seconds, seconds)) for point in monitor.trace(cost)]
     monitor.report(cost, finished=True)
@@ -140,13 +140,33 @@ def solve(
     )
 
 
-def _to_search(problem: Problem) -> tuple[Problem, dict[str, dict[str, int]]]:
+def _run(method: Strategy, name: str, search: Search, monitor: Monitor) -> None:
+    """Run a strategy. Every search gets the same aim and start before it, and the same tidying after it."""
+    aim = aim_of(method)
+    if method.is_search and aim.applies_to(search.problem):
+        aim.steer(search)
+    method.run(search)
+    if not math.isclose(search.best_cost, search.objective.cost(search.best), rel_tol=1e-6, abs_tol=1e-9):
+        search.note(claimed_cost=search.best_cost)
+    is_a_fixed_rule = not method.is_search or (search.has_delivered and not search.iterations)
+    if method.tidies_its_own_moves or is_a_fixed_rule:
+        return
+    if not (monitor.searched or search.running or search.cancelled):
+        search.note(short_budget=True)
+    if search.problem.today is not None:
+        refuse_broken(search.problem, search.best, name)  # tidying takes the rules for granted
+        tidy_moves(search)
+    if search.objective is not search.problem.objective:
+        search.note(measure=search.objective.name, measured=search.best_cost)
+
+
+def _to_search(problem: Problem, aim: Aim) -> tuple[Problem, dict[str, dict[str, int]]]:
     """The problem with any open moves of ``--previous`` made, and what the result should say of them."""
     if problem.previous is None:
         return problem, {}
     from slotopt.framework.open_moves import with_open_moves_kept
 
-    kept = with_open_moves_kept(problem, problem.previous)
+    kept = with_open_moves_kept(problem, problem.previous, aim)
     return kept.problem, {"previous": {"open": kept.open, "kept": kept.kept}}
 
 

@@ -1,14 +1,17 @@
 """What a strategy is: its parameters, what it needs, and ``run``."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, Literal
+from collections.abc import Callable
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
+from pydantic import PrivateAttr, model_serializer, model_validator
 
+from slotopt.framework.aim import Aim
 from slotopt.framework.search import Search
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.model.sizes import litres_of_units
-from slotopt.problems.parts.parameters import Parameterised
+from slotopt.problems.parts.parameters import Parameter, Parameterised
 from slotopt.problems.parts.parameters import param as param
 from slotopt.problems.problem import Problem
 
@@ -30,14 +33,38 @@ class Strategy(Parameterised, ABC):
     The parameters are the constructor's keyword arguments, and the command line and ``tune`` find them
     by themselves. The first paragraph of a subclass's docstring is its summary in ``slotopt strategies``.
 
+    A search also takes the settings of the run's aim, ``half_life``, ``shrinkage`` and ``model``, unless
+    it declares a parameter of its own by such a name.
+
     Attributes:
         needs: What a problem must have for this strategy: any of throughputs, similarities, sizes,
             orders and quadratic. ``check`` refuses a problem that lacks one.
+        is_search: Whether the run aims the strategy at later orders, and tidies its moves afterwards.
+            A fixed rule, such as ABC, sets it to False.
     """
 
     needs: ClassVar[tuple[Need, ...]] = ()
-    #: Whether the search goes by swaps from today's layout, and so can be kept from tangling its moves.
-    keeps_moves_untangled: ClassVar[bool] = False
+    is_search: ClassVar[bool] = True
+    #: Whether ``run`` calls ``tidy_moves`` itself, in order to judge the tidied plan.
+    tidies_its_own_moves: ClassVar[bool] = False
+
+    _undeclared_aim: dict[str, Any] = PrivateAttr(default_factory=dict)  # as it was given
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _take_the_aim(cls, values: Any, build: Callable[[Any], Self]) -> Self:
+        if not isinstance(values, dict):
+            return build(values)
+        names = {parameter.name for parameter in undeclared_aim(cls)} & values.keys()
+        strategy = build({name: value for name, value in values.items() if name not in names})
+        if names:
+            aim = Aim(**{name: values[name] for name in names})
+            strategy._undeclared_aim = aim.model_dump(include=names)
+        return strategy
+
+    @model_serializer(mode="wrap")
+    def _with_the_aim(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        return dump(self) | self._undeclared_aim
 
     @abstractmethod
     def run(self, search: Search) -> None:
@@ -68,3 +95,21 @@ class Strategy(Parameterised, ABC):
                     f"The {type(self).__name__.lower()} strategy needs {what}, which "
                     f"{problem.name} does not have. Give {source}, or choose another strategy."
                 )
+
+
+class AimingStrategy(Aim, Strategy):
+    """A search that lists the settings of the aim among its own parameters, as the built-in ones do."""
+
+
+def undeclared_aim(strategy: type[Strategy]) -> list[Parameter]:
+    """Return the settings of the aim that a strategy takes although it does not declare them."""
+    if not strategy.is_search:
+        return []
+    return [parameter for parameter in Aim.parameters() if parameter.name not in strategy.model_fields]
+
+
+def aim_of(strategy: Strategy) -> Aim:
+    """Return the aim that a search was given. What it was not given is at the default."""
+    if isinstance(strategy, AimingStrategy):
+        return Aim(half_life=strategy.half_life, shrinkage=strategy.shrinkage, model=strategy.model)
+    return Aim(**strategy._undeclared_aim)

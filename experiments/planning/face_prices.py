@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from slotopt.framework.strategies.aiming import has_long_history
+from slotopt.framework.aim import has_long_history
 from slotopt.problems.common.arrays import Array, group_by, spans, starts
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.moves.move import OFF_FLOOR, Move, sku_of

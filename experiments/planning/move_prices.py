@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from slotopt.framework.strategies.aiming import has_long_history
+from slotopt.framework.aim import has_long_history
 from slotopt.framework.strategies.anneal import Anneal
 from slotopt.operators.swaps import go_to
 from slotopt.problems.common.arrays import Array, Plan

@@ -12,6 +12,7 @@ class Abc(Strategy):
     """The busiest items in the best slots. With its defaults, it is the ABC that plans are judged against."""
 
     needs = ("throughputs",)
+    is_search = False
 
     order: Literal["best", "distance", "aisle", "path"] = param(
         "best", "Slots by distance, aisle by aisle, whichever of those walks less, or along the path."

@@ -9,8 +9,7 @@ import numpy as np
 
 from slotopt.framework.clock import now
 from slotopt.framework.search import Search
-from slotopt.framework.strategies.aiming import AimingStrategy
-from slotopt.framework.strategy import param
+from slotopt.framework.strategy import AimingStrategy, param
 from slotopt.operators.annealing import metropolis
 from slotopt.operators.blocks import LONGEST, block_moves
 from slotopt.operators.proposals import build_proposals
@@ -61,12 +60,10 @@ class _Schedule:
 class Anneal(AimingStrategy):
     """Simulated annealing, with temperatures fitted to the swaps on offer and to the budget."""
 
-    keeps_moves_untangled = True
-
     hot: float = param(0.5, "First temperature, over the mean uphill swap.", low=0.01, high=5, log=True)
     cold: float = param(0.03, "Last temperature, over the median uphill swap.", low=0.001, high=0.5, log=True)
 
-    def improve(self, search: Search) -> None:
+    def run(self, search: Search) -> None:
         """Run the whole schedule."""
         self.cool(search)
 

@@ -11,6 +11,7 @@ class Coi(Strategy):
     """Cube per order (Heskett 1963): the least space for each pick goes nearest."""
 
     needs = ("throughputs", "sizes")
+    is_search = False
 
     order: SlotOrder = param("distance", "Slots by distance, aisle by aisle, or along the path.")
 

@@ -19,6 +19,7 @@ class Exact(Strategy):
     """Proven optimal plans for small quadratic problems, on HiGHS. An iteration is a node."""
 
     needs = ("quadratic",)
+    is_search = False
 
     def check(self, problem: Problem) -> None:
         """Refuse a problem that is too large, or has a part that the model cannot express."""

@@ -5,9 +5,8 @@ from typing import Literal
 import numpy as np
 
 from slotopt.framework.search import Search
-from slotopt.framework.strategies.aiming import AimingStrategy
 from slotopt.framework.strategies.liu import Liu
-from slotopt.framework.strategy import param
+from slotopt.framework.strategy import AimingStrategy, param
 from slotopt.operators.crossovers import CROSSOVERS
 from slotopt.operators.mutations import MUTATIONS
 from slotopt.operators.pymoo_adapter import Evolution, PlanCrossover, PlanMutation
@@ -40,7 +39,7 @@ class Ga(AimingStrategy):
         if self.start == "current":
             problem.todays_layout("start=current")
 
-    def improve(self, search: Search) -> None:
+    def run(self, search: Search) -> None:
         """Breed plans until the budget of ``search`` is spent, and offer each generation's best."""
         first = search.start()
         if self.start == "liu":

@@ -3,9 +3,8 @@
 import math
 
 from slotopt.framework.search import Search
-from slotopt.framework.strategies.aiming import AimingStrategy
 from slotopt.framework.strategies.tabu_driver import TabuDriver
-from slotopt.framework.strategy import param
+from slotopt.framework.strategy import AimingStrategy, param
 from slotopt.operators.repair import kicked
 from slotopt.operators.tabu.walks import TabuSearch
 
@@ -27,7 +26,7 @@ class Ils(AimingStrategy):
         0.001, "Go on from plans this much worse than the best.", low=1e-5, high=0.05, log=True
     )
 
-    def improve(self, search: Search) -> None:
+    def run(self, search: Search) -> None:
         """Kick and improve a plan on each thread, until the budget of ``search`` is spent."""
         path = search.problem.floor.along_path
         tabu = TabuSearch(search.objective, search.start(), path, self.tenure)

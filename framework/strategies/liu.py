@@ -18,6 +18,7 @@ class Liu(Strategy):
     """Liu's three phases: ranking, clustering and interchanging."""
 
     needs = ("throughputs", "similarities")
+    is_search = False
 
     ranking: SlotOrder = param("distance", "Slots by distance, aisle by aisle, or along the path.")
     exchange_neighbours: bool = param(False, "Also try exchanging two neighbours, as Table 4 does.")

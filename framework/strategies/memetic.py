@@ -3,10 +3,9 @@
 import math
 
 from slotopt.framework.search import Search
-from slotopt.framework.strategies.aiming import AimingStrategy
 from slotopt.framework.strategies.ga import CrossoverName
 from slotopt.framework.strategies.tabu_driver import TabuDriver
-from slotopt.framework.strategy import param
+from slotopt.framework.strategy import AimingStrategy, param
 from slotopt.operators.crossovers import CROSSOVERS
 from slotopt.operators.mutations import swap
 from slotopt.operators.pymoo_adapter import Evolution, PlanCrossover, PlanMutation
@@ -32,7 +31,7 @@ class Memetic(AimingStrategy):
     crossover: CrossoverName = param("cohesive", "How two plans make a child.")
     diversity: float = param(0.5, "Share of slots in which survivors first differ.", low=0, high=1)
 
-    def improve(self, search: Search) -> None:
+    def run(self, search: Search) -> None:
         """Evolve a population on each thread, until the budget of ``search`` is spent."""
         path = search.problem.floor.along_path
         tabu = TabuSearch(search.objective, search.start(), path, self.tenure)

@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import PrivateAttr
 
 from slotopt.framework.search import Search
-from slotopt.framework.strategies.aiming import AimingStrategy
 from slotopt.framework.strategies.anneal import Anneal
-from slotopt.framework.strategies.idle_moves import keep_what_need_not_move
+from slotopt.framework.strategy import Strategy
+from slotopt.framework.tidying.idle_moves import keep_what_need_not_move
 from slotopt.operators.crossovers import cycle
 from slotopt.operators.mutations import homeward
 from slotopt.operators.pymoo_adapter import Evolution, PlanCrossover, PlanMutation
@@ -20,7 +20,7 @@ _THEIR_SHARE = 0.85  # of the budget
 _POPULATION = 32
 
 
-class Front(AimingStrategy):
+class Front(Strategy):
     """After ``solve``, ``plans`` holds the front, by rising number of moves."""
 
     points: int
@@ -31,7 +31,7 @@ class Front(AimingStrategy):
         """The front that the last search found."""
         return self._plans
 
-    def improve(self, search: Search) -> None:
+    def run(self, search: Search) -> None:
         """Anneal under rising limits on moves, and then recombine those plans."""
         seeds = self._limited_searches(search.stage(_THEIR_SHARE))
         search.announce("NSGA-II")
@@ -62,7 +62,7 @@ class Front(AimingStrategy):
             search.announce(f"at most {limit:,} moves")
             stage = search.stage(1 / (len(limits) - number), search.problem)
             stage.steer_by(replace(objective, rules=objective.rules.but(max_moves=limit)), seeds[-1])
-            Anneal().improve(stage)
+            Anneal().run(stage)
             keep_what_need_not_move(stage)
             search.offer(stage.best)
             seeds.append(stage.best)

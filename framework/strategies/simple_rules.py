@@ -1,9 +1,9 @@
 """The simple rules that ``auto`` checks every plan against. It never delivers one that they beat."""
 
 from slotopt.framework.search import Search
-from slotopt.framework.strategies.idle_moves import keep_what_need_not_move
 from slotopt.framework.strategies.ranking import within_rules
 from slotopt.framework.strategy import Strategy
+from slotopt.framework.tidying.idle_moves import keep_what_need_not_move
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.demand.forecast import forecast_shares
 from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, abc_plan, best_ranked_plan, recent_ratio
@@ -63,6 +63,8 @@ def deliver_rule(search: Search, rule: str, plan: Plan) -> None:
 
 class Fallback(Strategy):
     """What ``auto`` delivers in place of a searched plan: a simple rule's, or today's layout."""
+
+    is_search = False
 
     name: str
 

@@ -1,9 +1,8 @@
 """The tabu strategy: one long tabu search on each thread."""
 
 from slotopt.framework.search import Search
-from slotopt.framework.strategies.aiming import AimingStrategy
 from slotopt.framework.strategies.tabu_driver import TabuDriver
-from slotopt.framework.strategy import param
+from slotopt.framework.strategy import AimingStrategy, param
 from slotopt.operators.tabu.walks import TabuSearch
 
 _LONGEST_WALK = 1 << 30  # the kernel keeps its bans in 32 bits
@@ -24,7 +23,7 @@ class Tabu(AimingStrategy):
         200, "Swaps drawn for each step of a large problem.", low=10, high=5_000, log=True, tune=False
     )
 
-    def improve(self, search: Search) -> None:
+    def run(self, search: Search) -> None:
         """Walk from the first plan on each thread, until the budget of ``search`` is spent."""
         path = search.problem.floor.along_path
         tabu = TabuSearch(

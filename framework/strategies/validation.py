@@ -6,10 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from slotopt.framework.clock import now
+from slotopt.framework.aim import Aim
 from slotopt.framework.search import Search
 from slotopt.framework.strategies.anneal import Anneal
-from slotopt.framework.strategies.idle_moves import keep_what_need_not_move
 from slotopt.framework.strategies.simple_rules import (
     ABC,
     ABC_FORECAST,
@@ -21,7 +20,7 @@ from slotopt.framework.strategies.simple_rules import (
     deliver_rule,
     rule_plan,
 )
-from slotopt.framework.strategies.unpaid_moves import take_back_what_does_not_pay
+from slotopt.framework.tidying.tidy import tidy_moves
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.objectives.picking import picking_work
 from slotopt.problems.preparation.other_terms import OtherTerms
@@ -34,12 +33,11 @@ _POLISH_SHARE = 0.25
 _CLEARLY = 0.995  # a choice must beat the default by this factor, as short trials are noisy
 FEWEST_SWEEPS = 20  # iterations a face, below which a search has hardly begun
 _JUDGED_TOURS = 5_000
-_SHOWN = {"half_life", "shrinkage", "model"}
 
 
 @dataclass
 class _Trial:
-    method: Anneal
+    aim: Aim
     plan: Plan
     cost: float = math.inf
     path: list[tuple[float, float]] = field(default_factory=list)  # cost, share of the cooling
@@ -50,16 +48,17 @@ class _Trial:
         return share if cost < _CLEARLY * self.cost else 1.0
 
 
-def _candidates(problem: Problem) -> list[Anneal]:
-    """The default first."""
+def _candidates(problem: Problem, asked: Aim) -> list[Aim]:
+    """The run's own aim first, and then others. A setting that was stated is the same in all."""
     several_blocks = len(problem.floor.geometry.cross_y) > 2
     unusual = several_blocks or not problem.router.follows_aisles
-    return [
-        Anneal(),
-        Anneal(half_life=1, shrinkage=0.2),
-        Anneal(half_life=0.3, shrinkage=0.5),
-        Anneal(model="pairs") if unusual and problem.floor.has_aisles else Anneal(half_life=0.08),
+    usual = [
+        Aim(),
+        Aim(half_life=1, shrinkage=0.2),
+        Aim(half_life=0.3, shrinkage=0.5),
+        Aim(model="pairs") if unusual and problem.floor.has_aisles else Aim(half_life=0.08),
     ]
+    return list(dict.fromkeys(aim.model_copy(update=asked.stated()) for aim in usual))
 
 
 def _try(search: Search, trials: list[_Trial], training: Problem, judge: Problem) -> None:
@@ -72,16 +71,15 @@ def _try(search: Search, trials: list[_Trial], training: Problem, judge: Problem
                 trial.path.append((judge.cost(plan), share))
 
         stage = search.stage(1 / (len(trials) - number), training)
-        trial.method.aim(stage)
-        trial.method.cool(stage, watch=watch)
+        trial.aim.steer(stage)
+        Anneal().cool(stage, watch=watch)
         trial.plan, trial.cost = stage.best, judge.cost(stage.best)
 
 
-def _polish(search: Search, method: Anneal, plan: Plan) -> Plan:
+def _polish(search: Search, aim: Aim, plan: Plan) -> Plan:
     """A cool search on exact tour lengths, which the sketch only approximates."""
-    exact = method.model_copy(update={"model": "tours", "hot": 0.03})
-    exact.aim(search, plan)
-    exact.improve(search)
+    aim.model_copy(update={"model": "tours"}).steer(search, plan)
+    Anneal(hot=0.03).run(search)
     return search.best
 
 
@@ -124,32 +122,32 @@ def _beyond_chance(judge: Problem, plan: Plan, other: Plan) -> bool:
 
 
 def _deliver(search: Search, rule: str, by_rule: Plan, handicap: float) -> None:
-    if search.problem.today is not None:
-        keep_what_need_not_move(search)
+    tidy_moves(search)
     search.note(measure=search.objective.name, measured=search.best_cost)
     check_against_rule(search, rule, by_rule, handicap)
     check_against_today(search)
 
 
-def search_with_validation(search: Search, share: float) -> None:
-    """Choose settings on the latest ``share`` of the orders, plan from all, and check against the rules."""
-    problem, began = search.problem, now()
+def search_with_validation(search: Search, aim: Aim, share: float) -> None:
+    """Choose settings on the latest ``share`` of the orders, plan from all, and check against the rules.
+
+    The run has steered ``search`` by its ``aim`` already, and that is all that has taken time so far.
+    """
+    problem = search.problem
     search.note(delivered=SEARCH)
-    default = _candidates(problem)[0]
-    default.aim(search)
     if problem.pays_for_moves:
-        _search_for_moves_that_pay(search, default)
+        _search_for_moves_that_pay(search)
         return
     if problem.forecast is not None:  # past orders are no test of a plan for other demand
         by_rule = rule_plan(search, ABC)
         search.note(method="anneal")
-        default.improve(search)
+        Anneal().run(search)
         _deliver(search, ABC, by_rule, handicap=1.0)
         return
     earlier, later = problem.history().split(share)
     later = later.take(slice(None, None, 1 + len(later) // _JUDGED_TOURS))
     later = later.seen_in(earlier, len(problem.items))
-    trials = _affordable_trials(search, now() - began)
+    trials = _affordable_trials(search, search.run_seconds)
     if trials < 4:
         search.note(short_budget=True)
 
@@ -157,23 +155,22 @@ def search_with_validation(search: Search, share: float) -> None:
     if len(later):
         training, judge = problem.with_orders(earlier), problem.with_orders(later)
         if trials:
-            _search_with_trials(search, training, judge, trials)
+            _search_with_trials(search, training, judge, aim, trials)
             return
         # A second forecast takes too long. Where recent orders beat plain ABC, the forecast is worth having.
         drifts = _best_rule(search, training, judge, [ABC, ABC_RECENT])[0] == ABC_RECENT
         rule = ABC_FORECAST if drifts else ABC
     by_rule = rule_plan(search, rule)
     search.note(method="anneal, not validated")
-    default.improve(search)
+    Anneal().run(search)
     _deliver(search, rule, by_rule, _handicap(problem))
 
 
-def _search_for_moves_that_pay(search: Search, method: Anneal) -> None:
+def _search_for_moves_that_pay(search: Search) -> None:
     """Trials on past orders would mislead: today's layout may know them, and then no move seems to pay."""
     search.note(method="anneal")
-    method.improve(search)
-    keep_what_need_not_move(search)
-    take_back_what_does_not_pay(search)
+    Anneal().run(search)
+    tidy_moves(search)
     if not search.cancelled and search.iterations < FEWEST_SWEEPS * search.problem.units.filled:
         search.note(short_budget=True)
     contents = search.problem.units.contents
@@ -182,19 +179,20 @@ def _search_for_moves_that_pay(search: Search, method: Anneal) -> None:
     search.note(measure=search.objective.name, measured=search.best_cost)
 
 
-def _search_with_trials(search: Search, training: Problem, judge: Problem, count: int) -> None:
+def _search_with_trials(search: Search, training: Problem, judge: Problem, aim: Aim, count: int) -> None:
     search.announce("validating")
     rule, rule_trial, rule_cost = _best_rule(search, training, judge, [ABC, ABC_RECENT, ABC_FORECAST])
     by_rule = rule_plan(search, rule)
-    trials = [_Trial(method, search.start()) for method in _candidates(search.problem)[:count]]
+    trials = [_Trial(each, search.start()) for each in _candidates(search.problem, aim)[:count]]
     threads = min(search.threads, len(trials))
     jobs = [partial(_try, trials=trials[k::threads], training=training, judge=judge) for k in range(threads)]
     search.stage(_TRIAL_SHARE).each(jobs, shared=False)
     best = min(trials, key=lambda trial: trial.cost / (1 if trial is trials[0] else _CLEARLY))
     polished_plan = best.plan
     # Under a routing in Python, one swap on exact tours can take as long as the whole stage.
-    if count > 1 and not search.cancelled and not search.problem.router.is_python:
-        polished_plan = _polish(search.stage(_POLISH_TRIAL_SHARE, training), best.method, best.plan)
+    may_polish = aim.model == "auto" and not search.problem.router.is_python
+    if count > 1 and may_polish and not search.cancelled:
+        polished_plan = _polish(search.stage(_POLISH_TRIAL_SHARE, training), best.aim, best.plan)
     polished = judge.cost(polished_plan)
     if search.cancelled:
         search.note(method="anneal, interrupted while validating")
@@ -207,8 +205,8 @@ def _search_with_trials(search: Search, training: Problem, judge: Problem, count
     search.note(
         validation={
             "orders": len(judge.history()),
-            "trials": [{**t.method.model_dump(include=_SHOWN), "cost": t.cost} for t in finished],
-            "chosen": best.method.model_dump(include=_SHOWN),
+            "trials": [{**t.aim.model_dump(), "cost": t.cost} for t in finished],
+            "chosen": best.aim.model_dump(),
             "stopping_point": best.stopping_point,
             "polished_cost": polished,
             "simple_rule_cost": rule_cost,
@@ -225,8 +223,8 @@ def _search_with_trials(search: Search, training: Problem, judge: Problem, count
     is_proven = _beyond_chance(judge, polished_plan if polish else best.plan, rule_trial)
     search.note(method="anneal, then exact tours" if polish else "anneal")
     if best is not trials[0]:
-        best.method.aim(search)
-    best.method.cool(search.stage(1 - _POLISH_SHARE if polish else 1), until=best.stopping_point)
+        best.aim.steer(search)
+    Anneal().cool(search.stage(1 - _POLISH_SHARE if polish else 1), until=best.stopping_point)
     if polish and search.running:
-        _polish(search, best.method, search.best)
+        _polish(search, best.aim, search.best)
     _deliver(search, rule, by_rule, _CLEARLY if is_proven else _handicap(search.problem))

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import slotopt
 from slotopt.experiments.planning.moves import move_groups
 from slotopt.experiments.planning.payback import MoveCount
-from slotopt.framework.strategies.rematching import rematched
+from slotopt.framework.tidying.rematching import rematched
 from slotopt.operators.repair import kicked, shuffled
 from slotopt.problems.moves.short_cycles import short_cycles
 from slotopt.problems.objectives.picking import Placement

@@ -19,7 +19,7 @@ THRESHOLDS = {
         "framework.strategies.auto.WHOLE_NEIGHBOURHOOD_UP_TO",
     ),
     "long history": (
-        "framework.strategies.aiming.ENOUGH_ORDERS",
+        "framework.aim.ENOUGH_ORDERS",
         "problems.preparation.splitting.ENOUGH_ORDERS",
     ),
     "no distance table": ("problems.floors.geometry._TABULATE_UP_TO",),

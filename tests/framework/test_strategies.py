@@ -48,7 +48,7 @@ def test_searches_find_what_brute_force_finds(optima, name, iterations):
 
 
 def test_exact_proves_the_optimum_even_from_a_poor_start(optima, monkeypatch):
-    monkeypatch.setattr("slotopt.framework.strategies.tabu.Tabu.improve", lambda *_: None)
+    monkeypatch.setattr("slotopt.framework.strategies.tabu.Tabu.run", lambda *_: None)
     for problem, optimum in optima[:-1]:
         result = solve(problem, "exact", Budget(iterations=10**6))
         assert result.details["optimal"]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from slotopt.framework.search import Search
-from slotopt.framework.strategies.short_cycles import shorten_cycles
+from slotopt.framework.tidying.short_cycles import shorten_cycles
 from slotopt.operators.swaps import undo_idle_moves
 from slotopt.operators.whole_items import item_moves, undo_idle_item_moves
 from slotopt.problems.common.arrays import Array, group_by

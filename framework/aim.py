@@ -1,14 +1,11 @@
-"""The base of the strategies that search: under ``route`` and ``hours`` they aim at later orders."""
+"""A run's aim: what its search minimises, and where it starts. On a long history, that is later orders."""
 
-from abc import abstractmethod
 from typing import TYPE_CHECKING, Literal
 
 from slotopt.framework.clock import off_the_clock
 from slotopt.framework.search import Search
-from slotopt.framework.strategies.idle_moves import keep_what_need_not_move
-from slotopt.framework.strategies.unpaid_moves import take_back_what_does_not_pay
-from slotopt.framework.strategy import Strategy, param
 from slotopt.problems.common.arrays import Plan
+from slotopt.problems.parts.parameters import Parameterised, param
 from slotopt.problems.preparation.ranked import ENOUGH_ORDERS
 from slotopt.problems.problem import Problem
 
@@ -31,8 +28,8 @@ def has_long_history(problem: Problem) -> bool:
     return len(problem.history()) + problem.held_out_orders >= ENOUGH_ORDERS
 
 
-class AimingStrategy(Strategy):
-    """A strategy that minimises a surrogate of later orders where the history is long enough."""
+class Aim(Parameterised):
+    """The settings by which a run aims at later orders. Every search takes them as parameters."""
 
     half_life: float = param(
         0.2, "Route: share of the history in which weights halve; 0 is never.", low=0, high=5, tune=False
@@ -44,32 +41,19 @@ class AimingStrategy(Strategy):
         "auto", "Route: what stands for the tours; 'cost' is the plain cost.", tune=False
     )
 
-    @abstractmethod
-    def improve(self, search: Search) -> None:
-        """Minimise ``search.objective``, starting from ``search.start()``."""
+    def stated(self) -> dict[str, float | str]:
+        """The settings that are not at their defaults, by name."""
+        values = {parameter.name: getattr(self, parameter.name) for parameter in Aim.parameters()}
+        return {name: value for name, value in values.items() if value != Aim.model_fields[name].default}
 
-    def run(self, search: Search) -> None:
-        """Aim if that applies, ``improve``, and take back the moves that gain nothing."""
-        problem = search.problem
-        is_asked = self.model != "auto" or bool({"half_life", "shrinkage"} & self.changed())
-        can_aim = problem.walks_tours and self.model != "cost"
-        if can_aim and (is_asked or has_long_history(problem)):
-            self.aim(search)
-        self.improve(search)
-        note_if_no_step(search)
-        if problem.today is not None:
-            keep_what_need_not_move(search)
-        if problem.pays_for_moves:
-            take_back_what_does_not_pay(search)
-        if search.objective is not problem.objective:
-            search.note(measure=search.objective.name, measured=search.best_cost)
-
-    def changed(self) -> set[str]:
-        """The names of the parameters that are not at their defaults."""
-        return {p.name for p in self.parameters() if getattr(self, p.name) != p.default}
+    def applies_to(self, problem: Problem) -> bool:
+        """Whether a search of ``problem`` minimises a surrogate, and not the problem's own cost."""
+        if not problem.walks_tours or self.model == "cost":
+            return False
+        return bool(self.stated()) or has_long_history(problem)
 
     def surrogate(self, problem: Problem) -> "Surrogate":
-        """The stand-in for a problem's cost on later orders, under this strategy's parameters."""
+        """The stand-in for a problem's cost on later orders, under these settings."""
         with off_the_clock():
             from slotopt.problems.surrogate.surrogate import Model, Surrogate
 
@@ -79,10 +63,10 @@ class AimingStrategy(Strategy):
         values = {"half_life": self.half_life, "shrinkage": self.shrinkage}
         suited = _FOR_A_STATED_FORECAST if problem.forecast is not None else {}
         suited = _FOR_PAID_MOVES if problem.pays_for_moves else suited
-        values |= {name: value for name, value in suited.items() if name not in self.changed()}
+        values |= {name: value for name, value in suited.items() if name not in self.stated()}
         return Surrogate(problem, values["half_life"], values["shrinkage"], model)
 
-    def aim(self, search: Search, start: Plan | None = None) -> None:
+    def steer(self, search: Search, start: Plan | None = None) -> None:
         """Steer by the surrogate, from ``start``, or else from today's layout or ABC on the forecast."""
         problem = search.problem
         surrogate = self.surrogate(problem)
@@ -91,9 +75,3 @@ class AimingStrategy(Strategy):
             is_usable = has_no_layout and not problem.breaches(surrogate.ranked)
             start = surrogate.ranked if is_usable else problem.start()
         search.steer_by(surrogate.objective(start), start, renew=surrogate.objective)
-
-
-def note_if_no_step(search: Search) -> None:
-    """Say in the result that the budget ran out before the search could begin."""
-    if not search.iterations and not search.cancelled:
-        search.note(short_budget=True)

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from slotopt.framework.strategies.rematching import rematched
+from slotopt.framework.tidying.rematching import rematched
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.moves.move import MOST_TEMPORARY, JobSize, Move, chains_and_cycles, is_cycle

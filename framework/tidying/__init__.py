@@ -1,0 +1,1 @@
+"""What the run does after every search: it takes back idle moves, and shortens the cycles of the rest."""
