@@ -28,6 +28,7 @@ class Allowance:
         self.deadline = deadline
         self.iterations = 0
         self.patience = monitor.budget.stagnation if counted else None
+        self.counts_for_the_run: bool = counted and (parent is None or parent.counts_for_the_run)
         self._monitor = monitor
         self._most_iterations = most_iterations
         self._parent = parent

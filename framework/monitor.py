@@ -7,12 +7,14 @@ from collections.abc import Callable
 from slotopt.framework.budget import Budget
 from slotopt.framework.clock import now
 from slotopt.framework.notes import Notes
-from slotopt.framework.result import Improvement, Progress
+from slotopt.framework.result import Progress
+from slotopt.framework.trace import Moment, Trace
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.problem import Problem
 
 _REPORT_EVERY = 0.1  # seconds
 _TRACING_SHARE = 0.02  # of the time may go to pricing plans for the trace
+_HALF_A_HUNDREDTH = 0.005
 _NEARLY_ALL = 0.95  # a search that has used this share of its time was stopped by it
 
 
@@ -44,8 +46,9 @@ class Monitor:
         self.iterations = 0
         self.stage = "searching"
         self.notes = Notes()
+        self.trace = Trace()
         self._on_progress = on_progress
-        self._trace: list[Improvement] = []
+        self._latest_cost = math.inf
         self._next_report = -math.inf
         self._next_trace = -math.inf
 
@@ -54,15 +57,25 @@ class Monitor:
         """The search time since the run began, without the time spent compiling."""
         return now() - self.started
 
+    @property
+    def moment(self) -> Moment:
+        """How far the run has got."""
+        return Moment(self.seconds, self.iterations)
+
+    @property
+    def highest_on_target(self) -> float:
+        """No higher cost meets the target."""
+        return -math.inf if self.budget.target is None else self.budget.target + _HALF_A_HUNDREDTH
+
     def cancelled(self) -> bool:
         """Return whether the run must end early: on request, at its target cost, or after an error."""
         return self.stop.is_set() or self.ended_by is not None
 
-    def improved(self, plan: Plan, cost: float | None) -> None:
+    def improved(self, plan: Plan, cost: float | None, found_at: Moment | None = None) -> None:
         """Add a better plan to the trace, and end the run if it meets the target.
 
         ``cost`` is None for a search by another objective. Its plans are then priced only now and then,
-        unless there is a target to check.
+        unless there is a target to check. ``found_at`` is when the plan was found, if that was before now.
         """
         target = self.budget.target
         if cost is None:
@@ -71,7 +84,8 @@ class Monitor:
                 return
             cost = self.problem.cost(plan)
             self._next_trace = before + (now() - before) / _TRACING_SHARE
-        self._trace.append(Improvement(self.seconds, self.iterations, cost))
+        self.trace.add(found_at or self.moment, cost)
+        self._latest_cost = cost
         # A target is usually a cost as it was printed, to two decimals.
         if target is not None and min(cost, round(cost, 2)) <= target:
             self.ended_by = "target"
@@ -87,7 +101,7 @@ class Monitor:
             self.note_work()
         if self._on_progress and now() >= self._next_report:
             self._next_report = now() + _REPORT_EVERY
-            self.report(self._trace[-1].cost)
+            self.report(self._latest_cost)
 
     def report(self, cost: float, finished: bool = False) -> None:
         """Tell ``on_progress`` the best ``cost`` so far. A ``finished`` run has spent all its budget."""
@@ -100,16 +114,6 @@ class Monitor:
         if self.budget.iterations:
             fraction = max(fraction, self.iterations / self.budget.iterations)
         self._on_progress(Progress(min(fraction, 1.0), seconds, self.iterations, cost, self.stage))
-
-    def trace(self, final_cost: float) -> list[Improvement]:
-        """Return the improvements, with falling costs that end at the delivered plan's."""
-        falling: list[Improvement] = []
-        for point in self._trace:
-            if math.isclose(point.cost, final_cost, rel_tol=1e-9):
-                return [*falling, point._replace(cost=final_cost)]
-            if point.cost > final_cost and (not falling or point.cost < falling[-1].cost):
-                falling.append(point)
-        return [*falling, Improvement(self.seconds, self.iterations, final_cost)]
 
     def stopped_by(self) -> str:
         """Return why the run ended, as ``Result.stopped_by`` words it."""

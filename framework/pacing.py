@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 from slotopt.framework.allowance import Allowance
 from slotopt.framework.clock import now
@@ -9,6 +10,13 @@ from slotopt.framework.clock import now
 _PIECE_SECONDS = 0.01
 _MOST_GROWTH = 8  # from one piece to the next, since a short piece is timed poorly
 _CLOCK_RESOLUTION = 1e-7  # seconds
+
+
+class Piece(NamedTuple):
+    """What one call of a loop did."""
+
+    made: int  # which may be less than it was asked for
+    is_last: bool = False  # whether the loop wants no further call
 
 
 class Pacer:
@@ -24,7 +32,7 @@ class Pacer:
         self._allowance = allowance
         self._counted = counted
 
-    def advance(self, run: Callable[[int], object], steps: float, parts: int) -> int:
+    def advance(self, run: Callable[[int], Piece], steps: float, parts: int) -> int:
         """Call ``run(k)`` until it has done ``steps`` of so many ``parts`` each, or the budget ends.
 
         Returns the number of whole steps done.
@@ -36,12 +44,13 @@ class Pacer:
         done = 0
         while done < total and not allowance.halted():
             planned = self.piece_size
-            piece = math.ceil(min(planned, total - done))
             began = now()
-            run(piece)
+            piece, is_last = run(math.ceil(min(planned, total - done)))
             finished_steps = (done + piece) // parts - done // parts
             allowance.count(finished_steps if self._counted else 0)
             done += piece
+            if is_last:
+                break
 
             # Pieces shrink as the deadline nears, so that the last one does not run far past it.
             wanted_seconds = min(_PIECE_SECONDS, allowance.seconds_left() / 2)

@@ -1,7 +1,7 @@
 """What a strategy is handed: the problem, a budget to spend, and a place for its plans.
 
 ``Search`` is a facade. The budget is kept in allowance.py and pacing.py, the best plan in incumbent.py,
-and the notes in notes.py. Threads are run by threads.py.
+the trace in tracer.py and the notes in notes.py. Threads are run by threads.py.
 """
 
 import math
@@ -15,9 +15,10 @@ from slotopt.framework.allowance import Allowance
 from slotopt.framework.clock import now
 from slotopt.framework.incumbent import Incumbent
 from slotopt.framework.monitor import Monitor
-from slotopt.framework.pacing import Pacer
+from slotopt.framework.pacing import Pacer, Piece
 from slotopt.framework.stated_costs import StatedCosts
 from slotopt.framework.threads import run_side_by_side, share_of_iterations
+from slotopt.framework.tracer import LoggingLoop, Tracer
 from slotopt.operators.proposals import build_proposals
 from slotopt.operators.repair import repair, shuffled
 from slotopt.operators.swaps import Swaps
@@ -68,6 +69,7 @@ class Search:
         self._allowance = allowance
         self._incumbent = incumbent
         self._start = incumbent.plan
+        self._tracer = Tracer(monitor, allowance, incumbent)
         self._stated_costs = StatedCosts(problem, monitor.notes)
         # Iterations and side work take different times, so each learns its own size of piece.
         self._iteration_pacer = Pacer(allowance, counted=True)
@@ -138,8 +140,28 @@ class Search:
         Returns:
             The number of whole steps made.
         """
+
+        def run_piece(size: int) -> Piece:
+            run(size)
+            return Piece(size)
+
         pacer = self._iteration_pacer if counted else self._side_work_pacer
-        return pacer.advance(run, steps, parts)
+        return pacer.advance(run_piece, steps, parts)
+
+    def advance_logging(self, loop: LoggingLoop, steps: float, parts: int = 1) -> int:
+        """As ``advance``, for a loop that logs its improvements. It returns early at the run's target.
+
+        The next plan that is offered must be the loop's best, and is traced at the step that found it.
+        """
+        has_true_costs = self.objective is self._monitor.problem.objective
+        return self._iteration_pacer.advance(
+            self._tracer.pieces_of(loop, parts, has_true_costs), steps, parts
+        )
+
+    @property
+    def is_at_target(self) -> bool:
+        """Whether a logging loop has met the run's target, so that its best plan should be offered now."""
+        return self._tracer.is_at_target
 
     @property
     def piece(self) -> int:
@@ -197,10 +219,11 @@ class Search:
             Whether the plan was better than the best so far.
         """
         cost = self._stated_costs.by_objective(self.objective, plan, cost)
+        found_at = self._tracer.take_latest()
         best_cost = self._incumbent.cost
         if not cost < best_cost - _ROUNDING * abs(best_cost):
             return False
-        self._incumbent.keep_if_better(checked_plan(plan, self.problem.size), cost)
+        self._incumbent.keep_if_better(checked_plan(plan, self.problem.size), cost, found_at)
         self._monitor.note_work()
         return True
 

@@ -111,7 +111,7 @@ def solve(
     except KeyboardInterrupt:
         if not monitor.stop.is_set():
             raise
-    seconds = monitor.seconds
+    end = monitor.moment
     stopped_by = monitor.stopped_by()
     details = monitor.notes.details | of_previous
     if stopped_by == "interrupt" and not monitor.searched:
@@ -120,8 +120,6 @@ def solve(
     plan = problem.units.in_slot_order(search.best)
     refuse_broken(problem, plan, name)
     cost = problem.cost(plan)
-    # The trace's last point may be stamped only now, after the search has ended.
-    trace = [point._replace(seconds=min(point.seconds, seconds)) for point in monitor.trace(cost)]
     monitor.report(cost, finished=True)
     return Result(
         plan=plan,
@@ -132,10 +130,10 @@ def solve(
         seed=seed,
         threads=threads,
         iterations=monitor.iterations,
-        search_seconds=seconds,
-        setup_seconds=max(time.perf_counter() - called - seconds, 0.0),
+        search_seconds=end.seconds,
+        setup_seconds=max(time.perf_counter() - called - end.seconds, 0.0),
         stopped_by=stopped_by,
-        trace=trace,
+        trace=monitor.trace.ending_at(cost, end),
         details=details,
     )
 

@@ -2,6 +2,8 @@
 
 from math import log
 
+from slotopt.operators.best_plan import BestPlan, keep_if_best, note_any_change, note_swap
+from slotopt.operators.improvements import ImprovementLog, log_cost
 from slotopt.operators.proposals import Proposals, propose
 from slotopt.operators.screening import Screen, screened_delta
 from slotopt.problems.common.arrays import Array
@@ -35,33 +37,28 @@ def try_swap(
     return True
 
 
-@inline
-def keep_if_best(state: State, best: tuple[Array, Array]) -> None:
-    """Bring a plan and its cost up to date, unless that plan is empty."""
-    best_plan, best_cost = best
-    if len(best_plan) and state.cost[0] < best_cost[0]:
-        best_cost[0] = state.cost[0]
-        for unit in range(len(best_plan)):
-            best_plan[unit] = state.plan[unit]
-
-
 @kernel
 def metropolis(
     state: State,
     proposals: Proposals,
     stream: Array,
     heat: tuple[float, float],
-    best: tuple[Array, Array],
+    best: BestPlan,
     tally: Array,
+    improvements: ImprovementLog,
     steps: int,
-) -> None:
-    """Try so many ``steps``. ``heat`` is the temperature and a price on each move from today's layout.
+) -> int:
+    """Try so many ``steps``, and return how many were tried: fewer only if ``improvements`` says so.
 
-    ``best`` is a plan and its cost, kept current unless the plan is empty.
-    ``tally`` counts the swaps that were priced.
+    ``heat`` is the temperature and a price on each move from today's layout. ``tally`` counts the swaps
+    that were priced.
     """
     screen = proposals.screen
-    for _ in range(steps):
+    note_any_change(best)  # the caller may have changed the plan
+    for step in range(1, steps + 1):
         u, v = propose(state, proposals, stream)
         if try_swap(state, screen, stream, heat, tally, u, v):
-            keep_if_best(state, best)
+            note_swap(best, u, v)
+            if keep_if_best(state, best) and log_cost(improvements, step, state.cost[0]):
+                return step
+    return steps

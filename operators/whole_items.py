@@ -9,8 +9,10 @@ from math import log
 
 import numpy as np
 
-from slotopt.operators.annealing import keep_if_best, try_swap
+from slotopt.operators.annealing import try_swap
+from slotopt.operators.best_plan import BestPlan, keep_if_best, note_any_change, note_swap
 from slotopt.operators.blocks import block_moves
+from slotopt.operators.improvements import ImprovementLog, log_cost
 from slotopt.operators.proposals import Proposals, propose
 from slotopt.problems.common.arrays import Array, group_by
 from slotopt.problems.jit.compiled import inline, inner, kernel
@@ -267,18 +269,24 @@ def metropolis_with_items(
     proposals: Proposals,
     stream: Array,
     heat: tuple[float, float],
-    best: tuple[Array, Array],
+    best: BestPlan,
     tally: Array,
+    improvements: ImprovementLog,
     steps: int,
-) -> None:
+) -> int:
     """``metropolis``, in which a swap that would tear an item may become a move of the whole item."""
-    for _ in range(steps):
+    note_any_change(best)  # the caller may have changed the plan
+    for step in range(1, steps + 1):
         u, v = propose(state, proposals, stream)
         if not tears(moves.runs, state.plan, u, v):
-            try_swap(state, proposals.screen, stream, heat, tally, u, v)
+            if try_swap(state, proposals.screen, stream, heat, tally, u, v):
+                note_swap(best, u, v)
         elif uniform(stream) < _WHOLE_SHARE:
             _try_whole_item(state, moves, stream, heat, tally, u, v)
-        keep_if_best(state, best)
+            note_any_change(best)
+        if keep_if_best(state, best) and log_cost(improvements, step, state.cost[0]):
+            return step
+    return steps
 
 
 @kernel

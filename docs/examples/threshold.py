@@ -18,10 +18,10 @@ class Threshold(Strategy):
         typical = np.median(np.abs(allowed)) if len(allowed) else 0.0
 
         while search.running:
+            search.count()
             pairs = swaps.propose(self.batch)
             deltas = swaps.deltas(pairs)  # infinite where a swap would break a rule
             best = deltas.argmin()
             if deltas[best] <= self.start * typical * (1 - search.progress):
                 swaps.apply(*pairs[best])
                 search.offer(swaps.plan, swaps.cost)
-            search.count()

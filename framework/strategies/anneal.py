@@ -11,6 +11,7 @@ from slotopt.framework.clock import now
 from slotopt.framework.search import Search
 from slotopt.framework.strategy import AimingStrategy, param
 from slotopt.operators.annealing import metropolis
+from slotopt.operators.best_plan import best_plan_of
 from slotopt.operators.blocks import LONGEST, block_moves
 from slotopt.operators.proposals import build_proposals
 from slotopt.operators.swaps import Swaps
@@ -182,8 +183,9 @@ def _walk(
     proposals = build_proposals(objective, plan, path, region)
     own_measure = region is None and objective is search.objective
     small = own_measure and objective.size <= DENSE_UP_TO
-    # Copying each record would take too long on a large floor.
-    best = (plan.copy() if small else np.zeros(0, np.int64), state.cost.copy())
+    # On a large floor, the best plan by a measure that is about to be renewed is no better than the last.
+    keeps_best = small or (own_measure and search.renew is None)
+    best = best_plan_of(state, keeps_best)
     blocks = (
         small
         and not search.problem.walks_tours
@@ -192,18 +194,21 @@ def _walk(
     )
     tally, room = np.zeros(1, np.int64), np.zeros((3, LONGEST), np.int64)
     stride = max(1, search.iterations_left // 40) if math.isfinite(search.iterations_left) else 0
-    loop: Callable[..., None] = metropolis
+    loop: Callable[..., int] = metropolis
     if (runs := objective.rules.runs) is not None:
         loop = partial(metropolis_with_items, item_moves(objective, runs, region))
     while search.running:
         heat = schedule.heat(span[0] + (span[1] - span[0]) * search.progress)
         step = partial(loop, state, proposals, stream, heat, best, tally)
-        search.advance(step, stride or search.piece)
+        search.advance_logging(step, stride or search.piece)
         schedule.adjust_price(int(state.moved[0]), objective.rules.max_moves)
-        if blocks:
+        # An offer copies the plan, which takes too long to do after every piece on a large floor.
+        if small or search.is_at_target:
+            search.offer(best.plan, best.cost[0])
+        if blocks and not search.cancelled:
             block_moves(state, path, stream, min(len(search.problem.items), 50), False, room)
             search.offer(state.plan, state.cost[0])
-        if small:
-            search.offer(best[0], best[1][0])
+    if keeps_best:
+        search.offer(best.plan, best.cost[0])
     search.tally(swaps_priced=int(tally[0]))
     return state.plan

@@ -72,11 +72,11 @@ class Ga(AimingStrategy):
         )
         plans = self._founders(search, first)
         while search.running:
+            search.count()
             costs = _priced(search, plans)
             if len(costs):
                 search.offer(plans[costs.argmin()], costs.min())
                 evolution.tell(plans[: len(costs)], costs)
-            search.count()
             if search.running:
                 plans = evolution.ask()
                 if not len(plans):  # every child was a duplicate

@@ -43,8 +43,8 @@ class Liu(Strategy):
         for level, group in enumerate(groups_by_level(links, len(skus)), 1):
             if not search.running:
                 break
-            self._interchange(line, level, group)
             search.count()
+            self._interchange(line, level, group)
         search.note(interchanges=line.log)
 
     def _interchange(self, line: "_Line", level: int, group: Array) -> None:

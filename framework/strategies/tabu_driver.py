@@ -46,10 +46,12 @@ class TabuDriver:
         self._walk.restart(plan)
         plan, cost = self._walk.best()
         while steps > 0 and search.running:
-            steps -= search.advance(self._walk.run, min(steps, self._stride), parts=self._walk.pieces_a_step)
+            steps -= search.advance_logging(
+                self._walk.run, min(steps, self._stride), parts=self._walk.pieces_a_step
+            )
             before = cost
             plan, cost = self._walk.best()
-            if cost < before or steps <= 0:
+            if cost < before or steps <= 0 or search.is_at_target:
                 self._offer(plan, cost)
         return plan, cost
 

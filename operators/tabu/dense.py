@@ -14,6 +14,7 @@ from typing import Any
 
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from slotopt.operators.improvements import ImprovementLog, log_cost
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.jit.compiled import inline, inner, kernel
 from slotopt.problems.jit.random import below, uniform
@@ -51,6 +52,8 @@ class DenseTabu(Struct):
     distance: Array
     linear: Array  # by unit and slot, with the penalty where a unit may not go; may be empty
     kind: Array  # by unit
+    unit: float  # a plan costs so much for each step of its scaled cost,
+    offset: float  # and this much more
     penalty: int  # above any true delta by more than that delta's bound
     sign: int  # 1 for symmetric matrices, -1 for antisymmetric ones
     twins: bool  # whether some units are interchangeable
@@ -308,13 +311,13 @@ def _choose(tabu: DenseTabu, step: int, stale: int) -> tuple[int, int]:
 
 
 @inner
-def _step(tabu: DenseTabu, twist: DenseTabu, r: int, s: int, step: int, shortest: float, span: float) -> None:
+def _step(tabu: DenseTabu, twist: DenseTabu, r: int, s: int, step: int, span: float) -> None:
     """Swap slots r and s, unless r is -1, ban their units from returning, and find the next swap."""
     _release(tabu, r, s, step)
     if r >= 0:
         for slot in (r, s):
             draw = uniform(tabu.stream)
-            tenure = int(shortest + draw * draw * draw * span)  # cubed, so most bans are short
+            tenure = int(1 + draw * draw * draw * span)  # cubed, so most bans are short
             tabu.banned[tabu.kind_at[slot] * tabu.row + slot] = step + tenure
         _swap(tabu, twist, r, s)
         _hold_tabu_swaps(tabu, r, r, step)
@@ -323,28 +326,37 @@ def _step(tabu: DenseTabu, twist: DenseTabu, r: int, s: int, step: int, shortest
         for k in range(tabu.size):
             tabu.a[k] = 0
     _update_and_scan(tabu)
-    if tabu.counters[COST] < tabu.counters[BEST]:
-        tabu.counters[BEST] = tabu.counters[COST]
-        for k in range(tabu.size):
-            tabu.best_at[k] = tabu.at[k]
 
 
 @kernel
-def run(tabu: DenseTabu, twist: DenseTabu, steps: int, shortest: float, span: float, stale: int) -> None:
+def run(
+    tabu: DenseTabu, twist: DenseTabu, span: float, stale: int, improvements: ImprovementLog, steps: int
+) -> int:
     """Make tabu steps. The best plan is left in ``best_at``, and its cost in ``counters[BEST]``.
 
     Args:
         tabu: The search, after ``restart``.
         twist: Its antisymmetric term.
-        steps: How many steps to make.
-        shortest: The fewest steps for which a unit is banned from the slot that it leaves.
-        span: How many steps longer than that a ban may be.
+        span: A unit is banned from the slot that it leaves for up to so many steps more than one.
         stale: The steps after which a placement that has not been tried may be forced.
+        improvements: Gets each better cost.
+        steps: How many steps to make.
+
+    Returns:
+        The steps made: fewer only if ``improvements`` says so.
     """
-    for _ in range(steps):
-        tabu.counters[STEP] += 1
-        r, s = _choose(tabu, tabu.counters[STEP], stale)
-        _step(tabu, twist, r, s, tabu.counters[STEP], shortest, span)
+    counters = tabu.counters
+    for step in range(1, steps + 1):
+        counters[STEP] += 1
+        r, s = _choose(tabu, counters[STEP], stale)
+        _step(tabu, twist, r, s, counters[STEP], span)
+        if counters[COST] < counters[BEST]:
+            counters[BEST] = counters[COST]
+            for k in range(tabu.size):
+                tabu.best_at[k] = tabu.at[k]
+            if log_cost(improvements, step, counters[BEST] * tabu.unit + tabu.offset):
+                return step
+    return steps
 
 
 @inner

@@ -125,6 +125,8 @@ class DenseModel:
             distance=self.distance,
             linear=self.linear,
             kind=self.kind,
+            unit=float(self.unit),
+            offset=self.offset,
             penalty=self.penalty,
             sign=1,
             twins=len(np.unique(self.kind)) < size,

@@ -2,6 +2,7 @@
 
 from math import inf
 
+from slotopt.operators.improvements import ImprovementLog, log_cost
 from slotopt.operators.proposals import Proposals, propose
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.jit.compiled import inline, inner, kernel
@@ -82,10 +83,20 @@ def _end_step(state: State, tabu: ListedTabu, span: float) -> None:
 
 
 @kernel
-def run_listed(state: State, proposals: Proposals, tabu: ListedTabu, swaps: int, span: float) -> None:
-    """Look at so many swaps. One step can take long, so this can stop and go on in mid-step."""
+def run_listed(
+    state: State,
+    proposals: Proposals,
+    tabu: ListedTabu,
+    span: float,
+    improvements: ImprovementLog,
+    swaps: int,
+) -> int:
+    """Look at so many swaps. One step can take long, so this can stop and go on in mid-step.
+
+    Returns how many it looked at: fewer only if ``improvements``, which counts in swaps too, says so.
+    """
     cursor = tabu.cursor
-    for _ in range(swaps):
+    for seen in range(1, swaps + 1):
         if cursor[_SEEN] == 0:
             cursor[_STEP] += 1
             cursor[_LAST_U] = cursor[_LAST_V] = 0
@@ -98,3 +109,6 @@ def run_listed(state: State, proposals: Proposals, tabu: ListedTabu, swaps: int,
         if cursor[_SEEN] == tabu.candidates:
             cursor[_SEEN] = 0
             _end_step(state, tabu, span)
+            if log_cost(improvements, seen, tabu.best_cost[0]):
+                return seen
+    return swaps

@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from slotopt.operators.improvements import ImprovementLog
 from slotopt.operators.proposals import build_proposals
 from slotopt.operators.tabu import dense
 from slotopt.operators.tabu.dense_model import DenseModel
@@ -25,8 +26,8 @@ class TabuWalk(Protocol):
     def restart(self, plan: Plan) -> None:
         """Forget the bans and the best plan, and go on from ``plan``."""
 
-    def run(self, pieces: int) -> None:
-        """Go on for so many pieces of a step."""
+    def run(self, improvements: ImprovementLog, pieces: int) -> int:
+        """Go on for so many pieces of a step, or until ``improvements`` says to stop. Returns how many."""
 
     def best(self) -> tuple[Plan, float]:
         """The best plan since the restart, and its cost up to rounding."""
@@ -43,8 +44,8 @@ class _DenseWalk:
     def restart(self, plan: Plan) -> None:
         dense.restart(self._table, self._twist, inverse(plan))
 
-    def run(self, pieces: int) -> None:
-        dense.run(self._table, self._twist, pieces, 1.0, self._tabu.span, self._tabu.stale)
+    def run(self, improvements: ImprovementLog, pieces: int) -> int:
+        return dense.run(self._table, self._twist, self._tabu.span, self._tabu.stale, improvements, pieces)
 
     def best(self) -> tuple[Plan, float]:
         scaled = int(self._table.counters[dense.BEST])
@@ -77,9 +78,9 @@ class _ListedWalk:
         self._memory.best_plan[:] = plan
         self._memory.best_cost[:] = self._state.cost
 
-    def run(self, pieces: int) -> None:
+    def run(self, improvements: ImprovementLog, pieces: int) -> int:
         span = min(self._tabu.span, 2_000.0)
-        run_listed(self._state, self._proposals, self._memory, pieces, span)
+        return run_listed(self._state, self._proposals, self._memory, span, improvements, pieces)
 
     def best(self) -> tuple[Plan, float]:
         return self._memory.best_plan.copy(), float(self._memory.best_cost[0])

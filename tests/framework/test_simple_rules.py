@@ -62,7 +62,7 @@ def test_the_figures_are_of_what_auto_delivers(monkeypatch, judged, final, deliv
     """The search is stood in for by a random plan, which ABC clearly beats on the holdout."""
     kinds = [judged, final]
 
-    def deliver(search, _):
+    def deliver(search, *_):
         kind = kinds.pop(0)
         search.note(delivered=kind)
         search.deliver(search.random_plan() if kind == "search" else abc_plan(search.problem))

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from slotopt.operators.improvements import new_log
 from slotopt.operators.tabu import dense
 from slotopt.operators.tabu.dense_model import DenseModel
 from slotopt.problems.common.arrays import inverse
@@ -18,7 +19,7 @@ def check_table(problem, seed, tolerance):
     model = DenseModel.build(problem.objective)
     table, twist = model.new_search(np.random.default_rng(seed))
     dense.restart(table, twist, inverse(problem.start()))
-    dense.run(table, twist, 150, 1.0, 3.0 * problem.size, 100)
+    dense.run(table, twist, 3.0 * problem.size, 100, new_log(), 150)
     plan, kind = inverse(table.at), problem.rules.kind
     cost = problem.cost(plan)
     assert not problem.breaches(plan)

@@ -14,6 +14,8 @@ from slotopt import Budget, InputError, load_problem, solve
 from slotopt.experiments.planning.moves import move_groups
 from slotopt.framework.contract import ConstraintContract
 from slotopt.framework.strategies import anneal
+from slotopt.operators.best_plan import best_plan_of
+from slotopt.operators.improvements import new_log
 from slotopt.operators.proposals import build_proposals
 from slotopt.operators.repair import shuffled
 from slotopt.operators.tabu.dense_model import DenseModel
@@ -194,9 +196,14 @@ def walk(problem, seed, pieces, region=None):
     plan = problem.start()
     state, stream = problem.objective.state(plan), new_stream(np.random.default_rng(seed))
     proposals = build_proposals(problem.objective, plan, problem.floor.along_path, region)
-    moves, no_best = item_moves(problem.objective, problem.rules.runs, region), (plan[:0], np.zeros(1))
+    moves, no_best = (
+        item_moves(problem.objective, problem.rules.runs, region),
+        best_plan_of(state, is_kept=False),
+    )
     for steps in pieces:
-        metropolis_with_items(moves, state, proposals, stream, (0.5, 0.01), no_best, np.zeros(1, int), steps)
+        metropolis_with_items(
+            moves, state, proposals, stream, (0.5, 0.01), no_best, np.zeros(1, int), new_log(), steps
+        )
         assert_valid(problem, state.plan)
         assert state.cost[0] == pytest.approx(problem.cost(state.plan))
     return state.plan
