@@ -2,14 +2,11 @@
 
 import inspect
 import json
-import re
 import reprlib
-import sys
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -19,9 +16,13 @@ from slotopt.problems.common.errors import InputError
 from slotopt.problems.parts.code_hash import code_hash
 from slotopt.problems.parts.finding import find_part
 from slotopt.problems.parts.part import Part
-from slotopt.problems.parts.user_code import entry_point_of, split_file_spec, split_parameters
-
-_OBJECT = "python:"  # starts the name of a part that no file or entry point leads to
+from slotopt.problems.parts.user_code import (
+    OBJECT,
+    entry_point_of,
+    file_spec_of,
+    split_file_spec,
+    split_parameters,
+)
 
 
 class Choice:
@@ -59,8 +60,8 @@ class Choice:
     @cached_property
     def part(self) -> Part:
         """The part itself, with its parameters checked."""
-        if self.spec.startswith(_OBJECT):
-            name = self.spec.removeprefix(_OBJECT)
+        if self.spec.startswith(OBJECT):
+            name = self.spec.removeprefix(OBJECT)
             raise InputError(
                 f"The {self.kind} {name} was given as a Python object, so it cannot be loaded again. "
                 f"Give the object again, or name a file with its class: --{self.kind} FILE.py:{name}."
@@ -119,7 +120,7 @@ def _stated_params(part: Part) -> dict[str, Any]:
 
 def _spec_of(part: Part) -> str:
     """How to make an object again from a problem file, if that can be done."""
-    part_class, file = type(part), part.defining_file()
+    part_class = type(part)
     try:
         is_storable = _as_json(dict(part_class(**_stated_params(part)))) == _as_json(dict(part))
     except ValueError:
@@ -128,22 +129,7 @@ def _spec_of(part: Part) -> str:
         return part.name
     if is_storable and (installed := entry_point_of(f"slotopt.{part.kind}s", part_class)):
         return installed
-    # Running a script again would redo all its work, and a package's file cannot be run alone.
-    module = sys.modules.get(part_class.__module__)
-    runs_alone = part_class.__module__ != "__main__" and not _has_relative_import(module)
-    is_top_level = part_class.__qualname__ == part_class.__name__
-    if is_storable and runs_alone and is_top_level and file is not None and file.suffix == ".py":
-        return f"{file}:{part_class.__name__}"
-    return _OBJECT + part_class.__name__
-
-
-def _has_relative_import(module: ModuleType | None) -> bool:
-    if module is None or not module.__package__:
-        return False
-    try:
-        return re.search(r"^\s*from\s+\.", inspect.getsource(module), re.MULTILINE) is not None
-    except (OSError, TypeError):
-        return True
+    return (file_spec_of(part_class) if is_storable else None) or OBJECT + part_class.__name__
 
 
 def one_part(kind: str) -> tuple[PlainValidator, PlainSerializer]:

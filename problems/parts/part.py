@@ -11,7 +11,8 @@ from pydantic import ConfigDict
 
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.parts.parameters import Parameterised
-from slotopt.problems.parts.user_code import run_source, where_and_what
+from slotopt.problems.parts.snapshot import reference_to
+from slotopt.problems.parts.user_code import where_and_what
 
 Answer = TypeVar("Answer")
 _LONGEST_MESSAGE = 600  # numba's can fill a screen
@@ -86,11 +87,11 @@ class Part(Parameterised):
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         # A worker may share no disk with us, so a part from a user's file travels with that file's text.
-        source = getattr(sys.modules.get(type(self).__module__), "__source__", None)
-        if source is None:
+        reference = reference_to(type(self))
+        if reference is None:
             return super().__reduce_ex__(protocol)
-        return _from_source, (source, str(self.defining_file()), type(self).__name__, dict(self))
+        return _rebuilt, (*reference, dict(self))
 
 
-def _from_source(source: bytes, file: str, class_name: str, values: dict[str, Any]) -> Any:
-    return getattr(run_source(source, Path(file)), class_name)(**values)
+def _rebuilt(find_class: Callable[..., Any], arguments: tuple[Any, ...], values: dict[str, Any]) -> Any:
+    return find_class(*arguments)(**values)

@@ -1,6 +1,5 @@
 """Finding a class in a user's file or behind an entry point, for parts and strategies alike."""
 
-import hashlib
 import inspect
 import re
 import sys
@@ -11,15 +10,18 @@ from types import ModuleType
 from typing import TypeVar
 
 from slotopt.problems.common.errors import InputError, unknown
+from slotopt.problems.parts.snapshot import Snapshot, snapshot_of
 
 Base = TypeVar("Base")
+OBJECT = "python:"  # starts the name of something that no file or entry point leads to
 
 
 def split_parameters(text: str) -> tuple[str, dict[str, str]]:
     """``tabu:tenure=2,aspiration=9`` as a name and its parameters."""
-    # A value can hold a slash only after a file's name, since a folder's name may hold an equals sign.
+    # A folder's name may hold an equals sign, so the name ends at the first place where it can end.
+    after_name = re.fullmatch(r"([\w.-]+(?<!\.py)):([\w-]+=.*)", text)
     after_file = re.fullmatch(r"(.*?\.py(?::\w+)?)[:,]([\w-]+=.*)", text)
-    match = after_file or re.fullmatch(r"(.*?)[:,]([\w-]+=[^/\\]*)", text)
+    match = after_name or after_file or re.fullmatch(r"(.*?)[:,]([\w-]+=[^/\\]*)", text)
     if not match:
         return text, {}
     parameters = {}
@@ -47,18 +49,12 @@ def where_and_what(error: Exception, file: str) -> str:
 
 
 def run_source(source: bytes, path: Path) -> ModuleType:
-    """The module that a file's text makes. It keeps that text as ``__source__``, for other processes."""
-    file = str(path.resolve())
-    name = f"slotopt_user_{hashlib.sha256(source + file.encode()).hexdigest()[:16]}"
-    if name not in sys.modules:
-        module = sys.modules[name] = ModuleType(name)
-        vars(module).update(__file__=file, __source__=source)
-        try:
-            exec(compile(source, file, "exec", dont_inherit=True), vars(module))
-        except Exception as error:
-            del sys.modules[name]
-            raise InputError(f"{path}{where_and_what(error, file)}") from None
-    return sys.modules[name]
+    """The module that a file's text makes. It may import from its own folder."""
+    snapshot = Snapshot.of(source, path)
+    try:
+        return snapshot.run()
+    except Exception as error:
+        raise InputError(f"{path}{where_and_what(error, snapshot.file)}") from None
 
 
 def classes_in(module: ModuleType, base: type[Base]) -> dict[str, type[Base]]:
@@ -95,6 +91,25 @@ def class_in_file(path: Path, name: str, base: type[Base], must_have: str) -> ty
     if name not in classes:
         raise unknown(f"{noun} in {path}:", name, classes)
     return classes[name]
+
+
+def file_spec_of(user_class: type) -> str | None:
+    """``file.py:Name`` for a class, if running that file alone would make the class again."""
+    module = sys.modules.get(user_class.__module__)
+    file = getattr(module, "__file__", None) or ""
+    # Running a script again would redo all its work, and a package's file cannot be run alone.
+    runs_alone = user_class.__module__ != "__main__" and not _has_relative_import(module)
+    is_top_level = user_class.__qualname__ == user_class.__name__
+    return f"{file}:{user_class.__name__}" if runs_alone and is_top_level and file.endswith(".py") else None
+
+
+def _has_relative_import(module: ModuleType | None) -> bool:
+    if module is None or not module.__package__ or snapshot_of(module.__name__):
+        return False
+    try:
+        return re.search(r"^\s*from\s+\.", inspect.getsource(module), re.MULTILINE) is not None
+    except (OSError, TypeError):
+        return True
 
 
 def installed_names(group: str) -> list[str]:
