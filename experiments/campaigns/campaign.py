@@ -11,13 +11,13 @@ import numpy as np
 import optuna
 from optuna.trial import TrialState
 
+from slotopt.experiments.campaigns.final_test import BEST, DEFAULTS, judge_best
 from slotopt.experiments.campaigns.records import FinalTest, NamedRun, Run
 from slotopt.experiments.campaigns.runner import Runner
+from slotopt.experiments.campaigns.scores import score
 from slotopt.experiments.campaigns.space import Space
-from slotopt.experiments.campaigns.standings import score
-from slotopt.experiments.campaigns.statistics import ALPHA, paired_test, pairs_needed
 from slotopt.experiments.campaigns.study_store import StudyStore
-from slotopt.experiments.campaigns.tasks import Entrant, Instance, Task, task_for
+from slotopt.experiments.campaigns.tasks import Entrant, Instance, Task, failure, task_for
 from slotopt.framework.budget import Budget
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.common.errors import InputError
@@ -161,31 +161,18 @@ class Campaign:
         self._tested += [(best, cells), (self.defaults, cells)]
         scores = self.scores([best, self.defaults], cells)
         self.set_references(cells, scores[1].tolist())
-        gaps = np.empty_like(scores)
-        for column, cell in enumerate(cells):
-            gaps[:, column] = [self.gap(cell.instance, reached) for reached in scores[:, column]]
-        tuned, usual = gaps[:, ~np.isnan(gaps).any(axis=0)]
-        p, effect = paired_test(tuned, usual)
-        verdict = "not clearly different from the defaults"
-        if best.identity == self.defaults.identity:
-            verdict = "the defaults themselves"
-        elif np.isnan(gaps[0]).sum() > np.isnan(gaps[1]).sum():
-            verdict = "less reliable than the defaults: some of its runs failed"
-        elif len(tuned) < pairs_needed(1):
-            verdict = "tested on too few runs to tell"
-        elif p < ALPHA:
-            verdict = "really better than the defaults" if effect > 0 else "worse than the defaults"
-        return {
-            "problems": [instance.name for instance in on],
-            "seeds": list(seeds),
-            "tuned_gap": float(tuned.mean()) if len(tuned) else None,
-            "default_gap": float(usual.mean()) if len(usual) else None,
-            "pairs": len(tuned),
-            "p": p,
-            "effect": effect,
-            "better": verdict.startswith("really"),
-            "verdict": verdict,
-        }
+        runs: list[NamedRun] = []
+        for label, entrant in ((BEST, best), (DEFAULTS, self.defaults)):
+            for cell in cells:
+                run = self.runner.stored(self._task(entrant, cell)) or failure("The campaign was stopped")
+                runs.append({"problem": cell.instance.name, "strategy": label, "seed": cell.seed, **run})
+        by_name = {instance.name: instance for instance in on}
+        return judge_best(
+            runs,
+            gap=lambda problem, reached: self.gap(by_name[problem], reached),
+            budget=self.budget,
+            is_defaults=best.identity == self.defaults.identity,
+        )
 
     def stored_runs(self, store: StudyStore, cells: Sequence[Cell]) -> list[NamedRun]:
         """Read the runs of the defaults, the finished trials and the final tests from the folder.

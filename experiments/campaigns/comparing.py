@@ -12,11 +12,12 @@ from pathlib import Path
 from slotopt.experiments.campaigns import inputs
 from slotopt.experiments.campaigns.folder import MANIFEST, claim, stored_manifest
 from slotopt.experiments.campaigns.records import ComparisonSummary, Experiment, NamedRun, Provenance, Run
-from slotopt.experiments.campaigns.results import RUN_COLUMNS, Comparison, run_row
+from slotopt.experiments.campaigns.results import RUN_COLUMNS, Comparison, run_rows
 from slotopt.experiments.campaigns.resuming import as_begun, refusal_to_extend
 from slotopt.experiments.campaigns.runner import open_runner
-from slotopt.experiments.campaigns.standings import standings
+from slotopt.experiments.campaigns.standings import check_control, standings
 from slotopt.experiments.campaigns.tasks import Entrant, task_for
+from slotopt.experiments.campaigns.unequal_work import unequal_work
 from slotopt.framework.budget import Budget
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.io.tables.writing import write_csv, write_json
@@ -30,6 +31,7 @@ def compare(
     *,
     first_seed: int = 0,
     target_gap: float = 1.0,
+    control: str | None = None,
     out: str | PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -46,6 +48,7 @@ def compare(
         seeds: How many runs each strategy gets on each problem.
         first_seed: The seed of the first of them. The others count up from it.
         target_gap: The gap to the best cost, in percent, for which the time to reach it is reported.
+        control: The label of the one strategy that the others are tested against. By default every two are.
         out: A folder for the runs, the tables and the report. Runs that it holds are not done again.
         workers: How many runs go on at once, each in a process with one thread. One a core by default.
         scheduler: The address of a Dask scheduler, to run on its cluster.
@@ -56,7 +59,8 @@ def compare(
 
     Returns:
         A dict with the ``runs``, the ``standings``, the paired ``tests``, Friedman's test and whether
-        the comparison ``finished``. Its ``runs_frame()`` gives the runs as a polars frame.
+        the comparison ``finished``. Its ``runs_frame()`` gives the runs as a polars frame, and its
+        ``figures()`` the matplotlib figures.
     """
     from slotopt.experiments.campaigns.comparison_report import write_comparison
 
@@ -65,6 +69,8 @@ def compare(
     budget = budget or Budget()
     if not (1 <= seeds <= 100_000 and first_seed >= 0 and entrants and 0 <= target_gap < 1e9):
         raise InputError("Give a --strategy, 1 or more --seeds, and a --seed and --target-gap of 0 or more.")
+    labels = [entrant.label for entrant in entrants]
+    check_control(control, labels)
     entrants = as_begun(entrants, stored_manifest(out))
     refusals = {}
     for instance in instances:
@@ -84,12 +90,14 @@ def compare(
     }
     all_seeds = range(first_seed, first_seed + seeds)
     cells = list(product(instances, all_seeds, entrants))
+    best_known = {instance.name: instance.problem.best_known for instance in instances}
     runs: dict[int, NamedRun] = {}
     stop = stop or threading.Event()
     due = 0.0  # when runs.csv may next be written
 
     def save(folder: Path) -> None:
-        write_csv(folder / "runs.csv", list(RUN_COLUMNS), (run_row(runs[index]) for index in sorted(runs)))
+        rows = run_rows([runs[index] for index in sorted(runs)], best_known, target_gap)
+        write_csv(folder / "runs.csv", list(RUN_COLUMNS), rows)
 
     def record(folder: Path, index: int, run: Run) -> None:
         nonlocal due
@@ -129,10 +137,11 @@ def compare(
             runner.wait()
         save(folder)
         ended = [runs[index] for index in sorted(runs)]
-        best_known = {instance.name: instance.problem.best_known for instance in instances}
+        kinds = {entrant.label: entrant.identity["strategy"] for entrant in entrants}
         provenance: Provenance = manifest  # its count of seeds was taken out above
         summary: ComparisonSummary = {
-            **standings(ended, best_known, [entrant.label for entrant in entrants], target_gap),
+            **standings(ended, best_known, labels, target_gap, control),
+            "warnings": unequal_work(ended, kinds, budget),
             "finished": len(runs) == len(cells),
             "seeds": list(all_seeds),
             **provenance,

@@ -1,84 +1,83 @@
 """The files that a comparison leaves."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import ArrayLike
-
 from slotopt.experiments.campaigns import comparison_tables as tables
+from slotopt.experiments.campaigns.comparison_figures import OVERALL_FIGURES, comparison_figures, figure_names
 from slotopt.experiments.campaigns.folder import provenance
-from slotopt.experiments.campaigns.records import ComparisonSummary, NamedRun
-from slotopt.experiments.reports import charts
+from slotopt.experiments.campaigns.page_section import Section
+from slotopt.experiments.campaigns.records import ALL_PROBLEMS, ComparisonSummary, NamedRun
+from slotopt.experiments.reports.latex_tables import latex
 from slotopt.experiments.reports.pages import write_page
-from slotopt.problems.common.arrays import Array
+from slotopt.experiments.reports.paper_figure import PageFigure, figure_labels, write_figures
+from slotopt.experiments.reports.paper_table import PaperTable, markdown
+from slotopt.problems.common.errors import counted
 from slotopt.problems.io.tables.writing import write_atomically, write_json
 
 
-def _gap(cost: ArrayLike, reference: float) -> Array:
-    return np.asarray(100 * (np.array(cost) - reference) / (abs(reference) or 100))
+def _sections(summary: ComparisonSummary, figures: Mapping[str, PageFigure]) -> list[Section]:
+    def section(problem: str, heading: str, table: PaperTable | None, names: Sequence[str]) -> Section:
+        tests = tables.tests_table(summary, problem)
+        return Section(
+            heading,
+            tables=[table] if table else [],
+            figures=[figures[name] for name in names if name in figures],
+            tests=[tests] if tests else [],
+        )
+
+    problems = list(summary["best_known"])
+    sections = []
+    if len(problems) > 1:
+        sections.append(section(ALL_PROBLEMS, "All problems", tables.overall_table(summary), OVERALL_FIGURES))
+    for problem in problems:
+        names = figure_names(problem) + (OVERALL_FIGURES if len(problems) == 1 else ())
+        sections.append(section(problem, problem, tables.standings_table(summary, problem), names))
+    sections[0] = sections[0]._replace(remarks=tables.remarks(summary))
+    return sections
 
 
-def _convergence(runs: dict[str, list[NamedRun]], reference: float) -> str:
-    longest = max(run["search_seconds"] for each in runs.values() for run in each)
-    times = np.geomspace(max(longest / 1000, 1e-4), max(longest, 1e-3), 60)
-    series = {}
-    for label, each in runs.items():
-        costs = []
-        for run in each:
-            seconds, cost = np.array(run["trace"]).T
-            latest = (np.searchsorted(seconds, times, "right") - 1).clip(0)
-            costs.append(cost[latest])
-        series[label] = (times, _gap(np.median(costs, axis=0), reference))
-    return charts.lines(series, "Seconds", "Median gap (%)", steps=True, log_x=True, log_y_above=0.1)
-
-
-def _profile(runs: Sequence[NamedRun], summary: ComparisonSummary) -> str:
-    """After Dolan and Moré, by cost: the share of a strategy's runs that end within each gap."""
-    gaps = defaultdict(list)
-    for run in runs:
-        cost = run["cost"] if run["status"] == "done" else np.inf
-        gaps[run["strategy"]].append(float(_gap(cost, summary["references"][run["problem"]])))
-    widest = max([1.0] + [gap for each in gaps.values() for gap in each if np.isfinite(gap)])
-    within = np.geomspace(0.001, widest * 1.2, 120)
-    series = {k: (within, 100 * (np.array(each)[:, None] <= within).mean(axis=0)) for k, each in gaps.items()}
-    return charts.lines(series, "Gap to the best cost (%)", "Runs within it (%)", steps=True, log_x=True)
+def _method(summary: ComparisonSummary) -> list[str]:
+    seeds = summary["seeds"]
+    done = sum(row["runs"] for row in summary["standings"])
+    notes = [
+        f"{counted(done, 'run')} done, paired on the seeds {seeds[0]} to {seeds[-1]}.",
+        "The best is in bold. Spread is the standard deviation, and the gap is that of the mean.",
+    ]
+    if len(summary["holdout_references"]) < len(summary["best_known"]):
+        notes.append("The time or iterations to a gap are the median, with how many runs got there.")
+    if summary["holdout_references"]:
+        notes.append(
+            "Where orders are held out, every row, figure and test is in the cost of those orders. That is "
+            "known only at a run's end. For convergence and the time to a gap, compare with --holdout 0."
+        )
+    notes.append(
+        "A verdict is on the first strategy of its row, at the 5% level. The effect is the rank-biserial "
+        "correlation, with ties counted: +1 if that strategy wins every pair."
+    )
+    for label, name in figure_labels(summary["labels"]).items():
+        if name != label:
+            notes.append(f"In the figures, {name} stands for {label}")
+    return notes + provenance(summary)
 
 
 def write_comparison(folder: Path, summary: ComparisonSummary, runs: Sequence[NamedRun]) -> None:
-    """Write summary.json, tables.md, tables.tex and report.html to a comparison's folder."""
-    runs = [run for run in runs if run["status"] != "refused"]
-    shown = tables.standings_tables(summary) + tables.tests_tables(summary)
+    """Write summary.json, tables.md, tables.tex, figures/ and report.html to a comparison's folder."""
     write_json(folder / "summary.json", summary)
-    write_atomically(folder / "tables.md", tables.markdown(shown))
-    write_atomically(folder / "tables.tex", tables.latex(shown))
-    drawn: list[tuple[str, str | list[str]]] = (
-        [("Performance profile", _profile(runs, summary))] if runs else []
+    shown = tables.all_tables(summary)
+    warnings = tables.warnings(summary)
+    remarks = tables.remarks(summary)
+    write_atomically(
+        folder / "tables.md", markdown([" ".join(summary["verdict"]), *warnings], shown, remarks)
     )
-    for problem, reference in summary["references"].items():
-        own = defaultdict(list)
-        for run in runs:
-            if run["problem"] == problem and run["status"] == "done":
-                own[run["strategy"]].append(run)
-        if own:
-            final = {}
-            for label, each in own.items():
-                final[label] = _gap([run["cost"] for run in each], reference).tolist()
-            pair = [_convergence(own, reference), charts.boxes(final, "Gap at the end (%)")]
-            drawn.append((f"{problem}: convergence and distribution", pair))
-    seeds = summary["seeds"]
+    write_atomically(folder / "tables.tex", latex(shown, warnings + remarks))
+    figures = write_figures(folder / "figures", comparison_figures(summary, runs))
     write_page(
         folder / "report.html",
-        "study.html",
+        "experiment.html",
         title="Comparison of strategies",
-        lead=f"{len(runs):,} runs, paired on the seeds {seeds[0]} to {seeds[-1]}.",
-        remarks=tables.remarks(summary),
-        tables=shown,
-        charts=drawn,
-        notes=[
-            "Spread is the standard deviation. The time to a gap is the median, and how many got there.",
-            "The effect is the rank-biserial correlation: +1 if the first strategy always wins.",
-            *provenance(summary),
-        ],
+        verdict=summary["verdict"],
+        warnings=warnings,
+        sections=_sections(summary, figures),
+        notes=_method(summary),
     )

@@ -1,130 +1,211 @@
-"""A comparison's tables, for the terminal, the page, Markdown and LaTeX."""
+"""A comparison's tables and remarks, for the terminal, the page, Markdown and LaTeX.
 
-import re
-from collections.abc import Sequence
+A problem's rows, tests and figures are all in one measure: the held-out cost if there is one.
+"""
 
-from slotopt.experiments.campaigns.records import ComparisonSummary, Standing
+from collections import defaultdict
+from typing import NamedTuple
+
+from slotopt.experiments.campaigns.records import (
+    ALL_PROBLEMS,
+    ComparisonSummary,
+    FriedmanTest,
+    ProblemTest,
+    Standing,
+)
 from slotopt.experiments.campaigns.resuming import resuming_remarks
-from slotopt.experiments.campaigns.standings import ALL_PROBLEMS
-from slotopt.experiments.campaigns.statistics import ALPHA
-from slotopt.experiments.planning.labels import TitledTable
+from slotopt.experiments.campaigns.wording import duration, listed, p_value
 from slotopt.experiments.planning.wording import unfair_test
+from slotopt.experiments.reports.paper_table import PaperTable
+from slotopt.experiments.reports.short_labels import slug
+from slotopt.problems.common.errors import counted
 
-_FEWEST_PROBLEMS = 5  # for a verdict from Friedman's test
-_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"}
-
-
-def _cell(value: float | None, form: str) -> str:
-    return "" if value is None else form.format(value)
+_ENOUGH_PROBLEMS = 10  # with fewer, the chi-squared curve gives only a rough p for Friedman's test
 
 
-def _standing(row: Standing, held_out: bool) -> list[str]:
-    cost = "{:,.0f}" if abs(row.get("mean", 0)) >= 1e5 else "{:,.2f}"
-    reached = (
-        f"{_cell(row.get('seconds_to_target'), '{:.2f} s ')}({row.get('reached_target', 0)}/{row['runs']})"
+class _Scores(NamedTuple):
+    """A row's figures, in the measure by which its problem is judged."""
+
+    best: float
+    mean: float
+    spread: float | None
+    gap_percent: float | None
+    rank: int
+
+
+def _scores(row: Standing) -> _Scores:
+    if (mean := row["holdout_cost"]) is None:
+        return _Scores(row["best"], row["mean"], row["spread"], row["gap_percent"], row["rank"])
+    return _Scores(
+        row["holdout_best"], mean, row["holdout_spread"], row["holdout_gap_percent"], row["holdout_rank"]
     )
-    cells = [row["strategy"]]
-    cells += [_cell(value, cost) for value in (row.get("best"), row.get("mean"), row.get("spread"))]
-    cells += [
-        _cell(row.get("gap_percent"), "{:.3f}%"),
-        reached if row["runs"] else "",
-        _cell(row.get("rank"), "{}"),
+
+
+def counts_iterations(summary: ComparisonSummary) -> bool:
+    """Return whether progress is shown by iterations: if they alone are the budget, and a fair one."""
+    budget = summary["experiment"]["budget"]
+    if not budget["iterations"] or budget["seconds"] is not None or summary["warnings"]:
+        return False
+    # Runs of earlier releases have only their seconds.
+    timed = [row for row in summary["standings"] if row.get("seconds_to_target") is not None]
+    return bool(timed) and all(row["iterations_to_target"] is not None for row in timed)
+
+
+def _to_target(row: Standing, in_iterations: bool) -> str:
+    reached = f"({row['reached_target']}/{row['runs']})"
+    median = row["iterations_to_target"] if in_iterations else row["seconds_to_target"]
+    if median is None:
+        return reached
+    return f"{median:,.0f} it. {reached}" if in_iterations else f"{duration(median)} {reached}"
+
+
+def _decimals(cost: float) -> int:
+    if abs(cost) >= 1e5:
+        return 0
+    return 2 if abs(cost) >= 10 or cost == 0 else 4
+
+
+def standings_table(summary: ComparisonSummary, problem: str) -> PaperTable:
+    """Return the table of each strategy's costs, gap and rank on a problem, with the best in bold."""
+    rows = [row for row in summary["standings"] if row["problem"] == problem]
+    scores = {row["strategy"]: _scores(row) for row in rows if row["runs"]}
+    lowest = min((each.best for each in scores.values()), default=0.0)
+    cost = f"{{:,.{_decimals(lowest)}f}}".format
+    is_held_out = problem in summary["holdout_references"]
+    in_iterations = counts_iterations(summary)
+    to_target = f"To {summary['target_gap']:g}%"
+
+    header = ["Strategy", "Runs", "Best", "Mean", "Spread", "Gap", to_target, "Rank"]
+    if all(row["runs"] == len(summary["seeds"]) for row in rows):
+        header.remove("Runs")
+    if is_held_out:
+        header.remove(to_target)  # traces are of the cost in-sample
+    lines = []
+    bold = set()
+    for number, row in enumerate(rows):
+        cells = {"Strategy": row["strategy"], "Runs": str(row["runs"])}
+        if own := scores.get(row["strategy"]):
+            cells |= {"Best": cost(own.best), "Mean": cost(own.mean), "Rank": str(own.rank)}
+            cells[to_target] = _to_target(row, in_iterations)
+            if own.spread is not None:
+                cells["Spread"] = "copies" if row["copies"] else cost(own.spread)
+            if own.gap_percent is not None:
+                cells["Gap"] = f"{own.gap_percent:.3f}%"
+            if own.rank == 1:
+                bold |= {(number, header.index("Strategy")), (number, header.index("Mean"))}
+            if cost(own.best) == cost(lowest):
+                bold.add((number, header.index("Best")))
+        lines.append([cells.get(name, "") for name in header])
+
+    if is_held_out:
+        title = f"{problem}: held-out costs, with gaps to the best found"
+    else:
+        best = "found" if summary["best_known"][problem] is None else "known"
+        title = f"{problem}: costs, with gaps to the best {best}"
+    return PaperTable(f"costs:{slug(problem)}", title, header, lines, bold=bold)
+
+
+def _friedman_sentence(test: FriedmanTest) -> str:
+    sentence = (
+        f"Friedman's test over {test['problems']} problems: statistic {test['statistic']:.2f}, "
+        f"p = {p_value(test['p'])}, {test['verdict']}."
+    )
+    if test["problems"] < _ENOUGH_PROBLEMS:
+        sentence += f" With fewer than {_ENOUGH_PROBLEMS} problems, this p is only approximate."
+    return sentence
+
+
+def overall_table(summary: ComparisonSummary) -> PaperTable | None:
+    """Return the table of mean ranks, with Friedman's test under it. One problem alone has none."""
+    rows = summary["overall"]
+    problems = len(summary["best_known"])
+    if problems < 2 or not rows:
+        return None
+    over = f"{problems} problems"
+    if rows[0]["problems"] < problems:
+        over = f"the {rows[0]['problems']} of {over} that all strategies solved"
+    leading = [number for number, row in enumerate(rows) if row["strategy"] in summary["leaders"]]
+    return PaperTable(
+        name="ranks",
+        title=f"Mean ranks over {over}",
+        header=["Strategy", "Mean rank", "Times first", "Above the best mean"],
+        rows=[
+            [row["strategy"], f"{row['mean_rank']:.2f}", str(row["first"]), f"{row['excess_percent']:.3f}%"]
+            for row in rows
+        ],
+        bold={(number, column) for number in leading for column in (0, 1)},
+        notes=[_friedman_sentence(summary["friedman"])] if summary["friedman"] else [],
+    )
+
+
+def _test_row(test: ProblemTest) -> list[str]:
+    """The verdict is on the row's first strategy, so that long labels are not repeated."""
+    counts = f"{test['wins']}/{test['ties']}/{test['losses']}"
+    if test["outcome"] == "untested":
+        found = "lower" if test["wins"] else "higher" if test["losses"] else "equal"
+        return [test["a"], test["b"], counts, "", "", f"{found} cost; no test of copies"]
+    verdict = test["outcome"] if test["outcome"] in ("better", "worse") else test["verdict"]
+    if test["copies"]:
+        verdict += " (one-sample)"
+    return [test["a"], test["b"], counts, p_value(test["p_holm"]), f"{test['effect']:+.2f}", verdict]
+
+
+def tests_table(summary: ComparisonSummary, problem: str) -> PaperTable | None:
+    """Return the table of paired tests on a problem or on ``ALL_PROBLEMS``, or None if there are none."""
+    rows = [_test_row(test) for test in summary["tests"] if test["problem"] == problem]
+    if not rows:
+        return None
+    against = "" if summary["control"] is None else " against the control"
+    if problem == ALL_PROBLEMS:
+        name = "tests"
+        title = f"Wilcoxon tests{against}, paired by problem, with Holm's correction"
+    else:
+        name = f"tests:{slug(problem)}"
+        measure = " of the held-out cost" if problem in summary["holdout_references"] else ""
+        title = f"{problem}: Wilcoxon tests{measure}{against}, paired by seed, with Holm's correction"
+    header = ["Strategy", "Against", "Won/tied/lost", "p", "Effect", "Verdict"]
+    return PaperTable(name, title, header, rows, text_columns=(0, 1, 5))
+
+
+def all_tables(summary: ComparisonSummary, with_seed_tests: bool = True) -> list[PaperTable]:
+    """Return the tables over all problems, and then each problem's, with or without its tests."""
+    tables = [overall_table(summary), tests_table(summary, ALL_PROBLEMS)]
+    for problem in summary["best_known"]:
+        tables.append(standings_table(summary, problem))
+        if with_seed_tests:
+            tables.append(tests_table(summary, problem))
+    return [table for table in tables if table is not None]
+
+
+def warnings(summary: ComparisonSummary) -> list[str]:
+    """Return what a reader must know before trusting the verdict."""
+    notes = []
+    if not summary["finished"]:
+        notes.append("The comparison is not finished, so this may change. The same command goes on with it.")
+    hindsight = {row["problem"]: row["hindsight"] for row in summary["standings"] if row.get("hindsight")}
+    notes += [f"{problem}: {unfair_test(reason)}" for problem, reason in hindsight.items()]
+    return notes + summary["warnings"]
+
+
+def _runs_not_done(summary: ComparisonSummary) -> list[str]:
+    by_label = defaultdict(list)
+    for row in summary["standings"]:
+        if row["not_done"]:
+            by_label[row["strategy"]].append(row)
+    return [
+        f"{label} on {listed([row['problem'] for row in rows], most=4)}: "
+        f"{counted(sum(row['not_done'] for row in rows), 'run')} not done. {rows[0]['error']}"
+        for label, rows in by_label.items()
     ]
-    if held_out:
-        cells += [_cell(row.get("holdout_cost"), "{:,.1f}"), _cell(row.get("holdout_rank"), "{}")]
-    return cells
-
-
-def standings_tables(summary: ComparisonSummary) -> list[TitledTable]:
-    """Return a table for each problem, with each strategy's costs, gap and rank."""
-    tables = []
-    for problem, known in summary["best_known"].items():
-        rows = [row for row in summary["standings"] if row["problem"] == problem]
-        held_out = any(row.get("holdout_rank") for row in rows)
-        header = ["Strategy", "Best", "Mean", "Spread", "Gap", f"To {summary['target_gap']:g}%", "Rank"]
-        title = f"{problem}: gaps to the best {'found' if known is None else 'known'} cost"
-        if held_out:
-            header += ["Held out", "Rank"]
-        tables.append(TitledTable(title, header, [_standing(row, held_out) for row in rows]))
-    return tables
-
-
-def tests_tables(summary: ComparisonSummary) -> list[TitledTable]:
-    """Return a table of paired tests for each problem, and one over all problems if there are several."""
-    tables = []
-    for problem in (*summary["best_known"], ALL_PROBLEMS):
-        held_out = any(r.get("holdout_rank") for r in summary["standings"] if r["problem"] == problem)
-        rows = [
-            [
-                f"{t['a']} against {t['b']}",
-                str(t["pairs"]),
-                f"{t['p_holm']:.3g}",
-                f"{t['effect']:+.2f}",
-                t["verdict"],
-            ]
-            for t in summary["tests"]
-            if t["problem"] == problem
-        ]
-        if rows:
-            measure = " of the held-out cost" if held_out else ""
-            title = f"{problem}: paired Wilcoxon tests{measure}, with Holm's correction"
-            tables.append(TitledTable(title, ["Strategies", "Pairs", "p", "Effect", "Verdict"], rows))
-    return tables
 
 
 def remarks(summary: ComparisonSummary) -> list[str]:
-    """The sentences to show under a comparison's tables."""
-    notes = []
-    if not summary["finished"]:
-        notes.append("The comparison is not finished. The same command goes on with it.")
-    if test := summary["friedman"]:
-        ranks = sorted(test["mean_ranks"].items(), key=lambda each: each[1])
-        verdict = "the strategies differ" if test["p"] < ALPHA else "no clear difference"
-        verdict = "too few problems to tell" if test["problems"] < _FEWEST_PROBLEMS else verdict
+    """Return the sentences to show under a comparison's tables."""
+    notes = list(summary["remarks"])
+    if any(row["copies"] for row in summary["standings"]):
         notes.append(
-            f"Friedman's test over {test['problems']} problems: p = {test['p']:.3g}, {verdict}. "
-            f"Mean ranks: {', '.join(f'{name} {rank:.2f}' for name, rank in ranks)}."
+            "Copies are runs that give one result on every seed. Two strategies of copies are one pair, "
+            "which allows no test. Against runs that vary, the test is valid: it is the one-sample test "
+            "of those runs against that result."
         )
-    hindsight = {row["problem"]: row["hindsight"] for row in summary["standings"] if row.get("hindsight")}
-    notes += [f"{problem}: {unfair_test(reason)}" for problem, reason in hindsight.items()]
-    notes += resuming_remarks(summary)
-    notes += [
-        f"{row['strategy']} on {row['problem']}: {row['not_done']} runs not done. {row['error']}"
-        for row in summary["standings"]
-        if row["not_done"]
-    ]
-    return notes
-
-
-def markdown(tables: Sequence[TitledTable]) -> str:
-    """Return the tables as Markdown, with their text escaped."""
-
-    def plain(text: str) -> str:
-        return re.sub(r"([\\|*_`<>\[\]])", r"\\\1", text)
-
-    def line(cells: Sequence[str]) -> str:
-        return f"| {' | '.join(map(plain, cells))} |\n"
-
-    return "\n".join(
-        f"**{plain(title)}**\n\n{line(header)}| --- |{' ---: |' * (len(header) - 1)}\n"
-        f"{''.join(map(line, rows))}"
-        for title, header, rows in tables
-    )
-
-
-def latex(tables: Sequence[TitledTable]) -> str:
-    """Return the tables as LaTeX for the booktabs package, with their text escaped."""
-
-    def plain(text: str) -> str:
-        return re.sub(r"[\\~^<>|\[\]&%$#_{}]", lambda match: _LATEX.get(match[0], f"\\{match[0]}"), text)
-
-    def line(cells: Sequence[str]) -> str:
-        return f"{' & '.join(map(plain, cells))} \\\\\n"
-
-    return "% Needs \\usepackage{booktabs}\n" + "\n".join(
-        f"\\begin{{table}}\n\\centering\n\\caption{{{plain(title)}}}\n"
-        f"\\begin{{tabular}}{{l{'r' * (len(header) - 1)}}}\n\\toprule\n{line(header)}\\midrule\n"
-        f"{''.join(map(line, rows))}\\bottomrule\n\\end{{tabular}}\n\\end{{table}}\n"
-        for title, header, rows in tables
-    )
+    return notes + resuming_remarks(summary) + _runs_not_done(summary)

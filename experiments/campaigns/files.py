@@ -38,6 +38,7 @@ class ComparisonFile(_Experiment):
     strategies: list[str | _Labelled] = []
     seeds: int = 10
     target_gap: float = 1.0
+    control: str | None = None
 
 
 class CampaignFile(_Experiment):

@@ -6,6 +6,10 @@ from slotopt.experiments.planning.records import Stamp
 
 #: A parameter in a stored search space: its name, choices, low, high, and whether its scale is log.
 StoredRange: TypeAlias = list[Any]
+#: What a paired test says of its first strategy. Two strategies of copies are untested.
+Outcome: TypeAlias = Literal["better", "worse", "unclear", "too few", "untested"]
+#: Stands for the problem in a test whose pairs are the problems.
+ALL_PROBLEMS = "all problems"
 
 
 class ProblemIdentity(Stamp):
@@ -83,6 +87,8 @@ class Run(TypedDict):
     iterations: NotRequired[int]
     search_seconds: NotRequired[float]
     trace: NotRequired[list[list[float]]]  # seconds and cost
+    trace_iterations: NotRequired[list[int]]  # at each point of the trace; older runs lack them
+    remarks: NotRequired[list[str]]  # what a reader of the comparison should know of this run
     # If not:
     error: NotRequired[str]
     timeout: NotRequired[float]  # the seconds after which it counted as hung
@@ -104,17 +110,32 @@ class Standing(TypedDict):
     runs: int  # that are done
     not_done: int
     error: str | None  # of the first that is not
+    copies: bool  # whether its runs repeat one result, whatever the seed
     best: NotRequired[float]
     mean: NotRequired[float]
     spread: NotRequired[float | None]  # the standard deviation
     gap_percent: NotRequired[float | None]
     reached_target: NotRequired[int]  # runs
     seconds_to_target: NotRequired[float | None]  # the median
+    iterations_to_target: NotRequired[float | None]  # the median
     holdout_mean_tour: NotRequired[float | None]
     holdout_cost: NotRequired[float | None]
     hindsight: NotRequired[str | None]
     rank: NotRequired[int]
     holdout_rank: NotRequired[int]
+    holdout_best: NotRequired[float]
+    holdout_spread: NotRequired[float | None]
+    holdout_gap_percent: NotRequired[float | None]
+
+
+class OverallStanding(TypedDict):
+    """One strategy, over the problems that all strategies solved."""
+
+    strategy: str
+    problems: int
+    mean_rank: float
+    first: int  # on so many of them, alone or not
+    excess_percent: float  # of its mean score over the best strategy's, on average
 
 
 class PairedTest(TypedDict):
@@ -127,6 +148,11 @@ class PairedTest(TypedDict):
     effect: float  # 1 if a always wins, and -1 if b does
     p_holm: float  # corrected for the number of tests
     verdict: str
+    outcome: Outcome
+    wins: int  # the pairs in which a is lower
+    ties: int
+    losses: int
+    copies: list[str]  # those of the two whose runs are copies
 
 
 class ProblemTest(PairedTest):
@@ -142,17 +168,26 @@ class FriedmanTest(TypedDict):
     statistic: float
     p: float
     mean_ranks: dict[str, float]  # by strategy
+    critical_difference: float  # in mean rank
+    verdict: str
 
 
 class Standings(TypedDict):
     """All that is worked out from a comparison's runs."""
 
+    verdict: list[str]  # a sentence on who leads, and then those on how sure that is
+    leaders: list[str]  # several if they tie
+    labels: list[str]
+    control: str | None
     standings: list[Standing]
+    overall: list[OverallStanding]
     tests: list[ProblemTest]
     friedman: FriedmanTest | None
     references: dict[str, float]  # by problem: the best known cost, or else the best found
+    holdout_references: dict[str, float]  # by problem with a holdout: the best held-out cost found
     best_known: dict[str, float | None]
     target_gap: float
+    remarks: list[str]  # those of the runs, each once
 
 
 class ComparisonSummary(Standings, Provenance):
@@ -160,6 +195,7 @@ class ComparisonSummary(Standings, Provenance):
 
     finished: bool
     seeds: list[int]
+    warnings: list[str]
 
 
 class BestTrial(TypedDict):
@@ -182,6 +218,11 @@ class FinalTest(TypedDict):
     effect: float  # 1 if the winner always wins
     better: bool
     verdict: str
+    wins: int
+    ties: int
+    losses: int
+    copied_problems: list[str]  # on which both sides give copies, so that each is one pair
+    warnings: list[str]
 
 
 class TuningSummary(Provenance):

@@ -80,7 +80,8 @@ def tune(
 
     Returns:
         A dict with the ``best`` trial, its ``tests``, the parameters' ``importances`` and whether the
-        campaign ``finished``. Its ``trials_frame()`` and ``runs_frame()`` give polars frames.
+        campaign ``finished``. Its ``trials_frame()`` and ``runs_frame()`` give polars frames, and its
+        ``figures()`` the matplotlib figures.
     """
     strategy, stated = split_parameters(strategy)
     stored = stored_manifest(out)
@@ -156,5 +157,7 @@ def tune(
         summary["finished"] = not stop.is_set()
         summary["tests"] = summary["tests"] if summary["finished"] else {}
         if out is not None:
-            write_campaign(folder, summary, store.finished(), search_space)
-        return Tuning(summary, campaign.stored_runs(store, cells), store.trials_frame())
+            write_campaign(folder, summary, store.finished())
+        best_known = {instance.name: instance.problem.best_known for instance in instances}
+        runs = campaign.stored_runs(store, cells)
+        return Tuning(summary, runs, best_known, store.finished(), store.trials_frame())

@@ -8,13 +8,13 @@ import numpy as np
 import optuna
 
 from slotopt.experiments.campaigns.folder import provenance
-from slotopt.experiments.campaigns.records import TuningSummary
+from slotopt.experiments.campaigns.records import FinalTest, TuningSummary
 from slotopt.experiments.campaigns.resuming import resuming_remarks
-from slotopt.experiments.campaigns.space import Space
 from slotopt.experiments.campaigns.study_store import mean_gap
 from slotopt.experiments.campaigns.tasks import Entrant
+from slotopt.experiments.campaigns.wording import listed, p_value
 from slotopt.experiments.folders.problem_file import path_from
-from slotopt.experiments.planning.labels import TitledTable
+from slotopt.experiments.reports.paper_table import PaperTable
 from slotopt.problems.io.tables.writing import write_json, write_toml
 from slotopt.problems.parts.user_code import split_file_spec
 
@@ -58,13 +58,27 @@ def verdict(summary: TuningSummary) -> str:
     return " ".join([sentence, *resuming_remarks(summary)])
 
 
+def final_warnings(summary: TuningSummary) -> list[str]:
+    """Return what a reader must know before trusting the verdict."""
+    warned = [test["warnings"] for test in summary["tests"].values() if test["warnings"]]
+    return warned[-1] if warned else []  # each test would say much the same
+
+
 def _number(value: object, form: str = "{:.4g}") -> str:
     if value is None:
         return ""
     return form.format(value) if isinstance(value, float) else str(value)
 
 
-def tables(summary: TuningSummary) -> list[TitledTable]:
+def _test_row(label: str, test: FinalTest) -> list[str]:
+    gaps = [_number(gap, "{:.3f}%") for gap in (test["tuned_gap"], test["default_gap"])]
+    counts = f"{test['wins']}/{test['ties']}/{test['losses']}"
+    if test["pairs"] < 2:
+        return [label, *gaps, counts, "no test", ""]
+    return [label, *gaps, counts, p_value(test["p"]), f"{test['effect']:+.2f}"]
+
+
+def tables(summary: TuningSummary) -> list[PaperTable]:
     """Return the tables of the best setting's parameters and of its tests.
 
     Without a winner there are none.
@@ -81,54 +95,38 @@ def tables(summary: TuningSummary) -> list[TitledTable]:
         [name, _number(value), _number(defaults[name]), _number(summary["importances"].get(name), "{:.0%}")]
         for name, value in summary["best"]["params"].items()
     ]
-    shown = [TitledTable(title, ["Parameter", "Best", "Default", "Importance"], settings)]
-    tests = []
-    for label, test in summary["tests"].items():
-        gaps = [_number(gap, "{:.3f}%") for gap in (test["tuned_gap"], test["default_gap"])]
-        tests.append([_TESTS[label], str(test["pairs"]), *gaps, f"{test['p']:.3g}", f"{test['effect']:+.2f}"])
-    if tests:
-        header = ["Test", "Pairs", "Its gap", "The defaults' gap", "Wilcoxon p", "Effect"]
-        shown.append(TitledTable("The best setting against the defaults", header, tests))
+    shown = [PaperTable("best", title, ["Parameter", "Best", "Default", "Importance"], settings)]
+    if tests := summary["tests"]:
+        header = ["Test", "Its gap", "The defaults' gap", "Won/tied/lost", "Wilcoxon p", "Effect"]
+        rows = [_test_row(_TESTS[label], test) for label, test in tests.items()]
+        notes = []
+        if copied := [problem for test in tests.values() for problem in test["copied_problems"]]:
+            notes.append(f"On {listed(copied)}, each side gives one result on every seed. That is one pair.")
+        shown.append(PaperTable("tests", "The best setting against the defaults", header, rows, notes=notes))
     return shown
 
 
-def write_campaign(
-    folder: Path, summary: TuningSummary, trials: Sequence[optuna.trial.FrozenTrial], space: Space
-) -> None:
-    """Write summary.json and report.html to a campaign's folder, with charts of its finished trials."""
-    from slotopt.experiments.reports import charts
+def write_campaign(folder: Path, summary: TuningSummary, trials: Sequence[optuna.trial.FrozenTrial]) -> None:
+    """Write summary.json, figures/ and report.html to a campaign's folder, given its finished trials."""
+    # matplotlib is slow to import, so only a campaign with a folder waits for it.
+    from slotopt.experiments.campaigns.page_section import Section
+    from slotopt.experiments.campaigns.tuning_figures import tuning_figures
     from slotopt.experiments.reports.pages import write_page
+    from slotopt.experiments.reports.paper_figure import write_figures
 
     write_json(folder / "summary.json", summary)
-    drawn: list[tuple[str, str | list[str]]] = []
-    if complete := [trial for trial in trials if trial.state.name == "COMPLETE"]:
-        numbers = [t.number for t in complete]
-        gaps = np.array([t.value for t in complete])
-        history = {"Complete trials": (numbers, gaps), "Best so far": (numbers, np.minimum.accumulate(gaps))}
-        drawn.append(("The trials", charts.lines(history, "Trial", "Mean gap (%)")))
-        if summary["importances"]:
-            drawn.append(
-                ("Parameter importances", charts.bars(summary["importances"], "Share", form="{:.0%}"))
-            )
-        slices = []
-        for p in space.parameters:
-            scored = [
-                (t.params[p.name], mean_gap(t, summary["experiment"]["pruner"]))
-                for t in trials
-                if p.name in t.params
-            ]
-            points = [(str(x) if p.choices else x, y) for x, y in scored if y is not None]
-            if points:
-                x, y = zip(*points, strict=True)
-                slices.append(charts.scatter(x, y, p.name, "Mean gap (%)", p.log and not p.choices))
-        drawn.append(("Each parameter, pruned trials too", slices))
+    figures = write_figures(folder / "figures", tuning_figures(summary, trials))
+    sections = [
+        Section("The best setting", tables=tables(summary)),
+        Section("The trials", figures=list(figures.values())),
+    ]
     write_page(
         folder / "report.html",
-        "study.html",
+        "experiment.html",
         title=f"Tuning {Path(summary['strategy']).name}",
-        lead=verdict(summary),
-        tables=tables(summary),
-        charts=drawn,
+        verdict=[verdict(summary)],
+        warnings=final_warnings(summary),
+        sections=sections if summary["best"] else [],
         notes=[
             "Gaps are to the best known cost, or else to the defaults' mean.",
             "With a holdout, they are in the cost of the held-out orders.",

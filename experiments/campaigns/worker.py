@@ -37,9 +37,8 @@ def _perform(task: Task, problem: Problem, scratch: Path) -> Run:
     outcome = run(problem, strategy, task.budget, task.seed, threads=1)
     result = outcome.result
     held_out = outcome.held_out
-    trace = [[point.seconds, point.cost] for point in result.trace]
-    stride = 1 + len(trace) // _MOST_TRACE_POINTS
-    thinned = trace[::-stride]  # from the end, so that the final cost is kept
+    stride = 1 + len(result.trace) // _MOST_TRACE_POINTS
+    thinned = result.trace[::-stride]  # from the end, so that the final cost is kept
     thinned.reverse()
     return {
         "status": "done",
@@ -49,7 +48,8 @@ def _perform(task: Task, problem: Problem, scratch: Path) -> Run:
         "hindsight": outcome.judgement.hindsight if outcome.judgement else None,
         "iterations": result.iterations,
         "search_seconds": result.search_seconds,
-        "trace": thinned,
+        "trace": [[point.seconds, point.cost] for point in thinned],
+        "trace_iterations": [point.iterations for point in thinned],
     }
 
 

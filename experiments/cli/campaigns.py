@@ -11,7 +11,6 @@ Timeout = Annotated[
     float | None, typer.Option(min=0.001, help="Seconds after which a run counts as hung: 3 x time + 10.")
 ]
 FirstSeed = Annotated[int | None, typer.Option("--seed", help="The first seed; 0 by default.")]
-_MOST_TEST_ROWS = 30
 _KEEP = "Add --out DIR to keep the results, and to be able to resume."
 
 
@@ -30,6 +29,9 @@ def compare(
         list[str] | None, typer.Option(metavar="FILE", help="A comparison, or one more strategy.")
     ] = None,
     target_gap: Annotated[float | None, typer.Option(help="Percent, for time to target; 1.")] = None,
+    control: Annotated[
+        str | None, typer.Option(metavar="LABEL", help="Test the others against this strategy only.")
+    ] = None,
     workers: flag.Workers = None,
     scheduler: flag.Scheduler = None,
     timeout: Timeout = None,
@@ -38,11 +40,12 @@ def compare(
     flags: dict[str, Any],
 ) -> None:
     """Compare strategies on equal budgets and paired seeds. The same command resumes."""
-    from slotopt.experiments.campaigns import comparing, comparison_tables, files
+    from slotopt.experiments.campaigns import comparing, files
+    from slotopt.experiments.cli.standings import show_comparison
 
     with console.progress_bar() as show:
         path, singles = files.split_configs(config or [])
-        given = {"seeds": seeds, "time": time, "iterations": iterations, "seed": seed}
+        given = {"seeds": seeds, "time": time, "iterations": iterations, "seed": seed, "control": control}
         file = files.read_experiment(
             files.ComparisonFile, path, given | {"timeout": timeout, "target_gap": target_gap}
         )
@@ -56,6 +59,7 @@ def compare(
                 file.seeds,
                 first_seed=file.seed,
                 target_gap=file.target_gap,
+                control=file.control,
                 out=out,
                 workers=workers,
                 scheduler=scheduler,
@@ -67,15 +71,8 @@ def compare(
     if json:
         console.print_json(comparison)
     else:
-        tests = comparison_tables.tests_tables(summary)
-        if out and len(summary["tests"]) > _MOST_TEST_ROWS:
-            tests = tests[-1:]  # the report has them all
-        for table in comparison_tables.standings_tables(summary) + tests:
-            console.show_table(*table)
-        console.say()
-        for remark in comparison_tables.remarks(summary):
-            console.say(remark)
-        console.say(f"Wrote runs.csv, tables and report.html to {out}" if out else _KEEP, "dim")
+        show_comparison(summary, has_report=out is not None)
+        console.say(f"Wrote runs.csv, tables, figures and report.html to {out}" if out else _KEEP, "dim")
     console.exit_if_stopped(stop)
 
 
@@ -101,8 +98,9 @@ def tune(
     flags: dict[str, Any],
 ) -> None:
     """Tune a strategy with Optuna, and test the winner. The same command resumes."""
-    from slotopt.experiments.campaigns import files, tuning, tuning_report
+    from slotopt.experiments.campaigns import files, tuning
     from slotopt.experiments.campaigns.configs import config_path
+    from slotopt.experiments.cli.standings import show_tuning
 
     with console.progress_bar() as show:
         path = config_path(config) if config else None
@@ -144,8 +142,6 @@ def tune(
     if json:
         console.print_json(summary)
     else:
-        for table in tuning_report.tables(summary):
-            console.show_table(*table)
-        console.say(f"\n{tuning_report.verdict(summary)}", "bold")
-        console.say(f"Wrote best.toml, trials.csv and report.html to {out}" if out else _KEEP, "dim")
+        show_tuning(summary)
+        console.say(f"Wrote best.toml, trials.csv, figures and report.html to {out}" if out else _KEEP, "dim")
     console.exit_if_stopped(stop)

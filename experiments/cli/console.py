@@ -14,6 +14,9 @@ from rich import box
 from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Column, Table
+from rich.text import Text
+
+from slotopt.experiments.reports.paper_table import PaperTable
 
 INTERRUPTED = 130
 out = Console(markup=False, highlight=False, emoji=False)
@@ -52,6 +55,29 @@ def show_table(
     say()
     say(title, "bold")
     out.print(table)
+
+
+def show_paper_table(shown: PaperTable) -> None:
+    """Print a table with its best cells in bold, and its notes. Only its columns of text ever wrap."""
+    natural = [
+        max(cell_len(printable(row[index])) for row in [shown.header, *shown.rows])
+        for index in range(len(shown.header))
+    ]
+    is_tight = sum(natural) + 3 * len(natural) > out.width
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0) if is_tight else (0, 1))
+    for index, name in enumerate(shown.header):
+        if index in shown.text_columns:
+            table.add_column(name, overflow="fold")
+        else:
+            table.add_column(name, justify="right", overflow="fold", width=natural[index])
+    for number, row in enumerate(shown.rows):
+        styles = ["bold" if (number, index) in shown.bold else "" for index in range(len(row))]
+        table.add_row(*(Text(printable(cell), style) for cell, style in zip(row, styles, strict=True)))
+    say()
+    say(shown.title, "bold")
+    out.print(table)
+    for note in shown.notes:
+        say(note)
 
 
 def _keep_words_whole(table: Table, rows: list[list[str]]) -> None:

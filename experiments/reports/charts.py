@@ -13,6 +13,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from slotopt.experiments.reports.short_labels import short_labels
+
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 GREY = "#9aa5b1"
 _STYLE: Any = {
@@ -30,15 +32,23 @@ _DRAWING = threading.RLock()  # matplotlib's settings are global
 
 
 @contextmanager
-def drawing(width: float = 7.5, height: float = 3.2) -> Iterator[Figure]:
-    """Yield an empty figure of this size in inches, in the reports' style. One thread draws at a time."""
-    with _DRAWING, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+def styled(changes: Any = None) -> Iterator[None]:
+    """Draw in the reports' style in this block, with any ``changes`` to it. One thread draws at a time."""
+    with _DRAWING, matplotlib.rc_context(_STYLE | (changes or {})), warnings.catch_warnings():
         # The browser draws the text, with its own fonts.
         warnings.filterwarnings("ignore", "Glyph|constrained_layout|Attempting to set identical")
+        yield
+
+
+@contextmanager
+def drawing(width: float = 7.5, height: float = 3.2) -> Iterator[Figure]:
+    """Yield an empty figure of this size in inches, in the reports' style."""
+    with styled():
         yield Figure((width, height), layout="constrained")
 
 
-def _svg(figure: Figure) -> str:
+def svg(figure: Figure) -> str:
+    """Return a figure as an SVG element, to stand in a page."""
     text = io.StringIO()
     figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return text.getvalue()[text.getvalue().index("<svg") :]
@@ -50,14 +60,10 @@ def _axes(figure: Figure, x_label: str, y_label: str) -> Any:
     return axes
 
 
-def _plain_numbers(axis: Any) -> None:
+def plain_numbers(axis: Any) -> None:
+    """Number an axis in full, without powers of ten or an offset."""
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     axis.set_minor_formatter(FuncFormatter(lambda *_: ""))
-
-
-def _short(label: str, most: int = 32) -> str:
-    label = "".join(letter if letter.isprintable() else " " for letter in label)
-    return label if len(label) <= most else f"{label[: most - 1]}…"
 
 
 def lines(
@@ -65,15 +71,12 @@ def lines(
     x_label: str,
     y_label: str,
     steps: bool = False,
-    log_x: bool = False,
     star: tuple[float, float] | None = None,
-    log_y_above: float | None = None,
 ) -> str:
     """Return a line chart.
 
     ``series`` holds the x and y values of each line, by its label. ``steps`` holds each value until the
-    next. ``star`` marks the best point. With ``log_y_above`` the y axis is linear up to that value, and
-    logarithmic above it.
+    next. ``star`` marks the best point.
     """
     with drawing() as figure:
         axes = _axes(figure, x_label, y_label)
@@ -86,20 +89,14 @@ def lines(
         if star:
             axes.plot(*star, marker="*", markersize=16, color=COLOURS[1])
             axes.annotate("best", star, xytext=(8, -14), textcoords="offset points")
-        if log_x:
-            axes.set_xscale("log")
-        elif all(float(value).is_integer() for x, _ in series.values() for value in x):
+        if all(float(value).is_integer() for x, _ in series.values() for value in x):
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        if log_y_above:
-            axes.set_yscale("symlog", linthresh=log_y_above)
-            gaps = np.concatenate([y for _, y in series.values()])
-            axes.set_ylim(min(gaps.min(), 0) * 1.3 - log_y_above / 10, max(gaps.max() * 1.5, log_y_above))
-        _plain_numbers(axes.xaxis)
-        _plain_numbers(axes.yaxis)
+        plain_numbers(axes.xaxis)
+        plain_numbers(axes.yaxis)
         axes.grid(axis="y")
         if len(series) > 1:
-            figure.legend(drawn, [_short(name) for name in series], loc="outside right upper")
-        return _svg(figure)
+            figure.legend(drawn, short_labels(series), loc="outside right upper")
+        return svg(figure)
 
 
 def bars(values: Mapping[str, float], x_label: str, marked: str | None = None, form: str = "{:,.1f}") -> str:
@@ -112,10 +109,10 @@ def bars(values: Mapping[str, float], x_label: str, marked: str | None = None, f
         colours = [COLOURS[0] if marked in (None, name) else GREY for name in values]
         drawn = axes.barh(range(len(values)), list(values.values()), color=colours)
         axes.bar_label(drawn, fmt=form, padding=3)
-        axes.set_yticks(range(len(values)), [_short(name) for name in values])
+        axes.set_yticks(range(len(values)), short_labels(values))
         axes.invert_yaxis()
         axes.margins(x=0.1)
-        return _svg(figure)
+        return svg(figure)
 
 
 def stacked_bars(values: Mapping[str, Mapping[str, float]], x_label: str) -> str:
@@ -124,21 +121,21 @@ def stacked_bars(values: Mapping[str, Mapping[str, float]], x_label: str) -> str
         axes = _axes(figure, x_label, "")
         rows, ends = range(len(values)), np.zeros(len(values))
         parts = list(next(iter(values.values())))
-        for part, colour, hatch in zip(
-            parts, cycle(COLOURS), cycle(("", "//", "..", "xx", "--")), strict=False
+        for part, name, colour, hatch in zip(
+            parts, short_labels(parts), cycle(COLOURS), cycle(("", "//", "..", "xx", "--")), strict=False
         ):
             lengths = np.array([each[part] for each in values.values()])
-            axes.barh(rows, lengths, left=ends, label=_short(part), color=colour, hatch=hatch, ec="white")
+            axes.barh(rows, lengths, left=ends, label=name, color=colour, hatch=hatch, ec="white")
             ends = ends + lengths
         for row, end in zip(rows, ends, strict=True):
             axes.annotate(f"{end:,.0f}", (end, row), xytext=(3, 0), textcoords="offset points", va="center")
-        axes.set_yticks(rows, [_short(name) for name in values])
+        axes.set_yticks(rows, short_labels(values))
         axes.invert_yaxis()
         axes.set_xlim(0, 1.1 * (ends.max() or 1))
-        _plain_numbers(axes.xaxis)
+        plain_numbers(axes.xaxis)
         if parts:
             figure.legend(loc="outside upper center", ncols=min(len(parts), 5))
-        return _svg(figure)
+        return svg(figure)
 
 
 def paired_bars(
@@ -155,43 +152,10 @@ def paired_bars(
                 look = {"color": COLOURS[0]}
             axes.bar(x + (number + 0.5) * width - 0.4, values, width, label=name, **look)
         every = 1 + len(labels) // 21
-        axes.set_xticks(x[::every], [_short(label, 8) for label in labels[::every]], fontsize=8)
+        axes.set_xticks(x[::every], short_labels(labels[::every], 8), fontsize=8)
         axes.grid(axis="y")
         axes.legend()
-        return _svg(figure)
-
-
-def boxes(samples: Mapping[str, Sequence[float]], x_label: str) -> str:
-    """Return a chart with a box and the single values of each sample, by its label."""
-    with drawing(height=0.9 + 0.4 * len(samples)) as figure:
-        axes = _axes(figure, x_label, "")
-        names = [_short(name) for name in samples]
-        median = {"color": COLOURS[1], "linewidth": 2}
-        axes.boxplot(
-            list(samples.values()),
-            orientation="horizontal",
-            tick_labels=names,
-            showfliers=False,
-            widths=0.6,
-            medianprops=median,
-        )
-        for row, values in enumerate(samples.values(), 1):
-            axes.plot(values, row + np.linspace(-0.15, 0.15, len(values)), ".", color=COLOURS[0])
-        axes.invert_yaxis()
-        axes.grid(axis="x")
-        return _svg(figure)
-
-
-def scatter(x: Sequence[Any], y: Sequence[float], x_label: str, y_label: str, log_x: bool) -> str:
-    """Return a small chart with a dot for each pair of x and y. The x values may be text."""
-    with drawing(4.2, 2.8) as figure:
-        axes = _axes(figure, x_label, y_label)
-        axes.plot(x, y, "o", color=COLOURS[0], alpha=0.7, markersize=4)
-        if log_x:
-            axes.set_xscale("log")
-            _plain_numbers(axes.xaxis)
-        axes.grid(axis="y")
-        return _svg(figure)
+        return svg(figure)
 
 
 def dendrogram(merges: Sequence[Sequence[Any]], most: int = 40) -> str:
@@ -223,10 +187,12 @@ def dendrogram(merges: Sequence[Sequence[Any]], most: int = 40) -> str:
             p=most,
             truncate_mode="lastp",
             ax=axes,
-            leaf_label_func=lambda leaf: _short(skus[leaf], 12) if leaf < len(skus) else f"({size[leaf]})",
+            leaf_label_func=lambda leaf: (
+                short_labels([skus[leaf]], 12)[0] if leaf < len(skus) else f"({size[leaf]})"
+            ),
             leaf_rotation=90 if max(map(len, skus)) > 2 else 0,
             leaf_font_size=8,
             link_color_func=lambda _: COLOURS[0],
         )
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{top - value:.2f}"))
-        return _svg(figure)
+        return svg(figure)
