@@ -1,9 +1,7 @@
 """The Optuna study behind a campaign. One coordinator asks and tells, so nothing locks."""
 
-import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +11,7 @@ from optuna.trial import TrialState
 
 from slotopt.experiments.campaigns.space import Space
 from slotopt.experiments.planning.frames import frame_of
-from slotopt.problems.common.errors import InputError, unknown
+from slotopt.problems.common.errors import unknown
 from slotopt.problems.io.tables.toml_files import FORMAT
 from slotopt.problems.io.tables.writing import write_csv
 
@@ -26,11 +24,6 @@ def check_choices(sampler: str, pruner: str) -> None:
     for what, name, known in (("sampler", sampler, SAMPLERS), ("pruner", pruner, PRUNERS)):
         if name not in known:
             raise unknown(what, name, known)
-
-
-def without_password(url: str) -> str:
-    """Return a database URL without its password, so that it can be shown and stored."""
-    return re.sub(r"(?<=://)([^:/@]*):[^/]*@|(password=)[^&]*", lambda m: m[2] or f"{m[1]}@", url)
 
 
 def mean_gap(trial: optuna.trial.FrozenTrial, pruner: str) -> float | None:
@@ -133,29 +126,3 @@ class StudyStore:
     def trials_frame(self) -> pl.DataFrame:
         """Return what ``write_trials`` writes, as a frame."""
         return frame_of(self._trial_columns(), self._trial_rows())
-
-
-@contextmanager
-def open_storage(url: str) -> Iterator[optuna.storages.BaseStorage]:
-    """Yield Optuna's storage at a database URL, and close it afterwards.
-
-    Optuna logs only errors meanwhile.
-    """
-    verbosity = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    try:
-        storage = optuna.storages.RDBStorage(url)
-    except Exception as error:
-        reason = without_password(str(error.__cause__ or error).splitlines()[0])
-        raise InputError(
-            f"The study at {without_password(url)} cannot be opened: {reason} "
-            "Check the URL, the server and its driver (for PostgreSQL: pip install 'slotopt[postgres]')."
-        ) from None
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
-            yield storage
-    finally:
-        storage.remove_session()
-        storage.engine.dispose()
-        optuna.logging.set_verbosity(verbosity)

@@ -10,18 +10,14 @@ from typing import Any
 
 from slotopt.experiments.campaigns import inputs
 from slotopt.experiments.campaigns.campaign import TRIALS_SHARE, Campaign, Cell
+from slotopt.experiments.campaigns.database import folder_database, open_storage, without_password
 from slotopt.experiments.campaigns.folder import claim, stored_manifest
 from slotopt.experiments.campaigns.records import Experiment, Provenance, TuningSummary
 from slotopt.experiments.campaigns.results import Tuning
 from slotopt.experiments.campaigns.resuming import as_begun, stored_ranges
 from slotopt.experiments.campaigns.runner import open_runner
 from slotopt.experiments.campaigns.space import Space
-from slotopt.experiments.campaigns.study_store import (
-    StudyStore,
-    check_choices,
-    open_storage,
-    without_password,
-)
+from slotopt.experiments.campaigns.study_store import StudyStore, check_choices
 from slotopt.experiments.campaigns.tasks import Entrant
 from slotopt.experiments.campaigns.tuning_report import importances, write_best, write_campaign
 from slotopt.framework.budget import Budget
@@ -118,7 +114,7 @@ def tune(
     with (
         claim(None if out is None else Path(out), identity, [defaults]) as (folder, manifest),
         open_runner(folder, workers, scheduler, stop) as runner,
-        open_storage(storage or f"sqlite:///{(folder / 'study.db').resolve()}") as database,
+        open_storage(storage or folder_database(folder)) as database,
     ):
         runner.go_on_with(manifest, instances)
         name = f"{Path(strategy).name}-{manifest['id']}"
