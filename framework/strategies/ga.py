@@ -6,17 +6,13 @@ import numpy as np
 
 from slotopt.framework.search import Search
 from slotopt.framework.strategies.aiming import AimingStrategy
+from slotopt.framework.strategies.breeding import CrossoverChoice, MutationChoice, keeping_rules
 from slotopt.framework.strategies.liu import Liu
 from slotopt.framework.strategy import param
-from slotopt.operators.crossovers import CROSSOVERS
-from slotopt.operators.mutations import MUTATIONS
 from slotopt.operators.pymoo_adapter import Evolution, PlanCrossover, PlanMutation
 from slotopt.operators.repair import kicked
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.problem import Problem
-
-CrossoverName = Literal["order", "pmx", "cycle", "uniform", "cohesive"]
-MutationName = Literal["swap", "insert", "inversion", "scramble", "block"]
 
 _LIU_SHARE = 0.3  # of the time, for making the first plan under start=liu
 
@@ -25,8 +21,8 @@ class Ga(AimingStrategy):
     """A genetic algorithm on pymoo, with no local search. An iteration is a generation."""
 
     population: int = param(6, "Plans that survive each generation.", low=4, high=400, log=True)
-    crossover: CrossoverName = param("cycle", "How two plans make a child.")
-    mutation: MutationName = param("swap", "How a child is changed.")
+    crossover: CrossoverChoice = param("cycle", "How two plans make a child. Or FILE.py:function.")
+    mutation: MutationChoice = param("swap", "How a child is changed. Or FILE.py:function.")
     crossover_rate: float = param(0.86, "Share of children with two parents.", low=0, high=1)
     mutation_rate: float = param(0.95, "Share of children that are mutated.", low=0, high=1)
     start: Literal["auto", "random", "liu", "current"] = param(
@@ -68,8 +64,8 @@ class Ga(AimingStrategy):
             rules,
             search.rng,
             self.population,
-            PlanCrossover(rules, CROSSOVERS[self.crossover], self.crossover_rate),
-            PlanMutation(rules, MUTATIONS[self.mutation], self.mutation_rate),
+            PlanCrossover(rules, keeping_rules(self.crossover, search.problem), self.crossover_rate),
+            PlanMutation(rules, keeping_rules(self.mutation, search.problem), self.mutation_rate),
         )
         plans = self._founders(search, first)
         while search.running:

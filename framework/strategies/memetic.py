@@ -4,11 +4,9 @@ import math
 
 from slotopt.framework.search import Search
 from slotopt.framework.strategies.aiming import AimingStrategy
-from slotopt.framework.strategies.ga import CrossoverName
+from slotopt.framework.strategies.breeding import CrossoverChoice, MutationChoice, keeping_rules
 from slotopt.framework.strategies.tabu_driver import TabuDriver
 from slotopt.framework.strategy import param
-from slotopt.operators.crossovers import CROSSOVERS
-from slotopt.operators.mutations import swap
 from slotopt.operators.pymoo_adapter import Evolution, PlanCrossover, PlanMutation
 from slotopt.operators.repair import kicked
 from slotopt.operators.tabu.walks import TabuSearch
@@ -29,8 +27,9 @@ class Memetic(AimingStrategy):
         4.0, "Tabu steps for each child, in multiples of the slots.", low=1, high=1_000, log=True
     )
     tenure: float = param(2.0, "Longest ban, in multiples of the slots.", low=0.1, high=30, log=True)
-    crossover: CrossoverName = param("cohesive", "How two plans make a child.")
+    crossover: CrossoverChoice = param("cohesive", "How two plans make a child. Or FILE.py:function.")
     diversity: float = param(0.5, "Share of slots in which survivors first differ.", low=0, high=1)
+    mutation: MutationChoice = param("swap", "How half of the children are changed. Or FILE.py:function.")
 
     def improve(self, search: Search) -> None:
         """Evolve a population on each thread, until the budget of ``search`` is spent."""
@@ -57,8 +56,8 @@ class Memetic(AimingStrategy):
             rules,
             rng,
             self.population,
-            PlanCrossover(rules, CROSSOVERS[self.crossover]),
-            PlanMutation(rules, swap, _MUTATION_RATE),
+            PlanCrossover(rules, keeping_rules(self.crossover, search.problem)),
+            PlanMutation(rules, keeping_rules(self.mutation, search.problem), _MUTATION_RATE),
             least_difference=lambda: self.diversity * (1 - search.progress),
             pressure=False,
         )

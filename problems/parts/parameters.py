@@ -1,5 +1,6 @@
 """Parameters of parts and strategies. Each is declared once, for checking, help and tuning."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Self, get_args, get_origin
@@ -27,6 +28,14 @@ def param(
     extra: dict[str, Any] = {"low": low, "high": high, "log": log, "tune": tune}
     extra["when"] = {name: list(values) for name, values in (when or {}).items()}
     return Field(default, description=help, ge=low, le=high, json_schema_extra=extra)
+
+
+class OpenChoices(ABC):
+    """In an ``Annotated`` type: the parameter takes some built-in names, and other values too."""
+
+    @abstractmethod
+    def names(self) -> tuple[str, ...]:
+        """Return the built-in names, which are listed and tuned as a ``Literal``'s values are."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +76,9 @@ class Parameterised(Strict):
             extra: Any = field.json_schema_extra or {}
             kind = field.annotation
             choices = get_args(kind) if get_origin(kind) is Literal else ()
+            for annotation in field.metadata:
+                if isinstance(annotation, OpenChoices):
+                    choices = annotation.names()
             declared.append(
                 Parameter(
                     name=name,
