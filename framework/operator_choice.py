@@ -2,7 +2,6 @@
 
 import inspect
 import re
-import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -15,10 +14,9 @@ from pydantic_core import core_schema
 
 from slotopt.problems.common.errors import InputError, unknown
 from slotopt.problems.parts.parameters import OpenChoices
-from slotopt.problems.parts.user_code import run_source, split_file_spec, where_and_what
+from slotopt.problems.parts.user_code import OBJECT, run_source, split_file_spec, where_and_what
 
 Function = Callable[..., Any]
-_OBJECT = "python:"  # starts the name of a function that was given as an object
 _LONGEST_MESSAGE = 600  # numba's can fill a screen
 
 
@@ -54,14 +52,6 @@ class Operator:
         file, line = _where_defined(self.function)
         place = f"{file}, line {line}" if line else file
         return InputError(f"The {self.noun} {self.name} ({place}) {complaint}")
-
-    def __reduce_ex__(self, protocol: Any) -> Any:
-        # A worker may share no disk with us, so a function from a user's file travels with that file's text.
-        module = sys.modules.get(getattr(self.function, "__module__", None) or "")
-        function_name = self.name.rpartition(":")[2]
-        if not hasattr(module, "__source__") or getattr(module, function_name, None) is not self.function:
-            return super().__reduce_ex__(protocol)
-        return _from_source, (self.noun, self.name, vars(module)["__source__"], vars(module)["__file__"])
 
 
 class OperatorChoice(str):
@@ -150,7 +140,7 @@ class OperatorKind(OpenChoices):
             names = _names_in(str(stated)) if self.several else [str(stated)]
             return [self._named(name.strip()) for name in names]
         if callable(stated):
-            return [self._of_function(stated, _OBJECT + _name_of(stated))]
+            return [self._of_function(stated, OBJECT + _name_of(stated))]
         raise InputError(f"give a function, FILE.py:function, or one of {', '.join(self.built_in)}")
 
     def _as_this_kind(self, operator: Operator) -> Operator:
@@ -159,10 +149,10 @@ class OperatorKind(OpenChoices):
     def _named(self, name: str) -> Operator:
         if name in self.built_in:
             return Operator(self.noun, name, self.built_in[name], is_own=False)
-        if name.startswith(_OBJECT):
+        if name.startswith(OBJECT):
             raise InputError(
                 f"this {self.noun} was given as a Python object, so it cannot be loaded again. Give the "
-                f"function again, or name a file that has it, as FILE.py:{name.removeprefix(_OBJECT)}"
+                f"function again, or name a file that has it, as FILE.py:{name.removeprefix(OBJECT)}"
             )
         if in_file := split_file_spec(name):
             return self._of_function(self._function_in_file(*in_file), name)
@@ -217,7 +207,7 @@ def _names_in(text: str) -> list[str]:
         else:
             names.append(piece)
         name = names[-1].strip()
-        is_complete = bool(re.fullmatch(r"\w*", name) or name.startswith(_OBJECT) or split_file_spec(name))
+        is_complete = bool(re.fullmatch(r"\w*", name) or name.startswith(OBJECT) or split_file_spec(name))
     return names
 
 
@@ -256,8 +246,3 @@ def _takes(function: Function, arguments: int) -> bool:
     except ValueError:
         pass
     return True
-
-
-def _from_source(noun: str, name: str, source: bytes, file: str) -> Operator:
-    function = getattr(run_source(source, Path(file)), name.rpartition(":")[2])
-    return Operator(noun, name, function, is_own=True)

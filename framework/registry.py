@@ -6,8 +6,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from slotopt.framework.strategy import Strategy
-from slotopt.problems.common.errors import unknown
-from slotopt.problems.parts.user_code import class_in_file, installed_class, installed_names, split_file_spec
+from slotopt.problems.common.errors import InputError, unknown
+from slotopt.problems.parts.snapshot import snapshot_of
+from slotopt.problems.parts.user_code import (
+    OBJECT,
+    class_in_file,
+    entry_point_of,
+    installed_class,
+    installed_names,
+    split_file_spec,
+)
 
 ENTRY_POINTS = "slotopt.strategies"
 BUILT_IN = ("auto", "liu", "tabu", "anneal", "ils", "ga", "memetic", "exact", "abc", "coi", "random")
@@ -24,6 +32,12 @@ def find_strategy(spec: str) -> type[Strategy]:
         module = importlib.import_module(f"slotopt.framework.strategies.{spec}")
         built_in: type[Strategy] = getattr(module, spec.capitalize())
         return built_in
+    if spec.startswith(OBJECT):
+        name = spec.removeprefix(OBJECT)
+        raise InputError(
+            f"The strategy {name} was given as a Python object, so it cannot be loaded again. "
+            f"Name a file with its class: --strategy FILE.py:{name}."
+        )
     base: type[Strategy] = Strategy  # type: ignore[type-abstract]
     if in_file := split_file_spec(spec):
         path, name = in_file
@@ -44,6 +58,17 @@ def make_strategy(spec: str, params: Mapping[str, Any] | None = None) -> Strateg
         InputError: If the strategy or a parameter is unknown, or a value is not allowed.
     """
     return find_strategy(spec).from_values(params or {}, f"Strategy {spec}")
+
+
+def spec_of(strategy: type[Strategy]) -> str:
+    """Return the name or ``file.py:Name`` under which this very class was found, or else ``python:Name``."""
+    name = strategy.__name__
+    if name.lower() in BUILT_IN and find_strategy(name.lower()) is strategy:
+        return name.lower()
+    snapshot = snapshot_of(strategy.__module__)
+    if snapshot and vars(snapshot.run()).get(name) is strategy:
+        return f"{snapshot.file}:{name}"
+    return entry_point_of(ENTRY_POINTS, strategy) or OBJECT + name
 
 
 def name_of(strategy: Strategy) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import PrivateAttr, model_serializer, model_validator
 
 from slotopt.framework.aim import Aim
+from slotopt.framework.operator_choice import OperatorChoice
 from slotopt.framework.search import Search
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.model.sizes import litres_of_units
@@ -113,3 +114,12 @@ def aim_of(strategy: Strategy) -> Aim:
     if isinstance(strategy, AimingStrategy):
         return Aim(half_life=strategy.half_life, shrinkage=strategy.shrinkage, model=strategy.model)
     return Aim(**strategy._undeclared_aim)
+
+
+def stated_values(strategy: Strategy) -> dict[str, Any]:
+    """Return the parameters that a strategy was given, as JSON holds them. Operators stay loaded."""
+    stated = strategy.model_dump(mode="json", include=strategy.model_fields_set)
+    for name, value in strategy:
+        if name in stated and isinstance(value, OperatorChoice):
+            stated[name] = value
+    return stated

@@ -11,13 +11,14 @@ import numpy as np
 import optuna
 from optuna.trial import TrialState
 
+from slotopt.experiments.campaigns.entrants import Entrant, with_values
 from slotopt.experiments.campaigns.final_test import BEST, DEFAULTS, judge_best
 from slotopt.experiments.campaigns.records import FinalTest, NamedRun, Run
 from slotopt.experiments.campaigns.runner import Runner
 from slotopt.experiments.campaigns.scores import score
 from slotopt.experiments.campaigns.space import Space
 from slotopt.experiments.campaigns.study_store import StudyStore
-from slotopt.experiments.campaigns.tasks import Entrant, Instance, Task, failure, task_for
+from slotopt.experiments.campaigns.tasks import Instance, Task, failure, task_for
 from slotopt.framework.budget import Budget
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.common.errors import InputError
@@ -33,12 +34,6 @@ class Cell(NamedTuple):
 
     instance: Instance
     seed: int
-
-
-def _label(entrant: Entrant) -> str:
-    """The strategy and its parameters, as ``compare`` takes them."""
-    stated = ",".join(f"{name}={value}" for name, value in entrant.values.items())
-    return f"{entrant.spec}:{stated}" if stated else entrant.spec
 
 
 @dataclass
@@ -195,7 +190,7 @@ class Campaign:
                 if run is not None and run["run"] not in runs:
                     runs[run["run"]] = {
                         "problem": cell.instance.name,
-                        "strategy": _label(entrant),
+                        "strategy": with_values(entrant.spec, entrant.values),
                         "seed": cell.seed,
                         **run,
                     }

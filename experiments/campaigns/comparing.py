@@ -2,33 +2,35 @@
 
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from functools import partial
 from itertools import product
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from slotopt.experiments.campaigns import inputs
-from slotopt.experiments.campaigns.folder import MANIFEST, claim, stored_manifest
-from slotopt.experiments.campaigns.records import ComparisonSummary, Experiment, NamedRun, Provenance, Run
+from slotopt.experiments.campaigns.folder import claim, stored_manifest
+from slotopt.experiments.campaigns.records import ComparisonSummary, Experiment, NamedRun, Run
 from slotopt.experiments.campaigns.results import RUN_COLUMNS, Comparison, run_rows
-from slotopt.experiments.campaigns.resuming import as_begun, refusal_to_extend
+from slotopt.experiments.campaigns.resuming import as_begun
 from slotopt.experiments.campaigns.runner import open_runner
 from slotopt.experiments.campaigns.standings import check_control, standings
-from slotopt.experiments.campaigns.tasks import Entrant, task_for
+from slotopt.experiments.campaigns.tasks import task_for
 from slotopt.experiments.campaigns.unequal_work import unequal_work
 from slotopt.framework.budget import Budget
 from slotopt.problems.common.errors import InputError
-from slotopt.problems.io.tables.writing import write_csv, write_json
+from slotopt.problems.io.tables.writing import write_csv
 
 
 def compare(
-    problems: Sequence[inputs.ProblemSource],
-    strategies: Sequence[str | Entrant],
+    problems: inputs.Problems,
+    strategies: inputs.Strategies,
     budget: Budget | None = None,
     seeds: int = 10,
     *,
+    params: Mapping[str, Any] | None = None,
     first_seed: int = 0,
     target_gap: float = 1.0,
     control: str | None = None,
@@ -43,13 +45,16 @@ def compare(
 
     Args:
         problems: Loaded problems, anything that ``load_problem`` takes, or folders of QAPLIB files.
-        strategies: Names or ``file.py:Name``, with any parameters as in ``tabu:tenure=2``.
+        strategies: Classes, objects, names or ``file.py:Name``. A name may have parameters, as in
+            ``tabu:tenure=2``. A dict gives each its label.
         budget: When each run stops. The default is a time that suits its problem.
         seeds: How many runs each strategy gets on each problem.
+        params: Parameters for each strategy that has them and does not state them, such as the aim's.
         first_seed: The seed of the first of them. The others count up from it.
         target_gap: The gap to the best cost, in percent, for which the time to reach it is reported.
         control: The label of the one strategy that the others are tested against. By default every two are.
-        out: A folder for the runs, the tables and the report. Runs that it holds are not done again.
+        out: A folder for the runs, the tables and the report. Runs that it holds are not done again, so
+            a later call may add seeds, strategies or problems.
         workers: How many runs go on at once, each in a process with one thread. One a core by default.
         scheduler: The address of a Dask scheduler, to run on its cluster.
         timeout: The seconds after which a run counts as hung. By default 3 times its time and 10 more,
@@ -65,13 +70,13 @@ def compare(
     from slotopt.experiments.campaigns.comparison_report import write_comparison
 
     instances = inputs.instances(problems)
-    entrants = inputs.entrants(strategies)
+    entrants = inputs.entrants(strategies, params or {})
     budget = budget or Budget()
     if not (1 <= seeds <= 100_000 and first_seed >= 0 and entrants and 0 <= target_gap < 1e9):
         raise InputError("Give a --strategy, 1 or more --seeds, and a --seed and --target-gap of 0 or more.")
     labels = [entrant.label for entrant in entrants]
     check_control(control, labels)
-    entrants = as_begun(entrants, stored_manifest(out))
+    entrants = as_begun(entrants, instances, stored_manifest(out))
     refusals = {}
     for instance in instances:
         for entrant in entrants:
@@ -109,19 +114,13 @@ def compare(
         if on_progress:
             on_progress(len(runs) / len(cells), f"{len(runs):,} of {len(cells):,} runs")
 
-    with claim(None if out is None else Path(out), identity, entrants) as (folder, manifest):
-        if seeds < manifest.get("seeds", 0):
-            raise InputError(
-                f"{folder} holds a comparison on {manifest['seeds']} seeds. Give as many, or a new --out."
-            )
-        if seeds > manifest.get("seeds", 0):
-            refusal = refusal_to_extend(manifest, [instance.problem for instance in instances])
-            if refusal:
-                raise InputError(refusal)
-        if seeds != manifest.pop("seeds", None):
-            write_json(folder / MANIFEST, manifest | {"seeds": seeds})
+    tasks = [task_for(instance, entrant, budget, seed, timeout) for instance, seed, entrant in cells]
+    with claim(None if out is None else Path(out), identity, entrants, instances, seeds) as (
+        folder,
+        provenance,
+    ):
         with open_runner(folder, workers, scheduler, stop) as runner:
-            runner.go_on_with(manifest, instances)
+            runner.go_on_with(provenance, instances)
             for index, (instance, seed, entrant) in enumerate(cells):
                 if refusal := refusals.get((instance.name, entrant.label)):
                     runs[index] = NamedRun(
@@ -132,13 +131,11 @@ def compare(
                         error=refusal,
                     )
                 else:
-                    task = task_for(instance, entrant, budget, seed, timeout)
-                    runner.submit(task, instance, partial(record, folder, index))
+                    runner.submit(tasks[index], instance, partial(record, folder, index))
             runner.wait()
         save(folder)
         ended = [runs[index] for index in sorted(runs)]
         kinds = {entrant.label: entrant.identity["strategy"] for entrant in entrants}
-        provenance: Provenance = manifest  # its count of seeds was taken out above
         summary: ComparisonSummary = {
             **standings(ended, best_known, labels, target_gap, control),
             "warnings": unequal_work(ended, kinds, budget),

@@ -5,9 +5,12 @@ from pathlib import Path
 from typing import Any
 
 import slotopt.configs
+from slotopt.framework.operator_choice import OperatorChoice, with_files
+from slotopt.framework.registry import find_strategy
 from slotopt.problems.common.errors import InputError, unknown
 from slotopt.problems.common.validation import Strict, validated
 from slotopt.problems.io.tables.toml_files import read_toml
+from slotopt.problems.parts.user_code import OBJECT, split_file_spec, split_parameters
 
 READY = Path(slotopt.configs.__file__).parent
 
@@ -31,7 +34,27 @@ def config_path(name: str) -> Path:
 
 def beside(config: Path, spec: str) -> str:
     """Return a strategy's name, with any file in it found from the folder of the config that names it."""
-    return str(config.parent / spec) if ".py" in spec else spec
+    return str(config.parent / spec) if split_file_spec(split_parameters(spec)[0]) else spec
+
+
+def operators_beside(config: Path, spec: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a strategy's values, with the files of its operators found from the config's folder.
+
+    A value may also be a list or a table, as in a campaign's ``[space]``.
+    """
+
+    def found(value: Any) -> Any:
+        if isinstance(value, list):
+            return [found(each) for each in value]
+        if isinstance(value, dict):
+            return {key: found(each) for key, each in value.items()}
+        return with_files(value, config.parent.joinpath) if isinstance(value, str) else value
+
+    if ".py" not in repr(values):
+        return dict(values)
+    fields = find_strategy(spec).model_fields
+    takes_operators = {name for name, field in fields.items() if field.annotation is OperatorChoice}
+    return {name: found(value) if name in takes_operators else value for name, value in values.items()}
 
 
 def strategy_from(
@@ -43,6 +66,9 @@ def strategy_from(
     path = config_path(config)
     stored = validated(StrategyConfig, read_toml(path), path)
     named = stored.strategy and beside(path, stored.strategy)
+    if strategy and named and named.startswith(OBJECT):
+        named = None  # a class from a notebook, whose file the flag now names
     if strategy and named and Path(strategy).name != Path(named).name:
         raise InputError(f"{path} is for {stored.strategy}, not {strategy}. Leave out --strategy.")
-    return strategy or named or "auto", stored.params | dict(params)
+    spec = strategy or named or "auto"
+    return spec, operators_beside(path, spec, stored.params) | dict(params)

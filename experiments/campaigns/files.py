@@ -2,14 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from slotopt.experiments.campaigns import inputs
-from slotopt.experiments.campaigns.configs import StrategyConfig, beside, config_path, strategy_from
-from slotopt.experiments.campaigns.tasks import Entrant
+from slotopt.experiments.campaigns.configs import (
+    StrategyConfig,
+    beside,
+    config_path,
+    operators_beside,
+    strategy_from,
+)
+from slotopt.experiments.campaigns.entrants import with_values
 from slotopt.framework.budget import Budget
-from slotopt.framework.registry import find_strategy
-from slotopt.problems.common.errors import InputError, unknown
+from slotopt.problems.common.errors import InputError
 from slotopt.problems.common.validation import Strict, validated
 from slotopt.problems.io.tables.toml_files import read_toml
 from slotopt.problems.parts.user_code import split_parameters
@@ -68,7 +73,15 @@ def read_experiment(model: type[File], path: Path | None, flags: Mapping[str, An
         values = {k: v for k, v in values.items() if k not in ("time", "iterations")}
     if path and isinstance(values.get("strategy"), str):
         values["strategy"] = beside(path, values["strategy"])
-    return validated(model, values | given, path or "Flags")
+    file = validated(model, values | given, path or "Flags")
+    if path is None or not isinstance(file, CampaignFile):
+        return file
+    spec, after_name = split_parameters(file.strategy)
+    changes = {"params": file.params, "space": file.space}
+    if "strategy" not in given:
+        changes["params"] = after_name | file.params
+    found = {name: operators_beside(path, spec, each) for name, each in changes.items()}
+    return file.model_copy(update=found)
 
 
 def problems_of(
@@ -91,18 +104,12 @@ def split_configs(configs: Sequence[str]) -> tuple[Path | None, list[str]]:
     return next(iter(whole), None), single
 
 
-class _Entry(NamedTuple):
-    spec: str
-    params: dict[str, Any]
-    label: str
-
-
-def _entry_from_config(config: str, label: str) -> _Entry:
+def _entry_from_config(config: str, label: str) -> inputs.Entry:
     spec, params = strategy_from(config, None, {})
-    return _Entry(spec, params, label)
+    return inputs.Entry(spec, params, label)
 
 
-def _entry(stated: str | _Labelled, named_in: Path | None) -> _Entry:
+def _entry(stated: str | _Labelled, named_in: Path | None) -> inputs.Entry:
     """One strategy of a comparison. Files are found from ``named_in``, if a file names it."""
     if isinstance(stated, str) and stated.endswith(".toml"):
         return _entry_from_config(str(named_in.parent / stated) if named_in else stated, label=stated)
@@ -112,33 +119,21 @@ def _entry(stated: str | _Labelled, named_in: Path | None) -> _Entry:
     else:
         spec = stated.strategy or "auto"
         params = stated.params
-        values = ",".join(f"{key}={value}" for key, value in params.items())
-        label = stated.label or (f"{spec}:{values}" if params else spec)
-    return _Entry(beside(named_in, spec) if named_in else spec, params, label)
+        label = stated.label or with_values(spec, params)
+    if named_in:
+        spec = beside(named_in, spec)
+        params = operators_beside(named_in, spec, params)
+    return inputs.Entry(spec, params, label)
 
 
-def entrants_of(
-    file: ComparisonFile,
-    path: Path | None,
-    named: Sequence[str],
-    configs: Sequence[str],
-    shared: Mapping[str, Any],
-) -> list[Entrant]:
+def entries_of(
+    file: ComparisonFile, path: Path | None, named: Sequence[str], configs: Sequence[str]
+) -> list[inputs.Entry]:
     """Return the strategies of a comparison, each with its parameters.
 
     They are those ``named`` on the command line, or else those of the ``file`` at ``path``, and then one
-    for each of the ``configs``. ``shared`` parameters go to each strategy that has them.
+    for each of the ``configs``.
     """
     stated = named or file.strategies or ([] if configs else ["auto", "tabu", "anneal"])
     entries = [_entry(each, None if named else path) for each in stated]
-    entries += [_entry_from_config(config, label=config) for config in configs]
-    declared = [find_strategy(entry.spec).model_fields for entry in entries]
-    known = dict.fromkeys(name for fields in declared for name in fields)
-    for name in shared:
-        if name not in known:
-            raise unknown("parameter", name, known)
-    entrants = []
-    for entry, fields in zip(entries, declared, strict=True):
-        taken = {name: value for name, value in shared.items() if name in fields}
-        entrants.append(Entrant.of(entry.spec, taken | entry.params, entry.label))
-    return entrants
+    return entries + [_entry_from_config(config, label=config) for config in configs]

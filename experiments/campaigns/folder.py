@@ -12,9 +12,11 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from slotopt.experiments.campaigns.records import Experiment, Manifest, Provenance
-from slotopt.experiments.campaigns.resuming import beginnings, identities_in, revisions
-from slotopt.experiments.campaigns.tasks import Entrant
+from slotopt.experiments.campaigns.belonging import changed_in_memory, why_not_the_same
+from slotopt.experiments.campaigns.entrants import Entrant
+from slotopt.experiments.campaigns.records import Experiment, LoadedData, Manifest, Provenance
+from slotopt.experiments.campaigns.resuming import as_seen_now, identities_in, refusal_to_extend
+from slotopt.experiments.campaigns.tasks import Instance
 from slotopt.experiments.planning.records import read_record
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.io.tables.writing import prepare_folder, write_json
@@ -39,55 +41,42 @@ def stored_manifest(folder: str | PathLike[str] | None) -> Manifest | None:
     return manifest
 
 
-def _edited_files(stored: Experiment, wanted: Experiment) -> list[str]:
-    """Users' strategies whose code is not the stored experiment's."""
-    then = identities_in(stored)
-    now = identities_in(wanted)
-    hashes = {identity["strategy"]: identity["sha256"] for identity in then}
-    return [
-        each["strategy"] for each in now if hashes.get(each["strategy"], each["sha256"]) != each["sha256"]
-    ]
-
-
-def _stored(folder: Path, identity: Experiment) -> Manifest | None:
+def _stored(folder: Path, identity: Experiment, loaded: LoadedData) -> Manifest | None:
     manifest = stored_manifest(folder)
     if manifest is None:
         for name in _FOREIGN:
             if (folder / name).exists():
                 raise InputError(f"{folder} already holds other results ({name}). Give --out a new folder.")
         return None
-    stored = manifest["experiment"]
-    wanted = json.loads(json.dumps(identity))  # as it would be stored, with lists for tuples
-    if edited := _edited_files(stored, wanted):
-        raise InputError(
-            f"{folder} holds a different experiment: the code of {edited[0]} has changed since, so its "
-            "stored runs do not stand for it. Restore the file, or give --out a new folder."
-        )
-    if differing := [name for name in wanted if stored.get(name) != wanted[name]]:
-        raise InputError(
-            f"{folder} holds a different experiment: it differs in {', '.join(differing)}. "
-            "Repeat the first command to go on with it, or give --out a new folder."
-        )
+    reason = why_not_the_same(manifest["experiment"], identity)
+    if reason := reason or changed_in_memory(manifest.get("loaded"), loaded):
+        raise InputError(f"{folder} holds a different experiment: {reason}")
     return manifest
 
 
 @contextmanager
 def claim(
-    folder: Path | None, identity: Experiment, entrants: Sequence[Entrant]
-) -> Iterator[tuple[Path, Manifest]]:
-    """Lock a folder for an experiment, and yield it with its manifest.
+    folder: Path | None,
+    identity: Experiment,
+    entrants: Sequence[Entrant],
+    instances: Sequence[Instance],
+    seeds: int | None = None,
+) -> Iterator[tuple[Path, Provenance]]:
+    """Lock a folder for an experiment, record that there, and yield the folder with the record.
 
-    None gives a temporary folder. Raises InputError if the folder is in use or holds other results. A dead
-    process's lock lapses.
+    None gives a temporary folder. ``seeds`` is a comparison's count of them. Raises InputError if the
+    folder is in use or holds other results. A dead process's lock lapses.
     """
     if folder is None:
         with (
             tempfile.TemporaryDirectory(prefix="slotopt-") as scratch,
-            claim(Path(scratch), identity, entrants) as claimed,
+            claim(Path(scratch), identity, entrants, instances) as claimed,
         ):
             yield claimed
         return
-    if _stored(folder, identity) is None:
+    hashes = {instance.name: instance.loaded_sha256 for instance in instances}
+    loaded: LoadedData = {"version": version("slotopt"), "sha256": hashes}
+    if _stored(folder, identity, loaded) is None:
         prepare_folder(folder)
     lock = FileLock(folder / ".lock", timeout=0)
     try:
@@ -97,17 +86,46 @@ def claim(
             f"{folder} is in use by an experiment that is still running. Wait, or stop it."
         ) from None
     try:
-        manifest = _stored(folder, identity)
-        if manifest is None:
-            manifest = {"id": uuid.uuid4().hex[:8], "versions": versions(), "experiment": identity}
-            manifest["begun"] = beginnings(entrants)
-            write_json(folder / MANIFEST, manifest)
-        elif revised := revisions(entrants, manifest):
-            manifest["revised"] = revised
-            write_json(folder / MANIFEST, manifest)
-        yield folder, manifest
+        stored = _stored(folder, identity, loaded)
+        record = _record(stored, identity, entrants)
+        if stored and seeds is not None:
+            _check_growth(folder, stored, identity, instances, seeds)
+        write_json(folder / MANIFEST, {**record, "loaded": loaded} | ({"seeds": seeds} if seeds else {}))
+        yield folder, record
     finally:
         lock.release()
+
+
+def _check_growth(
+    folder: Path, stored: Manifest, identity: Experiment, instances: Sequence[Instance], seeds: int
+) -> None:
+    """Refuse a comparison on fewer seeds, and new runs that could not be set beside the stored ones."""
+    if seeds < stored.get("seeds", 0):
+        raise InputError(
+            f"{folder} holds a comparison on {stored['seeds']} seeds. Give as many, or a new --out."
+        )
+    then = stored["experiment"]
+    grows = (
+        seeds > stored.get("seeds", 0)
+        or len(identity["problems"]) > len(then["problems"])
+        or len(identities_in(identity)) > len(identities_in(then))
+    )
+    if grows and (refusal := refusal_to_extend(stored, [instance.problem for instance in instances])):
+        raise InputError(refusal)
+
+
+def _record(stored: Provenance | None, identity: Experiment, entrants: Sequence[Entrant]) -> Provenance:
+    """What is to be known of the experiment from now on. A comparison may have grown."""
+    experiment = json.loads(json.dumps(identity))
+    seen = as_seen_now(entrants)
+    if stored is None:
+        return {"id": uuid.uuid4().hex[:8], "versions": versions(), "experiment": experiment, "begun": seen}
+    record: Provenance = {"id": stored["id"], "versions": stored["versions"], "experiment": experiment}
+    if "begun" in stored:
+        record["begun"] = stored["begun"]
+    if seen != stored.get("begun"):
+        record["revised"] = seen
+    return record
 
 
 def provenance(manifest: Provenance) -> list[str]:

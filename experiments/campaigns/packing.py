@@ -1,40 +1,73 @@
-"""A problem as bytes for a worker, which can import only what is installed."""
+"""Problems and strategies as bytes for a worker, with the user's code that they need."""
 
+import functools
+import io
 import pickle
 import sys
-import sysconfig
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import cloudpickle
 
 from slotopt.problems.common.errors import InputError
-from slotopt.problems.parts.part import Part
-from slotopt.problems.problem import Problem
+from slotopt.problems.parts.imports import origin_of
+from slotopt.problems.parts.loaded_code import LoadedCode
+from slotopt.problems.parts.snapshot import reference_to
+
+_CachedFunction = type(functools.cache(len))
 
 
-def _module_to_send(part: Part) -> ModuleType | None:
-    """The part's module, if it was imported from the user's own folders."""
-    module, file = sys.modules.get(type(part).__module__), part.defining_file()
-    if module is None or file is None or part.is_built_in() or hasattr(module, "__source__"):
-        return None
-    is_installed = file.resolve().is_relative_to(Path(sysconfig.get_path("purelib")).resolve())
-    return None if is_installed or module.__name__ == "__main__" else module
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Sends what a user's file defines along with that file's snapshot."""
+
+    def reducer_override(self, value: Any) -> Any:
+        is_code = callable(value) or isinstance(value, ModuleType)
+        if is_code and (reference := reference_to(value)):
+            return reference
+        # Python would send only its name, which a worker cannot look up if it is from a notebook.
+        if isinstance(value, _CachedFunction) and origin_of(value.__module__) == "own":
+            return _with_cache, (value.__wrapped__, value.cache_parameters())
+        return super().reducer_override(value)
 
 
-def packed_with_parts(problem: Problem) -> bytes:
-    """Pickle a problem. Parts from a script, a notebook or a user's module take their code along."""
-    parts = [choice.part for choice in problem.settings.choices()]
-    modules = {module for part in parts if (module := _module_to_send(part))}
+def _with_cache(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
+
+
+def pack(value: object, name: str, code: Iterable[object]) -> bytes:
+    """Pickle a value for a worker. Code from a script, a notebook or a user's module goes along.
+
+    Args:
+        value: A problem or a strategy.
+        name: What to call it in a message.
+        code: The objects in it that may be the user's.
+
+    Raises:
+        InputError: If it holds something that cannot be pickled.
+    """
+    modules = LoadedCode(tuple(code)).own_modules
+    modules -= {sys.modules.get(each) for each in cloudpickle.list_registry_pickle_by_value()}
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
+    packed = io.BytesIO()
     try:
-        return bytes(cloudpickle.dumps(problem))
-    except (pickle.PicklingError, TypeError) as error:
+        pickle.dump([str(Path(folder).absolute()) for folder in sys.path], packed)
+        _Pickler(packed).dump(value)
+    except Exception as error:  # each type refuses in its own way
         raise InputError(
-            f"The parts of {problem.name} cannot be sent to a worker ({error}). "
-            "Put them in a file, and name them as FILE.py:Name."
+            f"{name} cannot be sent to a worker ({type(error).__name__}: {error}). "
+            "Put the code in a file, and name it as FILE.py:Name."
         ) from None
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
+    return packed.getvalue()
+
+
+def unpack(packed: bytes) -> Any:
+    """Return the value that was packed. Its code can then import from where the sender's could."""
+    stream = io.BytesIO(packed)
+    sys.path += [folder for folder in pickle.load(stream) if folder not in sys.path]
+    return pickle.load(stream)

@@ -23,7 +23,8 @@ class StrategyIdentity(TypedDict):
 
     strategy: str
     params: dict[str, Any]
-    sha256: str | None  # of a user's file
+    sha256: str | None  # of a user's file, or of a class that was handed over
+    imports: NotRequired[dict[str, str]]  # the SHA-256 of each module and operator that it uses, if any
 
 
 class Experiment(TypedDict):
@@ -38,6 +39,7 @@ class Experiment(TypedDict):
     # Of a campaign:
     strategy: NotRequired[StrategyIdentity]
     space: NotRequired[list[StoredRange]]
+    operators: NotRequired[dict[str, str]]  # the SHA-256 of each of the user's operators in the space
     storage: NotRequired[str | None]
     seeds: NotRequired[int]
     sampler: NotRequired[str]
@@ -56,6 +58,8 @@ class SeenStrategy(StrategyVersion):
 
     stated: list[str]  # the parameters that the first command set
     edited: NotRequired[str]  # its name, if its code has changed since
+    imports: NotRequired[dict[str, str]]  # as in its identity, which release 0.1.0 stored without them
+    not_aimed: NotRequired[str]  # its name, if release 0.1.0 ran it without the aim that others had
 
 
 class Provenance(TypedDict):
@@ -68,10 +72,18 @@ class Provenance(TypedDict):
     revised: NotRequired[list[SeenStrategy]]  # once a user's file has changed
 
 
+class LoadedData(TypedDict):
+    """The hashes of an experiment's problems as they were in memory."""
+
+    version: str  # of slotopt, within which they can be compared
+    sha256: dict[str, str]  # by problem
+
+
 class Manifest(Provenance):
     """All of ``experiment.json``."""
 
     seeds: NotRequired[int]  # of a comparison, which a later command may raise
+    loaded: NotRequired[LoadedData]
 
 
 class Run(TypedDict):

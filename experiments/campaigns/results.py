@@ -8,6 +8,7 @@ import polars as pl
 from slotopt.experiments.campaigns.records import ComparisonSummary, NamedRun, TuningSummary
 from slotopt.experiments.campaigns.scores import DEFAULT_TARGET_GAP, arrival, reference_costs
 from slotopt.experiments.planning.frames import frame_of
+from slotopt.framework.strategy import Strategy
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -74,7 +75,9 @@ class Comparison(dict[str, Any]):
 class Tuning(dict[str, Any]):
     """The keys of a campaign's ``summary.json``.
 
-    The attribute ``summary`` holds the same summary with its type, for code that is type-checked.
+    Attributes:
+        summary: The same summary with its type, for code that is type-checked.
+        best_strategy: The strategy with the best trial's parameters. None if no trial was complete.
     """
 
     def __init__(
@@ -84,8 +87,10 @@ class Tuning(dict[str, Any]):
         best_known: Mapping[str, float | None],
         trials: Sequence["FrozenTrial"],
         trials_frame: pl.DataFrame,
+        best_strategy: Strategy | None,
     ) -> None:
         super().__init__(summary)
+        self.best_strategy = best_strategy
         self.summary = summary
         self._rows = run_rows(runs, best_known, DEFAULT_TARGET_GAP)
         self._trials = list(trials)

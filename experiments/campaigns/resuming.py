@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from slotopt.experiments.campaigns.entrants import Entrant
+from slotopt.experiments.campaigns.hashing import digest
 from slotopt.experiments.campaigns.records import (
     Experiment,
     Provenance,
@@ -17,7 +19,9 @@ from slotopt.experiments.campaigns.records import (
     StrategyIdentity,
     StrategyVersion,
 )
-from slotopt.experiments.campaigns.tasks import Entrant, digest
+from slotopt.experiments.campaigns.tasks import Instance
+from slotopt.framework.aim import has_long_history
+from slotopt.framework.strategy import undeclared_aim
 from slotopt.problems.problem import Problem
 
 # Folders of release 0.1.0 do not say which values were stated. Those that differ from these were.
@@ -40,9 +44,9 @@ _DEFAULTS_OF_0_1_0: dict[str, dict[str, Any]] = {
 
 def _code_digest(entrant: Entrant) -> str | None:
     """The hash of a user's file without its comments and its declarations of parameters."""
-    if entrant.source is None:
+    if entrant.file is None:
         return None
-    strategy = type(entrant.strategy())
+    strategy = entrant.kind
     own_classes = {base.__name__ for base in strategy.__mro__}
 
     def declares(statement: ast.stmt) -> bool:
@@ -51,7 +55,7 @@ def _code_digest(entrant: Entrant) -> str | None:
     def serves_declarations(statement: ast.stmt) -> bool:
         return isinstance(statement, ast.ImportFrom) and statement.module in ("slotopt", "typing")
 
-    module = ast.parse(entrant.source)
+    module = ast.parse(entrant.file.source)
     module.body = [statement for statement in module.body if not serves_declarations(statement)]
     for node in module.body:
         if isinstance(node, ast.ClassDef) and node.name in own_classes:
@@ -66,18 +70,12 @@ def _version(entrant: Entrant) -> StrategyVersion:
 
 
 def _is_edited(entrant: Entrant, identity: StrategyIdentity) -> bool:
-    return entrant.source is not None and digest(entrant.source) != identity["sha256"]
+    return entrant.file is not None and digest(entrant.file.source) != identity["sha256"]
 
 
-def beginnings(entrants: Sequence[Entrant]) -> list[SeenStrategy]:
-    """What a new folder records of each strategy, so that ``as_begun`` can restore it."""
-    begun = []
-    for entrant in entrants:
-        version = _version(entrant)
-        begun.append(
-            SeenStrategy(stated=sorted(entrant.params), code=version["code"], defaults=version["defaults"])
-        )
-    return begun
+def _beginning(entrant: Entrant) -> SeenStrategy:
+    version = _version(entrant)
+    return {"stated": sorted(entrant.params), "code": version["code"], "defaults": version["defaults"]}
 
 
 def _beginning_in_0_1_0(entrant: Entrant, identity: StrategyIdentity) -> SeenStrategy:
@@ -91,24 +89,40 @@ def _beginning_in_0_1_0(entrant: Entrant, identity: StrategyIdentity) -> SeenStr
     return {"stated": stated, "code": None, "defaults": {name: repr(defaults.get(name)) for name in then}}
 
 
-def _as_begun(entrant: Entrant, identity: StrategyIdentity, last_seen: SeenStrategy) -> Entrant:
+def _as_begun(entrant: Entrant, identity: StrategyIdentity, last_seen: SeenStrategy) -> Entrant | None:
+    """The entrant as the stored strategy with this identity, or None if it is another."""
     now = entrant.identity
     version = _version(entrant)
-    if now["strategy"] != identity["strategy"]:
-        return entrant
+    if (
+        now["strategy"] != identity["strategy"]
+        or last_seen.get("imports", entrant.imports) != entrant.imports
+    ):
+        return None
+    if entrant.file is None and now["sha256"] != identity["sha256"]:
+        return None
     same_code = not _is_edited(entrant, identity) or version["code"] == last_seen["code"]
     # Code that changes along with the parameters is taken to serve them. Any other edit is another strategy.
     if not same_code and version["defaults"] == last_seen["defaults"]:
-        return entrant
+        return None
     unstated = (now["params"].keys() & identity["params"].keys()) - {*last_seen["stated"], *entrant.params}
     old_defaults = {name: identity["params"][name] for name in sorted(unstated)}
     changed = {name: value for name, value in old_defaults.items() if value != now["params"][name]}
-    return replace(entrant, old_defaults=changed, begun_as=identity)
+    if "not_aimed" in last_seen:
+        changed["model"] = "cost"
+    begun = replace(entrant, old_defaults=changed, begun_as=identity, last_seen=last_seen)
+    return begun if begun.identity == identity else None
 
 
-def _last_seen(entrants: Sequence[Entrant], manifest: Provenance) -> list[SeenStrategy]:
-    recorded = manifest.get("revised") or manifest.get("begun")
-    return recorded or list(map(_beginning_in_0_1_0, entrants, identities_in(manifest["experiment"])))
+def _last_seen(entrant: Entrant, manifest: Provenance, number: int, is_long: bool) -> SeenStrategy:
+    """What a folder knows of its strategy of this number, if that is the entrant."""
+    if recorded := manifest.get("revised") or manifest.get("begun"):
+        return recorded[number]
+    identity = identities_in(manifest["experiment"])[number]
+    seen = _beginning_in_0_1_0(entrant, identity)
+    takes_model = any(parameter.name == "model" for parameter in undeclared_aim(entrant.kind))
+    if is_long and takes_model:
+        seen["not_aimed"] = identity["strategy"]
+    return seen
 
 
 def identities_in(experiment: Experiment) -> list[StrategyIdentity]:
@@ -116,28 +130,41 @@ def identities_in(experiment: Experiment) -> list[StrategyIdentity]:
     return [experiment["strategy"]] if "strategy" in experiment else list(experiment.get("strategies", []))
 
 
-def as_begun(entrants: Sequence[Entrant], manifest: Provenance | None) -> list[Entrant]:
+def as_begun(
+    entrants: Sequence[Entrant], instances: Sequence[Instance], manifest: Provenance | None
+) -> list[Entrant]:
     """The strategies as a stored experiment has them. Those that it does not have stay as they are."""
-    identities = identities_in(manifest["experiment"]) if manifest else []
-    if manifest is None or len(identities) != len(entrants):
-        return list(entrants)
-    return list(map(_as_begun, entrants, identities, _last_seen(entrants, manifest)))
+    entrants = list(entrants)
+    if manifest is None:
+        return entrants
+    stored_names = {problem["name"] for problem in manifest["experiment"]["problems"]}
+    is_long = any(has_long_history(each.problem) for each in instances if each.name in stored_names)
+    for number, identity in enumerate(identities_in(manifest["experiment"])):
+        # Two files of one name may differ only in their defaults, so an exact match is tried first.
+        for place in sorted(range(len(entrants)), key=lambda k: entrants[k].identity != identity):
+            entrant = entrants[place]
+            if entrant.begun_as is not None:
+                continue
+            if begun := _as_begun(entrant, identity, _last_seen(entrant, manifest, number, is_long)):
+                entrants[place] = begun
+                break
+    return entrants
 
 
-def revisions(entrants: Sequence[Entrant], manifest: Provenance) -> list[SeenStrategy] | None:
-    """What a folder must record once a user's file has changed, so that the next edit is judged from here."""
-    last_seen = _last_seen(entrants, manifest)
-    revised = []
-    for entrant, seen in zip(entrants, last_seen, strict=True):
-        now = seen.copy()
+def as_seen_now(entrants: Sequence[Entrant]) -> list[SeenStrategy]:
+    """What a folder records of each strategy, so that ``as_begun`` can restore it and judge the next edit."""
+    records = []
+    for entrant in entrants:
+        seen = _beginning(entrant) if entrant.last_seen is None else entrant.last_seen.copy()
+        seen["imports"] = entrant.imports
         if _is_edited(entrant, entrant.identity):
             version = _version(entrant)
-            now["code"] = version["code"]
-            now["defaults"] = version["defaults"]
             if version["code"] != seen["code"]:
-                now["edited"] = entrant.identity["strategy"]
-        revised.append(now)
-    return None if revised == last_seen else revised
+                seen["edited"] = entrant.identity["strategy"]
+            seen["code"] = version["code"]
+            seen["defaults"] = version["defaults"]
+        records.append(seen)
+    return records
 
 
 def refusal_to_extend(manifest: Provenance, problems: Sequence[Problem]) -> str | None:
@@ -171,6 +198,12 @@ def resuming_remarks(summary: Provenance) -> list[str]:
         "The earlier runs are kept. If the edit changed what the old values do, start a new folder."
         for each in summary.get("revised", [])
         if "edited" in each
+    ]
+    remarks += [
+        f"This experiment began with slotopt 0.1.0, which aimed only built-in searches at later orders. "
+        f"{each['not_aimed']} goes on without that aim. For a fair comparison, start a new folder."
+        for each in summary.get("revised", [])
+        if "not_aimed" in each
     ]
     others = {"level_seconds", "move_cost", "family_weight", "fragile_weight", "balance_weight"}
     has_others = any(others & problem["settings"].keys() for problem in summary["experiment"]["problems"])

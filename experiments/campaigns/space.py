@@ -6,11 +6,13 @@ from typing import Any
 
 import optuna
 
+from slotopt.experiments.campaigns.entrants import Entrant
 from slotopt.experiments.campaigns.records import StoredRange
-from slotopt.experiments.campaigns.tasks import Entrant
-from slotopt.framework.registry import make_strategy
+from slotopt.framework.operator_choice import Operator, OperatorChoice
+from slotopt.framework.strategy import undeclared_aim
 from slotopt.problems.common.errors import InputError, unknown
 from slotopt.problems.common.validation import Strict, validated
+from slotopt.problems.parts.loaded_code import LoadedCode
 from slotopt.problems.parts.parameters import Parameter
 
 
@@ -24,7 +26,7 @@ def _narrowed(entrant: Entrant, parameter: Parameter, wanted: Any) -> Parameter:
     name = parameter.name
 
     def checked(value: Any) -> Any:
-        return getattr(make_strategy(entrant.spec, entrant.values | {name: value}), name)
+        return entrant.with_params({name: value}).strategy().model_dump()[name]
 
     if isinstance(wanted, dict) and "choices" in wanted:
         wanted = wanted["choices"]
@@ -40,6 +42,15 @@ def _narrowed(entrant: Entrant, parameter: Parameter, wanted: Any) -> Parameter:
             f"space.{name} = {wanted} is empty. Give choices, or low up to high (above 0 with log)."
         )
     return narrow
+
+
+def plain(value: Any) -> Any:
+    """Return a parameter's value as a study or a file holds it: an operator as its text."""
+    return str(value) if isinstance(value, OperatorChoice) else value
+
+
+def _numbered(operator: Operator, number: int) -> Operator:
+    return replace(operator, name=f"{operator.name}#{number}") if operator.is_own else operator
 
 
 def _is_tunable(parameter: Parameter) -> bool:
@@ -58,8 +69,11 @@ class Space:
     ) -> None:
         """A campaign that goes on has the ``stored`` ranges, in place of those declared today."""
         strategy = entrant.strategy()
-        declared = {parameter.name: parameter for parameter in strategy.parameters()}
-        self._fixed = strategy.model_dump()
+        declared = {p.name: p for p in (*strategy.parameters(), *undeclared_aim(type(strategy)))}
+        self._fixed = {
+            name: parameter.default for name, parameter in declared.items()
+        } | strategy.model_dump()
+        self.operators: dict[str, OperatorChoice] = {}  # the choices with a user's function, by their text
         for name in narrowing:
             if name not in declared:
                 raise unknown("parameter in [space]:", name, declared)
@@ -73,7 +87,8 @@ class Space:
                 if name in declared
             }
         for name, wanted in narrowing.items():
-            tuned[name] = _narrowed(entrant, tuned.get(name, declared[name]), wanted)
+            narrow = _narrowed(entrant, tuned.get(name, declared[name]), wanted)
+            tuned[name] = replace(narrow, choices=tuple(map(self._for_optuna, narrow.choices)))
         in_turn = declared if stored is None else tuned
         self.parameters = [tuned[name] for name in in_turn if name in tuned and name not in entrant.params]
         self.parameters.sort(key=lambda parameter: _depth(parameter, declared))
@@ -88,6 +103,21 @@ class Space:
                 "parameters a low and a high."
             )
 
+    def _for_optuna(self, choice: Any) -> Any:
+        """A choice as a plain value. Functions of one name, such as two lambdas, get a number."""
+        if isinstance(choice, OperatorChoice) and choice.own_functions:
+            operators = choice.operators
+            number = 1
+            while self.operators.setdefault(str(choice), choice).own_functions != choice.own_functions:
+                number += 1
+                choice = OperatorChoice([_numbered(operator, number) for operator in operators])
+        return plain(choice)
+
+    @property
+    def operator_hashes(self) -> dict[str, str]:
+        """The SHA-256 of the user's code in each of the ``operators``."""
+        return {text: LoadedCode(choice.own_functions).sha256 for text, choice in self.operators.items()}
+
     @property
     def ranges(self) -> list[StoredRange]:
         """The space as a campaign's folder stores it."""
@@ -97,7 +127,7 @@ class Space:
         """The defaults, or the nearest values that a narrowed space allows."""
         values = {}
         for p in self.parameters:
-            default = self._fixed[p.name]
+            default = plain(self._fixed[p.name])
             if p.choices:
                 values[p.name] = default if default in p.choices else p.choices[0]
             else:

@@ -2,8 +2,8 @@
 
 import math
 import threading
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,18 +11,17 @@ from typing import Any
 from slotopt.experiments.campaigns import inputs
 from slotopt.experiments.campaigns.campaign import TRIALS_SHARE, Campaign, Cell
 from slotopt.experiments.campaigns.database import folder_database, open_storage, without_password
+from slotopt.experiments.campaigns.entrants import Entrant, StrategySource
 from slotopt.experiments.campaigns.folder import claim, stored_manifest
 from slotopt.experiments.campaigns.records import Experiment, Provenance, TuningSummary
 from slotopt.experiments.campaigns.results import Tuning
 from slotopt.experiments.campaigns.resuming import as_begun, stored_ranges
 from slotopt.experiments.campaigns.runner import open_runner
-from slotopt.experiments.campaigns.space import Space
+from slotopt.experiments.campaigns.space import Space, plain
 from slotopt.experiments.campaigns.study_store import StudyStore, check_choices
-from slotopt.experiments.campaigns.tasks import Entrant
 from slotopt.experiments.campaigns.tuning_report import importances, write_best, write_campaign
 from slotopt.framework.budget import Budget
 from slotopt.problems.common.errors import InputError
-from slotopt.problems.parts.user_code import split_parameters
 
 # By default a trial has at least so many runs, and so many seeds.
 _RUNS_A_TRIAL = 5
@@ -30,8 +29,8 @@ _FEWEST_SEEDS = 2
 
 
 def tune(
-    problems: Sequence[inputs.ProblemSource],
-    strategy: str,
+    problems: inputs.Problems,
+    strategy: StrategySource,
     budget: Budget | None = None,
     trials: int = 50,
     *,
@@ -56,13 +55,15 @@ def tune(
 
     Args:
         problems: Loaded problems, anything that ``load_problem`` takes, or folders of QAPLIB files.
-        strategy: A name or ``file.py:Name``, with any fixed parameters as in ``tabu:tenure=2``.
+        strategy: A class, an object, a name or ``file.py:Name``. The parameters that an object was given
+            stay fixed, and so do those after a name, as in ``tabu:tenure=2``.
         budget: When each run stops. The default is a time that suits its problem.
         trials: How many finished trials there are to be, with those that ``out`` holds already.
         seed: The seed of the sampler, and of the first run on each problem.
         seeds: A trial's runs on each problem. By default 2 or more, and enough for 5 runs a trial.
         params: Parameters that stay fixed, by name.
         space: Narrower ranges, by name: a list of choices, or a dict of ``low``, ``high`` and ``log``.
+            The choices of an operator may be functions.
         sampler: ``tpe``, ``random`` or ``qmc``.
         pruner: What ends a poor trial early: ``wilcoxon``, ``median`` or ``none``.
         storage: The URL of a database for the study. The default is study.db in the folder.
@@ -77,15 +78,17 @@ def tune(
     Returns:
         A dict with the ``best`` trial, its ``tests``, the parameters' ``importances`` and whether the
         campaign ``finished``. Its ``trials_frame()`` and ``runs_frame()`` give polars frames, and its
-        ``figures()`` the matplotlib figures.
+        ``figures()`` the matplotlib figures. Its ``best_strategy`` is ready for ``solve`` or ``compare``.
     """
-    strategy, stated = split_parameters(strategy)
+    entry = inputs.entry_of(strategy)
     stored = stored_manifest(out)
     budget = budget or Budget()
-    (defaults,) = as_begun([Entrant.of(strategy, {**stated, **(params or {})})], stored)
-    search_space = Space(defaults, space or {}, stored_ranges(stored, defaults))
+    defaults = Entrant.of(entry.source, {**entry.params, **(params or {})})
     check_choices(sampler, pruner)
     instances = inputs.instances(problems)
+    (defaults,) = as_begun([defaults], instances, stored)
+    search_space = Space(defaults, space or {}, stored_ranges(stored, defaults))
+    defaults = replace(defaults, choices=search_space.operators)
     kept_out = instances[2::3] or instances[1:]  # every third, or the second of two
     tuned_on = [instance for instance in instances if instance not in kept_out]
     if seeds is None:
@@ -107,18 +110,21 @@ def tune(
         "sampler": sampler,
         "pruner": pruner,
     }
+    if search_space.operators:
+        identity["operators"] = search_space.operator_hashes
+    defaults.packed  # noqa: B018 - a strategy that cannot be sent must not leave a folder that is tied to it
     stop = stop or threading.Event()
     report = on_progress or (lambda *_: None)
     if storage:
         with open_storage(storage):
             pass  # a wrong URL must not leave a folder that is tied to it
     with (
-        claim(None if out is None else Path(out), identity, [defaults]) as (folder, manifest),
+        claim(None if out is None else Path(out), identity, [defaults], instances) as (folder, manifest),
         open_runner(folder, workers, scheduler, stop) as runner,
         open_storage(storage or folder_database(folder)) as database,
     ):
         runner.go_on_with(manifest, instances)
-        name = f"{Path(strategy).name}-{manifest['id']}"
+        name = f"{Path(defaults.spec).name}-{manifest['id']}"
         store = StudyStore(database, name, search_space, sampler, pruner, seed)
         campaign = Campaign(runner, defaults, budget, timeout, report)
         report(0, "running the defaults")
@@ -126,7 +132,7 @@ def tune(
         campaign.run_trials(store, search_space, cells, trials, folder / "trials.csv")
         states = [trial.state.name for trial in store.finished()]
         summary: TuningSummary = {
-            "strategy": strategy,
+            "strategy": defaults.spec,
             "study": name,
             "best": None,
             "tests": {},
@@ -138,10 +144,12 @@ def tune(
         }
         provenance: Provenance = summary  # the same dict, to take the keys that only some manifests have
         provenance.update(manifest)
+        best = None
         if "COMPLETE" in states:
             winner = store.study.best_trial
             best = defaults.with_params(winner.params)
-            summary["best"] = {"number": winner.number, "gap": winner.value, "params": best.params}
+            as_text = {name: plain(value) for name, value in best.params.items()}
+            summary["best"] = {"number": winner.number, "gap": winner.value, "params": as_text}
             summary["importances"] = importances(store.finished(), pruner)
             write_best(folder / "best.toml", best)
             report(TRIALS_SHARE, "the best setting against the defaults")
@@ -156,4 +164,11 @@ def tune(
             write_campaign(folder, summary, store.finished())
         best_known = {instance.name: instance.problem.best_known for instance in instances}
         runs = campaign.stored_runs(store, cells)
-        return Tuning(summary, runs, best_known, store.finished(), store.trials_frame())
+        return Tuning(
+            summary,
+            runs,
+            best_known,
+            store.finished(),
+            store.trials_frame(),
+            best.strategy() if best else None,
+        )

@@ -7,16 +7,17 @@ from pathlib import Path
 import numpy as np
 import optuna
 
+from slotopt.experiments.campaigns.entrants import Entrant
 from slotopt.experiments.campaigns.folder import provenance
 from slotopt.experiments.campaigns.records import FinalTest, TuningSummary
 from slotopt.experiments.campaigns.resuming import resuming_remarks
 from slotopt.experiments.campaigns.study_store import mean_gap
-from slotopt.experiments.campaigns.tasks import Entrant
 from slotopt.experiments.campaigns.wording import listed, p_value
 from slotopt.experiments.folders.problem_file import path_from
 from slotopt.experiments.reports.paper_table import PaperTable
+from slotopt.framework.operator_choice import OperatorChoice
 from slotopt.problems.io.tables.writing import write_json, write_toml
-from slotopt.problems.parts.user_code import split_file_spec
+from slotopt.problems.parts.user_code import OBJECT, file_spec_of, split_file_spec
 
 _TESTS = {"fresh_seeds": "Fresh seeds", "kept_out": "Problems kept out"}
 
@@ -44,9 +45,19 @@ def importances(trials: Sequence[optuna.trial.FrozenTrial], pruner: str) -> dict
 
 def write_best(path: Path, best: Entrant) -> None:
     """Write the winning setting to a TOML file that ``--config`` takes."""
-    in_file = split_file_spec(best.spec)
-    spec = f"{path_from(path.parent, in_file[0])}:{in_file[1]}" if in_file else best.spec
-    write_toml(path, {"strategy": spec, "params": {k: v for k, v in best.values.items() if v is not None}})
+
+    def from_here(file: Path) -> str:
+        return path_from(path.parent, file)
+
+    spec = (file_spec_of(best.kind) if best.spec.startswith(OBJECT) else None) or best.spec
+    if in_file := split_file_spec(spec):
+        spec = f"{from_here(in_file[0])}:{in_file[1]}"
+    params = {
+        name: value.with_files(from_here) if isinstance(value, OperatorChoice) else value
+        for name, value in best.values.items()
+        if value is not None
+    }
+    write_toml(path, {"strategy": spec, "params": params})
 
 
 def verdict(summary: TuningSummary) -> str:

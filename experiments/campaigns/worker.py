@@ -11,36 +11,27 @@ import traceback
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from slotopt.experiments.campaigns.packing import unpack
 from slotopt.experiments.campaigns.records import Run
-from slotopt.experiments.campaigns.tasks import Task, digest, failure
+from slotopt.experiments.campaigns.tasks import Task, failure
 from slotopt.experiments.planning.running import run
 from slotopt.framework.clock import now, off_the_clock
-from slotopt.framework.registry import make_strategy
-from slotopt.problems.parts.user_code import split_file_spec
 from slotopt.problems.problem import Problem
 
-_MOST_TRACE_POINTS = 200
+_IGNORED_THE_AIM = (
+    "It prices plans by problem.cost, while the others aim at later orders. For a fair comparison, price "
+    "by search.objective, or give all of them model=cost."
+)
 
 
-def _perform(task: Task, problem: Problem, scratch: Path) -> Run:
-    spec = task.entrant.spec
-    source = task.entrant.source
+def _perform(task: Task, problem: Problem) -> Run:
     with off_the_clock():
-        if source is not None and (in_file := split_file_spec(spec)):
-            path = scratch / digest(source)[:16] / in_file[0].name
-            if not path.exists():
-                path.parent.mkdir()
-                path.write_bytes(source)
-            spec = f"{path}:{in_file[1]}"
-        strategy = make_strategy(spec, task.entrant.values)
+        strategy = unpack(task.packed_strategy)
         problem.cost(problem.start())
     outcome = run(problem, strategy, task.budget, task.seed, threads=1)
     result = outcome.result
     held_out = outcome.held_out
-    stride = 1 + len(result.trace) // _MOST_TRACE_POINTS
-    thinned = result.trace[::-stride]  # from the end, so that the final cost is kept
-    thinned.reverse()
-    return {
+    done: Run = {
         "status": "done",
         "cost": result.cost,
         "holdout_mean_tour": held_out.mean_tour if held_out else None,
@@ -48,9 +39,12 @@ def _perform(task: Task, problem: Problem, scratch: Path) -> Run:
         "hindsight": outcome.judgement.hindsight if outcome.judgement else None,
         "iterations": result.iterations,
         "search_seconds": result.search_seconds,
-        "trace": [[point.seconds, point.cost] for point in thinned],
-        "trace_iterations": [point.iterations for point in thinned],
+        "trace": [[round(point.seconds, 7), point.cost] for point in result.trace],
+        "trace_iterations": [point.iterations for point in result.trace],
     }
+    if result.details.get("ignored_the_aim"):
+        done["remarks"] = [_IGNORED_THE_AIM]
+    return done
 
 
 def _listen(requests: BinaryIO, inbox: queue.Queue[Any], scratch: tempfile.TemporaryDirectory[str]) -> None:
@@ -75,6 +69,7 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     inbox: queue.Queue[Any] = queue.Queue()
     scratch = tempfile.TemporaryDirectory(prefix="slotopt-")
+    tempfile.tempdir = scratch.name  # so that all goes with it, since this process ends abruptly
     sending = threading.Lock()
 
     def send(message: object) -> None:
@@ -92,9 +87,11 @@ def main() -> None:
     while True:
         task, packed = inbox.get()
         if packed is not None:
-            problem = pickle.loads(packed)
+            packed_problem, problem = packed, None
         try:
-            send(_perform(task, problem, Path(scratch.name)))
+            with off_the_clock():
+                problem = problem or unpack(packed_problem)
+            send(_perform(task, problem))
         except Exception as error:
             place = traceback.extract_tb(error.__traceback__)[-1]
             send(

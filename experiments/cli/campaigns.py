@@ -49,14 +49,15 @@ def compare(
         file = files.read_experiment(
             files.ComparisonFile, path, given | {"timeout": timeout, "target_gap": target_gap}
         )
-        entrants = files.entrants_of(file, path, strategy or [], singles, flag.key_values(param))
+        entries = files.entries_of(file, path, strategy or [], singles)
         loaded = files.problems_of(file, path, problems or [], flags)
         with console.stop_on_interrupt() as stop:
             comparison = comparing.compare(
                 loaded,
-                entrants,
+                entries,
                 file.budget,
                 file.seeds,
+                params=flag.key_values(param),
                 first_seed=file.seed,
                 target_gap=file.target_gap,
                 control=file.control,

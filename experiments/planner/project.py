@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from slotopt.experiments.campaigns.tasks import Instance, digest
+from slotopt.experiments.campaigns.hashing import digest
+from slotopt.experiments.campaigns.tasks import Instance
 from slotopt.experiments.planner.board import Board
 from slotopt.experiments.planner.scenario import STATE, Scenario
 from slotopt.experiments.planner.views import JobView, Overview, ScenarioLine, ScenarioView

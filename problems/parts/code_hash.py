@@ -4,6 +4,7 @@ import hashlib
 import sys
 from pathlib import Path
 
+from slotopt.problems.parts.imports import origin_of
 from slotopt.problems.parts.loaded_code import LoadedCode, is_typed_in
 from slotopt.problems.parts.part import Part
 from slotopt.problems.parts.snapshot import Snapshot, snapshot_of
@@ -21,6 +22,11 @@ def code_hash(part_class: type[Part]) -> str:
             file = _file_of(each)
             digest.update(repr((file.source, file.imports) if file else LoadedCode(each).sha256).encode())
     return digest.hexdigest()
+
+
+def is_imported_from_own_file(part_class: type[Part]) -> bool:
+    """Whether ``code_hash`` reads the class's file as it is now, which may not be as it was imported."""
+    return origin_of(part_class.__module__) == "own" and snapshot_of(part_class.__module__) is None
 
 
 def _file_of(part_class: type[Part]) -> Snapshot | None:

@@ -133,7 +133,8 @@ class LoadedCode:
 def _module_of(value: type | FunctionType) -> str:
     """The module whose code made a class or a function. Code that ``exec`` ran counts as a script's."""
     if isinstance(value, FunctionType):
-        return str(value.__globals__.get("__name__", "__main__"))
+        module = str(value.__globals__.get("__name__", "builtins"))
+        return "__main__" if module == "builtins" else module
     is_from_exec = value.__module__ == "builtins" and "__module__" in vars(value)
     return "__main__" if is_from_exec else str(value.__module__)
 

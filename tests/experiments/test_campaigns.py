@@ -16,9 +16,9 @@ import pytest
 
 from slotopt.experiments.campaigns import statistics
 from slotopt.experiments.campaigns.configs import READY
+from slotopt.experiments.campaigns.entrants import Entrant
 from slotopt.experiments.campaigns.space import Space
 from slotopt.experiments.campaigns.study_store import StudyStore
-from slotopt.experiments.campaigns.tasks import Entrant
 from tests.builders import THRESHOLD, read_table
 
 SMALL = ("generated:grid:9:0", "generated:uniform:8:0")
