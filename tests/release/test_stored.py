@@ -75,6 +75,20 @@ def test_a_comparison_goes_on(cli, stored, folder):
     assert runs.items() <= contents(stored / folder / "runs").items()
 
 
+def test_a_comparison_takes_a_new_strategy_and_an_old_one_stays_without_the_aim(cli, stored):
+    runs = contents(stored / "comparison/runs")
+    added = ["--strategy", "mine.py:Threshold:batch=21", "--workers", 1, "--out", "comparison"]
+    command = [*COMPARISONS["comparison"], *added]
+    assert "mine.py:Threshold goes on without that aim" in cli(*command, "--seeds", SEEDS).out
+    assert len(contents(stored / "comparison/runs").items() - runs.items()) == 2 * SEEDS
+
+    rows = cli(*command, "--seeds", SEEDS + 1, "--json").json["runs"]
+    costs = {row["strategy"]: row["cost"] for row in rows if (row["problem"], row["seed"]) == ("site", SEEDS)}
+    alone = ["run", SITE, "--strategy", "mine.py:Threshold", "--iterations", 20, "--seed", SEEDS, "--json"]
+    assert costs["mine.py:Threshold"] == cli(*alone, "--param", "model=cost").json["cost"]
+    assert costs["mine.py:Threshold:batch=21"] == cli(*alone, "--param", "batch=21").json["cost"]
+
+
 @pytest.mark.parametrize("folder", CAMPAIGNS)
 def test_a_campaign_opens_without_a_run_and_goes_on(cli, stored, folder):
     earlier, runs = read_table(stored / folder / "trials.csv"), contents(stored / folder / "runs")
