@@ -36,7 +36,7 @@ def show_outcome(outcome: Outcome, explain: bool) -> None:
     """Print a run's plan, its savings and the advice. With ``explain``, the strategy's steps come first."""
     values = outcome.as_dict()
     if explain:
-        _explain(outcome.problem, values["details"])
+        _explain(outcome.problem, values["objective"], values["details"])
     leads_with_savings = "hours" in values.get("judgement", {})
     if leads_with_savings:
         say(wording.headline(values), "bold")
@@ -64,7 +64,7 @@ def _braces(skus: list[str]) -> str:
     return "{" + ",".join(skus[:_MOST_SKUS]) + more + "}"
 
 
-def _explain(problem: Problem, details: dict[str, Any]) -> None:
+def _explain(problem: Problem, objective: str, details: dict[str, Any]) -> None:
     if "ranking" not in details:
         show_table("What the strategy noted", ("", ""), details.items(), text_columns=2)
         return
@@ -89,9 +89,14 @@ def _explain(problem: Problem, details: dict[str, Any]) -> None:
 
     tries = []
     for tried in details["interchanges"][:_MOST_ROWS]:
-        move = f"Move {tried['candidate']} next to the run of {tried['target']}"
+        if tried["exchange"]:
+            move = f"Exchange the neighbours {tried['candidate']} and {tried['after']}"
+        else:
+            move = f"Move {tried['candidate']} to just after {tried['after']}"
         tries.append((tried["level"], move, f"{tried['cost']:,.2f}", "Yes" if tried["kept"] else "No"))
-    show_table("Interchanging phase (Table 4)", ("Level", "Move", "Cost", "Improves?"), tries, text_columns=2)
+    title = f"Interchanging phase (Table 4), judged by the {objective} cost"
+    show_table(title, ("Level", "Move", "Cost", "Improves?"), tries, text_columns=2)
+    say("A level has no row if it has nothing to try, as its group already stands together.", "dim")
     if len(details["ranking"]) > _MOST_ROWS:
         say(f"Each table shows its first {_MOST_ROWS} rows. result.json has them all.", "dim")
     say()

@@ -54,9 +54,9 @@ class Liu(Strategy):
             outside = np.setdiff1d(group, line.items[run])
             if not len(outside):
                 if self.exchange_neighbours and len(group) == 2:
-                    line.try_moving(level, int(line.items[run.start]), run.stop, target)
+                    line.try_moving(level, int(line.items[run.start]), run, target)
                 return
-            if not line.try_moving(level, line.busiest(outside), run.stop, target):
+            if not line.try_moving(level, line.busiest(outside), run, target):
                 return
 
 
@@ -110,8 +110,12 @@ class _Line:
             return np.where(rules.unit_class == rules.pinned_class, self.plan, plan)
         return repair(rules, self.plan, plan)
 
-    def try_moving(self, level: int, candidate: int, position: int, target: int) -> bool:
-        """Keep the move if the cost falls."""
+    def try_moving(self, level: int, candidate: int, run: slice, target: int) -> bool:
+        """Move the candidate to the end of the target's run, and keep that if the cost falls."""
+        position = run.stop
+        members = self.items[run]
+        last_other = members[members != candidate][-1]
+        is_exchange = bool(members[0] == candidate)
         cost, change = self.search.best_cost, self._refused.get((candidate, position))
         if change is None:
             plan = self._moved(candidate, position)
@@ -127,6 +131,8 @@ class _Line:
                 "candidate": skus[candidate],
                 "cost": cost + change,
                 "kept": kept,
+                "after": skus[last_other],
+                "exchange": is_exchange,
             }
         )
         return kept

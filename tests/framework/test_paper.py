@@ -1,6 +1,9 @@
+import re
+
 import pytest
 
 from slotopt import Budget, load_problem, make_strategy, solve
+from tests.builders import ROOT
 
 PROBLEM = load_problem("liu2004")
 TABLE_2 = [1, 2, 3, 4, 5, 6, 7, 8, 10, 9, 11, 12, 13, 14, 15, 16, 17]
@@ -50,3 +53,37 @@ def test_tabu_reaches_the_best_known_plan(seed):
     assert round(cost_of([1, 10, 6, 3, 2, 4, 5, 7, 8, 11, 9, 12, 14, 13, 15, 17, 16]), 2) == 56_387.36
     result = solve(PROBLEM, "tabu", Budget(iterations=100_000, target=56_387.36), seed, threads=1)
     assert (round(result.cost, 2), result.stopped_by) == (56_387.36, "target")
+
+
+@pytest.mark.parametrize(("column", "exchange"), [(3, False), (4, True)])
+def test_the_manuals_table_4_is_the_log_of_the_run(column, exchange):
+    section = (ROOT / "docs/paper.md").read_text("utf-8").split("## Table 4")[1].split("## ")[0]
+    rows = [line.split("|")[1:-1] for line in section.splitlines() if re.match(r"\| \d", line)]
+    assert [int(row[0]) for row in rows] == list(range(16))
+    printed = [(int(row[0]), move.strip()) for row in rows for move in row[column].split(";") if move.strip()]
+    logged = []
+    for tried in solve(PROBLEM, make_strategy("liu", {"exchange_neighbours": exchange})).details[
+        "interchanges"
+    ]:
+        how = "with" if tried["exchange"] else "after"
+        move = f"{tried['candidate']} {how} {tried['after']}: {tried['cost']:,.0f}"
+        logged.append((tried["level"] - 1, f"**{move}**" if tried["kept"] else move))
+    assert printed == logged
+
+
+def test_explain_says_what_was_tried(cli):
+    """Each row's words, carried out on the order of the items, must give that row's cost."""
+    shown = cli("run", "--strategy", "liu", "--explain", "--param", "exchange_neighbours=true").out
+    rows = re.findall(
+        r"(Move|Exchange the neighbours) (\d+) (?:to just after|and) (\d+) +([\d,.]+) +(\w+)", shown
+    )
+    assert len(rows) == 14
+    order = TABLE_2
+    for verb, item, other, cost, kept in rows:
+        item, other = int(item), int(other)
+        if verb != "Move":
+            assert order.index(other) == order.index(item) + 1
+        tried = [each for each in order if each != item]
+        tried.insert(tried.index(other) + 1, item)
+        assert f"{cost_of(tried):,.2f}" == cost
+        order = tried if kept == "Yes" else order
