@@ -90,7 +90,7 @@ def standings_table(summary: ComparisonSummary, problem: str) -> PaperTable:
             if own.spread is not None:
                 cells["Spread"] = "copies" if row["copies"] else cost(own.spread)
             if own.gap_percent is not None:
-                cells["Gap"] = f"{own.gap_percent:.3f}%"
+                cells["Gap"] = f"{own.gap_percent:z.3f}%"
             if own.rank == 1:
                 bold |= {(number, header.index("Strategy")), (number, header.index("Mean"))}
             if cost(own.best) == cost(lowest):

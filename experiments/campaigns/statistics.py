@@ -12,7 +12,7 @@ from slotopt.experiments.campaigns.records import FriedmanTest, PairedTest
 from slotopt.problems.common.arrays import Array
 
 ALPHA = 0.05
-_FEWEST_PROBLEMS = 5  # for a verdict from Friedman's test
+FEWEST_PROBLEMS = 5  # for a verdict from Friedman's test
 
 
 class Tally(NamedTuple):
@@ -169,7 +169,7 @@ def friedman(means: Mapping[str, Array], control: str | None = None) -> Friedman
         return None
     all_tied = not np.ptp(table, axis=1).any()
     statistic, p = (0.0, 1.0) if all_tied else stats.friedmanchisquare(*table.T)
-    if len(table) < _FEWEST_PROBLEMS:
+    if len(table) < FEWEST_PROBLEMS:
         verdict = "too few problems to tell"
     elif p < ALPHA:
         verdict = "the strategies differ"

@@ -7,15 +7,15 @@ from optuna.trial import FrozenTrial, TrialState
 
 from slotopt.experiments.campaigns.records import TuningSummary
 from slotopt.experiments.campaigns.study_store import mean_gap
-from slotopt.experiments.reports.paper_charts import Point, shares, trial_dots
+from slotopt.experiments.reports.paper_charts import Point, shares, trials_by_choice, trials_by_number
 from slotopt.experiments.reports.paper_figure import NamedFigure, drawable
 from slotopt.experiments.reports.short_labels import slug
 
 _GAP = "Mean gap (%)"
 
 
-def _point(x: float, trial: FrozenTrial, gap: float) -> Point:
-    return Point(x, gap, is_pruned=trial.state == TrialState.PRUNED)
+def _point(trial: FrozenTrial, x: float, y: float) -> Point:
+    return Point(x, y, is_pruned=trial.state == TrialState.PRUNED)
 
 
 def _parameter_figure(name: str, scored: Sequence[tuple[FrozenTrial, float]]) -> NamedFigure:
@@ -23,11 +23,11 @@ def _parameter_figure(name: str, scored: Sequence[tuple[FrozenTrial, float]]) ->
     distribution = own[0][0].distributions[name]
     if isinstance(distribution, CategoricalDistribution):
         choices = list(dict.fromkeys(map(str, distribution.choices)))
-        points = [_point(choices.index(str(trial.params[name])), trial, gap) for trial, gap in own]
-        figure = trial_dots(points, drawable(name), _GAP, choices=choices)
+        points = [_point(trial, gap, choices.index(str(trial.params[name]))) for trial, gap in own]
+        figure = trials_by_choice(points, choices, _GAP, drawable(name))
     else:
-        points = [_point(trial.params[name], trial, gap) for trial, gap in own]
-        figure = trial_dots(points, drawable(name), _GAP, log_x=getattr(distribution, "log", False))
+        points = [_point(trial, trial.params[name], gap) for trial, gap in own]
+        figure = trials_by_number(points, drawable(name), _GAP, log_x=getattr(distribution, "log", False))
     return NamedFigure(f"parameter-{slug(name)}", f"The trials by {name}.", figure)
 
 
@@ -42,9 +42,9 @@ def tuning_figures(summary: TuningSummary, trials: Sequence[FrozenTrial]) -> Ite
     for trial in sorted(trials, key=lambda trial: trial.number):
         if (gap := mean_gap(trial, summary["experiment"]["pruner"])) is not None:
             scored.append((trial, gap))
-    history = [_point(trial.number, trial, gap) for trial, gap in scored]
+    history = [_point(trial, trial.number, gap) for trial, gap in scored]
     caption = "The trials in order. A pruned trial's gap is over the runs that it got."
-    yield NamedFigure("trials", caption, trial_dots(history, "Trial", _GAP, best_so_far=True))
+    yield NamedFigure("trials", caption, trials_by_number(history, "Trial", _GAP, best_so_far=True))
     if summary["importances"]:
         caption = "Each parameter's share in the differences between the trials."
         yield NamedFigure("importances", caption, shares(summary["importances"], "Importance"))

@@ -71,7 +71,7 @@ def _number(value: object, form: str = "{:.4g}") -> str:
 
 
 def _test_row(label: str, test: FinalTest) -> list[str]:
-    gaps = [_number(gap, "{:.3f}%") for gap in (test["tuned_gap"], test["default_gap"])]
+    gaps = [_number(gap, "{:z.3f}%") for gap in (test["tuned_gap"], test["default_gap"])]
     counts = f"{test['wins']}/{test['ties']}/{test['losses']}"
     if test["pairs"] < 2:
         return [label, *gaps, counts, "no test", ""]

@@ -75,9 +75,10 @@ def unequal_work(runs: Sequence[NamedRun], kinds: Mapping[str, str], budget: Bud
                 contrasts.append(contrast)
     if not contrasts:
         return []
-    widest = max(contrasts, key=lambda contrast: contrast.ratio)
+    widest = max(contrasts, key=lambda contrast: (contrast.is_clear, contrast.ratio))
+    is_not = "is not" if widest.is_clear else "may not be"
     return [
-        f"An iteration is not the same work for each, so --iterations {budget.iterations} is no equal "
-        f"budget. On {widest.problem}, the median run took {duration(widest.quick_seconds)} for "
-        f"{widest.quick} and {duration(widest.slow_seconds)} for {widest.slow}. Give --time instead."
+        f"--iterations {budget.iterations} {is_not} an equal budget, as an iteration means different work. "
+        f"On {widest.problem}, the median run took {duration(widest.quick_seconds)} for {widest.quick} and "
+        f"{duration(widest.slow_seconds)} for {widest.slow}. Give --time instead."
     ]

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from slotopt.experiments.campaigns.records import ALL_PROBLEMS, Outcome, ProblemTest, Standings
+from slotopt.experiments.campaigns.statistics import FEWEST_PROBLEMS, pairs_needed
 from slotopt.experiments.campaigns.wording import listed, p_value
 from slotopt.problems.common.errors import counted
 
@@ -56,8 +57,9 @@ def _certainty(
         findings.append(f"not clearly different from {listed(names)}")
     sentences = [f"{subject} is {', and '.join(findings)}."] if findings else []
     if names := grouped.get("too few"):
-        whom = "for a test" if names == list(rivals) else f"for a test against {listed(names)}"
-        sentences.append(f"There are too few {paired_on} {whom}.")
+        whom = "" if names == list(rivals) else f" against {listed(names)}"
+        needed = pairs_needed(sum(test["outcome"] != "untested" for test in tests))
+        sentences.append(f"There are too few {paired_on} for a paired test{whom}, which needs {needed}.")
     if names := grouped.get("untested"):
         sentences.append(f"There is no test against {listed(names)}, as each gives one result on every seed.")
     return sentences
@@ -92,7 +94,9 @@ def _on_single_problems(leader: str, summary: Standings) -> str:
         own = [t for t in summary["tests"] if t["problem"] == problem and leader in (t["a"], t["b"])]
         if {_outcome_for(leader, test) for test in own} == {"better"}:
             sweeps += 1
-    return f"{sentence}, and significantly better than all others on {sweeps or 'none'} of them."
+    if not sweeps:
+        return f"{sentence}, but on none significantly ahead of all others."
+    return f"{sentence}, and on {sweeps} significantly ahead of all others."
 
 
 def verdict(summary: Standings) -> list[str]:
@@ -124,6 +128,9 @@ def verdict(summary: Standings) -> list[str]:
     ]
     if control is not None and control not in done:
         sentences.append(f"There are no tests, as no run of the control, {control}, is done.")
+    friedman = summary["friedman"]
+    if friedman and friedman["problems"] >= FEWEST_PROBLEMS:
+        sentences.append(f"Friedman's test: {friedman['verdict']} (p = {p_value(friedman['p'])}).")
     if several and len(leaders) == 1:
         sentences.append(_on_single_problems(leaders[0], summary))
     for leader in leaders:

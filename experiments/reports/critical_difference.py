@@ -6,14 +6,20 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from slotopt.experiments.reports.paper_figure import COLUMN_INCHES, LINE_INCHES, paper_figure
-from slotopt.experiments.reports.short_labels import wrapped
+from slotopt.experiments.reports.paper_figure import (
+    COLUMN_INCHES,
+    LABEL_POINTS,
+    LINE_INCHES,
+    inches_of,
+    lines_of,
+    paper_figure,
+    wrapped,
+)
 
 # Lengths are in inches, and y runs down from the line of ranks.
 _ABOVE = 0.5  # for the ranks' numbers and the ruler
 _BAR_PITCH = 0.07
-_LETTER = 0.064  # wider than most
-_MOST_LETTERS = 14  # in a line of a label
+_WIDEST_LABEL = 0.9
 _MOST_NUMBERS = 10  # on the line of ranks
 
 
@@ -46,7 +52,7 @@ class _Diagram:
         self._axes.plot(x, y, color="black", linewidth=width, solid_capstyle="butt")
 
     def text(self, x: float, y: float, text: str, align: str = "center") -> None:
-        self._axes.text(x, y, text, ha=align, va="center", fontsize=7)
+        self._axes.text(x, y, text, ha=align, va="center", fontsize=LABEL_POINTS)
 
     def scale(self) -> None:
         self.line([self.x(1), self.x(self._strategies)], [0, 0])
@@ -87,7 +93,7 @@ def critical_difference_diagram(
         footnote: A few words to set under the diagram.
     """
     ordered = sorted(ranks, key=ranks.__getitem__)
-    texts = {label: wrapped(f"{label} ({ranks[label]:.2f})", _MOST_LETTERS) for label in ordered}
+    texts = {label: wrapped(f"{label} ({ranks[label]:.2f})", _WIDEST_LABEL) for label in ordered}
     if control is None:
         bars = alike_groups(list(ranks.values()), critical)
     else:
@@ -101,19 +107,19 @@ def critical_difference_diagram(
     for side in (left, right):
         y = _BAR_PITCH * (len(bars) + 1)
         for label in side:
-            height = 0.04 + LINE_INCHES * (texts[label].count("\n") + 1)
+            height = 0.04 + LINE_INCHES * lines_of(texts[label])
             middles[label] = y + height / 2
             y += height
         bottom = max(bottom, y)
-    footnote_height = 0.1 + LINE_INCHES * (footnote.count("\n") + 1)
-    longest = max(len(line) for text in texts.values() for line in text.split("\n"))
+    footnote_height = 0.1 + LINE_INCHES * lines_of(footnote)
+    widest = max(map(inches_of, texts.values()))
 
     with paper_figure(_ABOVE + bottom + footnote_height) as figure:
         figure.set_layout_engine("none")
         axes = figure.add_axes((0, 0, 1, 1))
         axes.set(xlim=(0, COLUMN_INCHES), ylim=(bottom + footnote_height, -_ABOVE))
         axes.set_axis_off()
-        diagram = _Diagram(axes, len(ranks), margin=0.12 + _LETTER * longest)
+        diagram = _Diagram(axes, len(ranks), margin=0.14 + widest)
         diagram.scale()
         diagram.ruler(critical)
         for number, (low, high) in enumerate(bars, 1):

@@ -1,35 +1,33 @@
 """Tables as LaTeX that fits the page: long text wraps, and a long table goes on in another float."""
 
-import math
 import re
 from collections.abc import Sequence
 
-from slotopt.experiments.reports.latex_text import latex_text, printed_length
+from slotopt.experiments.reports.latex_text import ems_of, latex_text, lines_needed
 from slotopt.experiments.reports.paper_table import PaperTable
 
 # Widths are in ems of the tables' small type, and a little generous. A page is that of the article class.
 _PAGE_WIDTH = 38.0
-_PAGE_LINES = 44
-_LETTER = 0.55
-_DIGIT = 0.58  # in bold
-_NARROW = 0.33  # a comma, a point, a space or a bracket
+_PAGE_LINES = 42
+_BOLDER = 1.15  # bold type is wider by this factor
+_INDENT = 0.5  # of a cell's further lines
 _COLUMN_GAP = 0.8
-_NARROWEST_TEXT = 6.0
+_NARROWEST_TEXT = 4.5
 _FLOATS_BETWEEN_BREAKS = 16  # LaTeX can hold back only so many
 
 
-def _width(text: str, is_text: bool) -> float:
-    if is_text:
-        return _LETTER * printed_length(text)
-    return sum(_NARROW if character in ",. ()" else _DIGIT for character in text)
+def _stretch(table: PaperTable, number: int, column: int) -> float:
+    return _BOLDER if (number, column) in table.bold else 1.0
+
+
+def _natural_width(table: PaperTable, column: int) -> float:
+    cells = [ems_of(row[column]) * _stretch(table, number, column) for number, row in enumerate(table.rows)]
+    return max([ems_of(table.header[column]), *cells])
 
 
 def _wrapped_widths(table: PaperTable) -> dict[int, float]:
     """The width of each column of text that has to wrap."""
-    natural = [
-        max(_width(row[column], column in table.text_columns) for row in [table.header, *table.rows])
-        for column in range(len(table.header))
-    ]
+    natural = [_natural_width(table, column) for column in range(len(table.header))]
     numbers = sum(width for column, width in enumerate(natural) if column not in table.text_columns)
     room = _PAGE_WIDTH - numbers - _COLUMN_GAP * (len(natural) - 1)
     widths = {}
@@ -43,36 +41,37 @@ def _wrapped_widths(table: PaperTable) -> dict[int, float]:
     return widths
 
 
-def _lines(text: str, width: float) -> int:
-    """About how many lines a text takes, given that few are filled to the end."""
-    natural = _width(text, is_text=True)
-    return 1 if natural <= width else math.ceil(1.25 * natural / width)
+def _room(table: PaperTable, number: int, column: int, widths: dict[int, float]) -> float:
+    """How much text fits on a line of a cell."""
+    if column not in widths:
+        return _PAGE_WIDTH
+    return (widths[column] - _INDENT) / _stretch(table, number, column)
 
 
 def _row(table: PaperTable, number: int, widths: dict[int, float]) -> str:
     cells = []
     for column, text in enumerate(table.rows[number]):
-        if column in table.text_columns:
-            cell = latex_text(text)
-        else:
-            cell = re.sub(r"^-(?=[0-9])", "$-$", latex_text(text))
+        cell = latex_text(text, _room(table, number, column, widths))
+        if column not in table.text_columns:
+            cell = re.sub(r"^-(?=[0-9])", "$-$", cell)
         if (number, column) in table.bold:
             cell = rf"\textbf{{{cell}}}"
         if column in widths:
-            cell = (
-                rf"\parbox[t]{{{widths[column]:.1f}em}}{{\raggedright\hangindent=0.5em\strut {cell}\strut}}"
-            )
+            paragraph = rf"\raggedright\hangindent={_INDENT}em\strut {cell}\strut"
+            cell = rf"\parbox[t]{{{widths[column]:.1f}em}}{{{paragraph}}}"
         cells.append(cell)
     return " & ".join(cells) + r" \\"
 
 
 def _pages(table: PaperTable, widths: dict[int, float]) -> list[list[int]]:
     """The numbers of the rows that go in each float."""
-    room = _PAGE_LINES - sum(_lines(text, _PAGE_WIDTH) for text in (table.title, *table.notes))
+    room = _PAGE_LINES - sum(lines_needed(text, _PAGE_WIDTH) for text in (table.title, *table.notes))
     pages: list[list[int]] = [[]]
     used = 0
     for number, row in enumerate(table.rows):
-        lines = max((_lines(row[column], width) for column, width in widths.items()), default=1)
+        lines = max(
+            lines_needed(text, _room(table, number, column, widths)) for column, text in enumerate(row)
+        )
         if pages[-1] and used + lines > room:
             pages.append([])
             used = 0

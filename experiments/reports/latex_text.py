@@ -58,7 +58,13 @@ _ACCENTS = {
 }
 _GREEK_SMALL = "αβγδεζηθικλμνξπρστυφχψω"
 _GREEK_CAPITALS = "ΓΔΘΛΞΠΣΦΨΩ"  # the others look like Latin letters, and have no command
-_LONGEST_UNBROKEN = 10  # characters
+_CODE = "[U+{:04X}]"
+_PIECE = re.compile(r"[^ :,/=]+[ :,/=]*|[ :,/=]+")  # a word, or a part of a label up to its punctuation
+_LONG_WORD = 14.0  # ems
+#: Characters that are narrower or wider than most, and their widths in ems.
+_WIDTHS = dict.fromkeys(" ,.:;'()[]ijlt", 0.36) | dict.fromkeys("%+=<>#&@mw", 0.86) | dict.fromkeys("MW", 1.1)
+_CAPITAL_WIDTH = 0.82
+_USUAL_WIDTH = 0.55
 
 
 def _character(character: str) -> str:
@@ -73,29 +79,50 @@ def _character(character: str) -> str:
     if letter.isascii() and letter.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
         return f"\\{_ACCENTS[accents[0]]}{{{letter}}}"
     # pdfLaTeX stops at a character that it has no font for. Its code at least keeps labels apart.
-    return f"{{[}}U+{ord(character):04X}{{]}}"
+    return "".join(map(_character, _CODE.format(ord(character))))
 
 
-def _word(word: str) -> str:
-    """A long word, such as a label with parameters, may break after its punctuation, or else anywhere."""
-    if len(word) <= _LONGEST_UNBROKEN and word.isascii():
-        return "".join(map(_character, word))
-    pieces = []
-    for piece in re.findall(r"[^:,/_]+[:,/_]*|[:,/_]+", word):
-        characters = [_character(character) for character in piece]
-        is_long = sum(map(len, characters)) > 2 * _LONGEST_UNBROKEN
-        pieces.append((r"\penalty500{}" if is_long else "").join(characters))
-    return r"\allowbreak{}".join(pieces)
+def ems_of(text: str) -> float:
+    """Return about how wide LaTeX sets this text, in ems. It is rather too much than too little."""
+    width = 0.0
+    for character in text:
+        if "U+" in _character(character):
+            width += ems_of(_CODE.format(ord(character)))
+        else:
+            width += _WIDTHS.get(character, _CAPITAL_WIDTH if character.isupper() else _USUAL_WIDTH)
+    return width
 
 
-def latex_text(text: str) -> str:
-    """Return text for LaTeX. A character that pdfLaTeX cannot set is given as its code, as in [U+5009]."""
-    composed = unicodedata.normalize("NFC", one_line(text))
-    words = [_word(word) for word in composed.split(" ")]
+def _unbreakable_parts(text: str, ems: float) -> list[list[str]]:
+    """Each piece of a text: whole if it fits in so many ems, and otherwise as its characters."""
+    pieces = _PIECE.findall(unicodedata.normalize("NFC", one_line(text)))
+    return [[piece] if ems_of(piece.rstrip()) <= ems else list(piece) for piece in pieces]
+
+
+def lines_needed(text: str, ems: float) -> int:
+    """Return about how many lines of this width a text takes."""
+    lines = 1
+    used = 0.0
+    for piece in _unbreakable_parts(text, ems):
+        for part in piece:
+            if used + ems_of(part.rstrip()) > ems:
+                lines += 1
+                used = 0.0
+            used += ems_of(part)
+    return lines
+
+
+def latex_text(text: str, ems: float = _LONG_WORD) -> str:
+    """Return text for LaTeX. A character that pdfLaTeX cannot set is given as its code, as in [U+5009].
+
+    A word that is wider than ``ems`` may break after its punctuation, or if need be anywhere.
+    """
+    words = []
+    for word in one_line(text).split(" "):
+        pieces = [
+            r"\penalty500{}".join("".join(map(_character, part)) for part in piece)
+            for piece in _unbreakable_parts(word, ems)
+        ]
+        words.append((r"\allowbreak{}" if ems_of(word) > ems else "").join(pieces))
     # Two hyphens, as in a flag, must not join into a dash.
     return re.sub(r"-(?=-)", "-{}", " ".join(words))
-
-
-def printed_length(text: str) -> int:
-    """Return about how many characters LaTeX prints for this text."""
-    return sum(len("[U+0000]") if "U+" in _character(character) else 1 for character in text)

@@ -1,25 +1,35 @@
 """Charts for a paper's column. Nothing in them is told apart by colour alone."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, PercentFormatter
 
-from slotopt.experiments.reports.charts import COLOURS, GREY, plain_numbers
-from slotopt.experiments.reports.paper_figure import LINE_INCHES, figure_labels, paper_figure
-from slotopt.experiments.reports.short_labels import wrapped
+from slotopt.experiments.reports.charts import COLOURS, plain_numbers
+from slotopt.experiments.reports.paper_figure import (
+    LABEL_POINTS,
+    LINE_INCHES,
+    figure_labels,
+    inches_of,
+    lines_of,
+    paper_figure,
+    wrapped,
+)
 from slotopt.problems.common.arrays import Array
 
 _MARKERS = "os^Dvx<*>+p"
 _DASHES = ("-", "--", "-.", ":")
-_MARKERS_A_LINE = 5
+_DARK_GREY = "#52606d"
+_MARKERS_A_LINE = 4
 _PLOT_INCHES = 2.1
-_LEGEND_LETTERS = 48  # fit across the column
-_HANDLE_LETTERS = 8  # the room that a legend's sample of a line takes
-_ROW_LETTERS = 20  # fit beside a row
+_TRIALS_LEGEND_INCHES = 0.35
+_LEGEND_INCHES = 3.2  # across
+_HANDLE_INCHES = 0.45  # the room that a legend's sample of a line takes
+_ROW_LABEL_INCHES = 1.2
+_AXIS_INCHES = 0.55  # the room under rows, for their axis
 _WIDE_RANGE = 30  # values that differ by this factor need a logarithmic axis
 _LINEAR_GAP = 0.1  # in percent: such an axis is linear up to here, so that it can show 0
 
@@ -66,10 +76,9 @@ def steps(curves: Sequence[Curve], x_label: str, y_label: str, y_is_gap: bool = 
 
     With ``y_is_gap``, the y axis turns logarithmic too if the gaps call for it.
     """
-    names = [wrapped(curve.label, _LEGEND_LETTERS) for curve in curves]
-    longest = max(len(curve.label) for curve in curves)
-    columns = max(1, (_LEGEND_LETTERS + _HANDLE_LETTERS) // (longest + _HANDLE_LETTERS))
-    legend_lines = math.ceil(sum(name.count("\n") + 1 for name in names) / columns)
+    names = [wrapped(curve.label, _LEGEND_INCHES - _HANDLE_INCHES) for curve in curves]
+    columns = max(1, int(_LEGEND_INCHES / (max(map(inches_of, names)) + _HANDLE_INCHES)))
+    legend_lines = math.ceil(sum(map(lines_of, names)) / columns)
     with paper_figure(_PLOT_INCHES + 0.15 + LINE_INCHES * legend_lines) as figure:
         axes = _axes(figure, x_label, y_label)
         lines = []
@@ -108,30 +117,40 @@ def steps(curves: Sequence[Curve], x_label: str, y_label: str, y_is_gap: bool = 
         return figure
 
 
-def _height_of_rows(names: Sequence[str]) -> float:
-    lines = max(name.count("\n") + 1 for name in names)
-    return 0.55 + len(names) * (0.08 + LINE_INCHES * lines)
+class _Rows:
+    """Labelled rows down the side of a chart, each as high as its label needs. Their y is in inches."""
+
+    def __init__(self, labels: Iterable[str]) -> None:
+        self._names = [wrapped(label, _ROW_LABEL_INCHES) for label in labels]
+        heights = np.array([0.08 + LINE_INCHES * lines_of(name) for name in self._names])
+        self.middles = heights.cumsum() - heights / 2
+        self.height = float(heights.sum())
+
+    def label(self, axes: Any) -> None:
+        axes.set_yticks(self.middles, self._names)
+        axes.set_ylim(self.height, 0)
 
 
 def boxes(gaps: Mapping[str, Sequence[float]], x_label: str) -> Figure:
     """Return a chart with a box and the single gaps of each sample, by its label."""
-    names = [wrapped(label, _ROW_LETTERS) for label in gaps]
-    with paper_figure(_height_of_rows(names)) as figure:
+    rows = _Rows(gaps)
+    with paper_figure(rows.height + _AXIS_INCHES) as figure:
         axes = _axes(figure, x_label, "")
         axes.boxplot(
             list(gaps.values()),
             orientation="horizontal",
-            tick_labels=names,
+            positions=rows.middles,
+            manage_ticks=False,
             showfliers=False,
             showcaps=False,
-            widths=0.65,
+            widths=0.14,
             boxprops={"linewidth": 0.6},
             whiskerprops={"linewidth": 0.6},
             medianprops={"color": "black", "linewidth": 1.6},
         )
-        for row, values in enumerate(gaps.values(), 1):
-            offsets = np.linspace(-0.25, 0.25, len(values) + 2)[1:-1]
-            axes.plot(values, row + offsets, "o", color=COLOURS[5], markersize=2, zorder=3)
+        for middle, values in zip(rows.middles, gaps.values(), strict=True):
+            offsets = np.linspace(-0.06, 0.06, len(values) + 2)[1:-1]
+            axes.plot(values, middle + offsets, "o", color=COLOURS[5], markersize=2, zorder=1.8)
         every_gap = np.concatenate(list(gaps.values()))
         if _spans_decades(every_gap):
             axes.set_xscale("symlog", linthresh=_LINEAR_GAP)
@@ -139,21 +158,20 @@ def boxes(gaps: Mapping[str, Sequence[float]], x_label: str) -> Figure:
         else:
             axes.xaxis.set_major_locator(MaxNLocator(5))
         plain_numbers(axes.xaxis)
-        axes.invert_yaxis()
+        rows.label(axes)
         axes.grid(axis="x")
         return figure
 
 
 def shares(values: Mapping[str, float], x_label: str) -> Figure:
     """Return a chart with a bar for each label's share, from 0 to 1."""
-    names = [wrapped(label, _ROW_LETTERS) for label in figure_labels(list(values)).values()]
-    with paper_figure(_height_of_rows(names)) as figure:
+    rows = _Rows(figure_labels(list(values)).values())
+    with paper_figure(rows.height + _AXIS_INCHES) as figure:
         axes = _axes(figure, x_label, "")
-        bars = axes.barh(range(len(values)), list(values.values()), color=COLOURS[0])
-        axes.bar_label(bars, fmt="{:.0%}", padding=2, fontsize=7)
-        axes.set_yticks(range(len(values)), names)
+        bars = axes.barh(rows.middles, list(values.values()), height=0.14, color=COLOURS[0])
+        axes.bar_label(bars, fmt="{:.0%}", padding=2, fontsize=LABEL_POINTS)
+        rows.label(axes)
         axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-        axes.invert_yaxis()
         axes.margins(x=0.15)
         return figure
 
@@ -166,52 +184,52 @@ class Point(NamedTuple):
     is_pruned: bool
 
 
-def trial_dots(
-    points: Sequence[Point],
-    x_label: str,
-    y_label: str,
-    *,
-    log_x: bool = False,
-    choices: Sequence[str] = (),
-    best_so_far: bool = False,
+def _mark_trials(axes: Any, points: Sequence[Point]) -> None:
+    for label, marker, colour in (("Pruned", "x", _DARK_GREY), ("Complete", "o", COLOURS[0])):
+        own = [point for point in points if point.is_pruned == (label == "Pruned")]
+        if own:
+            x = [point.x for point in own]
+            y = [point.y for point in own]
+            axes.plot(x, y, marker, color=colour, markersize=3, markeredgewidth=0.6, label=label)
+
+
+def _trials_legend(figure: Figure) -> None:
+    figure.legend(loc="outside lower center", ncols=3, handletextpad=0.4, columnspacing=1)
+
+
+def trials_by_number(
+    points: Sequence[Point], x_label: str, y_label: str, *, log_x: bool = False, best_so_far: bool = False
 ) -> Figure:
     """Return a chart with a mark for each trial.
 
-    Args:
-        points: The trials, in order.
-        x_label: What x is.
-        y_label: What y is.
-        log_x: Whether the x axis is logarithmic.
-        choices: If x is a choice, the name of each. A point's x is then an index into them.
-        best_so_far: Whether to draw a line through the lowest of the complete trials so far.
+    ``best_so_far`` adds a line through the lowest of the complete trials, in the order of the points.
     """
-    complete = [point for point in points if not point.is_pruned]
-    pruned = [point for point in points if point.is_pruned]
-    names = [wrapped(name, _ROW_LETTERS) for name in figure_labels(choices).values()]
-    with paper_figure(0.3 + (_height_of_rows(names) if choices else _PLOT_INCHES)) as figure:
-        # Choices go down the side, where their names have room.
-        axes = _axes(figure, y_label, x_label) if choices else _axes(figure, x_label, y_label)
-        for label, own, marker, colour in (
-            ("Pruned", pruned, "x", GREY),
-            ("Complete", complete, "o", COLOURS[0]),
-        ):
-            x = [point.x for point in own]
-            y = [point.y for point in own]
-            if own:
-                across, up = (y, x) if choices else (x, y)
-                axes.plot(across, up, marker, color=colour, markersize=3, label=label)
+    with paper_figure(_PLOT_INCHES + _TRIALS_LEGEND_INCHES) as figure:
+        axes = _axes(figure, x_label, y_label)
+        _mark_trials(axes, points)
         if best_so_far:
+            complete = [point for point in points if not point.is_pruned]
             lowest = np.minimum.accumulate([point.y for point in complete])
             x = [*(point.x for point in complete), points[-1].x]
             axes.plot(x, [*lowest, lowest[-1]], drawstyle="steps-post", color="black", label="Best so far")
-        if choices:
-            axes.set_yticks(range(len(names)), names)
-            axes.set_ylim(len(names) - 0.5, -0.5)
-        elif log_x:
+        if log_x:
             _logarithmic_x(axes)
         else:
             are_whole = all(float(point.x).is_integer() for point in points)
             axes.xaxis.set_major_locator(MaxNLocator(6, integer=are_whole, min_n_ticks=1))
-        axes.grid(axis="x" if choices else "y")
-        figure.legend(loc="outside lower center", ncols=3, handletextpad=0.4, columnspacing=1)
+        axes.grid(axis="y")
+        _trials_legend(figure)
+        return figure
+
+
+def trials_by_choice(points: Sequence[Point], choices: Sequence[str], x_label: str, y_label: str) -> Figure:
+    """Return a chart with a row for each choice and a mark for each trial, whose y is its choice's index."""
+    rows = _Rows(figure_labels(choices).values())
+    with paper_figure(rows.height + _AXIS_INCHES + _TRIALS_LEGEND_INCHES) as figure:
+        axes = _axes(figure, x_label, "")
+        axes.set_title(y_label, loc="left", fontsize=LABEL_POINTS + 1, pad=2)
+        _mark_trials(axes, [point._replace(y=rows.middles[int(point.y)]) for point in points])
+        rows.label(axes)
+        axes.grid(axis="x")
+        _trials_legend(figure)
         return figure

@@ -1,7 +1,8 @@
 """Figures for a paper: their size and style, and the folder of PDF files that holds them."""
 
 import io
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple
 import matplotlib
 from matplotlib import font_manager
 from matplotlib.figure import Figure
+from matplotlib.textpath import text_to_path
 
 from slotopt.experiments.reports import charts
 from slotopt.experiments.reports.short_labels import short_labels
@@ -17,13 +19,14 @@ from slotopt.problems.io.tables.writing import stored_in, write_atomically, writ
 
 COLUMN_INCHES = 3.3  # one column of a two-column paper
 LINE_INCHES = 0.125  # a line of text
+LABEL_POINTS = 7  # the size of labels
 _LONGEST_LABEL = 54
 _WRITTEN = ".written.json"  # which files of the folder are ours to remove
 _STYLE: Any = {
     "font.size": 8,
-    "xtick.labelsize": 7,
-    "ytick.labelsize": 7,
-    "legend.fontsize": 7,
+    "xtick.labelsize": LABEL_POINTS,
+    "ytick.labelsize": LABEL_POINTS,
+    "legend.fontsize": LABEL_POINTS,
     "lines.linewidth": 1.0,
     "axes.linewidth": 0.6,
     "grid.linewidth": 0.5,
@@ -87,7 +90,33 @@ def figure_labels(labels: Sequence[str]) -> dict[str, str]:
     return dict(zip(labels, short_labels(map(drawable, labels), _LONGEST_LABEL), strict=True))
 
 
-def write_figures(folder: Path, figures: Iterator[NamedFigure]) -> dict[str, PageFigure]:
+def inches_of(label: str) -> float:
+    """Return the width of a label's longest line, as a figure sets it."""
+    font = font_manager.FontProperties(size=LABEL_POINTS)
+    sizes = [text_to_path.get_text_width_height_descent(line, font, False) for line in label.split("\n")]
+    return max(width for width, _, _ in sizes) / 72
+
+
+def lines_of(label: str) -> int:
+    """Return how many lines a label has."""
+    return label.count("\n") + 1
+
+
+def wrapped(label: str, inches: float) -> str:
+    """Return a label in lines no wider than ``inches``, broken at its punctuation if possible."""
+    if inches_of(label) <= inches:
+        return label
+    lines = [""]
+    for word in re.findall(r"[^ :,/]+[ :,/…]*|[ :,/]+", label):
+        parts = [word] if inches_of(word.rstrip()) <= inches else list(word)
+        for part in parts:
+            if lines[-1] and inches_of(lines[-1] + part.rstrip()) > inches:
+                lines.append("")
+            lines[-1] += part
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def write_figures(folder: Path, figures: Iterable[NamedFigure]) -> dict[str, PageFigure]:
     """Write each figure to the folder as a PDF file, and return them by name, ready for a page.
 
     Figures of an earlier call that are not among these are removed. A user's own files are left alone.

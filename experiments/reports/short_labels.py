@@ -47,21 +47,9 @@ def short_labels(labels: Iterable[str], most: int = 32) -> list[str]:
         if len(counts) == len(short):
             return short
         short = [
-            f"{label} ({place})" if counts[label.strip()] > 1 else label
+            f"{label} #{place}" if counts[label.strip()] > 1 else label
             for place, label in enumerate(short, 1)
         ]
-
-
-def wrapped(label: str, width: int) -> str:
-    """Return a label in lines of at most ``width`` characters, broken between its pieces if possible."""
-    lines = [""]
-    for word in re.findall(r"[^ :,/…]+[ :,/…]*|[ :,/…]+", label):
-        for start in range(0, len(word), width):
-            part = word[start : start + width]
-            if len(lines[-1]) + len(part.rstrip()) > width:
-                lines.append("")
-            lines[-1] += part
-    return "\n".join(line.rstrip() for line in lines)
 
 
 def slug(name: str) -> str:

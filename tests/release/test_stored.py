@@ -81,7 +81,9 @@ def test_a_campaign_opens_without_a_run_and_goes_on(cli, stored, folder):
     summary = json.loads((stored / folder / "summary.json").read_text())
     command = [*CAMPAIGNS[folder], "--seeds", 1, "--workers", 1, "--out", folder, "--json"]
     opened = cli(*command, "--trials", TRIALS).json
-    assert (opened["best"], opened["tests"]) == (summary["best"], summary["tests"])
+    assert (opened["best"], opened["tests"].keys()) == (summary["best"], summary["tests"].keys())
+    for name, test in summary["tests"].items():
+        assert {key: opened["tests"][name][key] for key in test} == test
     assert contents(stored / folder / "runs") == runs
 
     cli(*command, "--trials", TRIALS + 1)
