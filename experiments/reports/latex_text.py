@@ -58,7 +58,6 @@ _ACCENTS = {
 }
 _GREEK_SMALL = "αβγδεζηθικλμνξπρστυφχψω"
 _GREEK_CAPITALS = "ΓΔΘΛΞΠΣΦΨΩ"  # the others look like Latin letters, and have no command
-_CODE = "[U+{:04X}]"
 _PIECE = re.compile(r"[^ :,/=]+[ :,/=]*|[ :,/=]+")  # a word, or a part of a label up to its punctuation
 _LONG_WORD = 14.0  # ems
 #: Characters that are narrower or wider than most, and their widths in ems.
@@ -67,7 +66,8 @@ _CAPITAL_WIDTH = 0.82
 _USUAL_WIDTH = 0.55
 
 
-def _character(character: str) -> str:
+def _command(character: str) -> str | None:
+    """None for a character that pdfLaTeX has no font for."""
     if character in _SIGNS:
         return _SIGNS[character]
     if character.isascii():
@@ -78,24 +78,29 @@ def _character(character: str) -> str:
     letter, *accents = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
         return f"\\{_ACCENTS[accents[0]]}{{{letter}}}"
-    # pdfLaTeX stops at a character that it has no font for. Its code at least keeps labels apart.
-    return "".join(map(_character, _CODE.format(ord(character))))
+    return None
+
+
+def _settable(text: str) -> str:
+    """pdfLaTeX stops at a character that it cannot set. Its code at least keeps labels apart."""
+    composed = unicodedata.normalize("NFC", one_line(text))
+    return "".join(
+        character if _command(character) else f"[U+{ord(character):04X}]" for character in composed
+    )
+
+
+def _width(character: str) -> float:
+    return _WIDTHS.get(character, _CAPITAL_WIDTH if character.isupper() else _USUAL_WIDTH)
 
 
 def ems_of(text: str) -> float:
     """Return about how wide LaTeX sets this text, in ems. It is rather too much than too little."""
-    width = 0.0
-    for character in text:
-        if "U+" in _character(character):
-            width += ems_of(_CODE.format(ord(character)))
-        else:
-            width += _WIDTHS.get(character, _CAPITAL_WIDTH if character.isupper() else _USUAL_WIDTH)
-    return width
+    return sum(map(_width, _settable(text)))
 
 
 def _unbreakable_parts(text: str, ems: float) -> list[list[str]]:
     """Each piece of a text: whole if it fits in so many ems, and otherwise as its characters."""
-    pieces = _PIECE.findall(unicodedata.normalize("NFC", one_line(text)))
+    pieces = _PIECE.findall(_settable(text))
     return [[piece] if ems_of(piece.rstrip()) <= ems else list(piece) for piece in pieces]
 
 
@@ -118,9 +123,9 @@ def latex_text(text: str, ems: float = _LONG_WORD) -> str:
     A word that is wider than ``ems`` may break after its punctuation, or if need be anywhere.
     """
     words = []
-    for word in one_line(text).split(" "):
+    for word in _settable(text).split(" "):
         pieces = [
-            r"\penalty500{}".join("".join(map(_character, part)) for part in piece)
+            r"\penalty500{}".join("".join(_command(character) or "" for character in part) for part in piece)
             for piece in _unbreakable_parts(word, ems)
         ]
         words.append((r"\allowbreak{}" if ems_of(word) > ems else "").join(pieces))
