@@ -88,6 +88,7 @@ class Run(TypedDict):
     search_seconds: NotRequired[float]
     trace: NotRequired[list[list[float]]]  # seconds and cost
     trace_iterations: NotRequired[list[int]]  # at each point of the trace; older runs lack them
+    is_trace_partial: NotRequired[bool]  # a search that aims at later orders is priced only now and then
     remarks: NotRequired[list[str]]  # what a reader of the comparison should know of this run
     # If not:
     error: NotRequired[str]

@@ -25,8 +25,9 @@ def are_copies(runs: Sequence[Run]) -> bool:
     """Return whether one strategy's runs on one problem repeat one result, whatever their seed.
 
     Equal scores are not enough: a search that finds the optimum by another way each time has passed
-    that many trials. So the traces must have the same costs too. With a holdout the scores decide
-    alone, since the stored trace is not of the search that was scored.
+    that many trials. So the traces must have the same costs too. The scores decide alone where traces
+    cannot tell: with a holdout, the trace is not of the search that was scored, and which points a
+    partial trace has depends on the clock.
     """
     done = [run for run in runs if run["status"] == "done"]
     if len(done) < 2:
@@ -34,7 +35,7 @@ def are_copies(runs: Sequence[Run]) -> bool:
     scores = np.array([score(run) for run in done])
     if not tied(scores, scores[0]).all():
         return False
-    if done[0]["holdout_cost"] is not None:
+    if any(run["holdout_cost"] is not None or run.get("is_trace_partial") for run in done):
         return True
     first, *others = (np.array([cost for _, cost in run["trace"]]) for run in done)
     return all(len(costs) == len(first) and tied(costs, first).all() for costs in others)

@@ -14,6 +14,7 @@ from typing import Any, BinaryIO
 from slotopt.experiments.campaigns.records import Run
 from slotopt.experiments.campaigns.tasks import Task, digest, failure
 from slotopt.experiments.planning.running import run
+from slotopt.framework.aim import has_long_history
 from slotopt.framework.clock import now, off_the_clock
 from slotopt.framework.registry import make_strategy
 from slotopt.problems.parts.user_code import split_file_spec
@@ -46,6 +47,7 @@ def _perform(task: Task, problem: Problem, scratch: Path) -> Run:
         "holdout_mean_tour": held_out.mean_tour if held_out else None,
         "holdout_cost": held_out.cost if held_out else None,
         "hindsight": outcome.judgement.hindsight if outcome.judgement else None,
+        "is_trace_partial": has_long_history(problem) or "measure" in result.details,
         "iterations": result.iterations,
         "search_seconds": result.search_seconds,
         "trace": [[point.seconds, point.cost] for point in thinned],

@@ -100,6 +100,11 @@ def test_equal_held_out_costs_are_copies_whatever_the_other_search_did():
     assert summary_of(runs)["tests"][0]["verdict"].startswith("b is lower; no test")
 
 
+def test_partial_traces_do_not_make_samples_of_copies():
+    runs = runs_of("a", [100] * 10, is_trace_partial=True) + runs_of("b", [120] * 10, same_way=True)
+    assert summary_of(runs)["tests"][0]["outcome"] == "untested"
+
+
 def test_copies_are_tested_over_problems():
     runs = []
     for number in range(6):
