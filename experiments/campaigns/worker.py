@@ -15,6 +15,7 @@ from slotopt.experiments.campaigns.packing import unpack
 from slotopt.experiments.campaigns.records import Run
 from slotopt.experiments.campaigns.tasks import Task, failure
 from slotopt.experiments.planning.running import run
+from slotopt.framework.aim import has_long_history
 from slotopt.framework.clock import now, off_the_clock
 from slotopt.problems.problem import Problem
 
@@ -37,6 +38,7 @@ def _perform(task: Task, problem: Problem) -> Run:
         "holdout_mean_tour": held_out.mean_tour if held_out else None,
         "holdout_cost": held_out.cost if held_out else None,
         "hindsight": outcome.judgement.hindsight if outcome.judgement else None,
+        "is_trace_partial": has_long_history(problem) or "measure" in result.details,
         "iterations": result.iterations,
         "search_seconds": result.search_seconds,
         "trace": [[round(point.seconds, 7), point.cost] for point in result.trace],

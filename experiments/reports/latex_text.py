@@ -58,10 +58,16 @@ _ACCENTS = {
 }
 _GREEK_SMALL = "αβγδεζηθικλμνξπρστυφχψω"
 _GREEK_CAPITALS = "ΓΔΘΛΞΠΣΦΨΩ"  # the others look like Latin letters, and have no command
-_LONGEST_UNBROKEN = 10  # characters
+_PIECE = re.compile(r"[^ :,/=]+[ :,/=]*|[ :,/=]+")  # a word, or a part of a label up to its punctuation
+_LONG_WORD = 14.0  # ems
+#: Characters that are narrower or wider than most, and their widths in ems.
+_WIDTHS = dict.fromkeys(" ,.:;'()[]ijlt", 0.36) | dict.fromkeys("%+=<>#&@mw", 0.86) | dict.fromkeys("MW", 1.1)
+_CAPITAL_WIDTH = 0.82
+_USUAL_WIDTH = 0.55
 
 
-def _character(character: str) -> str:
+def _command(character: str) -> str | None:
+    """None for a character that pdfLaTeX has no font for."""
     if character in _SIGNS:
         return _SIGNS[character]
     if character.isascii():
@@ -72,30 +78,56 @@ def _character(character: str) -> str:
     letter, *accents = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
         return f"\\{_ACCENTS[accents[0]]}{{{letter}}}"
-    # pdfLaTeX stops at a character that it has no font for. Its code at least keeps labels apart.
-    return f"{{[}}U+{ord(character):04X}{{]}}"
+    return None
 
 
-def _word(word: str) -> str:
-    """A long word, such as a label with parameters, may break after its punctuation, or else anywhere."""
-    if len(word) <= _LONGEST_UNBROKEN and word.isascii():
-        return "".join(map(_character, word))
-    pieces = []
-    for piece in re.findall(r"[^:,/_]+[:,/_]*|[:,/_]+", word):
-        characters = [_character(character) for character in piece]
-        is_long = sum(map(len, characters)) > 2 * _LONGEST_UNBROKEN
-        pieces.append((r"\penalty500{}" if is_long else "").join(characters))
-    return r"\allowbreak{}".join(pieces)
-
-
-def latex_text(text: str) -> str:
-    """Return text for LaTeX. A character that pdfLaTeX cannot set is given as its code, as in [U+5009]."""
+def _settable(text: str) -> str:
+    """pdfLaTeX stops at a character that it cannot set. Its code at least keeps labels apart."""
     composed = unicodedata.normalize("NFC", one_line(text))
-    words = [_word(word) for word in composed.split(" ")]
+    return "".join(
+        character if _command(character) else f"[U+{ord(character):04X}]" for character in composed
+    )
+
+
+def _width(character: str) -> float:
+    return _WIDTHS.get(character, _CAPITAL_WIDTH if character.isupper() else _USUAL_WIDTH)
+
+
+def ems_of(text: str) -> float:
+    """Return about how wide LaTeX sets this text, in ems. It is rather too much than too little."""
+    return sum(map(_width, _settable(text)))
+
+
+def _unbreakable_parts(text: str, ems: float) -> list[list[str]]:
+    """Each piece of a text: whole if it fits in so many ems, and otherwise as its characters."""
+    pieces = _PIECE.findall(_settable(text))
+    return [[piece] if ems_of(piece.rstrip()) <= ems else list(piece) for piece in pieces]
+
+
+def lines_needed(text: str, ems: float) -> int:
+    """Return about how many lines of this width a text takes."""
+    lines = 1
+    used = 0.0
+    for piece in _unbreakable_parts(text, ems):
+        for part in piece:
+            if used + ems_of(part.rstrip()) > ems:
+                lines += 1
+                used = 0.0
+            used += ems_of(part)
+    return lines
+
+
+def latex_text(text: str, ems: float = _LONG_WORD) -> str:
+    """Return text for LaTeX. A character that pdfLaTeX cannot set is given as its code, as in [U+5009].
+
+    A word that is wider than ``ems`` may break after its punctuation, or if need be anywhere.
+    """
+    words = []
+    for word in _settable(text).split(" "):
+        pieces = [
+            r"\penalty500{}".join("".join(_command(character) or "" for character in part) for part in piece)
+            for piece in _unbreakable_parts(word, ems)
+        ]
+        words.append((r"\allowbreak{}" if ems_of(word) > ems else "").join(pieces))
     # Two hyphens, as in a flag, must not join into a dash.
     return re.sub(r"-(?=-)", "-{}", " ".join(words))
-
-
-def printed_length(text: str) -> int:
-    """Return about how many characters LaTeX prints for this text."""
-    return sum(len("[U+0000]") if "U+" in _character(character) else 1 for character in text)
