@@ -11,6 +11,7 @@ import numpy as np
 from slotopt.framework.aim import Aim
 from slotopt.framework.allowance import Allowance
 from slotopt.framework.budget import Budget
+from slotopt.framework.clock import off_the_clock
 from slotopt.framework.incumbent import Incumbent
 from slotopt.framework.monitor import Monitor
 from slotopt.framework.registry import make_strategy, name_of
@@ -144,7 +145,9 @@ def _run(method: Strategy, name: str, search: Search, monitor: Monitor) -> None:
     if method.is_search and aim.applies_to(search.problem):
         aim.steer(search)
     method.run(search)
-    if not math.isclose(search.best_cost, search.objective.cost(search.best), rel_tol=1e-6, abs_tol=1e-9):
+    with off_the_clock():  # checking is no part of the search
+        true_cost = search.objective.cost(search.best)
+    if not math.isclose(search.best_cost, true_cost, rel_tol=1e-6, abs_tol=1e-9):
         search.note(claimed_cost=search.best_cost)
     is_a_fixed_rule = not method.is_search or (search.has_delivered and not search.iterations)
     if method.tidies_its_own_moves or is_a_fixed_rule:
