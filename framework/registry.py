@@ -18,7 +18,7 @@ from slotopt.problems.parts.user_code import (
 )
 
 ENTRY_POINTS = "slotopt.strategies"
-BUILT_IN = ("auto", "liu", "tabu", "anneal", "ils", "ga", "memetic", "exact", "abc", "coi", "random")
+BUILT_IN = ("auto", "liu", "tabu", "anneal", "ils", "ga", "memetic", "lns", "exact", "abc", "coi", "random")
 
 
 def strategy_names() -> list[str]:

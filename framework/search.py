@@ -19,6 +19,7 @@ from slotopt.framework.pacing import Pacer, Piece
 from slotopt.framework.stated_costs import StatedCosts
 from slotopt.framework.threads import run_side_by_side, share_of_iterations
 from slotopt.framework.tracer import LoggingLoop, Tracer
+from slotopt.operators.lns.partial_plan import PartialPlan
 from slotopt.operators.proposals import build_proposals
 from slotopt.operators.repair import repair, shuffled
 from slotopt.operators.swaps import Swaps
@@ -195,6 +196,10 @@ class Search:
         plan = checked_plan(plan, self.problem.size)
         proposals = build_proposals(self.objective, plan, self.problem.floor.along_path)
         return Swaps(self.objective.state(plan), proposals, self.rng)
+
+    def partial(self, plan: Plan) -> PartialPlan:
+        """Return a ``PartialPlan``, which takes units out of a copy of ``plan`` and puts them back."""
+        return PartialPlan(self.problem, self.objective, plan, is_halted=self._allowance.halted)
 
     # The best plan
 

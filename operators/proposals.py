@@ -63,7 +63,7 @@ def _a_home_among(homes: Homes, slots: Array) -> Array:
 
 
 @inline
-def _near(stream: Array, rank: int, count: int) -> int:
+def near_rank(stream: Array, rank: int, count: int) -> int:
     """Another rank, with every scale of distance equally likely."""
     step = int(exp(uniform(stream) * log(count)))
     other = rank + step if uniform(stream) < 0.5 else rank - step
@@ -87,8 +87,8 @@ def propose(state: State, proposals: Proposals, stream: Array) -> tuple[int, int
                 u = proposals.pool[below(stream, len(proposals.pool))]
         choice = uniform(stream) * 2
     if choice < 0.55:  # a unit that is about as popular
-        return u, proposals.peers[_near(stream, proposals.peer_rank[u], count)]
+        return u, proposals.peers[near_rank(stream, proposals.peer_rank[u], count)]
     if choice < 0.9:  # a slot nearby
-        rank = _near(stream, proposals.slot_rank[state.plan[u]], count)
+        rank = near_rank(stream, proposals.slot_rank[state.plan[u]], count)
         return u, state.unit_at[proposals.slots[rank]]
     return u, proposals.peers[below(stream, count)]

@@ -209,6 +209,25 @@ def _extra_moves_if_allowed(state: State, moves: ItemMoves, count: int) -> int:
 
 
 @inner
+def draw_exchange_into(state: State, moves: ItemMoves, stream: Array, u: int, v: int) -> int:
+    """Draw a move of whole items in which units u and v swap. It keeps the region and the compiled rules."""
+    if _bound_faces(moves.runs, u) < _bound_faces(moves.runs, v):
+        u, v = v, u
+    count = _draw_exchange(state, moves, stream, u, v)
+    of_u = of_v = 0
+    for index in range(count):
+        face, partner = moves.mover[index], moves.partner[index]
+        if not (moves.region[state.plan[face]] and moves.region[state.plan[partner]]):
+            return 0
+        if face == u:
+            of_u = index
+        if partner == v:
+            of_v = index
+    moves.mover[of_u], moves.mover[of_v] = moves.mover[of_v], moves.mover[of_u]
+    return count if count and _extra_moves_if_allowed(state, moves, count) != NO_LIMIT else 0
+
+
+@inner
 def _seems_below(state: State, moves: ItemMoves, count: int, limit: float, tally: Array) -> bool:
     """Whether a move's swaps, each priced alone, cost less than a limit. That spares making them."""
     estimate = 0.0

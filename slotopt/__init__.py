@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from slotopt.framework.search import Search
     from slotopt.framework.solve import solve
     from slotopt.framework.strategy import Strategy, param
+    from slotopt.operators.lns.partial_plan import PartialPlan
     from slotopt.operators.swaps import Swaps
     from slotopt.problems.common.arrays import Plan
     from slotopt.problems.common.errors import InputError
@@ -64,6 +65,7 @@ __all__ = [
     "Budget",
     "InputError",
     "Outcome",
+    "PartialPlan",
     "Plan",
     "Problem",
     "Progress",
@@ -115,6 +117,7 @@ _HOMES = {
     "framework.search": ("Search",),
     "framework.solve": ("solve",),
     "framework.strategy": ("Strategy", "param"),
+    "operators.lns.partial_plan": ("PartialPlan",),
     "operators.swaps": ("Swaps",),
     "problems.batching.batching": ("Batching",),
     "problems.common.arrays": ("Plan",),

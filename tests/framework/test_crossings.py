@@ -12,7 +12,10 @@ from tests.builders import random_warehouse
 
 # Lowered, these send a floor of 24 slots and 25 orders down the paths of a large one.
 THRESHOLDS = {
-    "regions for threads": ("framework.strategies.anneal.DENSE_UP_TO",),
+    "regions for threads": (
+        "framework.strategies.anneal.DENSE_UP_TO",
+        "framework.strategies.rounds.DENSE_UP_TO",
+    ),
     "no SIMD": ("operators.tabu.dense_model.DENSE_UP_TO",),
     "sampled swaps": (
         "operators.tabu.walks.WHOLE_NEIGHBOURHOOD_UP_TO",
@@ -37,7 +40,16 @@ OPTIONAL = {
     "restock_by": "item",
     "move_minutes": 0.2,
 }
-ITERATIONS = {"auto": 2_000, "anneal": 2_000, "tabu": 60, "ils": 300, "memetic": 300, "ga": 5, "liu": 9}
+ITERATIONS = {
+    "auto": 2_000,
+    "anneal": 2_000,
+    "tabu": 60,
+    "ils": 300,
+    "memetic": 300,
+    "ga": 5,
+    "lns": 80,
+    "liu": 9,
+}
 
 
 @settings(max_examples=30 if os.environ.get("NUMBA_BOUNDSCHECK") else 80)
@@ -58,6 +70,8 @@ ITERATIONS = {"auto": 2_000, "anneal": 2_000, "tabu": 60, "ils": 300, "memetic":
 @example(
     1, {"regions for threads", "long history"}, {"move_minutes"}, False, 5, "hours", "s-shape", "auto", 2
 )
+@example(0, {"regions for threads", "long history"}, set(), "single items", 2, "hours", "s-shape", "lns", 2)
+@example(0, set(), {"max_moves"}, True, 2, "route", "optimal", "lns", 3)
 def test_a_run_keeps_the_rules_prices_truly_and_repeats(
     seed, lowered, options, rules, from_reserve, objective, routing, strategy, threads
 ):

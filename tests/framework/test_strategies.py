@@ -40,7 +40,15 @@ def optima():
 
 @pytest.mark.parametrize(
     ("name", "iterations"),
-    [("auto", 20_000), ("tabu", 2_000), ("anneal", 20_000), ("ils", 2_000), ("memetic", 3_000), ("ga", 300)],
+    [
+        ("auto", 20_000),
+        ("tabu", 2_000),
+        ("anneal", 20_000),
+        ("ils", 2_000),
+        ("memetic", 3_000),
+        ("ga", 300),
+        ("lns", 2_000),
+    ],
 )
 def test_searches_find_what_brute_force_finds(optima, name, iterations):
     for problem, optimum in optima:

@@ -38,7 +38,7 @@ def test_the_trace_is_what_shorter_runs_reach(kind, strategy):
 
 
 @pytest.mark.parametrize("kind", PROBLEMS)
-@pytest.mark.parametrize("strategy", ["tabu", "anneal", "memetic", "large anneal", THRESHOLD])
+@pytest.mark.parametrize("strategy", ["tabu", "anneal", "memetic", "lns", "large anneal", THRESHOLD])
 def test_a_run_ends_at_the_iteration_that_meets_its_target(kind, strategy, monkeypatch):
     if strategy == "large anneal":
         monkeypatch.setattr("slotopt.framework.strategies.anneal.DENSE_UP_TO", 4)

@@ -42,6 +42,7 @@ def test_searches_reach_the_optimum_of_the_composed_problem(objective, parts):
         ("tabu", 60),
         ("ils", 200),
         ("memetic", 200),
+        (slotopt.make_strategy("lns", {"hot": 5}), 200),
     ):
         costs = (
             slotopt.solve(problem, strategy, Budget(iterations=iterations), seed).cost for seed in range(8)
@@ -71,7 +72,7 @@ def test_declared_shapes_keep_the_fast_paths_and_others_are_refused_there():
     assert slotopt.lower_bound(congested) <= brute_force(congested)
 
 
-@pytest.mark.parametrize("strategy", ["auto", "anneal", "tabu", "ils", "memetic", "ga"])
+@pytest.mark.parametrize("strategy", ["auto", "anneal", "tabu", "ils", "memetic", "ga", "lns"])
 def test_a_term_counts_while_aiming_at_later_orders(strategy):
     stated = {"orders": skewed_orders(700, 12), "layout": {"aisles": 3, "bays": 3}}
     budget = Budget(iterations={"auto": 4_000, "anneal": 4_000, "ga": 60}.get(strategy, 60))

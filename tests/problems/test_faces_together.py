@@ -13,7 +13,7 @@ import slotopt
 from slotopt import Budget, InputError, load_problem, solve
 from slotopt.experiments.planning.moves import move_groups
 from slotopt.framework.contract import ConstraintContract
-from slotopt.framework.strategies import anneal
+from slotopt.framework.strategies import rounds
 from slotopt.operators.best_plan import best_plan_of
 from slotopt.operators.improvements import new_log
 from slotopt.operators.proposals import build_proposals
@@ -257,7 +257,8 @@ def tiny(request):
 
 
 @pytest.mark.parametrize(
-    ("strategy", "iterations"), [("anneal", 50_000), ("auto", 50_000), ("tabu", 300), ("ils", 300)]
+    ("strategy", "iterations"),
+    [("anneal", 50_000), ("auto", 50_000), ("tabu", 300), ("ils", 300), ("lns", 3_000)],
 )
 def test_searches_reach_the_best_valid_plan(tiny, strategy, iterations):
     problem, least = tiny
@@ -289,12 +290,14 @@ def test_the_plans_of_a_trade_off_keep_it():
         assert_valid(problem, plan)
 
 
-@pytest.mark.parametrize("aisles", [2, 8])
-def test_two_threads_share_out_a_large_floor(aisles, monkeypatch):
+@pytest.mark.parametrize(
+    ("aisles", "strategy", "iterations"), [(2, "anneal", 20_000), (8, "anneal", 20_000), (2, "lns", 1_000)]
+)
+def test_two_threads_share_out_a_large_floor(aisles, strategy, iterations, monkeypatch):
     problem = planted(5, 0.1, layout={"aisles": aisles, "bays": 360 // aisles})
-    regions, shared_out = anneal._regions, []
-    monkeypatch.setattr(anneal, "_regions", lambda *given: shared_out.append(1) or regions(*given))
-    first, second = (solve(problem, "anneal", Budget(iterations=20_000), threads=2) for _ in range(2))
+    regions, shared_out = rounds._regions, []
+    monkeypatch.setattr(rounds, "_regions", lambda *given: shared_out.append(1) or regions(*given))
+    first, second = (solve(problem, strategy, Budget(iterations=iterations), threads=2) for _ in range(2))
     assert shared_out
     assert_valid(problem, first.plan)
     assert np.array_equal(first.plan, second.plan)
