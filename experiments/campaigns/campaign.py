@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 import optuna
-from optuna.trial import TrialState
 
 from slotopt.experiments.campaigns.entrants import Entrant, with_values
 from slotopt.experiments.campaigns.final_test import BEST, DEFAULTS, judge_best
+from slotopt.experiments.campaigns.racing import Schedule
 from slotopt.experiments.campaigns.records import FinalTest, NamedRun, Run
 from slotopt.experiments.campaigns.runner import Runner
 from slotopt.experiments.campaigns.scores import score
 from slotopt.experiments.campaigns.space import Space
-from slotopt.experiments.campaigns.study_store import StudyStore
+from slotopt.experiments.campaigns.study_store import StudyStore, cell_order
 from slotopt.experiments.campaigns.tasks import Instance, Task, failure, task_for
 from slotopt.framework.budget import Budget
 from slotopt.problems.common.arrays import Array
@@ -34,6 +34,17 @@ class Cell(NamedTuple):
 
     instance: Instance
     seed: int
+
+
+class _RunningTrial(NamedTuple):
+    trial: optuna.Trial
+    entrant: Entrant
+    cells: list[Cell]  # in the order that it runs them
+    gaps: list[float]  # of its runs so far
+
+    @property
+    def next_cell(self) -> Cell:
+        return self.cells[len(self.gaps)]
 
 
 @dataclass
@@ -97,8 +108,11 @@ class Campaign:
     ) -> None:
         """Run trials until the study has ``total`` finished ones, and keep the CSV ``table`` current.
 
-        A trial runs the cells one after another, so that it can be pruned. Each worker has one trial.
+        A trial runs the cells one after another, so that it can be pruned. They are listed as a
+        ``Schedule`` numbers them. Each worker has one trial.
         """
+        problems = len({cell.instance for cell in cells})
+        schedule = Schedule(problems, seeds=len(cells) // problems)
         started = len(store.finished())
 
         def begin() -> None:
@@ -106,34 +120,34 @@ class Campaign:
             if started < total and not self.runner.stop.is_set():
                 started += 1
                 trial = store.next_trial()
-                step(trial, self.defaults.with_params(space.suggest(trial)), [])
+                entrant = self.defaults.with_params(space.suggest(trial))
+                in_order = [cells[number] for number in store.order(trial, schedule)]
+                step(_RunningTrial(trial, entrant, in_order, gaps=[]))
 
-        def step(trial: optuna.Trial, entrant: Entrant, gaps: list[float]) -> None:
+        def step(running: _RunningTrial) -> None:
             try:
-                entrant.strategy().check(cells[len(gaps)].instance.problem)
+                running.entrant.strategy().check(running.next_cell.instance.problem)
             except InputError as refusal:
-                pending.append(partial(end, trial, TrialState.FAIL, None, str(refusal)))
+                pending.append(partial(fail, running.trial, str(refusal)))
             else:
-                self.submit(entrant, cells[len(gaps)], partial(record, trial, entrant, gaps))
+                self.submit(running.entrant, running.next_cell, partial(record, running))
 
-        def record(trial: optuna.Trial, entrant: Entrant, gaps: list[float], run: Run) -> None:
+        def record(running: _RunningTrial, run: Run) -> None:
             if run["status"] != "done":
-                end(trial, TrialState.FAIL, None, run["error"])
+                fail(running.trial, run["error"])
             else:
-                gaps = [*gaps, self.gap(cells[len(gaps)].instance, score(run))]
-                store.report(trial, gaps)
-                if len(gaps) == len(cells):
-                    end(trial, TrialState.COMPLETE, float(np.mean(gaps)))
-                elif store.should_prune(trial):
-                    end(trial, TrialState.PRUNED, None)
+                running.gaps.append(self.gap(running.next_cell.instance, score(run)))
+                if store.record(running.trial, running.gaps, schedule):
+                    ended()
                 elif not self.runner.stop.is_set():
-                    step(trial, entrant, gaps)
+                    step(running)
             settle()
 
-        def end(trial: optuna.Trial, state: TrialState, value: float | None, error: str = "") -> None:
-            if error:
-                trial.set_user_attr("error", error)
-            store.study.tell(trial, value, state)
+        def fail(trial: optuna.Trial, error: str) -> None:
+            store.fail(trial, error)
+            ended()
+
+        def ended() -> None:
             store.write_trials(table)
             done = len(store.finished())
             self.report(TRIALS_SHARE * done / total, f"{done:,} of {total:,} trials")
@@ -177,8 +191,8 @@ class Campaign:
         wanted = [(self.defaults, cells)]
         for trial in store.finished():
             # A trial reports each run that is done. One more may have failed.
-            reached = cells[: len(trial.intermediate_values) + 1]
-            wanted.append((self.defaults.with_params(trial.params), reached))
+            reached = cell_order(trial, len(cells))[: len(trial.intermediate_values) + 1]
+            wanted.append((self.defaults.with_params(trial.params), [cells[number] for number in reached]))
         runs: dict[str, NamedRun] = {}
         for entrant, own_cells in [*wanted, *self._tested]:
             try:

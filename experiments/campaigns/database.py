@@ -1,5 +1,6 @@
 """The database that holds a campaign's study. Several campaigns may share one."""
 
+import os
 import re
 import shutil
 import threading
@@ -19,6 +20,8 @@ from slotopt.problems.common.errors import InputError
 
 _BUSY_SECONDS = 60  # how long to wait for another writer of an SQLite file
 _SCHEMA_LOCK = int.from_bytes(b"slotopt")  # PostgreSQL's advisory locks are named by numbers
+# As bytes, since a path need not be UTF-8.
+_FILE_NAME = "SELECT CAST(file AS BLOB) FROM pragma_database_list WHERE name = 'main'"
 
 
 def without_password(url: str) -> str:
@@ -89,9 +92,9 @@ def _schema_lock(engine: sqlalchemy.Engine) -> Iterator[None]:
             connection.execute(sqlalchemy.select(sqlalchemy.func.pg_advisory_xact_lock(_SCHEMA_LOCK)))
         elif engine.name == "sqlite":
             # SQLite's own lock would keep out Optuna's connection as well, so a file beside it is locked.
-            name = connection.exec_driver_sql("PRAGMA database_list").one().file
+            name = connection.exec_driver_sql(_FILE_NAME).scalar()
             if name:  # a database in memory has none
-                file = Path(name)
+                file = Path(os.fsdecode(name))
                 locks.enter_context(FileLock(file.with_name(f".{file.name}.lock")))
         yield
 

@@ -238,6 +238,14 @@ class FinalTest(TypedDict):
     warnings: list[str]
 
 
+class TrialRuns(TypedDict):
+    """The runs of a campaign's trials. Those that failed, and those of the winner's tests, are left out."""
+
+    made: int
+    spared: int  # by pruning
+    pruner: str  # the one that was in force
+
+
 class TuningSummary(Provenance):
     """A campaign's ``summary.json``."""
 
@@ -246,5 +254,6 @@ class TuningSummary(Provenance):
     best: BestTrial | None
     tests: dict[str, FinalTest]  # fresh_seeds, and kept_out if there are several problems
     trials: dict[str, int]  # how many ended in each state
+    trial_runs: TrialRuns
     importances: NotRequired[dict[str, float]]  # by parameter, once a trial is complete
     finished: bool

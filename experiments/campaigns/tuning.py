@@ -65,7 +65,8 @@ def tune(
         space: Narrower ranges, by name: a list of choices, or a dict of ``low``, ``high`` and ``log``.
             The choices of an operator may be functions.
         sampler: ``tpe``, ``random`` or ``qmc``.
-        pruner: What ends a poor trial early: ``wilcoxon``, ``median`` or ``none``.
+        pruner: What ends a poor trial early: ``wilcoxon``, a rank-sum test against the noise of all
+            trials; Optuna's ``signed-rank`` or ``median``; or ``none``.
         storage: The URL of a database for the study. The default is study.db in the folder.
         out: A folder for the trials, best.toml and the report. The same call goes on from it.
         workers: How many runs go on at once, each in a process with one thread. One a core by default.
@@ -140,6 +141,7 @@ def tune(
             "versions": manifest["versions"],
             "experiment": manifest["experiment"],
             "trials": {state: states.count(state) for state in ("COMPLETE", "PRUNED", "FAIL")},
+            "trial_runs": store.trial_runs(len(cells)),
             "finished": False,
         }
         provenance: Provenance = summary  # the same dict, to take the keys that only some manifests have

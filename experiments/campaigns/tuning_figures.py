@@ -43,7 +43,7 @@ def tuning_figures(summary: TuningSummary, trials: Sequence[FrozenTrial]) -> Ite
         if (gap := mean_gap(trial, summary["experiment"]["pruner"])) is not None:
             scored.append((trial, gap))
     history = [_point(trial, trial.number, gap) for trial, gap in scored]
-    caption = "The trials in order. A pruned trial's gap is over the runs that it got."
+    caption = "The trials in order. A pruned trial's gap is estimated from the runs that it got."
     yield NamedFigure("trials", caption, trials_by_number(history, "Trial", _GAP, best_so_far=True))
     if summary["importances"]:
         caption = "Each parameter's share in the differences between the trials."

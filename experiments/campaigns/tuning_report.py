@@ -75,6 +75,15 @@ def final_warnings(summary: TuningSummary) -> list[str]:
     return warned[-1] if warned else []  # each test would say much the same
 
 
+def runs_spared(summary: TuningSummary) -> str:
+    """Return a sentence on how many runs the trials made, and how many pruning spared."""
+    made = summary["trial_runs"]["made"]
+    spared = summary["trial_runs"]["spared"]
+    if not spared:
+        return f"Runs made by the trials: {made:,}. Pruning spared none."
+    return f"The trials made {made:,} of {made + spared:,} runs. Pruning spared the other {spared:,}."
+
+
 def _number(value: object, form: str = "{:.4g}") -> str:
     if value is None:
         return ""
@@ -141,6 +150,7 @@ def write_campaign(folder: Path, summary: TuningSummary, trials: Sequence[optuna
         notes=[
             "Gaps are to the best known cost, or else to the defaults' mean.",
             "With a holdout, they are in the cost of the held-out orders.",
+            runs_spared(summary),
             *(
                 f"{_TESTS[k]}: {', '.join(t['problems'])}, seeds {t['seeds']}."
                 for k, t in summary["tests"].items()

@@ -181,6 +181,23 @@ def workers(time: Seconds = 2, runs: Count = 20, json: flag.Json = False) -> Non
 
 
 @benchmarks.command()
+def pruning(
+    names: Annotated[
+        list[str] | None, typer.Option("--campaign", help="Such as tabu-1. All by default.")
+    ] = None,
+    trials: Count = 50,
+    repeats: Count = 10,
+    seed: flag.Seed = 0,
+    json: flag.Json = False,
+) -> None:
+    """The runs that each pruner makes in tuning, and how good its winner is on fresh seeds."""
+    from slotopt.experiments.benchmarks import pruning
+
+    title = "The winner's gap to the defaults (%), and its loss to the winner without pruning"
+    _show(title, pruning.savings(names or [], trials, repeats, seed), json)
+
+
+@benchmarks.command()
 def table5(replications: Count = 20, seed: flag.Seed = 0, json: flag.Json = False) -> None:
     """The paper's Table 5: two layouts under two picking rules, simulated."""
     from slotopt.experiments.benchmarks import paper

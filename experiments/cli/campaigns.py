@@ -89,7 +89,9 @@ def tune(
     param: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="Keep this fixed.")] = None,
     config: flag.Config = None,
     sampler: Annotated[str | None, typer.Option(help="tpe (the default), random or qmc.")] = None,
-    pruner: Annotated[str | None, typer.Option(help="wilcoxon (the default), median or none.")] = None,
+    pruner: Annotated[
+        str | None, typer.Option(help="wilcoxon (the default), signed-rank, median or none.")
+    ] = None,
     storage: Annotated[str | None, typer.Option(metavar="URL", help="Instead of DIR/study.db.")] = None,
     workers: flag.Workers = None,
     scheduler: flag.Scheduler = None,

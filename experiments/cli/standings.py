@@ -33,3 +33,4 @@ def show_tuning(summary: TuningSummary) -> None:
     for table in tuning_report.tables(summary):
         show_paper_table(table)
     say()
+    say(tuning_report.runs_spared(summary))
