@@ -152,7 +152,7 @@ class OperatorKind(OpenChoices):
         if name.startswith(OBJECT):
             raise InputError(
                 f"this {self.noun} was given as a Python object, so it cannot be loaded again. Give the "
-                f"function again, or name a file that has it, as FILE.py:{name.removeprefix(OBJECT)}"
+                f"function again, or name a file that has it, as FILE.py:function"
             )
         if in_file := split_file_spec(name):
             return self._of_function(self._function_in_file(*in_file), name)

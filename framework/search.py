@@ -210,8 +210,9 @@ class Search:
 
     @property
     def best_cost(self) -> float:
-        """The cost of the best plan so far, by ``objective``."""
-        return self._incumbent.cost
+        """The cost of the best plan so far, by ``objective``. ``StatedCosts`` has the one exception."""
+        best = self._incumbent
+        return self._stated_costs.to_beat(self.objective, best.plan, best.cost)
 
     def offer(self, plan: Plan, cost: float | None = None) -> bool:
         """Keep a copy of a plan if it is the best so far.
@@ -237,11 +238,6 @@ class Search:
         plan = checked_plan(plan, self.problem.size)
         self._incumbent.replace(plan, self.objective.cost(plan))
         self._incumbent.is_delivered = True
-
-    @property
-    def has_delivered(self) -> bool:
-        """Whether the best plan came through ``deliver``."""
-        return self._incumbent.is_delivered
 
     # Notes
 

@@ -108,7 +108,7 @@ def solve(
     rng = np.random.default_rng(seed)
     search = Search(monitor, allowance, incumbent, searched, searched.objective, rng, threads)
     try:
-        _run(method, name, search, monitor)
+        _run(method, name, search, monitor, incumbent)
     except KeyboardInterrupt:
         if not monitor.stop.is_set():
             raise
@@ -139,7 +139,7 @@ def solve(
     )
 
 
-def _run(method: Strategy, name: str, search: Search, monitor: Monitor) -> None:
+def _run(method: Strategy, name: str, search: Search, monitor: Monitor, incumbent: Incumbent) -> None:
     """Run a strategy. Every search gets the same aim and start before it, and the same tidying after it."""
     aim = aim_of(method)
     if method.is_search and aim.applies_to(search.problem):
@@ -147,9 +147,9 @@ def _run(method: Strategy, name: str, search: Search, monitor: Monitor) -> None:
     method.run(search)
     with off_the_clock():  # checking is no part of the search
         true_cost = search.objective.cost(search.best)
-    if not math.isclose(search.best_cost, true_cost, rel_tol=1e-6, abs_tol=1e-9):
-        search.note(claimed_cost=search.best_cost)
-    is_a_fixed_rule = not method.is_search or (search.has_delivered and not search.iterations)
+    if not math.isclose(incumbent.cost, true_cost, rel_tol=1e-6, abs_tol=1e-9):
+        search.note(claimed_cost=incumbent.cost)
+    is_a_fixed_rule = not method.is_search or (incumbent.is_delivered and not search.iterations)
     if method.tidies_its_own_moves or is_a_fixed_rule:
         return
     if not (monitor.searched or search.running or search.cancelled):
@@ -158,7 +158,7 @@ def _run(method: Strategy, name: str, search: Search, monitor: Monitor) -> None:
         refuse_broken(search.problem, search.best, name)  # tidying takes the rules for granted
         tidy_moves(search)
     if search.objective is not search.problem.objective:
-        search.note(measure=search.objective.name, measured=search.best_cost)
+        search.note(measure=search.objective.name, measured=incumbent.cost)
 
 
 def _to_search(problem: Problem, aim: Aim) -> tuple[Problem, dict[str, dict[str, int]]]:

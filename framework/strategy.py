@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -16,6 +17,7 @@ from slotopt.problems.parts.parameters import Parameter, Parameterised
 from slotopt.problems.parts.parameters import param as param
 from slotopt.problems.problem import Problem
 
+_AIM = "aim_"  # goes before the name of a setting of the aim, where a strategy has taken that name
 Need = Literal["throughputs", "similarities", "sizes", "orders", "quadratic"]
 
 
@@ -34,8 +36,8 @@ class Strategy(Parameterised, ABC):
     The parameters are the constructor's keyword arguments, and the command line and ``tune`` find them
     by themselves. The first paragraph of a subclass's docstring is its summary in ``slotopt strategies``.
 
-    A search also takes the settings of the run's aim, ``half_life``, ``shrinkage`` and ``model``, unless
-    it declares a parameter of its own by such a name.
+    A search also takes the settings of the run's aim, ``half_life``, ``shrinkage`` and ``model``. If it
+    declares a parameter of its own by such a name, the aim's is ``aim_model`` and so on.
 
     Attributes:
         needs: What a problem must have for this strategy: any of throughputs, similarities, sizes,
@@ -56,11 +58,11 @@ class Strategy(Parameterised, ABC):
     def _take_the_aim(cls, values: Any, build: Callable[[Any], Self]) -> Self:
         if not isinstance(values, dict):
             return build(values)
-        names = {parameter.name for parameter in undeclared_aim(cls)} & values.keys()
+        names = [parameter.name for parameter in undeclared_aim(cls) if parameter.name in values]
         strategy = build({name: value for name, value in values.items() if name not in names})
         if names:
-            aim = Aim(**{name: values[name] for name in names})
-            strategy._undeclared_aim = aim.model_dump(include=names)
+            aim = _aim_with({name: values[name] for name in names})
+            strategy._undeclared_aim = {name: getattr(aim, name.removeprefix(_AIM)) for name in names}
         return strategy
 
     @model_serializer(mode="wrap")
@@ -104,16 +106,25 @@ class AimingStrategy(Aim, Strategy):
 
 def undeclared_aim(strategy: type[Strategy]) -> list[Parameter]:
     """Return the settings of the aim that a strategy takes although it does not declare them."""
-    if not strategy.is_search:
+    if not strategy.is_search or issubclass(strategy, AimingStrategy):
         return []
-    return [parameter for parameter in Aim.parameters() if parameter.name not in strategy.model_fields]
+    return [
+        replace(parameter, name=_AIM + parameter.name)
+        if parameter.name in strategy.model_fields
+        else parameter
+        for parameter in Aim.parameters()
+    ]
 
 
 def aim_of(strategy: Strategy) -> Aim:
     """Return the aim that a search was given. What it was not given is at the default."""
     if isinstance(strategy, AimingStrategy):
         return Aim(half_life=strategy.half_life, shrinkage=strategy.shrinkage, model=strategy.model)
-    return Aim(**strategy._undeclared_aim)
+    return _aim_with(strategy._undeclared_aim)
+
+
+def _aim_with(values: dict[str, Any]) -> Aim:
+    return Aim(**{name.removeprefix(_AIM): value for name, value in values.items()})
 
 
 def stated_values(strategy: Strategy) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from slotopt.problems.batching.batching import Batching, numbered_tours
 from slotopt.problems.common.arrays import Array, Plan
+from slotopt.problems.common.callers import count_if_from_user
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.common.names import near_hint
 from slotopt.problems.model.orders import Orders
@@ -100,6 +101,7 @@ class Problem(Warehouse):
 
     def cost(self, plan: Plan) -> float:
         """The sum of all terms for a plan, whether or not it keeps the rules."""
+        count_if_from_user()
         return self.objective.cost(self.units.in_slot_order(plan))
 
     def breaches(self, plan: Plan) -> list[str]:

@@ -6,8 +6,13 @@ from typing import Any
 
 from slotopt.experiments.campaigns.records import Experiment, LoadedData, ProblemIdentity, StrategyIdentity
 from slotopt.experiments.campaigns.resuming import identities_in
+from slotopt.problems.parts.user_code import OBJECT
 
 _LISTS = ("problems", "strategies")  # a comparison may add to these
+_FILES_COUNT = "Its whole file counts, with what that imports."
+_VALUES_COUNT = (
+    "The values that it names count too, such as a cache that a search in this process has filled."
+)
 _REPEAT = "Repeat the first command to go on with it, or give --out a new folder."
 
 
@@ -17,6 +22,7 @@ def why_not_the_same(stored: Experiment, wanted: Experiment) -> str | None:
     if edited := _edited_code(stored, wanted):
         return (
             f"the code of {edited} has changed since, so its stored runs do not stand for it. "
+            f"{_VALUES_COUNT if edited.startswith(OBJECT) else _FILES_COUNT} "
             "Restore that, or give --out a new folder."
         )
     if changed := _changed_input(stored["problems"], wanted["problems"]):
@@ -76,7 +82,9 @@ def _changed_input(stored: Sequence[ProblemIdentity], wanted: Sequence[ProblemId
         if files := _differing_keys(then["sha256"], now["sha256"]):
             return f"the input '{files[0]}' of {then['name']}"
         if settings := _differing_keys(then["settings"], now["settings"]):
-            return f"the setting --{settings[0].replace('_', '-')} of {then['name']}"
+            has_code = "sha256" in str(then["settings"].get(settings[0]))
+            what = "the setting or the code of" if has_code else "the setting"
+            return f"{what} --{settings[0].replace('_', '-')} of {then['name']}"
     return None
 
 

@@ -19,6 +19,7 @@ from slotopt.experiments.campaigns.runner import open_runner
 from slotopt.experiments.campaigns.standings import check_control, standings
 from slotopt.experiments.campaigns.tasks import task_for
 from slotopt.experiments.campaigns.unequal_work import unequal_work
+from slotopt.experiments.campaigns.unlike_runs import unlike_aims, unlike_versions
 from slotopt.framework.budget import Budget
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.io.tables.writing import write_csv
@@ -143,6 +144,7 @@ def compare(
             "seeds": list(all_seeds),
             **provenance,
         }
+        summary["remarks"] += unlike_aims(entrants, instances) + unlike_versions(ended)
         if out is not None:
             write_comparison(folder, summary, ended)
     return Comparison(summary, ended)

@@ -184,7 +184,7 @@ def warnings(summary: ComparisonSummary) -> list[str]:
         notes.append("The comparison is not finished, so this may change. The same command goes on with it.")
     hindsight = {row["problem"]: row["hindsight"] for row in summary["standings"] if row.get("hindsight")}
     notes += [f"{problem}: {unfair_test(reason)}" for problem, reason in hindsight.items()]
-    return notes + summary["warnings"]
+    return notes + summary["warnings"] + summary["remarks"] + resuming_remarks(summary)
 
 
 def _runs_not_done(summary: ComparisonSummary) -> list[str]:
@@ -201,11 +201,11 @@ def _runs_not_done(summary: ComparisonSummary) -> list[str]:
 
 def remarks(summary: ComparisonSummary) -> list[str]:
     """Return the sentences to show under a comparison's tables."""
-    notes = list(summary["remarks"])
+    notes = []
     if any(row["copies"] for row in summary["standings"]):
         notes.append(
             "Copies are runs that give one result on every seed. Two strategies of copies are one pair, "
             "which allows no test. Against runs that vary, the test is valid: it is the one-sample test "
             "of those runs against that result."
         )
-    return notes + resuming_remarks(summary) + _runs_not_done(summary)
+    return notes + _runs_not_done(summary)

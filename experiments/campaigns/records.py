@@ -59,6 +59,7 @@ class SeenStrategy(StrategyVersion):
     stated: list[str]  # the parameters that the first command set
     edited: NotRequired[str]  # its name, if its code has changed since
     imports: NotRequired[dict[str, str]]  # as in its identity, which release 0.1.0 stored without them
+    kept: NotRequired[str]  # its name with the old defaults that it goes on with, if any have changed
     not_aimed: NotRequired[str]  # its name, if release 0.1.0 ran it without the aim that others had
 
 
@@ -100,6 +101,7 @@ class Run(TypedDict):
     search_seconds: NotRequired[float]
     trace: NotRequired[list[list[float]]]  # seconds and cost
     trace_iterations: NotRequired[list[int]]  # at each point of the trace; older runs lack them
+    version: NotRequired[str]  # of slotopt. Release 0.1.0 did not store it.
     is_trace_partial: NotRequired[bool]  # a search that aims at later orders is priced only now and then
     remarks: NotRequired[list[str]]  # what a reader of the comparison should know of this run
     # If not:
@@ -200,7 +202,7 @@ class Standings(TypedDict):
     holdout_references: dict[str, float]  # by problem with a holdout: the best held-out cost found
     best_known: dict[str, float | None]
     target_gap: float
-    remarks: list[str]  # those of the runs, each once
+    remarks: list[str]  # what makes the runs less alike than they should be
 
 
 class ComparisonSummary(Standings, Provenance):

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from slotopt.experiments.campaigns.entrants import Entrant
+from slotopt.experiments.campaigns.entrants import Entrant, with_values
 from slotopt.experiments.campaigns.hashing import digest
 from slotopt.experiments.campaigns.records import (
     Experiment,
@@ -22,6 +22,7 @@ from slotopt.experiments.campaigns.records import (
 from slotopt.experiments.campaigns.tasks import Instance
 from slotopt.framework.aim import has_long_history
 from slotopt.framework.strategy import undeclared_aim
+from slotopt.problems.parts.user_code import OBJECT
 from slotopt.problems.problem import Problem
 
 # Folders of release 0.1.0 do not say which values were stated. Those that differ from these were.
@@ -89,6 +90,13 @@ def _beginning_in_0_1_0(entrant: Entrant, identity: StrategyIdentity) -> SeenStr
     return {"stated": stated, "code": None, "defaults": {name: repr(defaults.get(name)) for name in then}}
 
 
+def _may_serve_parameters(version: StrategyVersion, last_seen: SeenStrategy) -> bool:
+    """Whether an edit to a file came with a parameter more or less. Any other makes it another strategy."""
+    if last_seen["code"] is None:  # release 0.1.0 hashed the declarations along with the code
+        return version["defaults"] != last_seen["defaults"]
+    return version["defaults"].keys() != last_seen["defaults"].keys()
+
+
 def _as_begun(entrant: Entrant, identity: StrategyIdentity, last_seen: SeenStrategy) -> Entrant | None:
     """The entrant as the stored strategy with this identity, or None if it is another."""
     now = entrant.identity
@@ -101,14 +109,15 @@ def _as_begun(entrant: Entrant, identity: StrategyIdentity, last_seen: SeenStrat
     if entrant.file is None and now["sha256"] != identity["sha256"]:
         return None
     same_code = not _is_edited(entrant, identity) or version["code"] == last_seen["code"]
-    # Code that changes along with the parameters is taken to serve them. Any other edit is another strategy.
-    if not same_code and version["defaults"] == last_seen["defaults"]:
+    if not (same_code or _may_serve_parameters(version, last_seen)):
         return None
     unstated = (now["params"].keys() & identity["params"].keys()) - {*last_seen["stated"], *entrant.params}
+    if entrant.spec.startswith(OBJECT):
+        unstated = set()  # what was handed over counts as it is
     old_defaults = {name: identity["params"][name] for name in sorted(unstated)}
     changed = {name: value for name, value in old_defaults.items() if value != now["params"][name]}
     if "not_aimed" in last_seen:
-        changed["model"] = "cost"
+        changed |= {each.name: "cost" for each in undeclared_aim(entrant.kind) if "cost" in each.choices}
     begun = replace(entrant, old_defaults=changed, begun_as=identity, last_seen=last_seen)
     return begun if begun.identity == identity else None
 
@@ -119,8 +128,7 @@ def _last_seen(entrant: Entrant, manifest: Provenance, number: int, is_long: boo
         return recorded[number]
     identity = identities_in(manifest["experiment"])[number]
     seen = _beginning_in_0_1_0(entrant, identity)
-    takes_model = any(parameter.name == "model" for parameter in undeclared_aim(entrant.kind))
-    if is_long and takes_model:
+    if is_long and undeclared_aim(entrant.kind):
         seen["not_aimed"] = identity["strategy"]
     return seen
 
@@ -157,6 +165,9 @@ def as_seen_now(entrants: Sequence[Entrant]) -> list[SeenStrategy]:
     for entrant in entrants:
         seen = _beginning(entrant) if entrant.last_seen is None else entrant.last_seen.copy()
         seen["imports"] = entrant.imports
+        seen.pop("kept", None)
+        if kept := {name: value for name, value in entrant.old_defaults.items() if name in seen["defaults"]}:
+            seen["kept"] = with_values(entrant.identity["strategy"], kept)
         if _is_edited(entrant, entrant.identity):
             version = _version(entrant)
             if version["code"] != seen["code"]:
@@ -198,6 +209,12 @@ def resuming_remarks(summary: Provenance) -> list[str]:
         "The earlier runs are kept. If the edit changed what the old values do, start a new folder."
         for each in summary.get("revised", [])
         if "edited" in each
+    ]
+    remarks += [
+        f"This experiment goes on with {each['kept']}, as it began. Today's default is another, and applies "
+        "only in a new folder."
+        for each in summary.get("revised", [])
+        if "kept" in each
     ]
     remarks += [
         f"This experiment began with slotopt 0.1.0, which aimed only built-in searches at later orders. "

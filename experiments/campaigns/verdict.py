@@ -89,6 +89,10 @@ def _on_single_problems(leader: str, summary: Standings) -> str:
     sentence = f"{leader} is first on {len(first)} of {len(summary['best_known'])} problems"
     if not first or summary["control"] not in (None, leader):
         return f"{sentence}."
+    if all(
+        test["outcome"] in ("too few", "untested") for test in summary["tests"] if test["problem"] in first
+    ):
+        return f"{sentence}. The seeds allow no test on a single problem."
     sweeps = 0
     for problem in first:
         own = [t for t in summary["tests"] if t["problem"] == problem and leader in (t["a"], t["b"])]

@@ -8,6 +8,7 @@ import tempfile
 import threading
 import time
 import traceback
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -17,11 +18,13 @@ from slotopt.experiments.campaigns.tasks import Task, failure
 from slotopt.experiments.planning.running import run
 from slotopt.framework.aim import has_long_history
 from slotopt.framework.clock import now, off_the_clock
+from slotopt.problems.common.errors import InputError
 from slotopt.problems.problem import Problem
 
+_VERSION = version("slotopt")
 _IGNORED_THE_AIM = (
-    "It prices plans by problem.cost, while the others aim at later orders. For a fair comparison, price "
-    "by search.objective, or give all of them model=cost."
+    "It prices plans by problem.cost, while its run aims at later orders. For a fair comparison, price "
+    "by search.objective, or give all strategies model=cost."
 )
 
 
@@ -39,6 +42,7 @@ def _perform(task: Task, problem: Problem) -> Run:
         "holdout_cost": held_out.cost if held_out else None,
         "hindsight": outcome.judgement.hindsight if outcome.judgement else None,
         "is_trace_partial": has_long_history(problem) or "measure" in result.details,
+        "version": _VERSION,
         "iterations": result.iterations,
         "search_seconds": result.search_seconds,
         "trace": [[round(point.seconds, 7), point.cost] for point in result.trace],
@@ -94,6 +98,8 @@ def main() -> None:
             with off_the_clock():
                 problem = problem or unpack(packed_problem)
             send(_perform(task, problem))
+        except InputError as error:  # which says where the fault is
+            send(failure(str(error)))
         except Exception as error:
             place = traceback.extract_tb(error.__traceback__)[-1]
             send(

@@ -58,7 +58,9 @@ def _row(table: PaperTable, number: int, widths: dict[int, float]) -> str:
             cell = rf"\textbf{{{cell}}}"
         if column in widths:
             paragraph = rf"\raggedright\hangindent={_INDENT}em\strut {cell}\strut"
-            cell = rf"\parbox[t]{{{widths[column]:.1f}em}}{{{paragraph}}}"
+            # On a wider page, such as one of two columns, the columns of text share what is to spare.
+            width = rf"\dimexpr{widths[column]:.1f}em+(\textwidth-{_PAGE_WIDTH:g}em)/{len(widths)}\relax"
+            cell = rf"\parbox[t]{{{width}}}{{{paragraph}}}"
         cells.append(cell)
     return " & ".join(cells) + r" \\"
 

@@ -58,7 +58,7 @@ _ACCENTS = {
 }
 _GREEK_SMALL = "αβγδεζηθικλμνξπρστυφχψω"
 _GREEK_CAPITALS = "ΓΔΘΛΞΠΣΦΨΩ"  # the others look like Latin letters, and have no command
-_PIECE = re.compile(r"[^ :,/=]+[ :,/=]*|[ :,/=]+")  # a word, or a part of a label up to its punctuation
+_PIECE = re.compile(r"[^ :,/=+]+[ :,/=+]*|[ :,/=+]+")  # a word, or a part of a label up to its punctuation
 _LONG_WORD = 14.0  # ems
 #: Characters that are narrower or wider than most, and their widths in ems.
 _WIDTHS = dict.fromkeys(" ,.:;'()[]ijlt", 0.36) | dict.fromkeys("%+=<>#&@mw", 0.86) | dict.fromkeys("MW", 1.1)

@@ -107,7 +107,7 @@ def wrapped(label: str, inches: float) -> str:
     if inches_of(label) <= inches:
         return label
     lines = [""]
-    for word in re.findall(r"[^ :,/]+[ :,/…]*|[ :,/]+", label):
+    for word in re.findall(r"[^ :,/=+…]+[ :,/=+…]*|[ :,/=+…]+", label):
         parts = [word] if inches_of(word.rstrip()) <= inches else list(word)
         for part in parts:
             if lines[-1] and inches_of(lines[-1] + part.rstrip()) > inches:

@@ -3,7 +3,6 @@
 import dis
 import hashlib
 import inspect
-import pickle
 import sys
 from collections.abc import Iterator
 from functools import cached_property, partial
@@ -67,14 +66,14 @@ class LoadedCode:
         """What a value that can change, or hold itself, is made of."""
         if isinstance(value, np.ndarray):
             return value.tolist()
-        if isinstance(value, list):
+        if type(value) is list:
             return tuple(value)
-        if isinstance(value, dict):
+        if type(value) is dict:
             return tuple(value.items())
         if isinstance(value, ModuleType):
             return self._elsewhere(value.__name__) or _members(value)
         if isinstance(value, type):
-            return self._named(value) or (value.__name__, value.__bases__, _members(value))
+            return self._named(value) or (value.__name__, value.__bases__, _members(value), _private(value))
         if isinstance(value, FunctionType):
             return self._named(value) or self._function(value)
         if isinstance(value, partial):
@@ -92,12 +91,11 @@ class LoadedCode:
     def _state(self, value: Any) -> Any:
         if isinstance(value, BaseModel):
             return dict(value), value.__pydantic_private__
-        if origin_of(_module_of(type(value))) == "own" and hasattr(value, "__dict__"):
-            return vars(value)
         try:
-            return hashlib.sha256(pickle.dumps(value)).hexdigest()
+            recipe = value.__reduce_ex__(2)  # what pickle would take it apart into
         except Exception:  # such as a lock or an open file, which holds no data of the search
-            return None
+            return getattr(value, "__dict__", None)
+        return recipe if isinstance(recipe, str) else [_listed(part) for part in recipe[1:]]
 
     def _named(self, value: type | FunctionType) -> tuple[Any, ...] | None:
         """The name that stands for a class or a function, unless its loaded code must be looked at."""
@@ -122,12 +120,17 @@ class LoadedCode:
 
     def _function(self, function: FunctionType) -> tuple[Any, ...]:
         named = {}
+        imported = None
         for step in _instructions(function.__code__):
             if step.opname == "IMPORT_NAME" and step.argval:
-                self._imports.add(step.argval)
+                imported = step.argval
+                self._imports.add(imported)
+            elif step.opname == "IMPORT_FROM" and imported:
+                self._imports.add(f"{imported}.{step.argval}")  # it may be a module too
             elif step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
                 named[step.argval] = function.__globals__.get(step.argval)
-        return function.__code__, function.__defaults__, function.__kwdefaults__, named, _enclosed(function)
+        defaults = function.__defaults__, function.__kwdefaults__
+        return function.__code__, defaults, named, _enclosed(function), vars(function)
 
 
 def _module_of(value: type | FunctionType) -> str:
@@ -155,6 +158,16 @@ def _enclosed(function: FunctionType) -> list[Any]:
         except ValueError:  # a name that was never given a value
             values.append(None)
     return values
+
+
+def _listed(part: Any) -> Any:
+    return list(part) if isinstance(part, Iterator) else part
+
+
+def _private(owner: type) -> dict[str, Any]:
+    """The defaults of a strategy's or a part's private attributes, which pydantic takes out of its class."""
+    declared = vars(owner).get("__private_attributes__", {})
+    return {name: (each.default, each.default_factory) for name, each in declared.items()}
 
 
 def _members(owner: type | ModuleType) -> dict[str, Any]:

@@ -309,11 +309,11 @@ def test_a_users_strategy_may_gain_parameters_and_change_defaults_but_not_other_
     source = (tmp_path / "mine.py").read_text()
     declared = "x: float = param(0.6, low=0, high=1)\n    fresh: bool = param(False)  # new"
     (tmp_path / "mine.py").write_text(source.replace("x: float = param(0.1, low=0, high=1)", declared))
-    assert cli(*command, "--seeds", 2).code == 0
+    assert "goes on with mine.py:Logged:x=0.1, as it began" in cli(*command, "--seeds", 2).out
     assert plugins.read_text() == "0.1 0\n0.1 1\n"
 
     source = (tmp_path / "mine.py").read_text()
-    (tmp_path / "mine.py").write_text(source.replace("range(50)", "range(51)"))
+    (tmp_path / "mine.py").write_text(source.replace("range(50)", "range(51)").replace("0.6", "0.7"))
     assert "the code of mine.py:Logged has changed" in cli(*command, "--seeds", 2).err
 
     source = source.replace("# new", "\n    plans: int = 50").replace("range(50)", "range(self.plans)")

@@ -18,6 +18,7 @@ from slotopt.experiments.campaigns import inputs
 from slotopt.experiments.campaigns.entrants import Entrant
 from slotopt.experiments.campaigns.hashing import loaded_digest
 from slotopt.experiments.campaigns.packing import unpack
+from slotopt.experiments.campaigns.unlike_runs import unlike_aims
 from slotopt.problems.io.generate import generated_qap
 from slotopt.problems.parts.user_code import split_parameters
 from tests.builders import ROOT, read_table
@@ -114,7 +115,7 @@ def test_a_worker_needs_none_of_the_files(tmp_path):
 
 
 CELL = """
-import functools, dataclasses, numpy as np, slotopt
+import collections, functools, dataclasses, types, numpy as np, slotopt
 
 @dataclasses.dataclass
 class Setup:
@@ -122,9 +123,16 @@ class Setup:
 
 WEIGHTS, SETUP = np.array([1, 2]), Setup(1)
 
+OPTIONS = types.SimpleNamespace(step=lambda: 0, table=collections.OrderedDict(a=0))
+
+def scale():
+    return scale.by + OPTIONS.step() + OPTIONS.table["a"]
+
+scale.by = 1
+
 @functools.cache
 def shift():
-    return int(WEIGHTS[0] + SETUP.far)
+    return int(WEIGHTS[0] + SETUP.far) * scale()
 
 class Base(slotopt.Strategy):
     @property
@@ -133,6 +141,7 @@ class Base(slotopt.Strategy):
 
 class Mine(Base):
     extra: int = 0
+    _hidden = 7
 
     def run(self, search):
         search.deliver(np.roll(np.arange(search.problem.size), shift() + self.more + self.extra))
@@ -142,7 +151,16 @@ class Mine(Base):
 @pytest.mark.parametrize("module", ["__main__", "builtins"])
 @pytest.mark.parametrize(
     ("old", "new"),
-    [("[1, 2]", "[2, 2]"), ("Setup(1)", "Setup(2)"), ("[0] +", "[0] -"), ("return 0", "return 1")],
+    [
+        ("[1, 2]", "[2, 2]"),
+        ("Setup(1)", "Setup(2)"),
+        ("[0] +", "[0] -"),
+        ("return 0", "return 1"),
+        ("lambda: 0", "lambda: 1"),
+        ("a=0", "a=1"),
+        ("by = 1", "by = 2"),
+        ("= 7", "= 8"),
+    ],
 )
 def test_a_class_from_a_cell_is_known_by_all_that_it_uses(old, new, module):
     def identity(source):
@@ -151,12 +169,14 @@ def test_a_class_from_a_cell_is_known_by_all_that_it_uses(old, new, module):
     assert identity(CELL) == identity("\n\n" + CELL) != identity(CELL.replace(old, new))
 
 
-def test_a_class_from_a_cell_is_known_by_the_modules_that_it_imports(tmp_path, monkeypatch):
+@pytest.mark.parametrize("lazy", ["import steps", "from tools import deep as steps"])
+def test_a_class_from_a_cell_is_known_by_the_modules_that_it_imports(tmp_path, monkeypatch, lazy):
     monkeypatch.syspath_prepend(tmp_path)
-    source = ROLLING.format(imports="", lazy="import steps", shift="steps.SHIFT")
+    source = ROLLING.format(imports="", lazy=lazy, shift="steps.SHIFT")
     identities = []
     for shift in (1, 2, 2):
         rolling(tmp_path, shift)
+        (tmp_path / "tools/__init__.py").write_text("" if "deep" in lazy else "from .deep import SHIFT")
         identities.append(Entrant.of(cell(source)["Rolling"], {}).identity)
     assert identities[0] != identities[1] == identities[2]
 
@@ -202,6 +222,7 @@ def test_a_comparison_takes_any_form_of_strategy_and_then_more(tmp_path):
     for problems, strategies, message in [
         ([QAP], labelled, "it has grid8-1, which this command lacks"),
         ([other, QAP], labelled | {"by name": "tabu:tenure=3"}, "it has tabu .*tenure=2.0"),
+        ([other, QAP], labelled | {"none": cell(CELL.replace("int = 0", "int = 3"))["Mine"]}, "extra=0"),
         ([other, QAP], edited, "the code of python:Mine has changed"),
         ([other, replace(generated_qap("grid", 8, 2), name=QAP.name)], labelled, "of grid8-0"),
     ]:
@@ -265,6 +286,17 @@ def test_a_shared_aim_goes_to_every_search_that_does_not_state_its_own():
     mine = cell(CELL)["Mine"]
     made = inputs.entrants(["auto", mine, mine(model="pairs"), "tabu:model=tours", "abc"], {"model": "cost"})
     assert [each.params.get("model") for each in made] == ["cost", "cost", "pairs", "tours", None]
+
+
+def test_unlike_aims_get_a_remark_where_they_apply(example):
+    entrants = inputs.entrants(["tabu", "anneal", "ils:model=cost", "abc:half_life=1"], {})
+    (remark,) = unlike_aims(entrants, inputs.instances([example]))
+    assert remark.endswith("the default for tabu and anneal; model=cost for ils:model=cost.")
+    assert (
+        unlike_aims(entrants, inputs.instances([QAP]))
+        == unlike_aims(entrants[:2], inputs.instances([example]))
+        == []
+    )
 
 
 @pytest.mark.parametrize(

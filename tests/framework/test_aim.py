@@ -1,5 +1,6 @@
 """The aim, the start and the tidying belong to the run, so every search gets the same."""
 
+
 import numpy as np
 import pytest
 
@@ -72,6 +73,7 @@ def test_a_parameter_of_ones_own_is_not_taken_for_the_aim(site):
 
     measured = solve(site, Learning(model="cost"), Budget(iterations=1)).details["measured"]
     assert measured == solve(site, "tabu", NO_STEP).details["measured"]
+    assert "measured" not in solve(site, Learning(aim_model="cost"), Budget(iterations=1)).details
     with pytest.raises(InputError, match="model"):
         make_strategy("random", {"model": "cost"})
 
@@ -112,3 +114,23 @@ def test_a_strategy_that_states_the_problems_own_cost_still_gets_somewhere(site)
         assert results[-1].details.get("ignored_the_aim", False) == true_cost
     assert np.array_equal(results[0].plan, results[1].plan)
     assert results[0].cost < site.cost(site.start())
+
+
+def test_a_strategy_that_sets_the_problems_cost_against_the_best_still_gets_somewhere(site):
+    class Gated(Strategy):
+        def run(self, search):
+            while search.running:
+                search.count()
+                swaps = search.swaps(search.best)
+                ((u, v),) = swaps.propose(1)
+                if swaps.delta(u, v) < np.inf:
+                    swaps.apply(u, v)
+                    if (cost := search.problem.cost(swaps.plan)) < search.best_cost:
+                        search.offer(swaps.plan, cost)
+
+    problem = load_problem(orders=site.settings.orders, layout=site.settings.layout)
+    start = solve(problem, "tabu", NO_STEP)
+    assert start.details["measured"] < 0.99 * start.cost  # so no plan would seem to beat the best
+    result = solve(problem, Gated(), Budget(iterations=200))
+    assert result.details["ignored_the_aim"] and "claimed_cost" not in result.details
+    assert result.cost < start.cost

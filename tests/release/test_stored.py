@@ -82,7 +82,9 @@ def test_a_comparison_takes_a_new_strategy_and_an_old_one_stays_without_the_aim(
     assert "mine.py:Threshold goes on without that aim" in cli(*command, "--seeds", SEEDS).out
     assert len(contents(stored / "comparison/runs").items() - runs.items()) == 2 * SEEDS
 
-    rows = cli(*command, "--seeds", SEEDS + 1, "--json").json["runs"]
+    summary = cli(*command, "--seeds", SEEDS + 1, "--json").json
+    assert any("The runs are by slotopt 0.1.0 and" in remark for remark in summary["remarks"])
+    rows = summary["runs"]
     costs = {row["strategy"]: row["cost"] for row in rows if (row["problem"], row["seed"]) == ("site", SEEDS)}
     alone = ["run", SITE, "--strategy", "mine.py:Threshold", "--iterations", 20, "--seed", SEEDS, "--json"]
     assert costs["mine.py:Threshold"] == cli(*alone, "--param", "model=cost").json["cost"]
