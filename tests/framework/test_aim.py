@@ -1,6 +1,5 @@
 """The aim, the start and the tidying belong to the run, so every search gets the same."""
 
-
 import numpy as np
 import pytest
 
