@@ -218,7 +218,7 @@ def test_time_to_target_is_to_the_best_known_or_else_found_cost(known, reached):
 
 def test_each_remark_of_the_runs_shows_once_with_its_strategies():
     runs = runs_of("a", 1 + SEEDS, remarks=["One.", "Two."]) + runs_of("b", 2 + SEEDS, remarks=["One."])
-    assert comparison_tables.remarks(summary_of(runs + runs_of("c", 3 + SEEDS))) == [
+    assert comparison_tables.warnings(summary_of(runs + runs_of("c", 3 + SEEDS))) == [
         "a and b: One.",
         "a: Two.",
     ]

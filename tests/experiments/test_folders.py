@@ -226,6 +226,7 @@ def test_ctrl_c_replaces_a_result_only_with_a_better_one(cli, held):
     ended = cli("run", "site", *hooked(f"search.count(); {INTERRUPT}"), "--wage", 9, "--out", "o")
     assert (ended.code, files("o"), Path("o-2/result.json").exists()) == (130, held, True)
     better = "from slotopt import solve; search.offer(solve(search.problem, 'abc').plan)"
+    better += "; search.deliver(search.best)"  # as it is, with no move taken back
     cli("run", "site", "--strategy", "random", "--out", "o")
     assert cli("run", "site", *hooked(f"{better}; {INTERRUPT}"), "--out", "o").code == 130
     assert files("o")["assignment.csv"] == held["assignment.csv"]

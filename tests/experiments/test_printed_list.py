@@ -33,7 +33,7 @@ def single_moves(count):
 @pytest.fixture
 def report(tmp_path, monkeypatch):
     """Writes the report of a stored result with other moves, and returns its two pages."""
-    monkeypatch.setattr(run_report.charts, "_svg", lambda figure: "")  # drawing is slow
+    monkeypatch.setattr(run_report.charts, "svg", lambda figure: "")  # drawing is slow
 
     def write(rows, advice=None):
         for name, changes in {"report.json": {"moves": rows}, "result.json": {"advice": advice}}.items():
