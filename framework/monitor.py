@@ -14,7 +14,7 @@ from slotopt.problems.problem import Problem
 
 _REPORT_EVERY = 0.1  # seconds
 _TRACING_SHARE = 0.02  # of the time may go to pricing plans for the trace
-_HALF_A_HUNDREDTH = 0.005
+_HALF_A_HUNDREDTH = 0.005  # a cost meets a target if it does so when rounded to two decimals
 _NEARLY_ALL = 0.95  # a search that has used this share of its time was stopped by it
 
 

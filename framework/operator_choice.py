@@ -14,10 +14,16 @@ from pydantic_core import core_schema
 
 from slotopt.problems.common.errors import InputError, unknown
 from slotopt.problems.parts.parameters import OpenChoices
-from slotopt.problems.parts.user_code import OBJECT, run_source, split_file_spec, where_and_what
+from slotopt.problems.parts.user_code import (
+    LONGEST_MESSAGE,
+    OBJECT,
+    run_file,
+    split_file_spec,
+    where_and_what,
+    with_file,
+)
 
 Function = Callable[..., Any]
-_LONGEST_MESSAGE = 600  # numba's can fill a screen
 
 
 @dataclass(frozen=True)
@@ -44,7 +50,7 @@ class Operator:
             if not self.is_own:
                 raise
             file, _ = _where_defined(self.function)
-            what = where_and_what(error, file)[:_LONGEST_MESSAGE]
+            what = where_and_what(error, file)[:LONGEST_MESSAGE]
             raise InputError(f"The {self.noun} {self.name} failed in {file}{what}") from error
 
     def error(self, complaint: str) -> InputError:
@@ -82,14 +88,14 @@ class OperatorChoice(str):
 
     def with_files(self, moved: Callable[[Path], object]) -> str:
         """Return the same text, with the path of each file as ``moved`` returns it."""
-        return "+".join(_with_file(operator.name, moved) for operator in self.operators)
+        return "+".join(with_file(operator.name, moved) for operator in self.operators)
 
 
 def with_files(text: str, moved: Callable[[Path], object]) -> str:
     """Return the text of operators, with the path of each file as ``moved`` returns it. No file is read."""
     if isinstance(text, OperatorChoice):
         return text.with_files(moved)
-    return "+".join(_with_file(name, moved) for name in _names_in(text))
+    return "+".join(with_file(name, moved) for name in _names_in(text))
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,11 +165,7 @@ class OperatorKind(OpenChoices):
         raise InputError(f"{unknown(self.noun, name, self.built_in)} Or name your own as FILE.py:function")
 
     def _function_in_file(self, path: Path, name: str) -> Function:
-        try:
-            source = path.read_bytes()
-        except OSError as error:
-            raise InputError(f"{path}: {error.strerror}. Check the {self.noun}'s path") from None
-        module = run_source(source, path)
+        module = run_file(path, self.noun)
         function: Function | None = vars(module).get(name)
         if callable(function):
             return function
@@ -209,14 +211,6 @@ def _names_in(text: str) -> list[str]:
         name = names[-1].strip()
         is_complete = bool(re.fullmatch(r"\w*", name) or name.startswith(OBJECT) or split_file_spec(name))
     return names
-
-
-def _with_file(name: str, moved: Callable[[Path], object]) -> str:
-    in_file = split_file_spec(name.strip())
-    if in_file is None:
-        return name
-    path, function_name = in_file
-    return f"{moved(path)}:{function_name}".removesuffix(":")
 
 
 def _unwrapped(function: Function) -> Any:

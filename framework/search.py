@@ -19,6 +19,7 @@ from slotopt.framework.pacing import Pacer, Piece
 from slotopt.framework.stated_costs import StatedCosts
 from slotopt.framework.threads import run_side_by_side, share_of_iterations
 from slotopt.framework.tracer import LoggingLoop, Tracer
+from slotopt.operators.improvements import ROUNDING
 from slotopt.operators.lns.partial_plan import PartialPlan
 from slotopt.operators.proposals import build_proposals
 from slotopt.operators.repair import repair, shuffled
@@ -28,7 +29,6 @@ from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.problem import Problem
 
 Outcome = TypeVar("Outcome")
-_ROUNDING = 1e-12  # a plan that is better by less than this share of the cost is no better
 
 
 class Search:
@@ -227,7 +227,7 @@ class Search:
         cost = self._stated_costs.by_objective(self.objective, plan, cost)
         found_at = self._tracer.take_latest()
         best_cost = self._incumbent.cost
-        if not cost < best_cost - _ROUNDING * abs(best_cost):
+        if not cost < best_cost - ROUNDING * abs(best_cost):
             return False
         self._incumbent.keep_if_better(checked_plan(plan, self.problem.size), cost, found_at)
         self._monitor.note_work()

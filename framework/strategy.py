@@ -108,12 +108,11 @@ def undeclared_aim(strategy: type[Strategy]) -> list[Parameter]:
     """Return the settings of the aim that a strategy takes although it does not declare them."""
     if not strategy.is_search or issubclass(strategy, AimingStrategy):
         return []
-    return [
-        replace(parameter, name=_AIM + parameter.name)
-        if parameter.name in strategy.model_fields
-        else parameter
-        for parameter in Aim.parameters()
-    ]
+    parameters = []
+    for parameter in Aim.parameters():
+        is_taken = parameter.name in strategy.model_fields
+        parameters.append(replace(parameter, name=_AIM + parameter.name) if is_taken else parameter)
+    return parameters
 
 
 def aim_of(strategy: Strategy) -> Aim:

@@ -66,19 +66,26 @@ class Tracer:
             nonlocal spare_parts
             began = now()
             made = loop(log, steps)
-            if entries := int(log.length[0]):
-                logged = log.steps[:entries]
-                seconds = began - monitor.started + (now() - began) * logged / made
-                own_iterations = (spare_parts + logged) // parts
-                if not self._allowance.counts_for_the_run:
-                    own_iterations[:] = 0
-                iterations = monitor.iterations + own_iterations
-                self._latest = Moment(float(seconds[-1]), int(iterations[-1]))
-                if is_traced:
-                    with monitor.lock:
-                        monitor.trace.add_logged(np.column_stack((seconds, iterations, log.costs[:entries])))
-                log.length[0] = 0
+            has_improved = bool(log.length[0])
+            if has_improved:
+                self._empty_log(began, made, spare_parts, parts, is_traced)
             spare_parts = (spare_parts + made) % parts
-            return Piece(made, is_last=entries > 0 and self.is_at_target)
+            return Piece(made, is_last=has_improved and self.is_at_target)
 
         return run_piece
+
+    def _empty_log(self, began: float, made: int, spare_parts: int, parts: int, is_traced: bool) -> None:
+        """Give each entry its moment, in a piece that ``began`` then and has just ``made`` so many steps."""
+        log, monitor = self._log, self._monitor
+        steps = log.steps[: log.length[0]]
+        costs = log.costs[: log.length[0]]
+        seconds = began - monitor.started + (now() - began) * steps / made
+        own_iterations = (spare_parts + steps) // parts
+        if not self._allowance.counts_for_the_run:
+            own_iterations[:] = 0
+        iterations = monitor.iterations + own_iterations
+        self._latest = Moment(float(seconds[-1]), int(iterations[-1]))
+        if is_traced:
+            with monitor.lock:
+                monitor.trace.add_logged(np.column_stack((seconds, iterations, costs)))
+        log.length[0] = 0

@@ -7,7 +7,7 @@ from slotopt.problems.jit.compiled import inline
 from slotopt.problems.jit.structs import Struct
 
 _ENTRIES = 4_096
-_ROUNDING = 1e-12  # a cost that is lower by less than this share is no better
+ROUNDING = 1e-12  # a cost that is lower by less than this share is no better
 
 
 class ImprovementLog(Struct):
@@ -37,7 +37,7 @@ def log_cost(log: ImprovementLog, steps: int, cost: float) -> bool:
 
     It must at the target, and when the log is full.
     """
-    if not cost < log.to_beat[0] - _ROUNDING * abs(log.to_beat[0]):
+    if not cost < log.to_beat[0] - ROUNDING * abs(log.to_beat[0]):
         return False
     log.to_beat[0] = cost
     log.steps[log.length[0]] = steps

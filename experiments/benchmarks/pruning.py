@@ -16,6 +16,7 @@ from slotopt.experiments.benchmarks.qap import Row
 from slotopt.experiments.campaigns.database import quiet_optuna
 from slotopt.experiments.campaigns.entrants import Entrant
 from slotopt.experiments.campaigns.racing import Schedule
+from slotopt.experiments.campaigns.scores import percent_above
 from slotopt.experiments.campaigns.space import Space
 from slotopt.experiments.campaigns.study_store import StudyStore
 from slotopt.framework.budget import Budget
@@ -79,8 +80,8 @@ class Bench:
     def _gap(self, params: Mapping[str, Any], cell: int, seeds: range) -> float:
         """A setting's gap on one cell of these seeds, to the defaults' mean over them all."""
         turn, problem = divmod(cell, len(self._problems))
-        reference = np.mean([self._cost({}, problem, seed) for seed in seeds])
-        return float(100 * (self._cost(params, problem, seeds[turn]) - reference) / reference)
+        reference = float(np.mean([self._cost({}, problem, seed) for seed in seeds]))
+        return percent_above(self._cost(params, problem, seeds[turn]), reference)
 
     def campaign(self, pruner: str, trials: int) -> list[optuna.trial.FrozenTrial]:
         """Run so many trials under a pruner, and return them."""

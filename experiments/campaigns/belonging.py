@@ -1,11 +1,11 @@
 """Whether a folder's stored runs belong to the experiment that a command states."""
 
 import json
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from slotopt.experiments.campaigns.records import Experiment, LoadedData, ProblemIdentity, StrategyIdentity
 from slotopt.experiments.campaigns.resuming import identities_in
+from slotopt.experiments.planning.stamps import differing_keys
 from slotopt.problems.parts.user_code import OBJECT
 
 _LISTS = ("problems", "strategies")  # a comparison may add to these
@@ -28,9 +28,8 @@ def why_not_the_same(stored: Experiment, wanted: Experiment) -> str | None:
     if changed := _changed_input(stored["problems"], wanted["problems"]):
         return f"{changed} has changed since. Restore that, or give --out a new folder."
     may_grow = _LISTS if stored["command"] == wanted["command"] == "compare" else ()
-    if differing := [
-        name for name in wanted if name not in may_grow and stored.get(name) != wanted.get(name)
-    ]:
+    compared = [name for name in wanted if name not in may_grow]
+    if differing := [name for name in compared if stored.get(name) != wanted.get(name)]:
         return f"it differs in {', '.join(differing)}. {_REPEAT}"
     missing = [each["name"] for each in stored["problems"] if each not in wanted["problems"]]
     missing += [_in_words(each) for each in identities_in(stored) if each not in identities_in(wanted)]
@@ -52,10 +51,6 @@ def changed_in_memory(stored: LoadedData | None, now: LoadedData) -> str | None:
     return None
 
 
-def _differing_keys(then: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
-    return sorted(name for name in then.keys() | now.keys() if then.get(name) != now.get(name))
-
-
 def _edited_code(stored: Experiment, wanted: Experiment) -> str | None:
     """Which of the user's code is not the stored experiment's, in words."""
     lost = [each for each in identities_in(stored) if each not in identities_in(wanted)]
@@ -64,7 +59,7 @@ def _edited_code(stored: Experiment, wanted: Experiment) -> str | None:
         for now in (each for each in new if each["strategy"] == then["strategy"]):
             if then["sha256"] != now["sha256"]:
                 return then["strategy"]
-            modules = _differing_keys(then.get("imports", {}), now.get("imports", {}))
+            modules = differing_keys(then.get("imports", {}), now.get("imports", {}))
             if modules and then["params"] == now["params"]:
                 return f"{then['strategy']} (in {modules[0]})"
     operators = wanted.get("operators", {})
@@ -79,9 +74,9 @@ def _changed_input(stored: Sequence[ProblemIdentity], wanted: Sequence[ProblemId
     by_name = {problem["name"]: problem for problem in wanted}
     for then in stored:
         now = by_name.get(then["name"], then)
-        if files := _differing_keys(then["sha256"], now["sha256"]):
+        if files := differing_keys(then["sha256"], now["sha256"]):
             return f"the input '{files[0]}' of {then['name']}"
-        if settings := _differing_keys(then["settings"], now["settings"]):
+        if settings := differing_keys(then["settings"], now["settings"]):
             has_code = "sha256" in str(then["settings"].get(settings[0]))
             what = "the setting or the code of" if has_code else "the setting"
             return f"{what} --{settings[0].replace('_', '-')} of {then['name']}"

@@ -15,7 +15,7 @@ from slotopt.experiments.campaigns.final_test import BEST, DEFAULTS, judge_best
 from slotopt.experiments.campaigns.racing import Schedule
 from slotopt.experiments.campaigns.records import FinalTest, NamedRun, Run
 from slotopt.experiments.campaigns.runner import Runner
-from slotopt.experiments.campaigns.scores import score
+from slotopt.experiments.campaigns.scores import percent_above, score
 from slotopt.experiments.campaigns.space import Space
 from slotopt.experiments.campaigns.study_store import StudyStore, cell_order
 from slotopt.experiments.campaigns.tasks import Instance, Task, failure, task_for
@@ -100,8 +100,7 @@ class Campaign:
 
     def gap(self, instance: Instance, value: float) -> float:
         """Return the percent by which a score is above its problem's reference cost."""
-        reference = self.references[instance.name]
-        return 100 * (value - reference) / (abs(reference) or 100)
+        return percent_above(value, self.references[instance.name])
 
     def run_trials(
         self, store: StudyStore, space: Space, cells: Sequence[Cell], total: int, table: Path

@@ -116,10 +116,8 @@ def compare(
             on_progress(len(runs) / len(cells), f"{len(runs):,} of {len(cells):,} runs")
 
     tasks = [task_for(instance, entrant, budget, seed, timeout) for instance, seed, entrant in cells]
-    with claim(None if out is None else Path(out), identity, entrants, instances, seeds) as (
-        folder,
-        provenance,
-    ):
+    out_folder = None if out is None else Path(out)
+    with claim(out_folder, identity, entrants, instances, seeds) as (folder, provenance):
         with open_runner(folder, workers, scheduler, stop) as runner:
             runner.go_on_with(provenance, instances)
             for index, (instance, seed, entrant) in enumerate(cells):

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from slotopt.experiments.campaigns.comparison_tables import counts_iterations
 from slotopt.experiments.campaigns.records import ComparisonSummary, FriedmanTest, NamedRun
-from slotopt.experiments.campaigns.scores import score
+from slotopt.experiments.campaigns.scores import percent_above, score
 from slotopt.experiments.campaigns.wording import p_value
 from slotopt.experiments.reports import paper_charts
 from slotopt.experiments.reports.critical_difference import critical_difference_diagram
@@ -28,7 +28,7 @@ def figure_names(problem: str) -> tuple[str, str]:
 
 
 def _gap(costs: ArrayLike, reference: float) -> Array:
-    gaps = 100 * (np.array(costs) - reference) / (abs(reference) or 100)
+    gaps = percent_above(np.array(costs), reference)
     return np.asarray(gaps.round(9))  # so that an error of rounding is no gap
 
 

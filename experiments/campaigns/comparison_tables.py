@@ -14,7 +14,7 @@ from slotopt.experiments.campaigns.records import (
     Standing,
 )
 from slotopt.experiments.campaigns.resuming import resuming_remarks
-from slotopt.experiments.campaigns.wording import duration, listed, p_value
+from slotopt.experiments.campaigns.wording import duration, listed, p_value, problems_ranked
 from slotopt.experiments.planning.wording import unfair_test
 from slotopt.experiments.reports.paper_table import PaperTable
 from slotopt.experiments.reports.short_labels import slug
@@ -121,9 +121,7 @@ def overall_table(summary: ComparisonSummary) -> PaperTable | None:
     problems = len(summary["best_known"])
     if problems < 2 or not rows:
         return None
-    over = f"{problems} problems"
-    if rows[0]["problems"] < problems:
-        over = f"the {rows[0]['problems']} of {over} that all strategies solved"
+    over = problems_ranked(rows[0]["problems"], problems)
     leading = [number for number, row in enumerate(rows) if row["strategy"] in summary["leaders"]]
     return PaperTable(
         name="ranks",

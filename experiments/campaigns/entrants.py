@@ -105,16 +105,26 @@ class Entrant:
         code = [*handed_over, self.private, *_own_functions(strategy).values()]
         return pack(strategy, f"The strategy {self.label}", code)
 
-    @cached_property
+    @property
     def imports(self) -> dict[str, str]:
         """The SHA-256 of each module and operator that its runs depend on, apart from its own class."""
-        hashes = dict(self.file.imports) if self.file else {}
-        if not (self.file or self.spec in BUILT_IN or self.spec.startswith(OBJECT)):
-            of_entry_point = Imports()
-            of_entry_point.add(self.kind.__module__)
-            hashes = of_entry_point.hashes
-        for name, functions in _own_functions(self.strategy()).items():
-            hashes[f"its {name}"] = LoadedCode(functions).sha256
+        return self._module_hashes | self._value_hashes
+
+    @cached_property
+    def _module_hashes(self) -> dict[str, str]:
+        if self.file:
+            return self.file.imports
+        if self.spec in BUILT_IN or self.spec.startswith(OBJECT):
+            return {}
+        of_entry_point = Imports()
+        of_entry_point.add(self.kind.__module__)
+        return of_entry_point.hashes
+
+    @cached_property
+    def _value_hashes(self) -> dict[str, str]:
+        """Those of its operators and private attributes, under the words that a message uses for them."""
+        operators = _own_functions(self.strategy())
+        hashes = {f"its {name}": LoadedCode(functions).sha256 for name, functions in operators.items()}
         if self.private:
             hashes["its private attributes"] = LoadedCode(self.private).sha256
         return hashes
@@ -128,11 +138,9 @@ class Entrant:
             "params": self._identifying_params(),
             "sha256": self._code_hash() if self.begun_as is None else self.begun_as["sha256"],
         }
-        is_from_before_imports = self.begun_as is not None and "imports" not in self.begun_as
-        imports = self.imports
-        if is_from_before_imports:
-            imports = {name: sha256 for name, sha256 in imports.items() if name.startswith("its ")}
-        if imports:
+        # Release 0.1.0 hashed no modules, and its runs must keep their names.
+        is_stored_without = self.begun_as is not None and "imports" not in self.begun_as
+        if imports := self._value_hashes if is_stored_without else self.imports:
             identity["imports"] = imports
         return identity
 

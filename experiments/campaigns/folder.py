@@ -49,7 +49,8 @@ def _stored(folder: Path, identity: Experiment, loaded: LoadedData) -> Manifest 
                 raise InputError(f"{folder} already holds other results ({name}). Give --out a new folder.")
         return None
     reason = why_not_the_same(manifest["experiment"], identity)
-    if reason := reason or changed_in_memory(manifest.get("loaded"), loaded):
+    reason = reason or changed_in_memory(manifest.get("loaded"), loaded)
+    if reason:
         raise InputError(f"{folder} holds a different experiment: {reason}")
     return manifest
 
@@ -68,11 +69,8 @@ def claim(
     folder is in use or holds other results. A dead process's lock lapses.
     """
     if folder is None:
-        with (
-            tempfile.TemporaryDirectory(prefix="slotopt-") as scratch,
-            claim(Path(scratch), identity, entrants, instances) as claimed,
-        ):
-            yield claimed
+        with tempfile.TemporaryDirectory(prefix="slotopt-") as scratch:
+            yield Path(scratch), _record(None, identity, entrants)
         return
     hashes = {instance.name: instance.loaded_sha256 for instance in instances}
     loaded: LoadedData = {"version": version("slotopt"), "sha256": hashes}

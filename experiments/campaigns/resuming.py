@@ -100,14 +100,13 @@ def _may_serve_parameters(version: StrategyVersion, last_seen: SeenStrategy) -> 
 def _as_begun(entrant: Entrant, identity: StrategyIdentity, last_seen: SeenStrategy) -> Entrant | None:
     """The entrant as the stored strategy with this identity, or None if it is another."""
     now = entrant.identity
-    version = _version(entrant)
-    if (
-        now["strategy"] != identity["strategy"]
-        or last_seen.get("imports", entrant.imports) != entrant.imports
-    ):
+    if now["strategy"] != identity["strategy"]:
+        return None
+    if last_seen.get("imports", entrant.imports) != entrant.imports:
         return None
     if entrant.file is None and now["sha256"] != identity["sha256"]:
         return None
+    version = _version(entrant)
     same_code = not _is_edited(entrant, identity) or version["code"] == last_seen["code"]
     if not (same_code or _may_serve_parameters(version, last_seen)):
         return None

@@ -1,13 +1,15 @@
 """What is read off runs: their scores, whether they are copies, and when they met a target."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from slotopt.experiments.campaigns.records import NamedRun, Run
+from slotopt.experiments.campaigns.records import NamedRun, Run, Standing
 from slotopt.experiments.campaigns.statistics import tied
+from slotopt.problems.common.arrays import Array
 
+Costs = TypeVar("Costs", float, Array)
 DEFAULT_TARGET_GAP = 1.0  # percent
 
 
@@ -19,6 +21,17 @@ def score(run: Run) -> float:
     if run["status"] != "done":
         return float("nan")
     return float(run["cost"] if run["holdout_cost"] is None else run["holdout_cost"])
+
+
+def percent_above(cost: Costs, reference: float) -> Costs:
+    """Return the gap of a cost, or of each of several, to a reference. To 0, it is the difference itself."""
+    gap: Costs = 100 * (cost - reference) / (abs(reference) or 100)
+    return gap
+
+
+def rank_by_score(row: Standing) -> float:
+    """Return a strategy's rank in the measure that judges its problem. Infinite if no run of it is done."""
+    return row.get("holdout_rank", row.get("rank", np.inf))
 
 
 def are_copies(runs: Sequence[Run]) -> bool:

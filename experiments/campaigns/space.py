@@ -70,9 +70,8 @@ class Space:
         """A campaign that goes on has the ``stored`` ranges, in place of those declared today."""
         strategy = entrant.strategy()
         declared = {p.name: p for p in (*strategy.parameters(), *undeclared_aim(type(strategy)))}
-        self._fixed = {
-            name: parameter.default for name, parameter in declared.items()
-        } | strategy.model_dump()
+        defaults = {name: parameter.default for name, parameter in declared.items()}
+        self._fixed = defaults | strategy.model_dump()
         self.operators: dict[str, OperatorChoice] = {}  # the choices with a user's function, by their text
         for name in narrowing:
             if name not in declared:

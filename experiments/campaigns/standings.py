@@ -15,7 +15,7 @@ from slotopt.experiments.campaigns.records import (
     Standing,
     Standings,
 )
-from slotopt.experiments.campaigns.scores import are_copies, arrival, reference_costs, score
+from slotopt.experiments.campaigns.scores import are_copies, arrival, rank_by_score, reference_costs, score
 from slotopt.experiments.campaigns.statistics import friedman, mean_ranks, pairwise, shared_problems
 from slotopt.experiments.campaigns.verdict import verdict
 from slotopt.experiments.campaigns.wording import listed
@@ -91,11 +91,6 @@ def _add_ranks(
     ranks = rankdata([float(f"{row[measure]:.11g}") for row in ranked], "min")
     for row, rank in zip(ranked, ranks, strict=True):
         row[name] = int(rank)
-
-
-def _rank_by_score(row: Standing) -> float:
-    """Infinite for a strategy of which no run is done."""
-    return row.get("holdout_rank", row.get("rank", np.inf))
 
 
 def _scores_by_seed(runs: Mapping[str, list[NamedRun]]) -> dict[str, Array]:
@@ -180,7 +175,7 @@ def standings(
                 _add_holdout(row, scores[row["strategy"]], holdout_references[problem])
         _add_ranks(table, "mean", "rank")
         _add_ranks(table, "holdout_cost", "holdout_rank")
-        rows += sorted(table, key=_rank_by_score)
+        rows += sorted(table, key=rank_by_score)
         copies = [row["strategy"] for row in table if row["copies"]]
         tests += [{"problem": problem, **test} for test in pairwise(scores, copies, control)]
         all_scores.append(scores)

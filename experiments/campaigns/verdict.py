@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from slotopt.experiments.campaigns.records import ALL_PROBLEMS, Outcome, ProblemTest, Standings
+from slotopt.experiments.campaigns.scores import rank_by_score
 from slotopt.experiments.campaigns.statistics import FEWEST_PROBLEMS, pairs_needed
-from slotopt.experiments.campaigns.wording import listed, p_value
+from slotopt.experiments.campaigns.wording import listed, p_value, problems_ranked
 from slotopt.problems.common.errors import counted
 
 _REVERSED: dict[Outcome, Outcome] = {"better": "worse", "worse": "better"}
@@ -73,9 +74,7 @@ def _lead(summary: Standings) -> str:
         cost = "held-out cost" if summary["holdout_references"] else "cost"
         return f"{listed(leaders)} {has} the lowest mean {cost} on {problems[0]}."
     best = summary["overall"][0]
-    over = f"{len(problems)} problems"
-    if best["problems"] < len(problems):
-        over = f"the {best['problems']} of {over} that all strategies solved"
+    over = problems_ranked(best["problems"], len(problems))
     return f"{listed(leaders)} {has} the best mean rank, {best['mean_rank']:.2f}, over {over}."
 
 
@@ -84,7 +83,7 @@ def _on_single_problems(leader: str, summary: Standings) -> str:
     first = [
         row["problem"]
         for row in summary["standings"]
-        if row["strategy"] == leader and row.get("holdout_rank", row.get("rank")) == 1
+        if row["strategy"] == leader and rank_by_score(row) == 1
     ]
     sentence = f"{leader} is first on {len(first)} of {len(summary['best_known'])} problems"
     if not first or summary["control"] not in (None, leader):

@@ -13,6 +13,13 @@ def listed(names: Sequence[str], most: int = 12) -> str:
     return f"{', '.join(shown[:-1])} and {shown[-1]}"
 
 
+def problems_ranked(solved_by_all: int, problems: int) -> str:
+    """Return the problems over which mean ranks are taken, in words."""
+    if solved_by_all < problems:
+        return f"the {solved_by_all} of {problems} problems that all strategies solved"
+    return f"{problems} problems"
+
+
 def duration(seconds: float) -> str:
     """Return a time in seconds or milliseconds, to about two digits."""
     if seconds >= 10:

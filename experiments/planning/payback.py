@@ -109,6 +109,14 @@ def tours_in_history(problem: Problem) -> int:
     return warehouse.tour_count(warehouse.history())
 
 
+def _days_by_forecast(problem: Problem, tours: float | None) -> float | None:
+    """The days that so many tours take at the forecast's pace. None without a forecast."""
+    if problem.forecast is None or tours is None:
+        return None
+    tours_a_day = whole_warehouse(problem).tours_in_horizon / problem.settings.horizon_days
+    return tours / tours_a_day
+
+
 def payback(problem: Problem, hours_saved_a_tour: Mapping[str, float], moves: int) -> Payback:
     """Return what a saving is worth, and when it has paid for the moves.
 
@@ -119,24 +127,16 @@ def payback(problem: Problem, hours_saved_a_tour: Mapping[str, float], moves: in
     moving = moving_hours(problem, moves)
     hours_a_tour = sum(hours_saved_a_tour.values())
     tours = moving / hours_a_tour if hours_a_tour > 0 else None
-    if problem.forecast is not None:  # its pace holds for its own days, and not for a year
-        tours_a_day = whole_warehouse(problem).tours_in_horizon / problem.settings.horizon_days
+    if (
+        problem.forecast is not None or days is None
+    ):  # a forecast's pace holds for its own days, not for a year
         return Payback(
             moving_hours=moving,
             moving_money=moving * wage,
             hours_a_year=None,
             money_a_year=None,
             tours=tours,
-            days=None if tours is None else tours / tours_a_day,
-        )
-    if days is None:
-        return Payback(
-            moving_hours=moving,
-            moving_money=moving * wage,
-            hours_a_year=None,
-            money_a_year=None,
-            tours=tours,
-            days=None,
+            days=_days_by_forecast(problem, tours),
         )
     tours_a_day = tours_in_history(problem) / days
     hours_a_year = hours_a_tour * tours_a_day * DAYS_A_YEAR

@@ -31,12 +31,16 @@ def layout_hash(problem: Problem, contents: Array) -> str:
     return hashlib.sha256(csv_text(("slot", "sku"), problem.by_name(contents).items()).encode()).hexdigest()
 
 
+def differing_keys(one: Mapping[str, object], other: Mapping[str, object]) -> list[str]:
+    """Return, in order, the keys that have different values in two mappings. A missing one counts as None."""
+    return sorted(name for name in one.keys() | other.keys() if one.get(name) != other.get(name))
+
+
 def differences(one: Stamp, other: Stamp) -> list[str]:
     """Return the files and settings in which two stamps differ, as the names of their flags."""
     a = {**one["sha256"], **one["settings"]}
     b = {**other["sha256"], **other["settings"]}
-    names = sorted((a.keys() | b.keys()) - _FREE_TO_DIFFER)
-    return [f"--{name.replace('_', '-')}" for name in names if a.get(name) != b.get(name)]
+    return [f"--{name.replace('_', '-')}" for name in differing_keys(a, b) if name not in _FREE_TO_DIFFER]
 
 
 def _simulates_the_plan(study: StudyRecord, result: ResultRecord) -> bool:

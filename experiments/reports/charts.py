@@ -54,7 +54,8 @@ def svg(figure: Figure) -> str:
     return text.getvalue()[text.getvalue().index("<svg") :]
 
 
-def _axes(figure: Figure, x_label: str, y_label: str) -> Any:
+def labelled_axes(figure: Figure, x_label: str, y_label: str) -> Any:
+    """Give a figure its one pair of axes, with these labels, and return it."""
     axes = figure.subplots()
     axes.set(xlabel=x_label, ylabel=y_label)
     return axes
@@ -79,7 +80,7 @@ def lines(
     next. ``star`` marks the best point.
     """
     with drawing() as figure:
-        axes = _axes(figure, x_label, y_label)
+        axes = labelled_axes(figure, x_label, y_label)
         drawn = []
         looks = zip(cycle(COLOURS), cycle("os^Dv"), cycle(("-", "--", "-.", ":")))
         for (x, y), (colour, marker, dash) in zip(series.values(), looks, strict=False):
@@ -105,7 +106,7 @@ def bars(values: Mapping[str, float], x_label: str, marked: str | None = None, f
     If one is ``marked``, the others are grey. ``form`` formats the numbers.
     """
     with drawing(height=0.8 + 0.36 * len(values)) as figure:
-        axes = _axes(figure, x_label, "")
+        axes = labelled_axes(figure, x_label, "")
         colours = [COLOURS[0] if marked in (None, name) else GREY for name in values]
         drawn = axes.barh(range(len(values)), list(values.values()), color=colours)
         axes.bar_label(drawn, fmt=form, padding=3)
@@ -118,7 +119,7 @@ def bars(values: Mapping[str, float], x_label: str, marked: str | None = None, f
 def stacked_bars(values: Mapping[str, Mapping[str, float]], x_label: str) -> str:
     """Return a chart with a horizontal bar for each label, made of its parts, which are the same for all."""
     with drawing(height=1.1 + 0.4 * len(values)) as figure:
-        axes = _axes(figure, x_label, "")
+        axes = labelled_axes(figure, x_label, "")
         rows, ends = range(len(values)), np.zeros(len(values))
         parts = list(next(iter(values.values())))
         for part, name, colour, hatch in zip(
@@ -143,7 +144,7 @@ def paired_bars(
 ) -> str:
     """Return a chart with a group of bars for each label. The last series is solid, the others hatched."""
     with drawing() as figure:
-        axes = _axes(figure, x_label, y_label)
+        axes = labelled_axes(figure, x_label, y_label)
         x = np.arange(len(labels))
         width = 0.8 / len(series)
         for number, (name, values) in enumerate(series.items()):
@@ -180,7 +181,7 @@ def dendrogram(merges: Sequence[Sequence[Any]], most: int = 40) -> str:
         size.append(size[a] + size[b])
         rows.append((a, b, max(top - similarity, 0), size[-1]))
     with drawing(height=3.8) as figure:
-        axes = _axes(figure, "Item, or the number of items in a group", "Similarity")
+        axes = labelled_axes(figure, "Item, or the number of items in a group", "Similarity")
         draw: Any = hierarchy.dendrogram
         draw(
             np.array(rows, float),

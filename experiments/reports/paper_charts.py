@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, PercentFormatter
 
-from slotopt.experiments.reports.charts import COLOURS, plain_numbers
+from slotopt.experiments.reports.charts import COLOURS, labelled_axes, plain_numbers
 from slotopt.experiments.reports.paper_figure import (
     LABEL_POINTS,
     LINE_INCHES,
@@ -43,12 +43,6 @@ class Curve(NamedTuple):
     y: Array
 
 
-def _axes(figure: Figure, x_label: str, y_label: str) -> Any:
-    axes = figure.subplots()
-    axes.set(xlabel=x_label, ylabel=y_label)
-    return axes
-
-
 def _logarithmic_x(axes: Any) -> None:
     axes.set_xscale("log")
     low, high = axes.get_xlim()
@@ -80,7 +74,7 @@ def steps(curves: Sequence[Curve], x_label: str, y_label: str, y_is_gap: bool = 
     columns = max(1, int(_LEGEND_INCHES / (max(map(inches_of, names)) + _HANDLE_INCHES)))
     legend_lines = math.ceil(sum(map(lines_of, names)) / columns)
     with paper_figure(_PLOT_INCHES + 0.15 + LINE_INCHES * legend_lines) as figure:
-        axes = _axes(figure, x_label, y_label)
+        axes = labelled_axes(figure, x_label, y_label)
         lines = []
         for number, curve in enumerate(curves):
             every = max(1, len(curve.x) // _MARKERS_A_LINE)
@@ -135,7 +129,7 @@ def boxes(gaps: Mapping[str, Sequence[float]], x_label: str) -> Figure:
     """Return a chart with a box and the single gaps of each sample, by its label."""
     rows = _Rows(gaps)
     with paper_figure(rows.height + _AXIS_INCHES) as figure:
-        axes = _axes(figure, x_label, "")
+        axes = labelled_axes(figure, x_label, "")
         axes.boxplot(
             list(gaps.values()),
             orientation="horizontal",
@@ -167,7 +161,7 @@ def shares(values: Mapping[str, float], x_label: str) -> Figure:
     """Return a chart with a bar for each label's share, from 0 to 1."""
     rows = _Rows(figure_labels(list(values)).values())
     with paper_figure(rows.height + _AXIS_INCHES) as figure:
-        axes = _axes(figure, x_label, "")
+        axes = labelled_axes(figure, x_label, "")
         bars = axes.barh(rows.middles, list(values.values()), height=0.14, color=COLOURS[0])
         axes.bar_label(bars, fmt="{:.0%}", padding=2, fontsize=LABEL_POINTS)
         rows.label(axes)
@@ -205,7 +199,7 @@ def trials_by_number(
     ``best_so_far`` adds a line through the lowest of the complete trials, in the order of the points.
     """
     with paper_figure(_PLOT_INCHES + _TRIALS_LEGEND_INCHES) as figure:
-        axes = _axes(figure, x_label, y_label)
+        axes = labelled_axes(figure, x_label, y_label)
         _mark_trials(axes, points)
         if best_so_far:
             complete = [point for point in points if not point.is_pruned]
@@ -226,7 +220,7 @@ def trials_by_choice(points: Sequence[Point], choices: Sequence[str], x_label: s
     """Return a chart with a row for each choice and a mark for each trial, whose y is its choice's index."""
     rows = _Rows(figure_labels(choices).values())
     with paper_figure(rows.height + _AXIS_INCHES + _TRIALS_LEGEND_INCHES) as figure:
-        axes = _axes(figure, x_label, "")
+        axes = labelled_axes(figure, x_label, "")
         axes.set_title(y_label, loc="left", fontsize=LABEL_POINTS + 1, pad=2)
         _mark_trials(axes, [point._replace(y=rows.middles[int(point.y)]) for point in points])
         rows.label(axes)

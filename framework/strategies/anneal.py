@@ -47,7 +47,7 @@ def _walk(schedule: Schedule, search: Search, leg: Leg) -> Plan:
     state = objective.state(plan)
     stream = new_stream(search.rng)
     proposals = build_proposals(objective, plan, path, region)
-    own_measure = region is None and objective is search.objective
+    own_measure = leg.is_priced_as(search)
     small = own_measure and objective.size <= DENSE_UP_TO
     # On a large floor, the best plan by a measure that is about to be renewed is no better than the last.
     keeps_best = small or (own_measure and search.renew is None)

@@ -58,8 +58,7 @@ class Walker:
     def walk(self, search: Search, leg: Leg) -> Plan:
         """Search over one leg of the schedule, and return the plan that it ends on."""
         partial = PartialPlan(search.problem, leg.objective, leg.plan, lambda: search.halted, leg.region)
-        # A region's plan is not the whole, and the costs of a renewed measure are not the search's.
-        can_offer = leg.region is None and leg.objective is search.objective
+        can_offer = leg.is_priced_as(search)
         loop = self._loop(search, partial, best_cost=search.best_cost if can_offer else partial.cost)
         work, state = loop.work, loop.work.removal.state
         most_steps = max(1, int(min(search.iterations_left / _LEAST_STINTS, _MOST_STEPS)))

@@ -35,6 +35,13 @@ class Leg:
     span: tuple[float, float]
     region: Array | None = None
 
+    def is_priced_as(self, search: Search) -> bool:
+        """Return whether this leg's plans and costs can be offered to its search as they are.
+
+        A region's plan is not the whole, and the costs of a renewed measure are not the search's.
+        """
+        return self.region is None and self.objective is search.objective
+
     def share_of_schedule(self, search: Search) -> float:
         """Return how far the schedule has got, given the search of this leg."""
         first, last = self.span

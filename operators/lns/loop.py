@@ -1,5 +1,6 @@
 """The loop of adaptive large-neighbourhood search: destroy, repair, accept, and weigh the operators."""
 
+from slotopt.operators.improvements import ROUNDING
 from slotopt.operators.lns.acceptance import accepts
 from slotopt.operators.lns.removal import keep, undo
 from slotopt.operators.lns.selection import ACCEPTED, BEST, BETTER, REJECTED, Roulette, record, spin
@@ -10,7 +11,6 @@ from slotopt.problems.jit.random import below
 from slotopt.problems.jit.structs import Method, Struct, invoke, method_at
 
 _LEAST_OUT = 2
-_ROUNDING = 1e-12  # a change of less than this share of the cost is none
 _EFFORT_A_UNIT = 2  # taking a unit out and putting it in is about as much work as so many prices
 
 
@@ -30,7 +30,7 @@ class Loop(Struct):
 @inline
 def _outcome(loop: Loop, before: float) -> int:
     cost = loop.work.removal.state.cost[0]
-    rounding = _ROUNDING * abs(before)
+    rounding = ROUNDING * abs(before)
     if cost < loop.best_cost[0] - rounding:
         return BEST
     if abs(cost - before) <= rounding:

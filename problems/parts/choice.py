@@ -22,6 +22,7 @@ from slotopt.problems.parts.user_code import (
     file_spec_of,
     split_file_spec,
     split_parameters,
+    with_file,
 )
 
 
@@ -77,11 +78,7 @@ class Choice:
 
     def with_file(self, moved: Callable[[Path], object]) -> "Choice":
         """The same choice, with the path of its file, if it has one, as ``moved`` returns it."""
-        in_file = split_file_spec(self.spec)
-        if in_file is None:
-            return self
-        path, name = in_file
-        return Choice(self.kind, f"{moved(path)}:{name}".removesuffix(":"), self.params)
+        return self if self.file is None else Choice(self.kind, with_file(self.spec, moved), self.params)
 
     def as_setting(self) -> str | dict[str, Any]:
         """What a problem file holds for this choice."""

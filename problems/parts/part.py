@@ -12,10 +12,9 @@ from pydantic import ConfigDict
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.parts.parameters import Parameterised
 from slotopt.problems.parts.snapshot import reference_to
-from slotopt.problems.parts.user_code import where_and_what
+from slotopt.problems.parts.user_code import LONGEST_MESSAGE, where_and_what
 
 Answer = TypeVar("Answer")
-_LONGEST_MESSAGE = 600  # numba's can fill a screen
 
 
 class PartError(InputError):
@@ -82,7 +81,7 @@ class Part(Parameterised):
             if self.is_built_in():
                 raise
             file = self.defining_file()
-            what = where_and_what(error, str(file))[:_LONGEST_MESSAGE]
+            what = where_and_what(error, str(file))[:LONGEST_MESSAGE]
             raise self.error(f"failed in {file or type(self).__name__}{what}") from error
 
     def __reduce_ex__(self, protocol: Any) -> Any:

@@ -4,6 +4,7 @@ import inspect
 import re
 import sys
 import traceback
+from collections.abc import Callable
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
@@ -13,6 +14,7 @@ from slotopt.problems.common.errors import InputError, unknown
 from slotopt.problems.parts.snapshot import Snapshot, snapshot_of
 
 Base = TypeVar("Base")
+LONGEST_MESSAGE = 600  # of an error in a user's code, since numba's can fill a screen
 OBJECT = "python:"  # starts the name of something that no file or entry point leads to
 
 
@@ -39,6 +41,15 @@ def split_file_spec(spec: str) -> tuple[Path, str] | None:
     return (Path(path), name) if path.endswith(".py") else None
 
 
+def with_file(spec: str, moved: Callable[[Path], object]) -> str:
+    """The same ``file.py:Name`` with its path as ``moved`` returns it. Any other name stays as it is."""
+    in_file = split_file_spec(spec.strip())
+    if in_file is None:
+        return spec
+    path, name = in_file
+    return f"{moved(path)}:{name}".removesuffix(":")
+
+
 def where_and_what(error: Exception, file: str) -> str:
     """An error in words, with the last line of ``file`` that led to it."""
     frames = traceback.extract_tb(error.__traceback__)
@@ -48,8 +59,12 @@ def where_and_what(error: Exception, file: str) -> str:
     return f"{place}: {type(error).__name__}: {error}"
 
 
-def run_source(source: bytes, path: Path) -> ModuleType:
-    """The module that a file's text makes. It may import from its own folder."""
+def run_file(path: Path, noun: str) -> ModuleType:
+    """The module that a user's file makes. It may import from its own folder. Messages use the ``noun``."""
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the {noun}'s path.") from None
     snapshot = Snapshot.of(source, path)
     try:
         return snapshot.run()
@@ -70,11 +85,7 @@ def classes_in(module: ModuleType, base: type[Base]) -> dict[str, type[Base]]:
 def class_in_file(path: Path, name: str, base: type[Base], must_have: str) -> type[Base]:
     """The named subclass of ``base`` in a file, or its only one. ``must_have`` words what makes it whole."""
     noun = base.__name__.lower()
-    try:
-        source = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the {noun}'s path.") from None
-    module = run_source(source, path)
+    module = run_file(path, noun)
     classes = classes_in(module, base)
     if name not in classes and inspect.isclass(named := vars(module).get(name)):
         if issubclass(named, base) and not inspect.isabstract(named):
