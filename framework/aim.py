@@ -35,10 +35,10 @@ class Aim(Parameterised):
     """The settings by which a run aims at later orders. Every search takes them as parameters."""
 
     half_life: float = param(
-        0.2, "Route: share of the history in which weights halve; 0 is never.", low=0, high=5, tune=False
+        1.0, "Route: share of the history in which weights halve; 0 is never.", low=0, high=5, tune=False
     )
     shrinkage: float = param(
-        0.1, "Route: share of each item's lines taken as typical.", low=0, high=0.95, tune=False
+        0.15, "Route: share of each item's lines taken as typical.", low=0, high=0.95, tune=False
     )
     model: Literal["auto", "sketch", "pairs", "tours", "cost"] = param(
         "auto", "Route: what stands for the tours; 'cost' is the plain cost.", tune=False

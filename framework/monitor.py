@@ -9,7 +9,7 @@ from slotopt.framework.notes import Notes
 from slotopt.framework.result import Progress
 from slotopt.framework.trace import Moment, Trace
 from slotopt.problems.common.arrays import Plan
-from slotopt.problems.jit.clock import now
+from slotopt.problems.jit.clock import now, working_time
 from slotopt.problems.problem import Problem
 
 _REPORT_EVERY = 0.1  # seconds
@@ -79,16 +79,21 @@ class Monitor:
         """
         target = self.budget.target
         if cost is None:
-            before = now()
-            if before < self._next_trace and target is None:
+            if now() < self._next_trace and target is None:
                 return
-            cost = self.problem.cost(plan)
-            self._next_trace = before + (now() - before) / _TRACING_SHARE
+            cost = self.priced(plan)
         self.trace.add(found_at or self.moment, cost)
         self._latest_cost = cost
         # A target is usually a cost as it was printed, to two decimals.
         if target is not None and min(cost, round(cost, 2)) <= target:
             self.ended_by = "target"
+
+    def priced(self, plan: Plan) -> float:
+        """Return a plan's own cost. The longer that takes, the later the trace gets its next point."""
+        began = working_time()
+        cost = self.problem.cost(plan)
+        self._next_trace = now() + (working_time() - began) / _TRACING_SHARE
+        return cost
 
     def note_work(self) -> None:
         """Record that the search has got somewhere, unless it was asked to stop before."""

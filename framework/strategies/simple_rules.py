@@ -22,9 +22,8 @@ def rule_plan(search: Search, rule: str) -> Plan:
     if rule == ABC_RECENT:
         priority = recent_ratio(problem, RECENT_HALF_LIFE)
     else:
-        on_carts = problem.mixes_orders_by_chance
-        lists = problem.demand if on_carts else problem.pick_lists
-        shares = forecast_shares(lists, problem.items, drifting=True, for_rare_items=on_carts)
+        lists = problem.demand if problem.mixes_orders_by_chance else problem.pick_lists
+        shares = forecast_shares(lists, problem.items, drifting=True)
         priority = shares / problem.items.faces
     return within_rules(search, best_ranked_plan(problem, priority), priority)
 

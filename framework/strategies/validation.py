@@ -9,6 +9,7 @@ import numpy as np
 from slotopt.framework.aim import Aim
 from slotopt.framework.search import Search
 from slotopt.framework.strategies.anneal import Anneal
+from slotopt.framework.strategies.sections import choose_sections, search_tours
 from slotopt.framework.strategies.simple_rules import (
     ABC,
     ABC_FORECAST,
@@ -21,7 +22,9 @@ from slotopt.framework.strategies.simple_rules import (
     rule_plan,
 )
 from slotopt.framework.tidying.tidy import tidy_moves
+from slotopt.operators.sections.market import suits
 from slotopt.problems.common.arrays import Plan
+from slotopt.problems.jit.clock import off_the_clock
 from slotopt.problems.objectives.picking import picking_work
 from slotopt.problems.preparation.other_terms import OtherTerms
 from slotopt.problems.problem import Problem
@@ -33,6 +36,8 @@ _POLISH_SHARE = 0.25
 _CART_TRIAL_SHARE = 0.1
 _FAR_BETTER = 0.99  # a rule must beat so short a trial by this factor
 _CLEARLY = 0.995  # a choice must beat the default by this factor, as short trials are noisy
+_CLEARLY_AFTER_SECTIONS = 0.985  # theirs end on quite different plans
+_TRIAL_SWEEPS = 100
 FEWEST_SWEEPS = 20  # iterations a face, below which a search has hardly begun
 _JUDGED_TOURS = 5_000
 
@@ -59,8 +64,8 @@ def _candidates(problem: Problem, asked: Aim) -> list[Aim]:
     unusual = not _suits_the_sketch(problem)
     usual = [
         Aim(),
-        Aim(half_life=1, shrinkage=0.2),
-        Aim(half_life=0.3, shrinkage=0.5),
+        Aim(shrinkage=0.5),
+        Aim(half_life=0.3, shrinkage=0.1),
         Aim(model="pairs") if unusual and problem.floor.has_aisles else Aim(half_life=0.08),
     ]
     return list(dict.fromkeys(aim.model_copy(update=asked.stated()) for aim in usual))
@@ -77,7 +82,10 @@ def _try(search: Search, trials: list[_Trial], training: Problem, judge: Problem
 
         stage = search.stage(1 / (len(trials) - number), training)
         trial.aim.steer(stage)
-        Anneal().cool(stage, watch=watch)
+        if suits(stage.objective):
+            choose_sections(stage, 1.0, _TRIAL_SWEEPS)
+        else:
+            Anneal().cool(stage, watch=watch)
         trial.plan, trial.cost = stage.best, judge.cost(stage.best)
 
 
@@ -88,10 +96,10 @@ def _polish(search: Search, aim: Aim, plan: Plan) -> Plan:
     return search.best
 
 
-def _affordable_trials(search: Search, setup_seconds: float) -> int:
-    """Four trials, one or none. Each has a set-up of its own."""
+def _affordable_trials(search: Search) -> int:
+    """Four trials, one or none. Each has a set-up of its own, like that of the run."""
     if math.isinf(search.iterations_left):
-        setups = search.seconds_left * _TRIAL_SHARE / max(setup_seconds, 1e-6)
+        setups = search.seconds_left * _TRIAL_SHARE / max(search.objective.building_seconds, 1e-6)
         return 4 if setups > 5 else 1 if setups > 2.5 else 0
     return 4 if search.iterations_left >= FEWEST_SWEEPS * search.problem.units.filled else int(search.running)
 
@@ -126,23 +134,25 @@ def _beyond_chance(judge: Problem, plan: Plan, other: Plan) -> bool:
     return bool(saved.mean() > 3 * saved.std() / len(saved) ** 0.5)
 
 
-def _deliver_unbeaten_rule(search: Search, rule: str, by_rule: Plan) -> None:
+def _deliver_unbeaten_rule(search: Search, rule: str) -> None:
     search.note(method=f"{rule}, which search did not beat on validation")
-    deliver_rule(search, rule, by_rule)
-    check_against_today(search)
+    with off_the_clock():
+        deliver_rule(search, rule, rule_plan(search, rule))
+        check_against_today(search)
 
 
-def _deliver(search: Search, rule: str, by_rule: Plan, handicap: float) -> None:
+def _deliver(search: Search, rule: str, handicap: float) -> None:
     tidy_moves(search)
     search.note(measure=search.objective.name, measured=search.best_cost)
-    check_against_rule(search, rule, by_rule, handicap)
-    check_against_today(search)
+    with off_the_clock():  # checking is no part of the search
+        check_against_rule(search, rule, rule_plan(search, rule), handicap)
+        check_against_today(search)
 
 
 def search_with_validation(search: Search, aim: Aim, share: float) -> None:
     """Choose settings on the latest ``share`` of the orders, plan from all, and check against the rules.
 
-    The run has steered ``search`` by its ``aim`` already, and that is all that has taken time so far.
+    The run has steered ``search`` by its ``aim`` already.
     """
     problem = search.problem
     search.note(delivered=SEARCH)
@@ -150,19 +160,16 @@ def search_with_validation(search: Search, aim: Aim, share: float) -> None:
         _search_for_moves_that_pay(search)
         return
     if problem.forecast is not None:  # past orders are no test of a plan for other demand
-        by_rule = rule_plan(search, ABC)
-        search.note(method="anneal")
-        Anneal().run(search)
-        _deliver(search, ABC, by_rule, handicap=1.0)
+        search.note(method=search_tours(search))
+        _deliver(search, ABC, handicap=1.0)
         return
     earlier, later = problem.history().split(share)
     later = later.take(slice(None, None, 1 + len(later) // _JUDGED_TOURS))
     later = later.seen_in(earlier, len(problem.items))
-    trials = _affordable_trials(search, search.run_seconds)
+    trials = _affordable_trials(search)
     if trials < 4:
         search.note(short_budget=True)
 
-    rule = ABC
     if len(later):
         training, judge = problem.with_orders(earlier), problem.with_orders(later)
         if trials and problem.mixes_orders_by_chance and _suits_the_sketch(problem):
@@ -171,13 +178,11 @@ def search_with_validation(search: Search, aim: Aim, share: float) -> None:
         if trials:
             _search_with_trials(search, training, judge, aim, trials)
             return
+    search.note(method=f"{search_tours(search)}, not validated")
+    with off_the_clock():
         # A second forecast takes too long. Where recent orders beat plain ABC, the forecast is worth having.
-        drifts = _best_rule(search, training, judge, [ABC, ABC_RECENT])[0] == ABC_RECENT
-        rule = ABC_FORECAST if drifts else ABC
-    by_rule = rule_plan(search, rule)
-    search.note(method="anneal, not validated")
-    Anneal().run(search)
-    _deliver(search, rule, by_rule, _handicap(problem))
+        drifts = len(later) and _best_rule(search, training, judge, [ABC, ABC_RECENT])[0] == ABC_RECENT
+    _deliver(search, ABC_FORECAST if drifts else ABC, _handicap(problem))
 
 
 def _search_for_moves_that_pay(search: Search) -> None:
@@ -197,10 +202,12 @@ def _search_for_carts(search: Search, training: Problem, judge: Problem, aim: Ai
     """Carts blur what differs between settings, and gain much from a long search. So one trial is a check."""
     search.announce("validating")
     rule, rule_trial, rule_cost = _best_rule(search, training, judge, [ABC, ABC_RECENT, ABC_FORECAST])
-    by_rule = rule_plan(search, rule)
     trial = search.stage(_CART_TRIAL_SHARE, training)
     aim.steer(trial)
-    Anneal().run(trial)
+    if suits(trial.objective):
+        choose_sections(trial, 1.0, _TRIAL_SWEEPS)
+    else:
+        Anneal().run(trial)
     cost = judge.cost(trial.best)
     search.note(
         validation={
@@ -214,23 +221,22 @@ def _search_for_carts(search: Search, training: Problem, judge: Problem, aim: Ai
     )
     by_order = judge.order_by_order  # large carts are few, and too noisy to decide alone
     if rule_cost < _FAR_BETTER * cost and by_order.cost(rule_trial) < by_order.cost(trial.best):
-        _deliver_unbeaten_rule(search, rule, by_rule)
+        _deliver_unbeaten_rule(search, rule)
         return
     search.announce("refitting")
-    search.note(method="anneal, interrupted while validating" if search.cancelled else "anneal")
-    Anneal().run(search.stage())
-    _deliver(search, rule, by_rule, handicap=1.0)
+    search.note(method="anneal, interrupted while validating" if search.cancelled else search_tours(search))
+    _deliver(search, rule, handicap=1.0)
 
 
 def _search_with_trials(search: Search, training: Problem, judge: Problem, aim: Aim, count: int) -> None:
     search.announce("validating")
     rule, rule_trial, rule_cost = _best_rule(search, training, judge, [ABC, ABC_RECENT, ABC_FORECAST])
-    by_rule = rule_plan(search, rule)
     trials = [_Trial(each, search.start()) for each in _candidates(search.problem, aim)[:count]]
     threads = min(search.threads, len(trials))
     jobs = [partial(_try, trials=trials[k::threads], training=training, judge=judge) for k in range(threads)]
     search.stage(_TRIAL_SHARE).each(jobs, shared=False)
-    best = min(trials, key=lambda trial: trial.cost / (1 if trial is trials[0] else _CLEARLY))
+    clearly = _CLEARLY_AFTER_SECTIONS if suits(search.objective) else _CLEARLY
+    best = min(trials, key=lambda trial: trial.cost / (1 if trial is trials[0] else clearly))
     polished_plan = best.plan
     # Under a routing in Python, one swap on exact tours can take as long as the whole stage.
     may_polish = aim.model == "auto" and not search.problem.router.is_python
@@ -241,7 +247,7 @@ def _search_with_trials(search: Search, training: Problem, judge: Problem, aim: 
         search.note(method="anneal, interrupted while validating")
         # A rule that depends on demand may differ between the trial's orders and all of them.
         search.offer(search.nearest_valid(best.plan) if search.problem.breaches(best.plan) else best.plan)
-        _deliver(search, rule, by_rule, _handicap(search.problem))
+        _deliver(search, rule, _handicap(search.problem))
         return
 
     finished = [trial for trial in trials if math.isfinite(trial.cost)]
@@ -256,16 +262,16 @@ def _search_with_trials(search: Search, training: Problem, judge: Problem, aim: 
         }
     )
     if rule_cost <= min(best.cost, polished):
-        _deliver_unbeaten_rule(search, rule, by_rule)
+        _deliver_unbeaten_rule(search, rule)
         return
 
     search.announce("refitting")
     polish = polished < 0.997 * best.cost
     is_proven = _beyond_chance(judge, polished_plan if polish else best.plan, rule_trial)
-    search.note(method="anneal, then exact tours" if polish else "anneal")
     if best is not trials[0]:
         best.aim.steer(search)
-    Anneal().cool(search.stage(1 - _POLISH_SHARE if polish else 1), until=best.stopping_point)
+    method = search_tours(search, 1 - _POLISH_SHARE if polish else 1, until=best.stopping_point)
+    search.note(method=f"{method}, then exact tours" if polish else method)
     if polish and search.running:
         _polish(search, best.aim, search.best)
-    _deliver(search, rule, by_rule, _CLEARLY if is_proven else _handicap(search.problem))
+    _deliver(search, rule, _CLEARLY if is_proven else _handicap(search.problem))

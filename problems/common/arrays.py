@@ -91,7 +91,15 @@ def spans(begin: Array, sizes: Array) -> Array:
 
 def group_by(keys: Array, groups: int) -> tuple[Array, Array]:
     """``(start, member)``: the positions with key k are ``member[start[k] : start[k + 1]]``."""
-    return starts(np.bincount(keys, minlength=groups)), np.argsort(keys, kind="stable")
+    return starts(np.bincount(keys, minlength=groups)), stable_order(keys)
+
+
+def stable_order(keys: Array) -> Array:
+    """As a stable argsort of whole numbers from 0 to 2**31, but several times as fast on long arrays."""
+    # numpy sorts plain integers with SIMD, so each key carries its position in its low bits.
+    packed = keys.astype(np.int64) << 32 | np.arange(len(keys))
+    packed.sort()
+    return packed & 0xFFFFFFFF
 
 
 def encode(labels: Iterable[Hashable]) -> Array:

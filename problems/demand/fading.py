@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotopt.problems.common.arrays import Array, inverse
-from slotopt.problems.demand.forecast import leverage
+from slotopt.problems.demand.signals import leverage
 from slotopt.problems.model.orders import Orders
 
 _PERIODS = 12

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotopt.problems.common.arrays import Array
-from slotopt.problems.demand.forecast import leverage
+from slotopt.problems.demand.signals import leverage
 from slotopt.problems.model.items import Items
 from slotopt.problems.model.orders import Orders
 

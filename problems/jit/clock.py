@@ -37,6 +37,14 @@ class _Clock:
             if not self._pauses:
                 self._lost += time.perf_counter() - self._paused_at
 
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        self.pause()
+        try:
+            yield
+        finally:
+            self.resume()
+
 
 class _Listener(event.Listener):  # type: ignore[misc]
     """Calls one function when an event of numba's starts, and another when it ends."""
@@ -62,17 +70,25 @@ class _KernelListener(_Listener):
 
 _CLOCK = _Clock()
 now = _CLOCK.now
+_WORK = _Clock()
+#: As ``now``, but it runs on ``off_the_clock``. It tells how long a piece of set-up would take again.
+working_time = _WORK.now
 event.register("numba:compiler_lock", _Listener(_CLOCK.pause, _CLOCK.resume))
+event.register("numba:compiler_lock", _Listener(_WORK.pause, _WORK.resume))
 
 
 @contextmanager
 def off_the_clock() -> Iterator[None]:
-    """Stop the clock for a ``with`` block, such as one that imports a library during a search."""
-    _CLOCK.pause()
-    try:
+    """Stop the search time for a ``with`` block, such as one that prepares a search or checks its plan."""
+    with _CLOCK.paused():
         yield
-    finally:
-        _CLOCK.resume()
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """Stop both clocks for a ``with`` block that imports a slow library."""
+    with _CLOCK.paused(), _WORK.paused():
+        yield
 
 
 @contextmanager

@@ -48,7 +48,11 @@ class Orders:
     def take(self, chosen: Array | slice) -> "Orders":
         """The chosen orders, in the order in which they are chosen."""
         sizes = self.sizes[chosen]
-        lines = spans(self.start[:-1][chosen], sizes)
+        if isinstance(chosen, slice) and chosen.step is None:  # one stretch of lines, which needs no copy
+            first = self.start[chosen.indices(len(self))[0]]
+            lines: Array | slice = slice(first, first + sizes.sum())
+        else:
+            lines = spans(self.start[:-1][chosen], sizes)
         return Orders(
             self.names[chosen],
             starts(sizes),

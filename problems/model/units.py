@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from slotopt.problems.common.arrays import Array, Plan, checked_plan, starts
+from slotopt.problems.common.arrays import Array, Plan, checked_plan, stable_order, starts
 
 BLANK = -1
 
@@ -63,7 +63,7 @@ class Units:
 
     def plan_of(self, contents: Array) -> Plan:
         """The plan with each item's faces, and the blanks, in slot order."""
-        return np.argsort(np.where(contents == BLANK, len(self.faces), contents), kind="stable")
+        return stable_order(np.where(contents == BLANK, len(self.faces), contents))
 
     def in_slot_order(self, plan: Plan) -> Plan:
         """The same plan with each item's faces, and the blanks, in slot order."""
@@ -73,7 +73,7 @@ class Units:
         """The unit of each line: an item's orders are dealt in turn to its faces."""
         if (self.faces == 1).all():
             return line_item.astype(np.int64)
-        by_item = np.argsort(line_item, kind="stable")
+        by_item = stable_order(line_item)
         turn = np.empty(len(line_item), np.int64)
         first_line = starts(np.bincount(line_item, minlength=len(self.faces)))
         turn[by_item] = np.arange(len(line_item)) - first_line[line_item[by_item]]

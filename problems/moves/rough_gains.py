@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from slotopt.problems.common.arrays import Array
-from slotopt.problems.demand.forecast import leverage
+from slotopt.problems.demand.signals import leverage
 from slotopt.problems.moves.move import OFF_FLOOR, Move
 from slotopt.problems.preparation.face_search.detours import detours
 from slotopt.problems.preparation.ranked import ENOUGH_ORDERS, RECENT_HALF_LIFE, recency_weights

@@ -27,6 +27,7 @@ class Objective:
     rules: Rules
     popularity: Array  # by unit: how much it matters, to steer proposals
     estimate: Line | None = None  # a ``Linear`` that roughly stands for a slow first line, to screen swaps by
+    building_seconds: float = 0.0  # for a surrogate, so that a search can tell whether it can afford another
     _of_thread: threading.local = field(default_factory=threading.local, init=False)
 
     @property
@@ -79,7 +80,7 @@ class Objective:
         return totals, parts
 
     @cached_property
-    def _linear_terms(self) -> tuple[Array, Array]:
+    def linear_terms(self) -> tuple[Array, Array]:
         """The weights by unit, and the costs by slot, with a row for each ``Linear`` line."""
         weights, costs = [], []
         for line in self.lines:
@@ -93,7 +94,7 @@ class Objective:
         plan = checked_plan(plan, self.size)
         called = [line for line in self.lines if not isinstance(line.cost, Linear)]
         trackers = [line.cost.tracker() for line in called]
-        unit_weight, slot_cost = self._linear_terms
+        unit_weight, slot_cost = self.linear_terms
         state = State(
             plan=plan,
             unit_at=np.zeros_like(plan),

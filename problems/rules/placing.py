@@ -28,6 +28,13 @@ class ShortageError(InputError):
         return InputError, (str(self),)
 
 
+def is_free(plan: Plan) -> Array:
+    """By slot: whether no unit of a partial plan is in it."""
+    free = np.ones(len(plan), bool)
+    free[plan[plan != UNPLACED]] = False
+    return free
+
+
 class _Matching:
     """Bipartite matching by augmenting paths, over classes of slots rather than single slots."""
 
@@ -36,7 +43,7 @@ class _Matching:
         self.rules = rules
         self.plan = plan
         self.slot_order = slot_order
-        free = np.flatnonzero(~np.isin(slot_order, plan))
+        free = np.flatnonzero(is_free(plan)[slot_order])
         classes = self.rules.allowed.shape[1]
         start, member = group_by(self.rules.slot_class[slot_order[free]], classes)
         # By slot class: the ranks in slot_order of its free slots, the first of them, and its units by class.
@@ -149,14 +156,14 @@ def place(
     plan[~rules.fit(np.arange(units.slots), plan)] = UNPLACED
     plan[rules.pinned_units] = rules.pinned_slots
     waiting = unit_order[(plan[unit_order] == UNPLACED) & (unit_order < units.filled)]
-    free = slot_order[~np.isin(slot_order, plan)][: len(waiting)]
+    free = slot_order[is_free(plan)[slot_order]][: len(waiting)]
     if rules.fit(waiting, free).all():
         plan[waiting] = free
     else:
         matching = _Matching(problem, rules, plan, slot_order)
         for unit in waiting.tolist():
             matching.place(unit)
-    plan[plan == UNPLACED] = np.setdiff1d(np.arange(len(plan)), plan)  # the blanks
+    plan[plan == UNPLACED] = np.flatnonzero(is_free(plan))  # the blanks
     return plan
 
 

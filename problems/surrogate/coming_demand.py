@@ -1,7 +1,8 @@
 """Coming demand as recent tours, brought into line with each item's forecast.
 
-Recent tours weigh more. A fading item loses its oldest lines, and what a rising one lacks is counted
-as typical lines: lines that join no known tour, and are priced by the mean detour to their slot.
+Recent tours weigh more, and so do those of rising items. A fading item loses its oldest lines, and what a
+rising one still lacks is counted as typical lines: lines that join no known tour, and are priced by the mean
+detour to their slot.
 """
 
 from dataclasses import dataclass, replace
@@ -9,14 +10,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slotopt.problems.common.arrays import Array, group_by, starts
-from slotopt.problems.demand.forecast import FAR, NEAR, forecast_shares, leverage
+from slotopt.problems.demand.forecast import FAR, NEAR, forecast_shares
+from slotopt.problems.demand.signals import incidence, leverage
 from slotopt.problems.demand.stated import relative_leverage
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.preparation.ranked import recency_weights
 from slotopt.problems.warehouse import Warehouse
 
 _NEGLIGIBLE = 0.04  # of the latest tour's weight
-_EXCESS_KEPT = 1.7  # times an item's forecast: old lines still show what it is ordered with
+_RAKINGS = 4  # with more, a few tours stand for all
+_PRIOR_PICKS = 2  # added to an item's picks and to its forecast, so that a rare item says little
+_PRIOR_LINES = 3  # of steady items, added to every tour for the same reason
+_EXCESS_KEPT = 1.8  # times an item's forecast: old lines still show what it is ordered with
 _MOST_LINES = 1_500_000
 
 
@@ -33,16 +38,15 @@ class ComingDemand:
     typical_lines: Array  # by item: its lines a tour that ``trimmed`` does not hold
 
 
-def coming_demand(
-    problem: Warehouse, half_life: float, shrinkage: float, for_carts: bool = False
-) -> ComingDemand:
+def coming_demand(problem: Warehouse, half_life: float, shrinkage: float) -> ComingDemand:
     """Tours' weights halve with each ``half_life`` share of the history, or never if that is 0.
 
     ``shrinkage`` is the share of every item's lines that counts as typical, a prior for rare items.
-    Carts pass the popular items anyway, so ``for_carts`` the forecast minds the rare ones most.
     """
-    shares = _forecast(problem, drifting=half_life > 0, for_rare_items=for_carts)
+    shares = _forecast(problem, drifting=half_life > 0)
     lists, weight = _recent_tours(problem.without_forecast.pick_lists, half_life)
+    if half_life:
+        weight = _raked(lists, weight, shares)
     lines_a_tour = float(weight @ lists.sizes)
     line_weight = np.repeat(weight * leverage(lists), lists.sizes)
     line_weight /= line_weight.sum()
@@ -75,22 +79,22 @@ def on_its_carts(problem: Warehouse, by_order: ComingDemand, half_life: float) -
     return replace(by_order, picks_a_tour=picks_a_tour, recent=lists, recent_weight=weight)
 
 
-def _forecast(problem: Warehouse, drifting: bool, for_rare_items: bool) -> Array:
+def _forecast(problem: Warehouse, drifting: bool) -> Array:
     if (stated := problem.forecast) is None:
-        return _own_forecast(problem, drifting, for_rare_items)
+        return _own_forecast(problem, drifting)
     history = problem.without_forecast
     if problem.objective_name == "hours":  # there the number of tours counts too, so the two must agree
         return np.asarray(problem.outlook.picks_a_tour / problem.outlook.picks_a_tour.sum())
     picks = stated.over(
-        _own_forecast(history, drifting, for_rare_items) * stated.usual_picks.sum(),
+        _own_forecast(history, drifting) * stated.usual_picks.sum(),
         stated.picks * relative_leverage(history.pick_lists, len(problem.items)),
     )
     return np.asarray(picks / picks.sum())
 
 
-def _own_forecast(problem: Warehouse, drifting: bool, for_rare_items: bool) -> Array:
+def _own_forecast(problem: Warehouse, drifting: bool) -> Array:
     ahead = NEAR if problem.pays_for_moves else FAR
-    shares = forecast_shares(problem.pick_lists, problem.items, drifting, ahead, for_rare_items)
+    shares = forecast_shares(problem.pick_lists, problem.items, drifting, ahead)
     if problem.today is None:
         return shares
     # On the floor all along and never picked: that is dead stock, and not a newcomer.
@@ -102,8 +106,23 @@ def _recent_tours(lists: Orders, half_life: float) -> tuple[Orders, Array]:
     weight = recency_weights(lists, half_life)
     lines_from_here = np.cumsum(lists.sizes[::-1])[::-1]
     is_affordable = lines_from_here <= _MOST_LINES + lists.sizes[-1]
-    recent = np.flatnonzero(is_affordable & (weight >= _NEGLIGIBLE * weight[-1]))
+    recent = slice(int(np.argmax(is_affordable & (weight >= _NEGLIGIBLE * weight[-1]))), None)
     return lists.take(recent), weight[recent] / weight[recent].sum()
+
+
+def _raked(lists: Orders, weight: Array, shares: Array) -> Array:
+    """Weights under which the tours' picks come nearer to the forecast ``shares``, as in raking a survey.
+
+    A rising item's coming orders will be like its past ones, which say more than a typical line does.
+    """
+    lines, tour_leverage = incidence(lists.start, lists.item, len(shares)), leverage(lists)
+    for _ in range(_RAKINGS):
+        picks = lines.T @ (weight * tour_leverage)
+        prior = _PRIOR_PICKS * np.average(weight * tour_leverage, weights=weight)
+        lift = np.log((shares * picks.sum() + prior) / (picks + prior))
+        weight = weight * np.exp(lines @ lift / (lists.sizes + _PRIOR_LINES))
+        weight /= weight.sum()
+    return weight
 
 
 def _latest_lines(lists: Orders, line_weight: Array, allowance: Array) -> Array:

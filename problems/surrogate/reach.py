@@ -43,6 +43,33 @@ def with_own_room(reaches: Reaches) -> Reaches:
     )
 
 
+class TourPricing(Struct):
+    """All that the full cost needs, without a search's large tables."""
+
+    reaches: Reaches
+    line_unit: Array
+    deepest: Array  # room, by branch
+
+
+@kernel
+def reaches_cost(pricing: TourPricing, plan: Array) -> float:
+    """The full cost of a plan."""
+    reaches, deepest, total = pricing.reaches, pricing.deepest, 0.0
+    for branch in range(len(deepest)):
+        deepest[branch] = 0
+    for tour in range(len(reaches.weight)):
+        steps, base = 0, tour * STEPS  # depths count from here, so that no tour need clear them
+        for line in range(reaches.start[tour], reaches.start[tour + 1]):
+            slot = plan[pricing.line_unit[line]]
+            for layer in range(2):
+                branch, depth = reaches.branch[layer, slot], base + reaches.depth[layer, slot]
+                reached = deepest[branch] if deepest[branch] > base else base
+                deepest[branch] = depth if depth > reached else reached
+                steps += deepest[branch] - reached
+        total += reaches.weight[tour] * steps
+    return total * reaches.step
+
+
 @inline
 def _enter(deepest: Array, branch: int, tour: int, depth: int) -> None:
     first = deepest[branch, tour, 0]

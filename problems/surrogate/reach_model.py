@@ -16,6 +16,8 @@ from slotopt.problems.objectives.picking import Placement
 from slotopt.problems.surrogate.reach import (
     STEPS,
     Reaches,
+    TourPricing,
+    reaches_cost,
     reaches_delta,
     reaches_reset,
     reaches_swapped,
@@ -25,6 +27,8 @@ from slotopt.problems.warehouse import Warehouse
 
 _SEGMENTS = 3  # of an aisle, each with its own price a metre
 _SAMPLE = 1_500  # tours to fit on
+# The shares of tours that reach each depth are taken from at most so many tours, and tours times branches.
+_TOURS_FOR_SHARES, _CELLS_FOR_SHARES = 20_000, 2_000_000
 _LEAST_PRICE = 0.05  # so that, all else equal, the nearer slot of an aisle is the better
 _LEAST_RATE = 0.1  # likewise, in an aisle that every cart enters
 
@@ -87,6 +91,28 @@ def _fitted_depths(problem: Warehouse, branches: _Branches, plans: list[Plan]) -
     return np.array([2 * branches.outward, branches.inward @ price])
 
 
+def _reaches_of(
+    problem: Warehouse, lists: Orders, weight: Array, branch: Array, depth: Array, step: float
+) -> Reaches:
+    unit_start, by_unit = group_by(problem.units.dealt(lists.item), problem.size)
+    tour = lists.order_of_line[by_unit]
+    return Reaches(
+        start=lists.start,
+        unit_start=unit_start,
+        unit_line=by_unit.astype(np.uint32),
+        unit_tour=tour.astype(np.uint32),
+        unit_weight=weight[tour],
+        weight=weight,
+        branch=branch,
+        depth=depth,
+        step=step,
+        deepest=np.zeros((0, 0, 2), np.int16),
+        place=np.zeros((0, 0), np.int32),
+        member=np.zeros(0, np.uint32),
+        mark=np.zeros(0, np.uint32),
+    )
+
+
 class ReachCost(Cost):
     """The cost of some weighted tours. The rates are fitted to the problem's tours under ``plans``."""
 
@@ -97,36 +123,35 @@ class ReachCost(Cost):
         branches = _branches(problem.floor)
         depth = _fitted_depths(problem, branches, plans)
         step = float(depth.max() or 1) / (STEPS - 1)
-        unit_start, by_unit = group_by(problem.units.dealt(lists.item), problem.size)
-        tour = lists.order_of_line[by_unit]
-        self._reaches = Reaches(
-            start=lists.start,
-            unit_start=unit_start,
-            unit_line=by_unit.astype(np.uint32),
-            unit_tour=tour.astype(np.uint32),
-            unit_weight=weight[tour],
-            weight=weight,
-            branch=branches.number,
-            depth=(depth / step).round().astype(np.int64),
-            step=step,
-            deepest=np.zeros((0, 0, 2), np.int16),
-            place=np.zeros((0, 0), np.int32),
-            member=np.zeros(0, np.uint32),
-            mark=np.zeros(0, np.uint32),
-        )
+        steps = (depth / step).round().astype(np.int64)
+        #: The tours, and the metres to each slot.
+        self.reaches = _reaches_of(problem, lists, weight, branches.number, steps, step)
+        self._line_unit = problem.units.dealt(lists.item)
+        most_tours = min(_TOURS_FOR_SHARES, _CELLS_FOR_SHARES // (branches.number.max() + 1))
+        self._sample = self.reaches
+        if len(lists) > most_tours:
+            some = slice(None, None, 1 + len(lists) // most_tours)
+            self._sample = _reaches_of(
+                problem, lists.take(some), weight[some].copy(), branches.number, steps, step
+            )
 
     def tracker(self) -> Tracker:
         """Methods that keep each tour's two deepest picks in each branch."""
-        reaches = with_own_room(self._reaches)
+        reaches = with_own_room(self.reaches)
         return Tracker(
             reset=Method(reaches_reset, (A_PLAN,), reaches),
             delta=Method(reaches_delta, (A_PLAN, 0, 0), reaches),
             swapped=Method(reaches_swapped, (A_PLAN, 0, 0), reaches),
         )
 
+    def pricer(self) -> Method:
+        """A method that goes tour by tour, and so needs little memory."""
+        deepest = np.zeros(self.reaches.branch.max() + 1, np.int64)
+        return Method(reaches_cost, (A_PLAN,), TourPricing(self.reaches, self._line_unit, deepest))
+
     def _going_no_deeper(self, plan: Plan, weight: Array) -> Array:
-        """By branch and depth: the share of the tours, so weighted, that go no deeper."""
-        reaches = with_own_room(self._reaches)
+        """By branch and depth: the share of the sampled tours, so weighted, that go no deeper."""
+        reaches = with_own_room(self._sample)
         reaches_reset(reaches, plan)
         weight = weight / (weight.sum() or 1)
         ending = np.array([np.bincount(depths[:, 0], weight, STEPS) for depths in reaches.deepest])
@@ -135,11 +160,11 @@ class ReachCost(Cost):
     def _summed_to_each_slot(self, rate: Array) -> Array:
         """By layer and slot: the metres to it, each counted at the ``rate`` of its branch and depth."""
         summed = np.cumsum(rate, axis=1) - rate
-        return np.asarray(summed[self._reaches.branch, self._reaches.depth] * self._reaches.step)
+        return np.asarray(summed[self.reaches.branch, self.reaches.depth] * self.reaches.step)
 
     def mean_detour(self, plan: Plan) -> Array:
         """By slot: the metres that one more line, picked there, adds to the tour of a typical line."""
-        by_lines = self._reaches.weight * np.diff(self._reaches.start)
+        by_lines = self._sample.weight * np.diff(self._sample.start)
         return np.asarray(self._summed_to_each_slot(self._going_no_deeper(plan, by_lines)).sum(axis=0))
 
     def on_carts(self, plan: Plan, orders: float, evenly: bool = False) -> "ReachCost":
@@ -153,7 +178,7 @@ class ReachCost(Cost):
         milder rate of a cart of sqrt(k) orders, scaled to the same total. With ``evenly``, that total is
         spread as for single orders, which holds for plans far from this one too.
         """
-        short_of = np.minimum(self._going_no_deeper(plan, self._reaches.weight), 1)
+        short_of = np.minimum(self._going_no_deeper(plan, self._sample.weight), 1)
         walked = 1 - short_of
         exact_rate = orders * short_of ** (orders - 1)
         exponent = 0 if evenly else orders**0.5 - 1
@@ -162,5 +187,6 @@ class ReachCost(Cost):
         depth = self._summed_to_each_slot(rate)
         step = float(depth.max() or 1) / (STEPS - 1)
         shared = copy(self)
-        shared._reaches = self._reaches.but(depth=(depth / step).round().astype(np.int64), step=step)
+        shared.reaches = self.reaches.but(depth=(depth / step).round().astype(np.int64), step=step)
+        shared._sample = self._sample.but(depth=shared.reaches.depth, step=step)
         return shared

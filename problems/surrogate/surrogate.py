@@ -13,6 +13,7 @@ from typing import Literal
 import numpy as np
 
 from slotopt.problems.common.arrays import Plan
+from slotopt.problems.jit.clock import working_time
 from slotopt.problems.objectives.costs.linear import Linear
 from slotopt.problems.objectives.costs.tours import TourLengths
 from slotopt.problems.objectives.objective import Objective
@@ -36,11 +37,12 @@ class Surrogate:
     """
 
     def __init__(self, problem: Problem, half_life: float, shrinkage: float, model: Model) -> None:
+        began = working_time()
         self._problem = problem
         self._model = model
         on_carts = problem.mixes_orders_by_chance
         self._by_order = problem.order_by_order if on_carts else problem
-        self._demand = demand = coming_demand(self._by_order, half_life, shrinkage, on_carts)
+        self._demand = demand = coming_demand(self._by_order, half_life, shrinkage)
         of_tours = on_its_carts(problem, demand, half_life) if on_carts else demand
         self._coming = problem.looking_ahead(of_tours.recent, of_tours.recent_weight, of_tours.picks_a_tour)
         faces = problem.items.faces
@@ -69,7 +71,7 @@ class Surrogate:
             to_fit_on = self._by_order if is_distorted else problem
             self._reaches = ReachCost(to_fit_on, plans, demand.trimmed, demand.trimmed_weight)
         self._sketches_carts = on_carts and self._reaches is not None and model != "tours"
-        self._without_typical_lines = self._compose()
+        self._without_typical_lines = replace(self._compose(), building_seconds=working_time() - began)
 
     def _compose(self) -> Objective:
         problem, demand, popularity = self._problem, self._demand, self._picks
