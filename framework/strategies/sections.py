@@ -10,7 +10,7 @@ from slotopt.problems.preparation.ranked import best_ranked_plan
 _SHARE, _SHARE_IF_WALKED_THROUGH = 0.5, 0.85
 _MOST_SWEEPS = 5_000
 _SWEEPS_FOR_BOTH = 150
-_TURNS_A_SECOND = 500_000  # roughly
+TURNS_A_SECOND = 500_000  # roughly
 _RENEWALS = 8
 _SWEEPS_BETWEEN_RENEWALS = 2  # at least, since a renewal takes about as long as a sweep
 _MOST_TURNS_AT_ONE_HEAT = 8_192
@@ -25,7 +25,8 @@ def search_tours(search: Search, share: float = 1.0, until: float = 1.0) -> str:
     if not suits(search.objective):
         Anneal().cool(search.stage(share), until)
         return "anneal"
-    market_share = _SHARE_IF_WALKED_THROUGH if search.problem.router.walks_through_aisles else _SHARE
+    is_walked_through = search.problem.router.walks_through_aisles and search.problem.floor.is_one_block
+    market_share = _SHARE_IF_WALKED_THROUGH if is_walked_through else _SHARE
     if not _can_afford_annealing(search):
         market_share = 1.0
     choose_sections(search, share * market_share, _MOST_SWEEPS)
@@ -40,7 +41,7 @@ def search_tours(search: Search, share: float = 1.0, until: float = 1.0) -> str:
 def _can_afford_annealing(search: Search) -> bool:
     """On a large floor, a short budget is best spent on sections alone."""
     units = search.problem.units.filled
-    return min(search.iterations_left, search.seconds_left * _TURNS_A_SECOND) >= _SWEEPS_FOR_BOTH * units
+    return min(search.iterations_left, search.seconds_left * TURNS_A_SECOND) >= _SWEEPS_FOR_BOTH * units
 
 
 def choose_sections(search: Search, share: float, most_sweeps: float) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from slotopt.framework.aim import Aim
 from slotopt.framework.search import Search
 from slotopt.framework.strategies.anneal import Anneal
-from slotopt.framework.strategies.sections import choose_sections, search_tours
+from slotopt.framework.strategies.sections import TURNS_A_SECOND, choose_sections, search_tours
 from slotopt.framework.strategies.simple_rules import (
     ABC,
     ABC_FORECAST,
@@ -99,8 +99,10 @@ def _polish(search: Search, aim: Aim, plan: Plan) -> Plan:
 def _affordable_trials(search: Search) -> int:
     """Four trials, one or none. Each has a set-up of its own, like that of the run."""
     if math.isinf(search.iterations_left):
-        setups = search.seconds_left * _TRIAL_SHARE / max(search.objective.building_seconds, 1e-6)
-        return 4 if setups > 5 else 1 if setups > 2.5 else 0
+        # A trial that has hardly begun would lose to any rule, and so end the search.
+        searching = 2 * FEWEST_SWEEPS * search.problem.units.filled / TURNS_A_SECOND
+        trials = search.seconds_left * _TRIAL_SHARE / (search.objective.building_seconds + searching)
+        return 4 if trials > 1 + 4 / min(search.threads, 2) else 1 if trials > 1.5 else 0
     return 4 if search.iterations_left >= FEWEST_SWEEPS * search.problem.units.filled else int(search.running)
 
 

@@ -28,6 +28,7 @@ class Choices(Struct):
     tours: SectionTours
     rents: Rents
     section: Array  # by shelf
+    block: Array  # by shelf
     barred: Array  # by unit class and shelf: 0, or BARRED
     unit_class: Array
     linear_weight: Array  # by linear term and unit
@@ -67,18 +68,23 @@ def _cheapest(choices: Choices, unit: int, temperature: float) -> int:
         cost[choices.home[unit]] -= choices.home_bonus
     best, least = int(choices.shelf[unit]), np.float32(BARRED)
     for shelf in range(shelves):
-        total = cost[shelf] + choices.walking[choices.section[shelf]]
+        total = cost[shelf] + choices.walking[choices.section[shelf]] + choices.walking[choices.block[shelf]]
         if total < least:
             best, least = shelf, total
     return best
+
+
+@inline
+def _mark(choices: Choices, shelf: int, change: int) -> None:
+    mark_way(choices.tours, choices.section[shelf], change)
+    mark_way(choices.tours, choices.block[shelf], change)
 
 
 @kernel
 def enter_all(choices: Choices) -> None:
     """Count the lines of every unit in its tours, before the first choice."""
     for unit in range(len(choices.shelf)):
-        section = np.int64(choices.section[choices.shelf[unit]])
-        mark_way(choices.tours, section, 1)
+        _mark(choices, choices.shelf[unit], 1)
         add_way(choices.tours, unit)
         clear_way(choices.tours)
 
@@ -86,19 +92,17 @@ def enter_all(choices: Choices) -> None:
 @kernel
 def choose(choices: Choices, temperature: float, turns: int) -> None:
     """Let so many units choose, in turn."""
-    tours = choices.tours
     for _ in range(turns):
         unit = choices.turns[choices.cursor[0]]
         choices.cursor[0] = (choices.cursor[0] + 1) % len(choices.turns)
-        old = np.int64(choices.section[choices.shelf[unit]])
-        mark_way(tours, old, 1)
-        added_metres(tours, unit, choices.walking)
-        _count(choices.rents, choices.shelf[unit], -1)
-        choices.shelf[unit] = _cheapest(choices, unit, temperature)
-        _count(choices.rents, choices.shelf[unit], 1)
-        new = np.int64(choices.section[choices.shelf[unit]])
-        if new != old:
-            mark_way(tours, old, -2)  # so that the way is now the new one less the old
-            mark_way(tours, new, 1)
-            add_way(tours, unit)
-        clear_way(tours)
+        old = choices.shelf[unit]
+        _mark(choices, old, 1)
+        added_metres(choices.tours, unit, choices.walking)
+        _count(choices.rents, old, -1)
+        choices.shelf[unit] = new = _cheapest(choices, unit, temperature)
+        _count(choices.rents, new, 1)
+        if choices.section[new] != choices.section[old]:
+            _mark(choices, old, -2)  # so that the way is now the new one less the old
+            _mark(choices, new, 1)
+            add_way(choices.tours, unit)
+        clear_way(choices.tours)

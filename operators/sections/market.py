@@ -99,6 +99,7 @@ class Market:
             tours=tours,
             rents=self._rents,
             section=shelves.section.astype(np.uint32),
+            block=shelves.block.astype(np.uint32),
             barred=np.where(rules.allowed[:, shelves.slot_class], 0, BARRED).astype(_SINGLE, order="C"),
             unit_class=rules.unit_class,
             linear_weight=np.zeros((0, 0), _SINGLE),

@@ -23,20 +23,23 @@ class Shelves:
         most_sections: Of a branch.
 
     Attributes:
-        parent: By stretch: the one before it. Those of the cross aisle come first, and then the sections.
+        parent: By stretch: the one before it. The sections come last.
         of_slot: By slot: its shelf.
         section: By shelf: the stretch that it lies at.
+        block: By shelf: the stretch that leads to its block, which is DEPOT on a floor of one block.
         slot_class: By shelf.
         room: By shelf: its number of slots.
     """
 
     def __init__(self, reaches: Reaches, slot_class: Array, level_cost: Array, most_sections: int) -> None:
-        # A crossing is where the way to a branch leaves the cross aisle.
-        side, outward = reaches.branch[0], reaches.depth[0]
-        _, a_slot, crossing = np.unique(side * STEPS + outward, return_index=True, return_inverse=True)
-        self._crossing = 1 + crossing
-        is_first_of_side = np.diff(side[a_slot], prepend=-1) > 0
-        first_section = 1 + len(a_slot)
+        parent = [DEPOT]
+        crossing = _chained(parent, reaches.branch[0], reaches.depth[0])
+        has_blocks = len(reaches.branch) > 2
+        block = (
+            _chained(parent, reaches.branch[2], reaches.depth[2])
+            if has_blocks
+            else np.full_like(crossing, DEPOT)
+        )
 
         levels, level = np.unique(level_cost, return_inverse=True)
         branch = np.unique(reaches.branch[1], return_inverse=True)[1]
@@ -44,16 +47,16 @@ class Shelves:
         sections = np.clip(branch_size // (_SMALLEST_SHELF * len(levels)), 1, most_sections)
         rank_in_branch = inverse(np.lexsort((reaches.depth[1], branch))) - starts(branch_size)[branch]
         step = rank_in_branch * sections[branch] // branch_size[branch]
-        self._section = first_section + starts(sections)[branch] + step
+        section = len(parent) + starts(sections)[branch] + step
+        self._stretch = np.array([crossing, section, block])  # by layer and slot
 
-        stretches = math.ceil((first_section + sections.sum()) / _VECTOR) * _VECTOR
-        self.parent = np.full(stretches, DEPOT, np.uint32)
-        self.parent[1:first_section] = np.where(is_first_of_side, DEPOT, np.arange(len(a_slot)))
-        self.parent[self._section] = np.where(step == 0, self._crossing, self._section - 1)
+        self.parent = np.full(math.ceil((section.max() + 1) / _VECTOR) * _VECTOR, DEPOT, np.uint32)
+        self.parent[: len(parent)] = parent
+        self.parent[section] = np.where(step == 0, crossing, section - 1)
 
-        keys = (self._section * (slot_class.max() + 1) + slot_class) * len(levels) + level
+        keys = (section * (slot_class.max() + 1) + slot_class) * len(levels) + level
         _, a_slot, self.of_slot = np.unique(keys, return_index=True, return_inverse=True)
-        self.section, self.slot_class = self._section[a_slot], slot_class[a_slot]
+        self.section, self.block, self.slot_class = section[a_slot], block[a_slot], slot_class[a_slot]
         self.room = np.bincount(self.of_slot)
 
     def __len__(self) -> int:
@@ -65,8 +68,9 @@ class Shelves:
 
     def lengths(self, reaches: Reaches) -> Array:
         """By stretch: the mean metres from the end of the one before it."""
-        stretch = np.concatenate((self._crossing, self._section))
-        from_depot = np.concatenate((reaches.depth[0], reaches.depth.sum(axis=0))) * reaches.step
+        steps = reaches.depth.copy()
+        steps[1] += steps[0]  # a section is reached along the cross aisle
+        stretch, from_depot = self._stretch[: len(steps)].ravel(), steps.ravel() * reaches.step
         slots = np.bincount(stretch, minlength=len(self.parent))
         metres = np.bincount(stretch, from_depot, len(self.parent)) / np.maximum(slots, 1)
         return np.asarray(metres - metres[self.parent])
@@ -85,3 +89,12 @@ class Shelves:
         plan = np.full(len(shelf), UNPLACED)
         plan[units[fits]] = slots[starts(free)[wanted[fits]] + rank[fits]]
         return plan
+
+
+def _chained(parent: list[int], side: Array, outward: Array) -> Array:
+    """Add to ``parent`` a stretch for each distance on each side of the depot. Returns each slot's."""
+    _, a_slot, number = np.unique(side * STEPS + outward, return_index=True, return_inverse=True)
+    first = len(parent)
+    is_first_of_side = np.diff(side[a_slot], prepend=-1) > 0
+    parent += np.where(is_first_of_side, DEPOT, first - 1 + np.arange(len(a_slot))).tolist()
+    return np.asarray(first + number)

@@ -1,7 +1,7 @@
 """Which stretches of the floor each tour walks, and so what a face would add to its tours in every section.
 
-The stretches form a tree. It starts at the depot, runs along the cross aisle, and goes into each aisle section
-by section. A tour walks a stretch if any of its lines lies at or beyond it.
+The stretches form a tree. It starts at the depot, runs along the cross aisle, and goes into each aisle
+section by section. Another arm leads past the blocks. A tour walks a stretch if any of its lines lies at or beyond it.
 """
 
 import numpy as np
@@ -33,7 +33,7 @@ def mark_way(tours: SectionTours, stretch: int, change: int) -> None:
     """Add ``change`` to ``way``, from a stretch back to the depot."""
     while stretch != DEPOT:
         tours.way[stretch] += change
-        stretch = np.int64(tours.parent[stretch])
+        stretch = tours.parent[stretch]
 
 
 @inline
@@ -56,7 +56,7 @@ def add_way(tours: SectionTours, unit: int) -> None:
 def _fetch_tour(tours: SectionTours, index: int) -> None:
     """Start to fetch the tour of one of ``unit_tour``."""
     width = len(tours.way)
-    row = np.int64(tours.unit_tour[min(index, len(tours.unit_tour) - 1)]) * width
+    row = tours.unit_tour[min(index, len(tours.unit_tour) - 1)] * width
     for offset in range(0, width, _CACHE_LINE):
         prefetch(tours.lines, row + offset)
 

@@ -17,6 +17,7 @@ SlotOrder = Literal["distance", "aisle", "path"]
 RECENT_HALF_LIFE = 0.15
 ENOUGH_ORDERS = 500  # to set some aside, or to tell recent demand from chance
 _SAMPLED_TOURS = 3_000
+_HUGE_TOUR = 1_200  # lines
 _LEAST_LITRES = 1e-9  # keeps an item of no volume from dividing by zero
 _BEYOND_NOISE = 1.005
 USUAL_ORDERS: tuple[SlotOrder, ...] = ("distance", "aisle")
@@ -28,6 +29,16 @@ def recency_weights(orders: Orders, half_life: float) -> Array:
     age = np.arange(len(orders))[::-1] / len(orders)
     weight = np.exp2(-np.minimum(age / half_life, 500)) if half_life else np.ones(len(orders))
     return np.asarray(weight / weight.sum())
+
+
+def latest_tours(lists: Orders, count: int) -> Array:
+    """The numbers of so many of the latest tours, to compare layouts on.
+
+    A huge one passes nearly every slot under any layout, and takes long to route, so it is left out.
+    """
+    latest = np.arange(len(lists))[-count:]
+    usual = latest[lists.sizes[latest] <= _HUGE_TOUR]
+    return usual if len(usual) else latest
 
 
 def recent_ratio(problem: Problem, half_life: float) -> Array:
@@ -65,7 +76,7 @@ def ranked_plan(problem: Problem, priority: Array, slot_order: Array) -> Plan:
 
 
 def _work_on(problem: Problem, plan: Plan, lists: Orders) -> float:
-    return float(picking_work(problem, plan, lists.take(slice(-_SAMPLED_TOURS, None))).total.sum())
+    return float(picking_work(problem, plan, lists.take(latest_tours(lists, _SAMPLED_TOURS))).total.sum())
 
 
 def best_ranked_plan(problem: Problem, priority: Array) -> Plan:

@@ -15,6 +15,7 @@ from slotopt.problems.surrogate.coming_demand import ComingDemand
 from slotopt.problems.warehouse import Warehouse
 
 _STRONGEST_PAIRS = 60  # of each item
+_LONGEST_PAIRED = 250  # lines. The pairs of a longer tour are many, and too weak to be among those.
 _TYPICAL_PICKS = 100  # that stand for all, when a slot's remoteness is measured
 _DEPOT_SHARE = 0.2  # how much the way to the depot adds to a slot's remoteness
 
@@ -35,7 +36,8 @@ def pair_model(problem: Warehouse, demand: ComingDemand, plan: Plan, metres_a_li
     units, faces, items = problem.units, problem.items.faces, len(problem.items)
     lists = demand.trimmed
     weight = demand.trimmed_weight * trip_weights(lists)
-    shared, _ = co_occurrence(lists, items, weight)
+    short = np.flatnonzero(lists.sizes <= _LONGEST_PAIRED)
+    shared, _ = co_occurrence(lists.take(short), items, weight[short])
     item = shared.item
     rank = np.empty(len(item), np.int64)
     rank[np.lexsort((-shared.value, item))] = np.arange(len(item)) - shared.start[item]
@@ -52,7 +54,7 @@ def pair_model(problem: Warehouse, demand: ComingDemand, plan: Plan, metres_a_li
     ]
 
     held = np.bincount(item, strong, items) + np.bincount(shared.other, strong, items)
-    weaker = np.maximum(np.bincount(item, shared.value, items) * scale - held, 0)
+    weaker = np.maximum(lists.picks(items, weight * (lists.sizes - 1)) * scale - held, 0)
     return PairModel(lines, units.spread(weaker / faces) * mean_from_depot / (metres_a_line or 1))
 
 

@@ -1,8 +1,9 @@
 """The kernels of the ``sketch`` model: a quick stand-in for tours between aisles.
 
 A tour is priced by how far it reaches along the cross aisle on either side of the depot, and by
-how deep it goes into each branch (an aisle, or part of one). Each reach is a maximum, so with the
-two largest kept for each tour and branch, a swap costs O(1) for each tour that it touches.
+how deep it goes into each branch (an aisle, or part of one). With several blocks, it also pays for the
+blocks that it passes. Each reach is a maximum, so with the two largest kept for each tour and branch, a swap
+costs O(1) for each tour that it touches.
 """
 
 import numpy as np
@@ -23,7 +24,7 @@ class Reaches(Struct):
     unit_tour: Array
     unit_weight: Array  # the weight of each of those tours
     weight: Array  # by tour
-    branch: Array  # by layer (along the cross aisle; into an aisle) and slot
+    branch: Array  # by layer (along the cross aisle; into an aisle; with several blocks, past those) and slot
     depth: Array  # likewise, in whole steps
     step: float  # metres
     deepest: Array  # by branch and tour: the largest depth, and the next
@@ -37,7 +38,7 @@ def with_own_room(reaches: Reaches) -> Reaches:
     tours = len(reaches.weight)
     return reaches.but(
         deepest=np.zeros((reaches.branch.max() + 1, tours, 2), np.int16),
-        place=np.zeros((2, len(reaches.unit_line)), np.int32),
+        place=np.zeros((len(reaches.branch), len(reaches.unit_line)), np.int32),
         member=np.zeros(tours, np.uint32),
         mark=np.zeros(1, np.uint32),
     )
@@ -61,7 +62,7 @@ def reaches_cost(pricing: TourPricing, plan: Array) -> float:
         steps, base = 0, tour * STEPS  # depths count from here, so that no tour need clear them
         for line in range(reaches.start[tour], reaches.start[tour + 1]):
             slot = plan[pricing.line_unit[line]]
-            for layer in range(2):
+            for layer in range(len(reaches.branch)):
                 branch, depth = reaches.branch[layer, slot], base + reaches.depth[layer, slot]
                 reached = deepest[branch] if deepest[branch] > base else base
                 deepest[branch] = depth if depth > reached else reached
@@ -85,7 +86,7 @@ def reaches_reset(reaches: Reaches, plan: Array) -> float:
         for tour in range(len(reaches.weight)):
             deepest[branch, tour, 0] = deepest[branch, tour, 1] = 0
     for unit in range(len(plan)):
-        for layer in range(2):
+        for layer in range(len(reaches.branch)):
             branch, depth = reaches.branch[layer, plan[unit]], reaches.depth[layer, plan[unit]]
             for index in range(reaches.unit_start[unit], reaches.unit_start[unit + 1]):
                 _enter(deepest, branch, reaches.unit_tour[index], depth)
@@ -146,7 +147,7 @@ def reaches_delta(reaches: Reaches, plan: Array, u: int, v: int) -> float:
         return 0.0
     both = _mark_shared(reaches, u, v)
     delta = 0.0
-    for layer in range(2):
+    for layer in range(len(reaches.branch)):
         delta += _change(reaches, u, layer, plan[u], plan[v], both)
         delta += _change(reaches, v, layer, plan[v], plan[u], both)
     return delta * reaches.step
@@ -194,7 +195,7 @@ def reaches_swapped(reaches: Reaches, plan: Array, u: int, v: int) -> float:
     if _same_place(reaches, plan[u], plan[v]):
         return 0.0
     _mark_shared(reaches, u, v)
-    for layer in range(2):
+    for layer in range(len(reaches.branch)):
         _move(reaches, plan, u, v, layer)
         _move(reaches, plan, v, u, layer)
     return 0.0

@@ -34,11 +34,12 @@ _LEAST_RATE = 0.1  # likewise, in an aisle that every cart enters
 
 
 class _Branches(NamedTuple):
-    """By slot. The first layer is the cross aisle on either side of the depot, and the second the aisles."""
+    """By slot. The layers are the cross aisle, the aisles and the blocks, the first and last by side."""
 
     number: Array  # by layer and slot
     outward: Array  # metres along the cross aisle, beyond the depot and the end
-    inward: Array  # by slot and feature: metres into each segment of its aisle, and then its block
+    inward: Array  # by slot and feature: metres into each segment of its aisle, and then 1 for entering it
+    backward: Array  # metres from the depot's cross aisle to the slot's block
 
 
 def _branches(floor: Floor) -> _Branches:
@@ -46,17 +47,18 @@ def _branches(floor: Floor) -> _Branches:
     blocks = len(floor.cross_aisles) - 1
     depot_x, depot_y = geometry.x[floor.depot], geometry.y[floor.depot]
     low, high = floor.cross_aisles[block], floor.cross_aisles[block + 1]
-    depth = np.where(low >= depot_y, floor.y - low, high - floor.y)
+    is_behind = low >= depot_y
+    depth = np.where(is_behind, floor.y - low, high - floor.y)
     segment = depth.max() / _SEGMENTS
     into_segment = [np.clip(depth - k * segment, 0, segment) for k in range(_SEGMENTS)]
-    in_block = [block == number for number in range(blocks)]
     side = floor.x > depot_x
     sub_aisle = 2 + floor.aisle_number * blocks + block  # after the two sides
     left, right = sorted((depot_x, geometry.x[floor.end]))
     return _Branches(
-        number=np.array([side, sub_aisle], np.int64),
+        number=np.array([side, sub_aisle, sub_aisle.max() + 1 + is_behind], np.int64),
         outward=np.maximum(np.maximum(left - floor.x, floor.x - right), 0),
-        inward=np.column_stack(into_segment + in_block),
+        inward=np.column_stack((*into_segment, np.ones(len(floor)))),
+        backward=np.maximum(np.where(is_behind, low - depot_y, depot_y - high), 0),
     )
 
 
@@ -78,17 +80,24 @@ def _fitted_depths(problem: Warehouse, branches: _Branches, plans: list[Plan]) -
     rows, metres = [], []
     for plan in plans:
         slots = Placement.of(problem, plan).line_slots(len(problem.items), lists)
-        across = 2 * _summed_maxima(lists, slots, branches.number[0], branches.outward[:, None])[:, 0]
-        inward = _summed_maxima(lists, slots, branches.number[1], branches.inward)
-        rows.append(np.column_stack((inward, np.ones(len(lists)))))
-        metres.append(problem.router.lengths(lists.start, slots) - across - problem.floor.metres_off_floor)
+        features = (branches.outward[:, None], branches.inward, branches.backward[:, None])
+        reaches = [
+            _summed_maxima(lists, slots, *layer) for layer in zip(branches.number, features, strict=True)
+        ]
+        rows.append(np.column_stack((*reaches, np.ones(len(lists)))))
+        metres.append(problem.router.lengths(lists.start, slots) - problem.floor.metres_off_floor)
     x, y = np.vstack(rows), np.concatenate(metres)
+    # The cross aisle is walked there and back. In several blocks it is walked more, by as much as fits.
+    y -= 2 * x[:, 0]
+    has_blocks = branches.backward.any()
+    x[:, 0] *= has_blocks
     # Short tours are where a slot matters, so their errors count for more.
-    aisles_entered = x[:, _SEGMENTS:-1].sum(axis=1)
+    aisles_entered = x[:, 1 + _SEGMENTS]
     weight = 1 / aisles_entered
-    price = nnls(x * weight[:, None], y * weight)[0][:-1]  # without the constant
-    price[:_SEGMENTS] = np.maximum(price[:_SEGMENTS], _LEAST_PRICE)
-    return np.array([2 * branches.outward, branches.inward @ price])
+    across, *inward, backward, _ = nnls(x * weight[:, None], y * weight)[0]
+    inward[:_SEGMENTS] = np.maximum(inward[:_SEGMENTS], _LEAST_PRICE)
+    layers = [(2 + across) * branches.outward, branches.inward @ inward]
+    return np.array([*layers, max(backward, _LEAST_PRICE) * branches.backward] if has_blocks else layers)
 
 
 def _reaches_of(
@@ -124,16 +133,15 @@ class ReachCost(Cost):
         depth = _fitted_depths(problem, branches, plans)
         step = float(depth.max() or 1) / (STEPS - 1)
         steps = (depth / step).round().astype(np.int64)
+        branch = branches.number[: len(steps)].copy()
         #: The tours, and the metres to each slot.
-        self.reaches = _reaches_of(problem, lists, weight, branches.number, steps, step)
+        self.reaches = _reaches_of(problem, lists, weight, branch, steps, step)
         self._line_unit = problem.units.dealt(lists.item)
-        most_tours = min(_TOURS_FOR_SHARES, _CELLS_FOR_SHARES // (branches.number.max() + 1))
+        most_tours = min(_TOURS_FOR_SHARES, _CELLS_FOR_SHARES // (branch.max() + 1))
         self._sample = self.reaches
         if len(lists) > most_tours:
             some = slice(None, None, 1 + len(lists) // most_tours)
-            self._sample = _reaches_of(
-                problem, lists.take(some), weight[some].copy(), branches.number, steps, step
-            )
+            self._sample = _reaches_of(problem, lists.take(some), weight[some].copy(), branch, steps, step)
 
     def tracker(self) -> Tracker:
         """Methods that keep each tour's two deepest picks in each branch."""

@@ -2,7 +2,7 @@
 
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.objectives.term import line_of
-from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, recency_weights
+from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, latest_tours, recency_weights
 from slotopt.problems.problem import Problem
 
 
@@ -10,8 +10,9 @@ def recent_objective(problem: Problem, most_tours: int | None = None) -> Objecti
     """Weighted as for ABC on recent orders. With ``most_tours``, only so many of the latest count."""
     lists = problem.pick_lists
     weight = recency_weights(lists, RECENT_HALF_LIFE)
-    if most_tours is not None and len(lists) > most_tours:
-        lists, weight = lists.take(slice(-most_tours, None)), weight[-most_tours:]
+    if most_tours is not None:
+        latest = latest_tours(lists, most_tours)
+        lists, weight = lists.take(latest), weight[latest]
     recent = problem.looking_ahead(lists, weight / weight.sum())
     lines = tuple(line_of(term, recent) for term in problem.terms)
     return Objective("recent tours", lines, problem.rules, recent.popularity).scaled(recent.cost_scale)

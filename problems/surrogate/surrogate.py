@@ -20,7 +20,7 @@ from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.objectives.picking import tour_metres
 from slotopt.problems.objectives.term import Line, line_of
 from slotopt.problems.objectives.terms.walking import Walking
-from slotopt.problems.preparation.ranked import USUAL_ORDERS, ranked_plan, slots_in_order
+from slotopt.problems.preparation.ranked import USUAL_ORDERS, latest_tours, ranked_plan, slots_in_order
 from slotopt.problems.problem import Problem
 from slotopt.problems.surrogate.coming_demand import coming_demand, on_its_carts
 from slotopt.problems.surrogate.pair_model import detour_by_remoteness, pair_model
@@ -51,7 +51,7 @@ class Surrogate:
 
         ratio = demand.shares / faces
         plans = [ranked_plan(problem, ratio, slots_in_order(problem, order)) for order in USUAL_ORDERS]
-        sample = of_tours.recent.take(slice(-_SAMPLED_TOURS, None))
+        sample = of_tours.recent.take(latest_tours(of_tours.recent, _SAMPLED_TOURS))
         walked = [tour_metres(problem, plan, sample) for plan in plans]
         shortest = int(np.argmin([metres.mean() for metres in walked]))
         #: The simple rule: ABC on the forecast.
@@ -59,7 +59,7 @@ class Surrogate:
         metres, self._to_a_tour = walked[shortest], 1.0
         if on_carts:
             # Only the sketch knows how orders share a walk. The other models are scaled to a cart's metres.
-            sample = demand.recent.take(slice(-_SAMPLED_TOURS, None))
+            sample = demand.recent.take(latest_tours(demand.recent, _SAMPLED_TOURS))
             metres = tour_metres(problem, self.ranked, sample)
             self._to_a_tour = float(walked[shortest].mean()) / (float(metres.mean()) or 1)
         self._metres_a_line = float(metres.sum()) / len(sample.item)

@@ -6,6 +6,7 @@ import numpy as np
 
 from slotopt.problems.common.arrays import Array, encode, group_by
 from slotopt.problems.common.errors import InputError
+from slotopt.problems.floors.crowds import Grid, count_point, grid_of, summed_metres
 from slotopt.problems.floors.geometry import Geometry, distance
 from slotopt.problems.jit.compiled import inner, kernel
 from slotopt.problems.jit.structs import Struct
@@ -15,7 +16,7 @@ from slotopt.problems.objectives.term import Term
 from slotopt.problems.parts.parameters import param
 from slotopt.problems.warehouse import Warehouse
 
-_NO_FAMILY = -1
+_NO_FAMILY = _NO_CROWD = -1
 
 
 class Families(Term):
@@ -32,7 +33,7 @@ class Families(Term):
         return cls(weight=weight) if weight else None
 
     def build(self, problem: Warehouse) -> Cost:
-        """Deltas from only the families of the two units."""
+        """Deltas from only the families of the two units. Large families are counted as crowds."""
         if not any(problem.items.family):
             raise InputError("--family-weight needs a 'family' column in --items. Add one.")
         family_of_item = encode(["", *problem.items.family])[1:] - 1  # so that "" is _NO_FAMILY
@@ -41,6 +42,8 @@ class Families(Term):
         sizes = np.diff(start[1:])
         faces_with_kin = max(sizes[sizes > 1].sum(), 1)
         pull = 2 / np.maximum(sizes - 1, 1) / faces_with_kin
+        grid = grid_of(problem.floor.geometry)
+        is_crowd = (sizes > grid.steps) & (grid.steps > 0)
         kin = _Kin(
             family=family,
             start=start[1:].copy(),
@@ -48,8 +51,11 @@ class Families(Term):
             pull=self.weight * pull,
             point=problem.floor.point,
             geometry=problem.floor.geometry,
+            grid=grid,
+            crowd=np.append(np.where(is_crowd, np.cumsum(is_crowd) - 1, _NO_CROWD), _NO_CROWD)[family],
+            counts=grid.no_counts(int(is_crowd.sum())),
         )
-        return Compiled(kin, _cost, _delta, never_negative=True)
+        return Compiled(kin, _cost, _delta, _swapped, scratch="counts", never_negative=True)
 
 
 class _Kin(Struct):
@@ -59,35 +65,59 @@ class _Kin(Struct):
     pull: Array  # by family: the cost of a metre between two members
     point: Array
     geometry: Geometry
+    grid: Grid
+    crowd: Array  # by unit: its family's number in ``counts``, or _NO_CROWD
+    counts: Array
 
 
 @inner
-def _cost_in_slot(kin: _Kin, plan: Array, unit: int, slot: int, skip: int) -> float:
-    """What a unit's pairs would cost if it were in ``slot``, without its pair with the unit ``skip``."""
+def _cost_in_slot(kin: _Kin, plan: Array, unit: int, slot: int) -> float:
+    """What a unit's pairs would cost if it were in ``slot``."""
     family = kin.family[unit]
     if family == _NO_FAMILY:
         return 0.0
     here, metres = kin.point[slot], 0.0
+    if kin.crowd[unit] != _NO_CROWD:
+        with_itself = summed_metres(kin.grid, kin.counts[kin.crowd[unit]], here)
+        return float(kin.pull[family] * (with_itself - distance(kin.geometry, here, kin.point[plan[unit]])))
     for index in range(kin.start[family], kin.start[family + 1]):
         other = kin.member[index]
-        if other != unit and other != skip:
+        if other != unit:
             there = kin.point[plan[other]]
             metres += distance(kin.geometry, here, there) + distance(kin.geometry, there, here)
     return float(kin.pull[family] * metres / 2)
 
 
+@inner
+def _count(kin: _Kin, unit: int, slot: int, change: int) -> None:
+    if kin.crowd[unit] != _NO_CROWD:
+        count_point(kin.grid, kin.counts[kin.crowd[unit]], kin.point[slot], change)
+
+
 @kernel
 def _cost(kin: _Kin, plan: Array) -> float:
+    for cell in range(kin.counts.size):
+        kin.counts.flat[cell] = 0
+    for unit in range(len(plan)):
+        _count(kin, unit, plan[unit], 1)
     total = 0.0
     for unit in range(len(plan)):
-        total += _cost_in_slot(kin, plan, unit, plan[unit], unit) / 2  # each pair is seen from both ends
+        total += _cost_in_slot(kin, plan, unit, plan[unit]) / 2  # each pair is seen from both ends
     return total
 
 
 @kernel
 def _delta(kin: _Kin, plan: Array, u: int, v: int) -> float:
     delta = 0.0
-    for unit, other in ((u, v), (v, u)):
-        delta += _cost_in_slot(kin, plan, unit, plan[other], other)
-        delta -= _cost_in_slot(kin, plan, unit, plan[unit], other)
+    if kin.family[u] != kin.family[v]:
+        for unit, other in ((u, v), (v, u)):
+            delta += _cost_in_slot(kin, plan, unit, plan[other]) - _cost_in_slot(kin, plan, unit, plan[unit])
     return delta
+
+
+@kernel
+def _swapped(kin: _Kin, plan: Array, u: int, v: int) -> float:
+    for unit, other in ((u, v), (v, u)):
+        _count(kin, unit, plan[other], -1)
+        _count(kin, unit, plan[unit], 1)
+    return 0.0

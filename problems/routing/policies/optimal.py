@@ -84,7 +84,9 @@ class _Salesman(SequenceRouter):
     @cached_property
     def _has_one_way(self) -> bool:
         between_picks = self.floor.geometry.matrix[: self.floor.depot, : self.floor.depot]
-        return not np.allclose(between_picks, between_picks.T)
+        return not (
+            np.array_equal(between_picks, between_picks.T) or np.allclose(between_picks, between_picks.T)
+        )
 
     def length_method(self, stops: Array) -> Method:
         walker = self.new_walker(stops, searched_points=len(self.floor.geometry.x))
