@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Protocol
 
-import numpy as np
-
 from slotopt.framework.aim import has_long_history
 from slotopt.framework.strategies.anneal import Anneal
 from slotopt.operators.swaps import go_to
@@ -17,9 +15,11 @@ from slotopt.problems.objectives.costs.tours import TourLengths
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, recency_weights
 from slotopt.problems.problem import Problem
+from slotopt.problems.surrogate.coming_demand import first_affordable
 from slotopt.problems.surrogate.reach_model import ReachCost
 from slotopt.problems.surrogate.recent import recent_objective
 
+_MOST_LINES = 3_000_000  # the latest, on which moves are priced
 _TOURS_IN_PYTHON = 2_000  # the latest, on which moves are priced under a routing in plain Python
 
 
@@ -39,7 +39,10 @@ def measure_of(problem: Problem, plan: Plan) -> Objective:
         return problem.objective
     if problem.objective_name == "hours":
         return Anneal().surrogate(problem).objective(plan)  # by which the moves were found to pay
-    return recent_objective(problem, _TOURS_IN_PYTHON if problem.router.is_python else None)
+    if problem.router.is_python:
+        return recent_objective(problem, _TOURS_IN_PYTHON)
+    first = first_affordable(problem.floor, problem.pick_lists, _MOST_LINES)
+    return recent_objective(problem, len(problem.pick_lists) - first if first else None)
 
 
 def quick_measure_of(problem: Problem, plan: Plan, measure: Objective) -> Objective:
@@ -48,7 +51,10 @@ def quick_measure_of(problem: Problem, plan: Plan, measure: Objective) -> Object
         return measure
     lists = problem.pick_lists
     weight = recency_weights(lists, RECENT_HALF_LIFE if has_long_history(problem) else 0)
-    sketch = ReachCost(problem, [problem.start(), plan], lists, weight)
+    latest = slice(first_affordable(problem.floor, lists, _MOST_LINES), None)
+    sketch = ReachCost(
+        problem, [problem.start(), plan], lists.take(latest), weight[latest] / weight[latest].sum()
+    )
     lines = (
         replace(line, cost=sketch) if isinstance(line.cost, TourLengths) else line for line in measure.lines
     )
@@ -75,10 +81,9 @@ class PlanPricer:
     def carry_out(self, moves: Sequence[Move]) -> float:
         """Make the moves, and return what they save."""
         state, before = self._state, float(self._state.cost[0])
-        between_slots = np.array([move for move in moves if move.item != BLANK], np.int64).reshape(-1, 3)
-        _, sources, targets = between_slots.T
-        movers = state.unit_at[sources]
-        self._target[movers] = targets
+        between_slots = [move for move in moves if move.item != BLANK]
+        movers = state.unit_at.take([move.source for move in between_slots])
+        self._target.put(movers, [move.target for move in between_slots])
         go_to(state, self._target, movers)
         return before - float(state.cost[0]) - self.moving(moves)
 

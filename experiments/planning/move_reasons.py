@@ -49,6 +49,7 @@ class Reasons:
 
     def __init__(self, problem: Problem, final: Array) -> None:
         self._problem = problem
+        self._ratio = problem.ratio
         self._final = final
         self._rules = SlotRules(problem)
         self._today = LayoutInProgress(problem, final)
@@ -106,7 +107,7 @@ class Reasons:
         return f"This group is longer than the limit: a cut would break the {rules}, or add too many moves"
 
     def _busiest(self, job: Job) -> int:
-        return max((move.item for move in job.moves), key=self._problem.ratio.__getitem__)
+        return max((move.item for move in job.moves), key=self._ratio.__getitem__)
 
     def _picks(self, item: int) -> str:
         picks = counted(round(self._problem.throughput[item]), "pick")

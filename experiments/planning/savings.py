@@ -8,6 +8,7 @@ from slotopt.experiments.planning.records import SavingRecord
 from slotopt.problems.common.arrays import Array
 
 _RESAMPLES = 2_000
+_MOST_BLOCKS = 1_000
 _INTERVAL = (2.5, 97.5)  # percentiles
 
 
@@ -41,8 +42,9 @@ def difference_with_interval(before: Array, after: Array) -> tuple[float, float,
 
 def _resampled_sums(before: Array, after: Array) -> Array:
     """A paired bootstrap over blocks of consecutive tours, since neighbours resemble each other."""
-    blocks = int(len(before) ** (2 / 3))  # so a block's length is the cube root of the number of tours
+    # A block's length is the cube root of the number of tours, or more among very many.
+    blocks = min(int(len(before) ** (2 / 3)), _MOST_BLOCKS)
     edges = np.linspace(0, len(before), blocks, endpoint=False).astype(int)
     sums = np.add.reduceat(np.array([before, after]), edges, axis=1)
     draws = np.random.default_rng(0).integers(len(edges), size=(_RESAMPLES, len(edges)))
-    return np.asarray(sums[:, draws].sum(axis=2))
+    return np.array([of_blocks[draws].sum(axis=1) for of_blocks in sums])

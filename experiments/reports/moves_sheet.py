@@ -4,7 +4,7 @@ import math
 import textwrap
 import unicodedata
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from slotopt.experiments.reports import move_wording
@@ -69,12 +69,15 @@ def _column_widths(moves: MoveList) -> dict[str, int]:
     return widths
 
 
+@lru_cache(maxsize=10_000)  # reasons repeat
 def _lines(text: str, width: int) -> int:
     """Estimate how many lines a text takes in a column. Too many do less harm than too few."""
     if not text:
         return 1
     mean_width = _text_width(text) / len(text)
     fitting = int(width / mean_width)
+    if len(text) <= fitting and text.isprintable():
+        return 1
     return sum(len(textwrap.wrap(line, fitting)) or 1 for line in text.splitlines())
 
 

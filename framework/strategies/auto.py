@@ -12,11 +12,14 @@ from slotopt.framework.strategies.tabu import Tabu
 from slotopt.framework.strategies.validation import search_with_validation
 from slotopt.framework.strategy import AimingStrategy, aim_of, param
 from slotopt.framework.tidying.tidy import tidy_moves
-from slotopt.operators.matrices import matrices_of
+from slotopt.operators.matrices import Matrices, matrices_of
 from slotopt.operators.tabu.dense_model import DenseModel
 from slotopt.operators.tabu.walks import WHOLE_NEIGHBOURHOOD_UP_TO
 from slotopt.problems.common.arrays import Array
-from slotopt.problems.jit.clock import off_the_clock
+from slotopt.problems.jit.clock import importing
+
+_STRUCTURE_UP_TO = 256  # slots
+_FEW_PARTNERS = 6  # of a unit, on average
 
 
 class Auto(AimingStrategy):
@@ -35,7 +38,7 @@ class Auto(AimingStrategy):
             search_with_validation(search, aim_of(self), share)
         else:
             _on_the_cost_itself(search)
-        if not search.iterations and not search.cancelled:
+        if not (search.iterations or search.cancelled or search.running):
             search.note(short_budget=True)
 
 
@@ -76,7 +79,9 @@ def _quadratic(search: Search) -> None:
         search.note(method="tabu")
         Tabu(tenure=0.6, aspiration=10).run(search)
         return
-    with off_the_clock():
+    if problem.size <= _STRUCTURE_UP_TO and _used_its_structure(search, matrices):
+        return
+    with importing():
         from slotopt.framework.strategies.memetic import Memetic
     steps = search.iterations_left
     if math.isinf(steps):
@@ -94,6 +99,25 @@ def _quadratic(search: Search) -> None:
     search.note(method="memetic")
     population, depth = np.clip(24 * room**0.35, 8, 80), np.clip(3 * room**0.4, 2, 200)
     Memetic(population=round(population), depth=depth).run(search.stage())
+
+
+def _used_its_structure(search: Search, matrices: Matrices) -> bool:
+    """Two kinds of problem trap a search by swaps, and each has a method of its own."""
+    with importing():
+        from slotopt.framework.strategies.by_clusters import search_by_clusters
+        from slotopt.framework.strategies.proving import reach_the_bound
+        from slotopt.operators.clusters import ClusterMoves
+
+    links = min(np.count_nonzero(matrices.flow), np.count_nonzero(matrices.distance))
+    if links <= _FEW_PARTNERS * search.problem.size and reach_the_bound(search):
+        search.note(method="branch and bound", optimal=True)
+        return True
+    moves = ClusterMoves.of(matrices.flow, matrices.distance)
+    if moves is None:
+        return False
+    search.note(method="tabu, with moves of clusters")
+    search_by_clusters(search.stage(), moves)
+    return True
 
 
 def _general(search: Search) -> None:

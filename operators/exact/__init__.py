@@ -1,1 +1,1 @@
-"""Lower bounds, and a mixed-integer model on HiGHS."""
+"""Proofs: a lower bound, branch and bound, a programme for one pick line, and a model for HiGHS."""

@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array
 
-from slotopt.operators.matrices import matrices_of, other_lines
+from slotopt.operators.exact.tables import GAP_TOLERANCE, Tables
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.objectives.objective import Objective
-from slotopt.problems.rules.shapes import CompiledCheck
 
 
 @dataclass(frozen=True)
@@ -67,21 +66,10 @@ class LinearModel:
         return plan
 
 
-def not_modelled(objective: Objective) -> list[str]:
-    """The names of the terms and rules that ``linearise`` cannot express."""
-    terms = [line.name for line in other_lines(objective) or []]
-    checks = objective.rules.checks.value
-    return terms + [rule.name for rule, check in checks if _least_gaps(check) is None]
-
-
-def _least_gaps(check: object) -> Array | None:
-    return check.least_gaps() if isinstance(check, CompiledCheck) else None
-
-
-def linearise(objective: Objective) -> LinearModel:
-    """The model of a quadratic objective in which nothing is ``not_modelled``."""
-    rules, size, matrices = objective.rules, objective.size, matrices_of(objective)
-    flow, distance = matrices.flow, matrices.distance
+def linearise(objective: Objective, tables: Tables) -> LinearModel:
+    """The model of a quadratic objective, given its tables."""
+    rules, size = objective.rules, objective.size
+    flow, distance = tables.flow, tables.distance
     labels = np.where(rules.unit_class == rules.pinned_class, size + np.arange(size), rules.kind)
     # ``unit`` is the first unit of each kind, and ``twin`` the last.
     _, unit, kind, count = np.unique(labels, return_index=True, return_inverse=True, return_counts=True)
@@ -90,16 +78,12 @@ def linearise(objective: Objective) -> LinearModel:
     xs, kinds = len(x_kind), len(unit)
 
     # There is a y for each two x that can hold together: unit u in slot j, and unit v in slot k.
-    gap = np.zeros((size, size))
-    for _, check in rules.checks.value:
-        if (gaps := _least_gaps(check)) is not None:
-            gap = np.maximum(gap, gaps)
     first, second = np.nonzero(x_slot[:, None] < x_slot)
     u, v = unit[x_kind[first]], twin[x_kind[second]]
     j, k = x_slot[first], x_slot[second]
-    exists = (u != v) & (np.minimum(distance[j, k], distance[k, j]) >= gap[u, v] - 1e-9)
+    exists = (u != v) & (tables.apart[j, k] >= tables.gap[u, v] - GAP_TOLERANCE)
     first, second, u, v, j, k = (each[exists] for each in (first, second, u, v, j, k))
-    pair_cost = (flow[u, v] * distance[j, k] + flow[v, u] * distance[k, j]) / 2
+    pair_cost = flow[u, v] * distance[j, k] + flow[v, u] * distance[k, j]
 
     # Each entry is rows, columns and values. The rows of each sort start at these numbers.
     x, y = np.arange(xs), xs + np.arange(len(first))
@@ -117,14 +101,13 @@ def linearise(objective: Objective) -> LinearModel:
         (by_kind[first] + x_kind[second], y, 1),
         (by_kind[second] + x_kind[first], y, 1),
         (by_kind[:, None] + np.arange(kinds), x[:, None], -others_of_kind),
-        (moves, x, rules.homes.away_table()[unit[x_kind], x_slot]),  # the limit on moves
+        (moves, x, tables.away[unit[x_kind], x_slot]),  # the limit on moves
     ]
     flat = [[part.ravel() for part in np.broadcast_arrays(*entry)] for entry in entries]
     rows, columns, values = (np.concatenate(parts) for parts in zip(*flat, strict=True))
     matrix = coo_array((values, (rows, columns)), shape=(moves + 1, xs + len(y))).tocsc()
     matrix.eliminate_zeros()
     lower = np.concatenate((np.ones(size), count, np.zeros(xs * (size + kinds) + 1)))
-    most_away = rules.max_moves + rules.homes.from_reserve if rules.has_move_limit else size
-    upper = np.append(lower[:-1], most_away)
-    cost = np.concatenate((matrices.linear[unit[x_kind], x_slot], pair_cost))
+    upper = np.append(lower[:-1], tables.most_away)
+    cost = np.concatenate((tables.linear[unit[x_kind], x_slot], pair_cost))
     return LinearModel(cost, matrix, lower, upper, kind, x_kind, x_slot, first, second)

@@ -1,7 +1,8 @@
 """Which stretches of the floor each tour walks, and so what a face would add to its tours in every section.
 
 The stretches form a tree. It starts at the depot, runs along the cross aisle, and goes into each aisle
-section by section. Another arm leads past the blocks. A tour walks a stretch if any of its lines lies at or beyond it.
+section by section. Another arm leads past the blocks. A tour walks a stretch if any of its lines lies at or
+beyond it.
 """
 
 import numpy as np

@@ -28,7 +28,7 @@ from slotopt.problems.io.rows.placeholders import blank_placeholders
 from slotopt.problems.io.tables.clutter import data_rows
 from slotopt.problems.io.tables.grid import read_grid
 from slotopt.problems.io.tables.roles import ROLES, Kind
-from slotopt.problems.io.tables.table import UNUSED, EmptyTableError, Table, unescaped
+from slotopt.problems.io.tables.table import UNUSED, EmptyTableError, Table, may_be_escaped, unescaped
 from slotopt.problems.io.tables.text_grid import Grid
 from slotopt.problems.model.in_memory import Source, each_source, short_name
 from slotopt.problems.model.read_log import FileLog, ReadLog
@@ -139,7 +139,8 @@ class TableReader:
                 f"{path}: the table is empty below its header ({grid.form}). Export it again."
             )
         parts = {role: [pl.col(str(k)) for k in positions] for role, positions in findings.positions.items()}
-        if grid.separator:
+        read = (cells[str(k)] for positions in findings.positions.values() for k in positions)
+        if grid.separator and any(map(may_be_escaped, read)):
             parts = {role: list(map(unescaped, each)) for role, each in parts.items()}
         frame = cells.with_columns(joined(role, each).alias(role) for role, each in parts.items())
         table = Table(path, frame, log, self.settings, grid.separator, kind, self.read_log.doubt)

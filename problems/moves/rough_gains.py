@@ -1,6 +1,7 @@
 """About what each move saves, whatever the others do."""
 
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,6 +11,19 @@ from slotopt.problems.moves.move import OFF_FLOOR, Move
 from slotopt.problems.preparation.face_search.detours import detours
 from slotopt.problems.preparation.ranked import ENOUGH_ORDERS, RECENT_HALF_LIFE, recency_weights
 from slotopt.problems.problem import Problem
+
+# Tidying and the move list ask for these many times.
+_RECENT_PICKS: WeakKeyDictionary[Problem, Array] = WeakKeyDictionary()
+
+
+def _recent_picks(problem: Problem) -> Array:
+    """By item: its picks a tour, with recent and short tours counting most."""
+    if problem not in _RECENT_PICKS:
+        lists = problem.pick_lists
+        weight = recency_weights(lists, RECENT_HALF_LIFE if len(problem.history()) >= ENOUGH_ORDERS else 0)
+        weight *= leverage(lists) / np.average(leverage(lists), weights=lists.sizes)
+        _RECENT_PICKS[problem] = lists.picks(len(problem.items), weight)
+    return _RECENT_PICKS[problem]
 
 
 class RoughGains:
@@ -24,12 +38,7 @@ class RoughGains:
         # In a long tour, most of the way to a slot is walked anyway.
         way = 2 * problem.floor.depot_distance / np.sqrt(max(picks.sum(), 1))
         if problem.walks_tours:
-            lists = problem.pick_lists
-            weight = recency_weights(
-                lists, RECENT_HALF_LIFE if len(problem.history()) >= ENOUGH_ORDERS else 0
-            )
-            weight *= leverage(lists) / np.average(leverage(lists), weights=lists.sizes)
-            picks = lists.picks(len(problem.items), weight)
+            picks = _recent_picks(problem)
             way = way if final is None else detours(problem, final)
         self._picks = picks / problem.items.faces
         self._effort = way + problem.level_cost

@@ -13,6 +13,7 @@ from slotopt.problems.common.arrays import Array, group_by, starts
 from slotopt.problems.demand.forecast import FAR, NEAR, forecast_shares
 from slotopt.problems.demand.signals import incidence, leverage
 from slotopt.problems.demand.stated import relative_leverage
+from slotopt.problems.floors.floor import Floor
 from slotopt.problems.model.orders import Orders
 from slotopt.problems.preparation.ranked import recency_weights
 from slotopt.problems.warehouse import Warehouse
@@ -22,7 +23,8 @@ _RAKINGS = 4  # with more, a few tours stand for all
 _PRIOR_PICKS = 2  # added to an item's picks and to its forecast, so that a rare item says little
 _PRIOR_LINES = 3  # of steady items, added to every tour for the same reason
 _EXCESS_KEPT = 1.8  # times an item's forecast: old lines still show what it is ordered with
-_MOST_LINES = 1_500_000
+_MOST_LINES = 2_000_000
+_MOST_CELLS = 80_000_000  # tours times sub-aisles: a search takes about four bytes for each
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,7 @@ def coming_demand(problem: Warehouse, half_life: float, shrinkage: float) -> Com
     ``shrinkage`` is the share of every item's lines that counts as typical, a prior for rare items.
     """
     shares = _forecast(problem, drifting=half_life > 0)
-    lists, weight = _recent_tours(problem.without_forecast.pick_lists, half_life)
+    lists, weight = _recent_tours(problem, half_life)
     if half_life:
         weight = _raked(lists, weight, shares)
     lines_a_tour = float(weight @ lists.sizes)
@@ -74,7 +76,7 @@ def coming_demand(problem: Warehouse, half_life: float, shrinkage: float) -> Com
 
 def on_its_carts(problem: Warehouse, by_order: ComingDemand, half_life: float) -> ComingDemand:
     """The coming demand of single orders, with the problem's own tours as the ``recent`` ones."""
-    lists, weight = _recent_tours(problem.without_forecast.pick_lists, half_life)
+    lists, weight = _recent_tours(problem, half_life)
     picks_a_tour = by_order.shares * float(weight @ lists.sizes)
     return replace(by_order, picks_a_tour=picks_a_tour, recent=lists, recent_weight=weight)
 
@@ -102,11 +104,18 @@ def _own_forecast(problem: Warehouse, drifting: bool) -> Array:
     return np.asarray(np.where(is_dead, 0, shares) / shares[~is_dead].sum())
 
 
-def _recent_tours(lists: Orders, half_life: float) -> tuple[Orders, Array]:
+def first_affordable(floor: Floor, lists: Orders, most_lines: int) -> int:
+    """The number of the earliest tour that a model has room for, with all that follow it."""
+    first = int(np.searchsorted(lists.start, lists.start[-2] - most_lines))
+    sub_aisles = max(len(floor.geometry.aisle_x) * (len(floor.cross_aisles) - 1), 1)
+    return max(first, len(lists) - _MOST_CELLS // sub_aisles)
+
+
+def _recent_tours(problem: Warehouse, half_life: float) -> tuple[Orders, Array]:
+    lists = problem.without_forecast.pick_lists
     weight = recency_weights(lists, half_life)
-    lines_from_here = np.cumsum(lists.sizes[::-1])[::-1]
-    is_affordable = lines_from_here <= _MOST_LINES + lists.sizes[-1]
-    recent = slice(int(np.argmax(is_affordable & (weight >= _NEGLIGIBLE * weight[-1]))), None)
+    first_that_counts = int(np.argmax(weight >= _NEGLIGIBLE * weight[-1]))
+    recent = slice(max(first_that_counts, first_affordable(problem.floor, lists, _MOST_LINES)), None)
     return lists.take(recent), weight[recent] / weight[recent].sum()
 
 

@@ -12,6 +12,7 @@ from slotopt.problems.io.readers.joined_lines import OrderLines
 from slotopt.problems.io.readers.order_lines import read_order_lines
 from slotopt.problems.io.readers.order_parts import settle_batches, split_into_parts
 from slotopt.problems.io.table_reader import TableReader
+from slotopt.problems.io.tables.text_grid import distinct_cells, positions_in
 from slotopt.problems.model.in_memory import Sources
 from slotopt.problems.model.orders import Orders
 
@@ -26,28 +27,31 @@ class History:
     orders: Orders  # its items are positions in ``skus``
 
 
-def _codes(cells: pl.Series, names: list[str] | pl.Series) -> Array:
-    """Each cell's position in ``names``."""
-    return cells.cast(pl.Enum(names)).to_physical().to_numpy().astype(np.int64)
-
-
 def _batches(cells: pl.Series, order: Array) -> Array:
     """Each order's batch as a number. An order with none gets a negative number of its own."""
     of_order = cells.gather(np.unique(order, return_index=True)[1])
-    batch = _codes(of_order, of_order.unique(maintain_order=True))
+    batch = distinct_cells(of_order)[1]
     return np.where((of_order == "").to_numpy(), -1 - np.arange(len(batch)), batch)
 
 
 def _one_line_a_sku(lines: OrderLines, order: Array, item: Array) -> pl.DataFrame:
     """``order``, ``item`` and ``amount``, by order. Repeats are added up, and counted in the logs."""
-    merged = (
-        pl.DataFrame(
-            {"order": order, "item": item, "amount": lines.frame["amount"], "file": lines.frame["file"]}
+    frame = lines.frame.select("amount", "file", order=order, item=item)
+    keys = order * (item.max() + 1) + item
+    keys.sort()
+    has_repeats = np.zeros(order.max() + 1, bool)  # by order. Most have none, and grouping takes much memory.
+    has_repeats[keys[1:][keys[1:] == keys[:-1]] // (item.max() + 1)] = True
+    del keys
+    merged = frame
+    if has_repeats.any():
+        added_up = (
+            frame.filter(has_repeats[order])
+            .group_by("order", "item", maintain_order=True)
+            .agg(pl.col("amount").sum(), pl.col("file").first())
         )
-        .group_by("order", "item", maintain_order=True)
-        .agg(pl.col("amount").sum(), pl.col("file").first())
-        .sort("order", maintain_order=True)
-    )
+        merged = pl.concat([frame.filter(~has_repeats[order]), added_up.select(frame.columns)])
+    if not merged["order"].is_sorted():
+        merged = merged.sort("order", maintain_order=True)
     files = len(lines.tables)
     repeats = np.bincount(lines.frame["file"], minlength=files) - np.bincount(merged["file"], minlength=files)
     for file in np.flatnonzero(repeats):
@@ -71,9 +75,8 @@ def read_orders(reader: TableReader, sources: Sources) -> History:
     frame = lines.frame
     skus = natural_sorted(frame["sku"].unique())
     reader.ordered_skus = pl.Series(skus)
-    names = frame["order"].unique(maintain_order=True)
-    order = _codes(frame["order"], names)
-    merged = _one_line_a_sku(lines, order, _codes(frame["sku"], skus))
+    names, order = distinct_cells(frame["order"])
+    merged = _one_line_a_sku(lines, order, positions_in(reader.ordered_skus, frame["sku"]))
     sizes = np.bincount(merged["order"].to_numpy())
     first = last = None
     if "time" in frame.columns:
@@ -88,6 +91,6 @@ def read_orders(reader: TableReader, sources: Sources) -> History:
         time=None if first is None else first.astype("M8[s]"),
         batch=_batches(frame["batch"], order) if has_batches else None,
     )
-    if first is not None:
+    if first is not None and (np.diff(first) < 0).any():
         orders = orders.take(np.argsort(first, kind="stable"))
     return History(skus, orders)

@@ -8,11 +8,13 @@ import polars as pl
 
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.io.tables.numbers import CellError, refuse_any
+from slotopt.problems.io.tables.text_grid import distinct_cells
 
 _TIME = (
     r"(?i)^(?<day>.*?)(?:(?:T|,?\s+)(?<h>\d{1,2}):(?<m>\d\d)(?::(?<s>\d\d)(?:[.,]\d+)?)?"
     r"\s*(?<half>[ap]\.?m\.?)?\s*(?:Z|UTC|GMT|[A-Z]{1,3}T)?(?:[+-]\d\d?(?::?\d\d)?)?)?$"
 )
+_ISO = r"^[12][0-9]{3}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-5][0-9]$"
 _MONTHS = "jan feb mar|mär|mrz apr may|mai jun jul aug sep oct|okt nov dec|dez"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _LONGEST_HISTORY_DAYS = 5 * 365
@@ -111,8 +113,7 @@ def parse_dates(cells: pl.Series, order: str | None, usual_order: str | None = N
     ``order`` is "dmy", "mdy", "ymd", or None to work it out. Then the ``usual_order`` counts, if it fits. A
     cell that is no date, or could be two, raises a CellError.
     """
-    distinct = cells.unique(maintain_order=True)
-    position = cells.cast(pl.Enum(distinct)).to_physical().to_numpy()
+    distinct, position = distinct_cells(cells)
     try:
         times: Array = _parse_distinct(distinct, order, usual_order)[position]
     except CellError as error:
@@ -123,6 +124,10 @@ def parse_dates(cells: pl.Series, order: str | None, usual_order: str | None = N
 def _parse_distinct(cells: pl.Series, order: str | None, usual_order: str | None) -> Array:
     if (counted := _counted_time(cells)) is not None:
         return counted
+    if cells.str.contains(_ISO).all():  # as databases write them, which needs none of the slow steps below
+        plain = cells.str.replace("T", " ", literal=True).str.to_datetime("%Y-%m-%d %H:%M:%S", strict=False)
+        if not plain.has_nulls():
+            return np.asarray(plain.to_numpy().astype("M8[s]"))
     # SAP prints a time stamp as a number: 20.240.301.100.000.
     cells = cells.str.replace(r"^(20)[.,](\d{3})[.,](\d{3})[.,](\d{3})[.,](\d{3})$", "${1}${2}${3}${4}${5}")
     compact = r"^((?:19|20)\d{6})[T ]?(\d\d)(\d\d)(\d\d)Z?$"

@@ -24,6 +24,7 @@ from slotopt.problems.model.in_memory import Source
 _SEPARATORS = ",;\t|"
 _HEAD_CHARACTERS = 1 << 20  # how much text is searched for the header
 _CELLS_AT_A_TIME = 200_000
+_CHARACTERS_AT_A_TIME = 1 << 23
 
 
 class _Header(NamedTuple):
@@ -85,8 +86,15 @@ def read_delimited(text: str, encoding: str, path: Source, score: HeaderScore) -
 
 def _plain(body: str, separator: str, width: int, first_row: int) -> pl.DataFrame:
     """Cells of a file with no quotes. One more column holds whatever runs past the header."""
-    lines = pl.Series([body.removesuffix("\n")]).str.split("\n").explode()
-    return numbered(lines.str.splitn(separator, width + 1).struct.unnest(), first_row)
+    parts = []
+    begin, end = 0, len(body) - body.endswith("\n")
+    while begin <= end:  # in parts, since each step makes a copy
+        cut = body.find("\n", begin + _CHARACTERS_AT_A_TIME, end)
+        cut = end if cut < 0 else cut
+        lines = pl.Series([body[begin:cut]]).str.split("\n").explode()
+        parts.append(lines.str.splitn(separator, width + 1).struct.unnest())
+        begin = cut + 1
+    return numbered(pl.concat(parts), first_row)
 
 
 def _from_rows(rows: QuotedRows) -> pl.DataFrame:

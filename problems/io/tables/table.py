@@ -37,6 +37,11 @@ class EmptyTableError(InputError):
     """A table has its header, and no rows."""
 
 
+def may_be_escaped(cells: pl.Series) -> bool:
+    """Whether ``unescaped``, which is far slower, could change any of these cells."""
+    return bool(cells.str.starts_with("=").any() or cells.str.starts_with("'").any())
+
+
 def unescaped(cells: pl.Expr) -> pl.Expr:
     """Text without the guards that keep a spreadsheet from running or rounding it."""
     return cells.str.replace(r'^="(.*)"$', "${1}").str.replace(r"^'([=+\-@'\t\r])", "${1}")

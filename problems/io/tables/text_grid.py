@@ -4,7 +4,10 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
+
+from slotopt.problems.common.arrays import Array
 
 #: How much a row looks like the header. The first row with the best score is taken.
 HeaderScore = Callable[[Sequence[str]], float]
@@ -49,8 +52,30 @@ def header_among(rows: Sequence[Sequence[str]], scores: Sequence[float]) -> int:
 
 def trimmed(cells: pl.DataFrame, accents: bool = True) -> pl.DataFrame:
     """The cells with no nulls or padding, and with ``accents``, in one Unicode spelling (NFC)."""
-    text = pl.exclude("row").fill_null("").str.strip_chars()
-    return cells.with_columns(text.str.normalize("NFC") if accents else text)
+    for name in cells.columns[1:]:  # one by one, and only if needed, since a long column is slow to copy
+        column = cells[name].fill_null("")
+        if column.str.contains(r"^\s|\s$").any():
+            column = column.str.strip_chars()
+        cells = cells.with_columns(column.str.normalize("NFC") if accents else column)
+    return cells
+
+
+def distinct_cells(cells: pl.Series) -> tuple[pl.Series, Array]:
+    """The distinct cells in order of first appearance, and each cell's position among them."""
+    # An order's lines repeat its number and its date, and a comparison is quicker than a hash.
+    is_new = cells.ne_missing(cells.shift())
+    heads = cells.filter(is_new)
+    is_first = heads.is_first_distinct()
+    distinct = heads.filter(is_first)
+    run = np.cumsum(is_new.to_numpy()) - 1
+    return distinct, run if is_first.all() else positions_in(distinct, heads)[run]
+
+
+def positions_in(names: pl.Series, cells: pl.Series) -> Array:
+    """Each cell's position in ``names``, which are distinct and hold them all."""
+    numbers = names.to_frame("name").with_row_index("position")
+    found = cells.to_frame("name").join(numbers, "name", "left", maintain_order="left")
+    return found["position"].to_numpy().astype(np.int64)
 
 
 def numbered(frame: pl.DataFrame, first_row: int) -> pl.DataFrame:
