@@ -17,6 +17,7 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 os.environ["COLUMNS"] = "200"
+os.environ["SLOTOPT_COMPILE_AHEAD"] = "0"  # the tests already fill the cores
 gc.set_threshold(300_000, 20, 20)  # as the command does: the libraries make a million lasting objects
 
 

@@ -1,6 +1,7 @@
 """run, evaluate, report and serve."""
 
 import time as clock
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -34,6 +35,7 @@ def run(
     """Make a plan, and show what it saves."""
     from slotopt.experiments.campaigns.configs import strategy_from
     from slotopt.experiments.cli import summaries
+    from slotopt.experiments.cli.compiling_ahead import compiling_ahead
     from slotopt.experiments.cli.keeping import keep_outcome
     from slotopt.experiments.folders.outputs import check_folder
     from slotopt.experiments.planning import evaluating, running
@@ -43,9 +45,11 @@ def run(
 
     began = clock.perf_counter()
     budget = Budget(time, iterations, stagnation, target)
-    with console.progress_bar() as show:
+    with console.progress_bar() as show, ExitStack() as helpers:
         name, params = strategy_from(config, strategy, flag.key_values(param))
         method = make_strategy(name, params)
+        if name == "auto":
+            helpers.enter_context(compiling_ahead(problem, flags))
         show(0, "reading")
         loaded = load_to_plan(problem, flags)
         method.check(loaded)

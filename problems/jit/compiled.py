@@ -7,13 +7,14 @@ import numba
 from numpy.typing import NDArray
 
 from slotopt.problems.jit.kernel_cache import keep_on_disk
+from slotopt.problems.jit.quick_compiling import InnerFunction
 
 Array: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels never allocate, so they can do without reference counts, which cost more than their work.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
-_NOT_FROM_PYTHON = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_NOT_FROM_PYTHON = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -25,12 +26,12 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function, fastmath: bool = False) -> Function:
     """A kernel that only other kernels call, which saves compiling its Python wrapper."""
-    return cast(Function, numba.njit(**_OPTIONS, **_NOT_FROM_PYTHON, fastmath=fastmath)(function))
+    return cast(Function, InnerFunction(function, _NOT_FROM_PYTHON | {"fastmath": fastmath}))
 
 
 def inline(function: Function) -> Function:
     """A small inner kernel, merged into its callers."""
-    return cast(Function, numba.njit(**_OPTIONS, **_NOT_FROM_PYTHON, forceinline=True)(function))
+    return cast(Function, InnerFunction(function, _NOT_FROM_PYTHON | {"forceinline": True}))
 
 
 def is_kernel(function: object) -> bool:

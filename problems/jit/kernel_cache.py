@@ -81,16 +81,22 @@ def _can_write(folder: Path) -> bool:
     return os.access(folder, os.W_OK)
 
 
-def keep_on_disk(dispatcher: Any) -> None:
-    """Cache the code that a numba ``dispatcher`` compiles, unless the cache folder cannot be written.
+def cache_folder_of(source: Path) -> Path | None:
+    """The folder for what is compiled from a file as it is now. None if that cannot be written.
 
-    The folder is SLOTOPT_CACHE, or else numba's own setting, or else the user's cache folder.
+    It lies in SLOTOPT_CACHE, or else in numba's own setting, or else in the user's cache folder.
     """
-    users_choice = numba.config.CACHE_DIR
-    root = os.environ.get("SLOTOPT_CACHE") or users_choice or user_cache_path("slotopt")
-    folder = Path(root, _fingerprint(Path(dispatcher.py_func.__code__.co_filename)))
-    if not _can_write(folder):
+    root = os.environ.get("SLOTOPT_CACHE") or numba.config.CACHE_DIR or user_cache_path("slotopt")
+    folder = Path(root, _fingerprint(source))
+    return folder if _can_write(folder) else None
+
+
+def keep_on_disk(dispatcher: Any) -> None:
+    """Cache the code that a numba ``dispatcher`` compiles, unless the cache folder cannot be written."""
+    folder = cache_folder_of(Path(dispatcher.py_func.__code__.co_filename))
+    if folder is None:
         return
+    users_choice = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)
     try:
         dispatcher.enable_caching()
