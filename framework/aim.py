@@ -14,8 +14,6 @@ if TYPE_CHECKING:
 
 # Among few tours, items share some by chance. Moving them together would be paid for, and gain nothing.
 _FOR_PAID_MOVES = {"half_life": 0.5, "shrinkage": 0.25}
-# On a cart it is the rare items that cost, and it takes a longer past to place those.
-_FOR_CARTS = {"half_life": 0.5, "shrinkage": 0.15}
 _FOR_A_SHORT_HISTORY = {"half_life": 0.0, "shrinkage": 0.0}
 # A stated forecast is surer than what past tours happen to hold.
 _FOR_A_STATED_FORECAST = {"shrinkage": 0.33}
@@ -77,7 +75,7 @@ class Aim(Parameterised):
             return _FOR_PAID_MOVES
         if problem.forecast is not None:
             return _FOR_A_STATED_FORECAST
-        return _FOR_CARTS if problem.mixes_orders_by_chance and problem.floor.has_aisles else {}
+        return {}
 
     def steer(self, search: Search, start: Plan | None = None) -> None:
         """Steer by the surrogate, from ``start``, or else from today's layout or ABC on the forecast."""

@@ -96,7 +96,7 @@ def _distinct_sizes(tree: _Dendrogram) -> Array:
 
 
 def _parts(tree: _Dendrogram) -> Array:
-    """By element: its part, from 1. The parts are large clusters that do not overlap, the most traded first."""
+    """By element: its part, from 1. The parts are the most traded large clusters that do not overlap."""
     sizes = tree.holds.sum(axis=1)
     part = np.full(len(sizes) + 1, _NO_PART)
     first, second, weight = _weighed_pairs(tree)

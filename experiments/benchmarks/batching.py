@@ -12,11 +12,11 @@ import numpy as np
 
 from slotopt.experiments.benchmarks.batching_instances import Instance
 from slotopt.experiments.benchmarks.batching_optimum import Optimum, optimum
+from slotopt.experiments.benchmarks.probe import peak_megabytes
 from slotopt.experiments.benchmarks.qap import Row
 from slotopt.experiments.benchmarks.warehouses import (
     in_own_process,
     load_history,
-    peak_megabytes,
     planning_and_later,
 )
 from slotopt.experiments.picking.batches import batch

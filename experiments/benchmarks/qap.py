@@ -5,6 +5,7 @@ from pathlib import Path
 from statistics import mean, median
 
 from slotopt.experiments.benchmarks.peers import Baseline, compiled_baseline, scipy_faq, stock_ga
+from slotopt.experiments.benchmarks.releases import PEER, Release
 from slotopt.framework.budget import Budget
 from slotopt.framework.solve import solve
 from slotopt.problems.common.errors import InputError, unknown
@@ -65,9 +66,14 @@ def _cost(baseline: Baseline, solver: str, problem: Problem, seconds: float, see
 
 
 def quality(
-    folder: Path, names: Sequence[str], solvers: Sequence[str], seconds: float, seeds: int
+    folder: Path,
+    names: Sequence[str],
+    solvers: Sequence[str],
+    seconds: float,
+    seeds: int,
+    peer: Path | None = None,
 ) -> Iterator[Row]:
-    """The mean gap to the best known cost, in percent."""
+    """The mean gap to the best known cost, in percent. The ``peer`` Python runs its own auto."""
     from slotopt.framework.registry import strategy_names
 
     rows = []
@@ -85,7 +91,13 @@ def quality(
             for solver in dict.fromkeys(solvers):
                 costs = [_cost(baseline, solver, problem, seconds, seed) for seed in range(seeds)]
                 gaps[solver] = 100 * (mean(costs) / best - 1)
+            if peer is not None:
+                source = {"source": folder / f"{name}.dat"}
+                runs = (
+                    Release(PEER, peer).measure(source, seconds, seed, threads=1) for seed in range(seeds)
+                )
+                gaps[PEER] = 100 * (mean(run.cost for run in runs) / best - 1)
             rows.append(gaps)
             yield {"instance": name, **gaps}
-    means = {solver: mean(row[solver] for row in rows) for solver in solvers}
+    means = {solver: mean(row[solver] for row in rows) for solver in rows[0]}
     yield {"instance": "mean", **means}

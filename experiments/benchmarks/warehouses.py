@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from slotopt.experiments.benchmarks.probe import peak_megabytes
 from slotopt.experiments.benchmarks.qap import Row, rate
 from slotopt.experiments.planning.judged_tours import JudgedTours
 from slotopt.experiments.planning.judging import Judgement, judge
@@ -26,26 +27,21 @@ from slotopt.problems.preparation.splitting import Split
 from slotopt.problems.problem import Problem
 
 
-def peak_megabytes() -> int | None:
-    """Return the most memory that this process has held so far. It is not measured on Windows."""
-    if sys.platform == "win32":
-        return None
-    import resource
-
-    a_megabyte = 2**20 if sys.platform == "darwin" else 2**10  # macOS counts bytes, and Linux kilobytes
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // a_megabyte
-
-
 def in_own_process(measure: Callable[..., None], *arguments: str | Path) -> Any:
     """Call a module's function in a new process, for its peak memory. Returns the JSON that it prints."""
     code = f"import sys, {measure.__module__} as m; m.{measure.__name__}(*sys.argv[1:])"
     return json.loads(output_of([sys.executable, "-P", "-c", code, *arguments]))
 
 
+def history_files(folder: Path) -> dict[str, Path]:
+    """A folder's orders.* and layout.toml, as settings."""
+    orders = next(iter(sorted(folder.glob("orders.*"))), folder / "orders.csv")
+    return {"orders": orders, "layout": folder / "layout.toml"}
+
+
 def load_history(folder: Path, **settings: Any) -> Problem:
     """Load the problem of a folder with orders.* and layout.toml."""
-    orders = next(iter(sorted(folder.glob("orders.*"))), folder / "orders.csv")
-    return load_problem(**{"orders": orders, "layout": folder / "layout.toml", **settings})
+    return load_problem(**(history_files(folder) | settings))
 
 
 def planning_and_later(folder: Path, **settings: Any) -> tuple[Problem, Orders]:

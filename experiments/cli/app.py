@@ -18,11 +18,11 @@ from slotopt.experiments.cli import (
     reslotting,
     simulating,
 )
-from slotopt.experiments.cli.benchmarks import benchmarks
 from slotopt.experiments.cli.console import INTERRUPTED, err, printable
 from slotopt.experiments.cli.expanded_patterns import with_a_flag_for_each_file
 from slotopt.experiments.cli.options import with_problem_flags
 from slotopt.experiments.cli.plain_text import print_in_any_code_page
+from slotopt.experiments.cli.release_benchmarks import benchmarks
 from slotopt.experiments.cli.repeats import CheckedGroup
 from slotopt.problems.common.errors import InputError
 

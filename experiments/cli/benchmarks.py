@@ -20,6 +20,10 @@ Site = Annotated[
 Instances = Annotated[list[str] | None, typer.Option("--instance", help="Repeat it for several.")]
 Seconds = Annotated[float, typer.Option("--time", min=0.01, help="Seconds a run.")]
 Count = Annotated[int, typer.Option(min=1)]
+Peer = Annotated[
+    Path | None,
+    typer.Option(metavar="PYTHON", help="With another release of slotopt, to measure beside this."),
+]
 
 
 def _cell(value: object) -> str:
@@ -30,7 +34,8 @@ def _cell(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def _show(title: str, measured: Iterable[Mapping[str, object]], as_json: bool) -> None:
+def show_rows(title: str, measured: Iterable[Mapping[str, object]], as_json: bool) -> None:
+    """Take a benchmark's measurements, and print them as a table or as JSON."""
     rows = []
     with console.compile_notice(), console.err.status("measuring") as status:
         for row in measured:
@@ -50,7 +55,7 @@ def speed(
     """Tabu iterations a second, in turn with the C baseline."""
     from slotopt.experiments.benchmarks import qap
 
-    _show("Iterations a second", qap.speed(folder, names or [], time, rounds), json)
+    show_rows("Iterations a second", qap.speed(folder, names or [], time, rounds), json)
 
 
 @benchmarks.command()
@@ -60,12 +65,13 @@ def quality(
     solver: Annotated[list[str] | None, typer.Option(help="A strategy, baseline, scipy or stock-ga.")] = None,
     time: Seconds = 2,
     seeds: Count = 3,
+    peer: Peer = None,
     json: flag.Json = False,
 ) -> None:
     """Gaps to the best known costs, beside the C baseline, SciPy and pymoo's stock GA."""
     from slotopt.experiments.benchmarks import qap
 
-    _show("Mean gap (%)", qap.quality(folder, names or [], solver or [], time, seeds), json)
+    show_rows("Mean gap (%)", qap.quality(folder, names or [], solver or [], time, seeds, peer), json)
 
 
 @benchmarks.command()
@@ -79,7 +85,7 @@ def walking(
     """Metres a tour on the last 20% of the orders, against ABC."""
     from slotopt.experiments.benchmarks import warehouses
 
-    _show("Metres a tour, held out", warehouses.walking(folder, routing, time, seed), json)
+    show_rows("Metres a tour, held out", warehouses.walking(folder, routing, time, seed), json)
 
 
 @benchmarks.command()
@@ -89,7 +95,7 @@ def moves(
     """What a few moves save on a stale layout."""
     from slotopt.experiments.benchmarks import warehouses
 
-    _show("Metres a tour, held out", warehouses.few_moves(folder, max_moves, time, seed), json)
+    show_rows("Metres a tour, held out", warehouses.few_moves(folder, max_moves, time, seed), json)
 
 
 @benchmarks.command()
@@ -103,7 +109,7 @@ def hours(
     """Labour hours on the last 20% of the orders, against doing nothing."""
     from slotopt.experiments.benchmarks import hours
 
-    _show("Hours, held out", hours.site(folder, time, seed, capacity), json)
+    show_rows("Hours, held out", hours.site(folder, time, seed, capacity), json)
 
 
 @benchmarks.command()
@@ -111,7 +117,7 @@ def hours_speed(folder: Site, time: Seconds = 4, json: flag.Json = False) -> Non
     """How much of its speed annealing keeps under hours."""
     from slotopt.experiments.benchmarks import hours
 
-    _show("Swaps a second", hours.swaps_a_second(folder, time), json)
+    show_rows("Swaps a second", hours.swaps_a_second(folder, time), json)
 
 
 @benchmarks.command()
@@ -119,7 +125,7 @@ def review(folder: History, time: Seconds = 60, seed: flag.Seed = 0, json: flag.
     """A history reviewed every 30 days, under each policy."""
     from slotopt.experiments.benchmarks import hours
 
-    _show("Hours, on orders that no plan had seen", hours.reviews(folder, time, seed), json)
+    show_rows("Hours, on orders that no plan had seen", hours.reviews(folder, time, seed), json)
 
 
 @benchmarks.command()
@@ -127,7 +133,7 @@ def move_list(folder: History, time: Seconds = 20, seed: flag.Seed = 0, json: fl
     """The move list for a full floor in random order, and what --previous keeps of it."""
     from slotopt.experiments.benchmarks import floor_work
 
-    _show("Move lists, in-sample", floor_work.move_lists(folder, time, seed), json)
+    show_rows("Move lists, in-sample", floor_work.move_lists(folder, time, seed), json)
 
 
 @benchmarks.command()
@@ -135,7 +141,7 @@ def forecast(folder: History, time: Seconds = 30, seed: flag.Seed = 0, json: fla
     """Metres a tour on the last 20% of the orders, with and without their true picks as --forecast."""
     from slotopt.experiments.benchmarks import floor_work
 
-    _show("Metres a tour", floor_work.forecasts(folder, time, seed), json)
+    show_rows("Metres a tour", floor_work.forecasts(folder, time, seed), json)
 
 
 @benchmarks.command()
@@ -145,7 +151,7 @@ def year(
     """Month by month: plan, work some shifts of the list, and audit."""
     from slotopt.experiments.benchmarks import floor_work
 
-    _show("Each month's plan, audited on its orders", floor_work.year(folder, shifts, time, seed), json)
+    show_rows("Each month's plan, audited on its orders", floor_work.year(folder, shifts, time, seed), json)
 
 
 @benchmarks.command()
@@ -163,7 +169,7 @@ def batching(
     from slotopt.experiments.benchmarks import batching
 
     rows = batching.gaps(orders or [], cart_units or [], time, exact_time, seed)
-    _show("Mean percent over the optimum, or over a lower bound where none is proven", rows, json)
+    show_rows("Mean percent over the optimum, or over a lower bound where none is proven", rows, json)
 
 
 @benchmarks.command()
@@ -177,7 +183,7 @@ def batching_day(
     """The time and memory that batching a large day takes, from reading to the pick lists."""
     from slotopt.experiments.benchmarks import batching
 
-    _show("A day's batching", batching.day(folder, orders, cart_size, wave_orders), json)
+    show_rows("A day's batching", batching.day(folder, orders, cart_size, wave_orders), json)
 
 
 @benchmarks.command()
@@ -192,7 +198,7 @@ def carts(
     """Slotting for carts, with and without batching by search, on the last 20% of the orders."""
     from slotopt.experiments.benchmarks import batching
 
-    _show("Metres an order, held out", batching.carts(folder, cart_size, wave_orders, time, seed), json)
+    show_rows("Metres an order, held out", batching.carts(folder, cart_size, wave_orders, time, seed), json)
 
 
 @benchmarks.command()
@@ -200,7 +206,7 @@ def rules(folder: History, time: Seconds = 4, json: flag.Json = False) -> None:
     """How much of its speed a search keeps under zones and pins."""
     from slotopt.experiments.benchmarks import warehouses
 
-    _show("Moves a second", warehouses.rules(folder, time), json)
+    show_rows("Moves a second", warehouses.rules(folder, time), json)
 
 
 @benchmarks.command()
@@ -208,7 +214,7 @@ def routing(tours: Count = 200, seed: flag.Seed = 0, json: flag.Json = False) ->
     """Optimal routing on one-way aisles, against an exact solver."""
     from slotopt.experiments.benchmarks import one_way
 
-    _show("Percent over the shortest tour", one_way.gaps(tours, seed), json)
+    show_rows("Percent over the shortest tour", one_way.gaps(tours, seed), json)
 
 
 @benchmarks.command()
@@ -216,7 +222,7 @@ def scaling(skus: Count = 10_000, orders: Count = 280_000, json: flag.Json = Fal
     """Set-up time and memory on generated data, then with ten times the lines, and the SKUs."""
     from slotopt.experiments.benchmarks import warehouses
 
-    _show("Reading and set-up", warehouses.scaling(skus, orders), json)
+    show_rows("Reading and set-up", warehouses.scaling(skus, orders), json)
 
 
 @benchmarks.command()
@@ -224,7 +230,7 @@ def workers(time: Seconds = 2, runs: Count = 20, json: flag.Json = False) -> Non
     """A comparison on one worker and on two."""
     from slotopt.experiments.benchmarks import warehouses
 
-    _show("Wall time", warehouses.workers(time, runs), json)
+    show_rows("Wall time", warehouses.workers(time, runs), json)
 
 
 @benchmarks.command()
@@ -241,7 +247,7 @@ def pruning(
     from slotopt.experiments.benchmarks import pruning
 
     title = "The winner's gap to the defaults (%), and its loss to the winner without pruning"
-    _show(title, pruning.savings(names or [], trials, repeats, seed), json)
+    show_rows(title, pruning.savings(names or [], trials, repeats, seed), json)
 
 
 @benchmarks.command()
@@ -250,7 +256,7 @@ def table5(replications: Count = 20, seed: flag.Seed = 0, json: flag.Json = Fals
     from slotopt.experiments.benchmarks import paper
 
     title = "Minutes an order, with 95% intervals. The floor is a reconstruction: compare only the pattern."
-    _show(title, paper.table_5(replications, seed), json)
+    show_rows(title, paper.table_5(replications, seed), json)
 
 
 @benchmarks.command()
@@ -258,4 +264,4 @@ def table6(time: Seconds = 1, exact_time: float = 30, seed: flag.Seed = 0, json:
     """The paper's Table 6: liu, auto and exact on generated instances of its ten sizes."""
     from slotopt.experiments.benchmarks import paper
 
-    _show("Cost and seconds (for auto, until its best plan)", paper.table_6(time, exact_time, seed), json)
+    show_rows("Cost and seconds (for auto, until its best plan)", paper.table_6(time, exact_time, seed), json)

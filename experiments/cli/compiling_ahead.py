@@ -35,9 +35,8 @@ def compiling_ahead(source: Any, flags: Mapping[str, Any]) -> Iterator[None]:
     if kind is None or folder is None or (folder / kind).exists():
         yield
         return
-    helper = start_child([sys.executable, "-P", _REHEARSAL, kind, folder / kind])
-    try:
-        yield
-    finally:
-        helper.kill()  # the cache takes whole files only, so nothing is left half written
-        helper.communicate()
+    with start_child([sys.executable, "-P", _REHEARSAL, kind, folder / kind]) as helper:
+        try:
+            yield
+        finally:
+            helper.kill()  # the cache takes whole files only, so no kernel is left half written

@@ -4,7 +4,6 @@ A kernel is the same for problems of any size. Each rehearsal passes over those 
 since that run compiles them itself.
 """
 
-import os
 import sys
 from contextlib import suppress
 from dataclasses import replace
@@ -17,6 +16,7 @@ import polars as pl
 from slotopt.framework.budget import Budget
 from slotopt.framework.solve import solve
 from slotopt.operators.blocks import LONGEST, block_moves
+from slotopt.operators.repair import repair
 from slotopt.problems.io.generate import case_like_the_papers
 from slotopt.problems.io.loading import load_problem
 from slotopt.problems.jit.random import new_stream
@@ -49,17 +49,17 @@ def rehearse(kind: str) -> None:
         block_moves(state, problem.floor.along_path, stream, 0, False, np.zeros((3, LONGEST), np.int64))
         _search(problem, "anneal")
     elif kind == "route":
-        problem = _warehouse(routing="sequence")  # the quickest to compile
-        _search(replace(problem, today=None), "auto")
+        problem = case_like_the_papers(8, 8, 0)
         _search(problem, "anneal")
+        repair(problem.rules, problem.start(), problem.start())
+        _search(_warehouse(), "anneal")
+        _search(_warehouse(), "auto")
     else:
         _search(_warehouse(objective="liu", faces_together=True), "anneal")
         _search(_warehouse(objective="hours"), "auto")
 
 
 if __name__ == "__main__":
-    if hasattr(os, "nice"):
-        os.nice(10)  # a search that has begun comes first
     with suppress(OSError):
         rehearse(sys.argv[1])
         Path(sys.argv[2]).touch()

@@ -33,13 +33,15 @@ def start_child(
     )
 
 
-def output_of(command: Sequence[str | os.PathLike[str]]) -> bytes:
+def output_of(
+    command: Sequence[str | os.PathLike[str]], environment: Mapping[str, str] | None = None
+) -> bytes:
     """Run a program to its end, and return what it printed. Ctrl-C in the caller ends it.
 
     Raises:
         subprocess.CalledProcessError: If it fails.
     """
-    child = start_child(command)
+    child = start_child(command, environment)
     output = None
     try:
         while output is None:

@@ -38,6 +38,7 @@ from numba.core.runtime import _nrt_python as runtime
 from numba.core.typing import templates
 
 from slotopt.problems.jit.compiled import Array
+from slotopt.problems.jit.quick_compiling import InnerFunction
 
 Value = TypeVar("Value")
 _WORD = ir.IntType(64)
@@ -104,6 +105,8 @@ def _code_address(dispatcher: Any, target_type: Any, argument_types: tuple[Any, 
     compiled = dispatcher.overloads[signature]
     if (returned := compiled.signature.return_type) != types.float64:
         raise TypeError(f"A method must return a float, and {dispatcher.__name__} returns {returned}.")
+    if isinstance(dispatcher, InnerFunction):
+        raise TypeError(f"A method needs machine code of its own, so make {dispatcher.__name__} a kernel.")
     return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
 
 

@@ -116,7 +116,7 @@ def test_a_plan_for_carts_beats_abc_on_later_orders_as_one_for_single_orders_doe
     earlier, later = problem.orders.split(0.2)
     planning, carts = problem.with_orders(earlier), problem.tours(later.seen_in(earlier, len(problem.items)))
     for_carts, for_singles = (
-        tour_metres(planning, slotopt.solve(each, "anneal", Budget(iterations=600_000)).plan, carts).sum()
+        tour_metres(planning, slotopt.solve(each, "auto", Budget(iterations=1_000_000)).plan, carts).sum()
         for each in (planning, planning.order_by_order)
     )
     assert for_carts <= for_singles < 0.9 * tour_metres(planning, abc_plan(planning), carts).sum()

@@ -59,7 +59,7 @@ def test_auto_tries_only_what_was_left_open(site):
     auto = make_strategy("auto", {"half_life": 0.7, "model": "pairs"})
     trials = solve(site, auto, Budget(iterations=20_000)).details["validation"]["trials"]
     tried = [(trial["half_life"], trial["shrinkage"], trial["model"]) for trial in trials]
-    assert tried == [(0.7, 0.1, "pairs"), (0.7, 0.2, "pairs"), (0.7, 0.5, "pairs")]
+    assert tried == [(0.7, 0.15, "pairs"), (0.7, 0.5, "pairs"), (0.7, 0.1, "pairs")]
 
 
 def test_a_parameter_of_ones_own_is_not_taken_for_the_aim(site):

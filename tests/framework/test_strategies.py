@@ -55,16 +55,17 @@ def test_searches_find_what_brute_force_finds(optima, name, iterations):
         assert solve(problem, name, Budget(iterations=iterations)).cost == pytest.approx(optimum)
 
 
-def test_exact_proves_the_optimum_even_from_a_poor_start(optima, monkeypatch):
+@pytest.mark.parametrize("method", ["auto", "tree", "highs"])
+def test_exact_proves_the_optimum_even_from_a_poor_start(optima, monkeypatch, method):
     monkeypatch.setattr("slotopt.framework.strategies.tabu.Tabu.run", lambda *_: None)
     for problem, optimum in optima[:-1]:
-        result = solve(problem, "exact", Budget(iterations=10**6))
+        result = solve(problem, make_strategy("exact", {"method": method}), Budget(iterations=10**6))
         assert result.details["optimal"]
         assert result.cost == pytest.approx(optimum)
 
 
 def test_exact_out_of_budget_gives_its_bound():
-    result = solve(generated_qap("uniform", 14, 0), "exact", Budget(0.2))
+    result = solve(generated_qap("uniform", 24, 0), "exact", Budget(0.2))
     assert not result.details["optimal"]
     assert 0 < result.details["bound"] < result.cost
 
@@ -85,7 +86,9 @@ def test_refusals_give_the_reason(optima, name, problem, message):
 
 def test_exact_refuses_large_problems():
     with pytest.raises(InputError, match="17 x 52"):
-        solve(load_problem(), "exact")
+        solve(load_problem(), make_strategy("exact", {"method": "highs"}))
+    with pytest.raises(InputError, match="64 slots"):
+        solve(generated_qap("grid", 65, 0), "exact")
 
 
 def test_simple_rules():
@@ -194,7 +197,8 @@ def test_auto_falls_back_where_search_cannot_beat_the_rule():
 def test_exact_can_be_stopped_inside_its_first_lp():
     stop = threading.Event()
     threading.Timer(1.5, stop.set).start()
-    result = solve(generated_qap("uniform", 16, 0), "exact", Budget(iterations=10**6), stop=stop)
+    on_highs = make_strategy("exact", {"method": "highs"})
+    result = solve(generated_qap("uniform", 16, 0), on_highs, Budget(iterations=10**6), stop=stop)
     assert (result.stopped_by, result.iterations, result.details["optimal"]) == ("interrupt", 0, False)
 
 

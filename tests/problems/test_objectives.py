@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from slotopt import Swaps, load_problem, read_plan
@@ -8,7 +8,7 @@ from slotopt.operators.proposals import build_proposals
 from slotopt.problems.demand.forecast import forecast_shares
 from slotopt.problems.io.readers.qaplib import problem_of_matrices
 from slotopt.problems.surrogate.surrogate import Surrogate
-from tests.builders import lines, random_warehouse, read_table, warehouse
+from tests.builders import lines, random_warehouse, read_table, skewed_orders, warehouse
 
 SEEDS = st.integers(0, 10**6)
 SOFT = {
@@ -128,3 +128,28 @@ def test_every_qaplib_solution_has_its_published_cost(data):
     assert problem.cost(read_plan(problem, data / "qaplib/other-versions/kra32.sln")) == 88_700
     assert "88,900" in problem.read_log.warnings[0]
     assert load_problem(data / "qaplib/other-versions/esc8b.dat").size == 8
+
+
+@given(SEEDS, st.sampled_from([1, 2]))
+@settings(max_examples=6)
+def test_large_families_cost_what_their_pairs_add_up_to(seed, blocks):
+    family = ["large"] * 30 + ["other"] * 20 + ["small"] * 3 + [""] * 3
+    items = [{"sku": f"S{k:02d}", "family": name} for k, name in enumerate(family)]
+    layout = {"aisles": 4, "bays": 4 // blocks, "blocks": blocks, "levels": 2}
+    problem = warehouse(orders=lines(["S00"]), items=items, layout=layout, family_weight=1)
+    plan = np.random.default_rng(seed).permutation(problem.size)
+    metres = problem.floor.slot_distances(plan[:53, None], plan[:53])
+    are_kin = np.equal.outer(family[:53], family[:53])
+    to_kin = (metres * are_kin).sum(axis=1) / (are_kin.sum(axis=1) - 1)
+    assert problem.objective.parts(plan)["families"] == pytest.approx(to_kin.mean())
+    check_deltas(problem, problem.objective, seed)
+
+
+@given(SEEDS)
+@settings(max_examples=6)
+def test_the_sketchs_deltas_are_exact_in_several_blocks(seed):
+    layout = {"aisles": 3, "bays": 2, "blocks": 3, "depot": [3, 4]}
+    problem = warehouse(orders=skewed_orders(40, 20, seed), layout=layout)
+    objective = Surrogate(problem, 0.3, 0.2, "sketch").objective(problem.start())
+    assert objective.state(problem.start()).cost[0] == pytest.approx(objective.cost(problem.start()))
+    check_deltas(problem, objective, seed)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from slotopt.problems.common.arrays import Array
-from slotopt.problems.jit.compiled import inner
+from slotopt.problems.jit.compiled import inner, kernel
 from slotopt.problems.jit.structs import Method, Struct, invoke
 
 
@@ -30,7 +30,7 @@ def outside(**changes):
     return Outside(np.arange(6, dtype=np.int32).reshape(2, 3), 7, 0.5, Inside(np.arange(4.0))).but(**changes)
 
 
-@inner
+@kernel
 def weighed(struct, position):
     if position < 0:
         raise ValueError("below zero")
@@ -86,6 +86,7 @@ def test_a_method_is_called_and_what_it_raises_is_raised():
         (Method(weighed, (0,)), np.zeros(2), "other types"),
         (Method(None), 1, "not set"),
         (Method(inner(lambda struct, position: position), (0,)), 1, "must return a float"),
+        (Method(inner(lambda struct, position: 1.0), (0,)), 1, "a kernel"),
     ],
 )
 def test_signatures_are_checked(method, argument, message):
