@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Literal
 
 from slotopt.framework.search import Search
 from slotopt.problems.common.arrays import Plan
-from slotopt.problems.jit.clock import off_the_clock
+from slotopt.problems.jit.clock import importing
 from slotopt.problems.parts.parameters import Parameterised, param
 from slotopt.problems.preparation.ranked import ENOUGH_ORDERS
 from slotopt.problems.problem import Problem
@@ -56,7 +56,7 @@ class Aim(Parameterised):
 
     def surrogate(self, problem: Problem) -> "Surrogate":
         """The stand-in for a problem's cost on later orders, under these settings."""
-        with off_the_clock():
+        with importing():
             from slotopt.problems.surrogate.surrogate import Model, Surrogate
 
         model: Model = "sketch" if problem.floor.has_aisles else "pairs"

@@ -19,6 +19,7 @@ from slotopt.problems.problem import Problem
 
 MOST_SLOTS = 64  # for the tree, unless the items are few
 MOST_PLACEMENTS = 256  # items times slots, for HiGHS; the model has half its square in variables
+_TOLERANCE = 1e-7
 _STATES_AN_ITERATION = 1_000
 
 
@@ -29,7 +30,7 @@ class Exact(Strategy):
     is_search = False
 
     method: Literal["auto", "tree", "highs"] = param(
-        "auto", "Branch and bound, or a mixed-integer model on HiGHS.", tune=False
+        "auto", "Branch and bound, unless a pick line has a quicker proof; or HiGHS.", tune=False
     )
 
     def check(self, problem: Problem) -> None:
@@ -51,10 +52,14 @@ class Exact(Strategy):
         """Search, and note the ``bound``, whether the plan is ``optimal``, and the ``method`` of proof."""
         # A good plan first, so that the solver only has to prove it, and has one if time runs out.
         Tabu().run(search.stage(0.2, counted=False, iterations=200 * search.problem.size, threads=1))
-        bound = gilmore_lawler(search.objective)
-        if search.running and not _closed(bound, search.best_cost):
+        bound = first_bound = gilmore_lawler(search.objective)
+
+        def is_closed() -> bool:
+            return bound >= search.best_cost - _TOLERANCE * max(abs(search.best_cost), abs(first_bound))
+
+        if search.running and not is_closed():
             bound = max(bound, self._prove(search))
-        optimal = _closed(bound, search.best_cost)
+        optimal = is_closed()
         search.note(bound=search.best_cost if optimal else bound, optimal=optimal)
 
     def _prove(self, search: Search) -> float:
@@ -73,10 +78,6 @@ class Exact(Strategy):
 
 def _fits_highs(problem: Problem) -> bool:
     return len(problem.items) * problem.size <= MOST_PLACEMENTS
-
-
-def _closed(bound: float, cost: float) -> bool:
-    return bound >= cost - 1e-7 * max(abs(cost), 1)
 
 
 def _along_the_line(search: Search, line: PickLine) -> float:

@@ -5,8 +5,8 @@ from functools import partial
 
 from slotopt.framework.search import Search
 from slotopt.operators.exact.bounds import gilmore_lawler
-from slotopt.operators.exact.branching import Branching, symmetries
-from slotopt.operators.exact.symmetry import Symmetry
+from slotopt.operators.exact.branching import Branching, common_divisor
+from slotopt.operators.exact.symmetry import Symmetry, no_symmetry
 from slotopt.operators.exact.tables import Tables, tables_of
 
 _WORK_BETWEEN_LOOKS = 6_000_000  # at the clock. A node takes up to slots cubed.
@@ -46,10 +46,11 @@ def reach_the_bound(search: Search) -> bool:
     swap leads toward it, but a tree that allows so little slack is small.
     """
     bound = gilmore_lawler(search.objective)
-    near = bound + _NEAR_THE_BOUND * abs(bound)
     tables = tables_of(search.objective)
+    near = bound + _NEAR_THE_BOUND * abs(bound) + common_divisor(tables)
     stage = search.stage(
         _SHARE_OF_A_TRY, counted=False, iterations=_NODES_A_SLOT * search.problem.size, threads=1
     )
-    left = branch_and_bound(stage, tables, symmetries(tables), near)
+    none = no_symmetry(search.problem.size)
+    left = branch_and_bound(stage, tables, (none, none), near)
     return search.best_cost < near and left >= search.best_cost

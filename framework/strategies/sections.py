@@ -67,9 +67,14 @@ def _cool(search: Search, start: Plan) -> None:
         progress = (search.progress - origin) / (1 - origin or 1)
         sweeps_since = (search.iterations - renewed_at) / market.choosers
         if search.renew and progress * _RENEWALS >= renewals and sweeps_since >= _SWEEPS_BETWEEN_RENEWALS:
-            market.price_by(search.renew(market.plan()))
+            market.price_by(search.renew(_offered(search, market.plan())))
             renewals, renewed_at = int(progress * _RENEWALS) + 1, search.iterations
         market.cool(progress, stride)
         search.advance(market.run, stride)
-    plan = market.plan()
+    _offered(search, market.plan())
+
+
+def _offered(search: Search, plan: Plan) -> Plan:
+    """The market knows only the rules on single items, so the plan is brought within any others."""
     search.offer(plan if search.objective.rules.are_on_single_items else search.nearest_valid(plan))
+    return plan

@@ -9,6 +9,7 @@ import numpy as np
 from slotopt.framework.aim import Aim
 from slotopt.framework.search import Search
 from slotopt.framework.strategies.anneal import Anneal
+from slotopt.framework.strategies.rounds import Watcher
 from slotopt.framework.strategies.sections import TURNS_A_SECOND, choose_sections, search_tours
 from slotopt.framework.strategies.simple_rules import (
     ABC,
@@ -71,6 +72,13 @@ def _candidates(problem: Problem, asked: Aim) -> list[Aim]:
     return list(dict.fromkeys(aim.model_copy(update=asked.stated()) for aim in usual))
 
 
+def _search_briefly(search: Search, watch: Watcher | None = None) -> None:
+    if suits(search.objective):
+        choose_sections(search, 1.0, _TRIAL_SWEEPS)
+    else:
+        Anneal().cool(search, watch=watch)
+
+
 def _try(search: Search, trials: list[_Trial], training: Problem, judge: Problem) -> None:
     for number, trial in enumerate(trials):
         if not search.running:
@@ -82,10 +90,7 @@ def _try(search: Search, trials: list[_Trial], training: Problem, judge: Problem
 
         stage = search.stage(1 / (len(trials) - number), training)
         trial.aim.steer(stage)
-        if suits(stage.objective):
-            choose_sections(stage, 1.0, _TRIAL_SWEEPS)
-        else:
-            Anneal().cool(stage, watch=watch)
+        _search_briefly(stage, watch)
         trial.plan, trial.cost = stage.best, judge.cost(stage.best)
 
 
@@ -134,6 +139,22 @@ def _beyond_chance(judge: Problem, plan: Plan, other: Plan) -> bool:
     saved = picking_work(judge, other, lists).total - picking_work(judge, plan, lists).total
     saved += terms.costs(other).total - terms.costs(plan).total
     return bool(saved.mean() > 3 * saved.std() / len(saved) ** 0.5)
+
+
+def _note_validation(
+    search: Search, judge: Problem, trials: list[_Trial], chosen: _Trial, polished: float, by_rule: float
+) -> None:
+    finished = [trial for trial in trials if math.isfinite(trial.cost)]
+    search.note(
+        validation={
+            "orders": len(judge.history()),
+            "trials": [{**trial.aim.model_dump(), "cost": trial.cost} for trial in finished],
+            "chosen": chosen.aim.model_dump(),
+            "stopping_point": chosen.stopping_point,
+            "polished_cost": polished,
+            "simple_rule_cost": by_rule,
+        }
+    )
 
 
 def _deliver_unbeaten_rule(search: Search, rule: str) -> None:
@@ -206,27 +227,16 @@ def _search_for_carts(search: Search, training: Problem, judge: Problem, aim: Ai
     rule, rule_trial, rule_cost = _best_rule(search, training, judge, [ABC, ABC_RECENT, ABC_FORECAST])
     trial = search.stage(_CART_TRIAL_SHARE, training)
     aim.steer(trial)
-    if suits(trial.objective):
-        choose_sections(trial, 1.0, _TRIAL_SWEEPS)
-    else:
-        Anneal().run(trial)
+    _search_briefly(trial)
     cost = judge.cost(trial.best)
-    search.note(
-        validation={
-            "orders": len(judge.history()),
-            "trials": [{**aim.model_dump(), "cost": cost}],
-            "chosen": aim.model_dump(),
-            "stopping_point": 1.0,
-            "polished_cost": cost,
-            "simple_rule_cost": rule_cost,
-        }
-    )
+    only = _Trial(aim, trial.best, cost)
+    _note_validation(search, judge, [only], only, cost, rule_cost)
     by_order = judge.order_by_order  # large carts are few, and too noisy to decide alone
     if rule_cost < _FAR_BETTER * cost and by_order.cost(rule_trial) < by_order.cost(trial.best):
         _deliver_unbeaten_rule(search, rule)
         return
     search.announce("refitting")
-    search.note(method="anneal, interrupted while validating" if search.cancelled else search_tours(search))
+    search.note(method="interrupted while validating" if search.cancelled else search_tours(search))
     _deliver(search, rule, handicap=1.0)
 
 
@@ -246,23 +256,13 @@ def _search_with_trials(search: Search, training: Problem, judge: Problem, aim: 
         polished_plan = _polish(search.stage(_POLISH_TRIAL_SHARE, training), best.aim, best.plan)
     polished = judge.cost(polished_plan)
     if search.cancelled:
-        search.note(method="anneal, interrupted while validating")
+        search.note(method="interrupted while validating")
         # A rule that depends on demand may differ between the trial's orders and all of them.
         search.offer(search.nearest_valid(best.plan) if search.problem.breaches(best.plan) else best.plan)
         _deliver(search, rule, _handicap(search.problem))
         return
 
-    finished = [trial for trial in trials if math.isfinite(trial.cost)]
-    search.note(
-        validation={
-            "orders": len(judge.history()),
-            "trials": [{**t.aim.model_dump(), "cost": t.cost} for t in finished],
-            "chosen": best.aim.model_dump(),
-            "stopping_point": best.stopping_point,
-            "polished_cost": polished,
-            "simple_rule_cost": rule_cost,
-        }
-    )
+    _note_validation(search, judge, trials, best, polished, rule_cost)
     if rule_cost <= min(best.cost, polished):
         _deliver_unbeaten_rule(search, rule)
         return

@@ -8,7 +8,7 @@ cost. One more node stands for reserve and for emptiness, and a cycle through it
 import numpy as np
 
 from slotopt.problems.common.arrays import Array, Plan, encode, inverse
-from slotopt.problems.jit.clock import off_the_clock
+from slotopt.problems.jit.clock import importing
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.moves.move import OFF_FLOOR, Move
 from slotopt.problems.moves.pairing import is_needed, moves_to
@@ -79,7 +79,7 @@ def _alike(problem: Problem) -> Array:
 
 def _best_circulation(tail: Array, head: Array, gains: Array, is_work: Array) -> Array:
     """By edge: whether it is in the set of cycles that gains most for ``_BEST_SHARE`` of the work."""
-    with off_the_clock():  # slow to import
+    with importing():  # slow to import
         from scipy.optimize import linprog
         from scipy.sparse import coo_array
 

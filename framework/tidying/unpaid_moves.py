@@ -7,7 +7,7 @@ import numpy as np
 from slotopt.framework.search import Search
 from slotopt.operators.swaps import go_to
 from slotopt.problems.common.arrays import Array, group_by
-from slotopt.problems.jit.clock import off_the_clock
+from slotopt.problems.jit.clock import importing
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.objectives.swapping import State
 from slotopt.problems.problem import Problem
@@ -30,24 +30,24 @@ def take_back(problem: Problem, state: State, first: Array, slots: Array, at_mos
 
     Returns what it costs, or would have cost. That is infinite if it breaks a rule.
     """
-    cost, before = float(state.cost[0]), state.plan.copy()
-    units = state.unit_at[slots]
+    cost, units = float(state.cost[0]), state.unit_at[slots]
     # Sorted by item, the units line up with the slots that their items had at first.
     units_by_item = units[np.argsort(problem.units.item[units], kind="stable")]
-    undone = before.copy()
-    undone[units_by_item] = slots[np.argsort(first[slots], kind="stable")]
-    go_to(state, undone, units)
+    target = np.empty_like(state.plan)  # only these units' entries are read
+    target[units_by_item] = slots[np.argsort(first[slots], kind="stable")]
+    go_to(state, target, units)
     loss = float(state.cost[0]) - cost
     if loss <= at_most and not problem.rules.are_on_single_items and problem.breaches(state.plan):
         loss = math.inf
     if loss > at_most:
-        go_to(state, before, units)
+        target[units] = slots
+        go_to(state, target, units)
     return loss
 
 
 def independent_changes(before: Array, after: Array) -> list[Array]:
     """The slots that differ between two layouts, in sets that exchange items only among themselves."""
-    with off_the_clock():  # slow to import, and most searches never get here
+    with importing():  # slow to import, and most searches never get here
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 

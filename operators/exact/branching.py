@@ -7,11 +7,9 @@ import numpy as np
 from slotopt.operators.exact.assignment import new_assignment
 from slotopt.operators.exact.symmetry import Symmetry, symmetry_of
 from slotopt.operators.exact.tables import Tables
-from slotopt.operators.exact.tree import BEST, CUTOFF, DEPTH, Path, Tree, explore
+from slotopt.operators.exact.tree import BEST, CUTOFF, DEPTH, Path, Tree, cutoff_for, explore
 from slotopt.problems.common.arrays import Array, Plan
 
-#: A plan that is better by less than this share of its cost is no better.
-ROUNDING = 1e-9
 _SHARED_DEPTH = 4
 
 
@@ -24,9 +22,8 @@ def symmetries(tables: Tables) -> tuple[Symmetry, Symmetry]:
     return units, slots
 
 
-def least_step(tables: Tables, cost: float) -> float:
-    """How much less a better plan must cost. With whole numbers, that is nearly their common divisor."""
-    rounding = ROUNDING * max(abs(cost), 1)
+def common_divisor(tables: Tables) -> float:
+    """A number of which every plan's cost is a multiple. It is 0 unless the tables hold whole numbers."""
     is_symmetric = np.array_equal(tables.flow, tables.flow.T)
     factors = (
         tables.flow * (2 if is_symmetric else 1),
@@ -34,9 +31,9 @@ def least_step(tables: Tables, cost: float) -> float:
         tables.linear[np.isfinite(tables.linear)],
     )
     if any((values != values.round()).any() or np.abs(values).max() > 2**31 for values in factors):
-        return rounding
+        return 0.0
     flow, distance, linear = (int(np.gcd.reduce(values.astype(np.int64), axis=None)) for values in factors)
-    return max(math.gcd(flow * distance, linear) - rounding, rounding)
+    return float(math.gcd(flow * distance, linear))
 
 
 def _others_by(values: Array) -> Array:
@@ -51,7 +48,8 @@ class Branching:
     def __init__(
         self, tables: Tables, symmetry: tuple[Symmetry, Symmetry], cost: float, thread: int, threads: int
     ) -> None:
-        size, step = len(tables.flow), least_step(tables, cost)
+        size, divisor = len(tables.flow), common_divisor(tables)
+        cutoff = cutoff_for(cost, divisor)
         path = Path(
             extra=np.zeros((size + 1, size, size)),
             cost=np.zeros(size + 1),
@@ -78,8 +76,8 @@ class Branching:
             work=np.zeros((2, size)),
             seen=np.zeros((2, size), np.int64),
             best_plan=np.zeros(size, np.int64),
-            costs=np.array([math.inf, cost - step, cost - step]),
-            step=step,
+            costs=np.array([math.inf, cutoff, cutoff]),
+            divisor=divisor,
             counters=np.zeros(2, np.int64),
             shared_depth=_SHARED_DEPTH if threads > 1 else 0,
             thread=thread,
@@ -102,7 +100,7 @@ class Branching:
 
     def beat(self, cost: float) -> None:
         """From here on, seek only plans that cost less than one which another thread has found."""
-        self._tree.costs[CUTOFF] = min(self._tree.costs[CUTOFF], cost - self._tree.step)
+        self._tree.costs[CUTOFF] = min(self._tree.costs[CUTOFF], cutoff_for(cost, self._tree.divisor))
 
     def bound(self) -> float:
         """No plan in the nodes that are left costs less. It is infinite once none is left."""

@@ -34,7 +34,7 @@ class _Line(Struct):
 def line_order(distance: Array) -> Array | None:
     """The slots from one end of their line to the other, or None if they do not lie on one."""
     position = distance[distance[0].argmax()]
-    is_line = np.allclose(distance, np.abs(position[:, None] - position), rtol=0, atol=1e-9)
+    is_line = np.allclose(distance, np.abs(position[:, None] - position), rtol=0, atol=1e-12 * position.max())
     return np.argsort(position, kind="stable") if is_line else None
 
 

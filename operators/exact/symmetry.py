@@ -34,13 +34,23 @@ def symmetry_of(between: Array, own: Array) -> Symmetry:
     twin_class = np.arange(size)
     profile = encode(map(tuple, np.sort(link, axis=1).tolist()))  # which no symmetry changes
     for second in range(size):
-        for first in np.unique(twin_class[:second][profile[:second] == profile[second]]):
-            traded = np.arange(size)
-            traded[[first, second]] = second, first
-            if np.array_equal(link[np.ix_(traded, traded)], link):
-                twin_class[second] = first
+        rivals = np.unique(twin_class[:second][profile[:second] == profile[second]])
+        twins = rivals[_may_trade(link, rivals, second) & _may_trade(link.T, rivals, second)]
+        twin_class[second] = twins[0] if len(twins) else second
     maps = np.array(list(islice(_maps(link, profile, twin_class), _MOST_MAPS)))
     return Symmetry(twin_class, maps, np.zeros(size, np.int64))
+
+
+def _may_trade(link: Array, rivals: Array, element: int) -> Array:
+    """By rival: whether its row is the element's, once the two have traded places."""
+    rows, each = link[rivals], np.arange(len(rivals))
+    rows[each, rivals], rows[each, element] = link[rivals, element], link[rivals, rivals]
+    return np.asarray((rows == link[element]).all(axis=1))
+
+
+def no_symmetry(size: int) -> Symmetry:
+    """For a search that is too short to gain by any."""
+    return Symmetry(np.arange(size), np.arange(size)[None].copy(), np.zeros(size, np.int64))
 
 
 def _maps(link: Array, profile: Array, twin_class: Array) -> Iterator[list[int]]:

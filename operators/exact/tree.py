@@ -21,6 +21,8 @@ DEPTH, SHARED_NODES = range(2)
 #: Positions in ``costs``. A node is dropped if its bound reaches the cutoff.
 BEST, CUTOFF, COMMON_CUTOFF = range(3)
 UNITS, SLOTS = range(2)  # the two sides of ``free`` and ``placed``
+_ROUNDING = 1e-9  # a plan that is better by less than this share is no better
+_NEARLY = 0.99  # leaves room for rounding in the bounds
 
 
 class Path(Struct):
@@ -53,11 +55,17 @@ class Tree(Struct):
     seen: Array  # room, by side and orbit
     best_plan: Array
     costs: Array
-    step: float  # a better plan costs at least this much less
+    divisor: float  # of every plan's cost, or 0 if there is none
     counters: Array
     shared_depth: int
     thread: int
     threads: int
+
+
+@kernel
+def cutoff_for(cost: float, divisor: float) -> float:
+    """A plan is better than one of this ``cost`` only if it costs less than this."""
+    return cost - max(_NEARLY * divisor, _ROUNDING * abs(cost))
 
 
 @inner
@@ -149,7 +157,10 @@ def _expand(tree: Tree, depth: int) -> None:
     path.children[depth] = 0
     if depth == units:
         if path.cost[depth] < tree.costs[CUTOFF]:
-            tree.costs[BEST], tree.costs[CUTOFF] = path.cost[depth], path.cost[depth] - tree.step
+            tree.costs[BEST], tree.costs[CUTOFF] = (
+                path.cost[depth],
+                cutoff_for(path.cost[depth], tree.divisor),
+            )
             for level in range(units):
                 tree.best_plan[path.placed[UNITS, level]] = path.placed[SLOTS, level]
         return

@@ -23,10 +23,10 @@ class SectionTours(Struct):
     unit_start: Array  # by unit, into the next two
     unit_tour: Array
     unit_weight: Array
-    lines: Array  # by tour and stretch: the lines at or beyond it. A byte may wrap round, and does no harm.
+    lines: Array  # by tour and stretch: the lines at or beyond it, in a byte. So 256 pass for none, which is rare.
     parent: Array  # by stretch: the one before it, which has a lower number
     length: Array  # by stretch, in metres
-    way: Array  # room, by stretch: 1 on the way to the unit in hand
+    way: Array  # room, by stretch: 1 on the way to the unit in hand, or how that changes as it moves
 
 
 @inline

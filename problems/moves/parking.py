@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from slotopt.problems.common.arrays import Array
 from slotopt.problems.moves.move import OFF_FLOOR
 from slotopt.problems.moves.worksite import Draft, Worksite
 
@@ -35,7 +36,7 @@ def _places(site: Worksite, draft: Draft, face: int, displaced: Sequence[int], s
         slots = slots[site.slot_rules.may_wait_in(move.item, slots)]
         near = move.target if move.source == OFF_FLOOR else move.source
         metres = site.problem.floor.slot_distances(near, slots)
-        slots = slots[np.argsort(metres, kind="stable")[:_NEAREST_SPARE_SLOTS]]
+        slots = slots[_least(metres, _NEAREST_SPARE_SLOTS)]
     else:
         slots = np.array([site.open[each].source for each in draft], np.int64)
         slots = slots[(slots != OFF_FLOOR) & (site.layout.contents[slots] != move.item)]
@@ -46,6 +47,13 @@ def _places(site: Worksite, draft: Draft, face: int, displaced: Sequence[int], s
     on_floor = [each for each in site.bundle(face) if site.open[each].source != OFF_FLOOR]
     lifted = [each for each in on_floor if each in displaced]
     return _in_a_run(site, lifted, free) or _in_a_run(site, on_floor, free)
+
+
+def _least(values: Array, count: int) -> Array:
+    """The positions of so many of the least values, in rising order, without sorting them all."""
+    highest = np.partition(values, count)[count] if len(values) > count else np.inf
+    low = np.flatnonzero(values <= highest)
+    return low[np.argsort(values[low], kind="stable")[:count]]
 
 
 def _in_a_run(site: Worksite, faces: list[int], free: list[int]) -> Draft | None:

@@ -20,11 +20,11 @@ from slotopt.problems.warehouse import Warehouse
 
 _NEGLIGIBLE = 0.04  # of the latest tour's weight
 _RAKINGS = 4  # with more, a few tours stand for all
-_PRIOR_PICKS = 2  # added to an item's picks and to its forecast, so that a rare item says little
-_PRIOR_LINES = 3  # of steady items, added to every tour for the same reason
+_STEADY_PICKS = 2  # added to an item's picks and to its forecast, so that a rare item says little
+_STEADY_LINES = 3  # of steady items, added to every tour for the same reason
 _EXCESS_KEPT = 1.8  # times an item's forecast: old lines still show what it is ordered with
 _MOST_LINES = 2_000_000
-_MOST_CELLS = 80_000_000  # tours times sub-aisles: a search takes about four bytes for each
+_MOST_CELLS = 80_000_000  # tours times sub-aisles: a search takes four to six bytes for each
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,9 +127,9 @@ def _raked(lists: Orders, weight: Array, shares: Array) -> Array:
     lines, tour_leverage = incidence(lists.start, lists.item, len(shares)), leverage(lists)
     for _ in range(_RAKINGS):
         picks = lines.T @ (weight * tour_leverage)
-        prior = _PRIOR_PICKS * np.average(weight * tour_leverage, weights=weight)
+        prior = _STEADY_PICKS * np.average(weight * tour_leverage, weights=weight)
         lift = np.log((shares * picks.sum() + prior) / (picks + prior))
-        weight = weight * np.exp(lines @ lift / (lists.sizes + _PRIOR_LINES))
+        weight = weight * np.exp(lines @ lift / (lists.sizes + _STEADY_LINES))
         weight /= weight.sum()
     return weight
 

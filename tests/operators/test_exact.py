@@ -142,3 +142,27 @@ def test_blanks_and_the_slots_of_a_bay_are_searched_once():
 def test_published_optima_are_proven(data, name, cost):
     result = solve(load_problem(data / f"qaplib/{name}.dat"), "exact", ALL_NODES)
     assert (result.cost, result.details["optimal"]) == (cost, True)
+
+
+@given(SEEDS, st.sampled_from(["forbidden ways", "tiny flows", "tiny distances"]))
+@settings(max_examples=15)
+def test_proofs_hold_at_any_scale(seed, oddity):
+    rng = np.random.default_rng(seed)
+    flows, distances = rng.integers(0, 9, (2, 7, 7)).astype(float)
+    if oddity == "forbidden ways":
+        flows *= rng.random((7, 7)) < 0.4
+        distances[rng.random((7, 7)) < 0.1] = 1e10
+    problem = qap_problem(flows * (1e-14 if oddity == "tiny flows" else 1), distances)
+    if oddity == "tiny distances":
+        problem = qap_problem(flows * 1e10, distances * 1e-11)
+    result = solve(problem, "exact", ALL_NODES)
+    assert result.details["optimal"]
+    assert result.cost == pytest.approx(of_every_permutation(problem), rel=1e-7, abs=0)
+
+
+def test_auto_proves_a_ring_on_a_grid():
+    ring = np.roll(np.eye(36), 1, axis=1)
+    order = np.random.default_rng(0).permutation(36)
+    problem = qap_problem((ring + ring.T)[np.ix_(order, order)], grid(6, 6))
+    result = solve(problem, "auto", Budget(iterations=100))
+    assert (result.cost, result.details["optimal"]) == (72, True)

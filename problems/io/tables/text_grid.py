@@ -74,7 +74,7 @@ def distinct_cells(cells: pl.Series) -> tuple[pl.Series, Array]:
 def positions_in(names: pl.Series, cells: pl.Series) -> Array:
     """Each cell's position in ``names``, which are distinct and hold them all."""
     numbers = names.to_frame("name").with_row_index("position")
-    found = cells.to_frame("name").join(numbers, "name", "left", maintain_order="left")
+    found = cells.to_frame("name").join(numbers, "name", "left", maintain_order="left", nulls_equal=True)
     return found["position"].to_numpy().astype(np.int64)
 
 
