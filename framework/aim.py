@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 # Among few tours, items share some by chance. Moving them together would be paid for, and gain nothing.
 _FOR_PAID_MOVES = {"half_life": 0.5, "shrinkage": 0.25}
+_MOST_SKETCHED_BLOCKS = 5
 _FOR_A_SHORT_HISTORY = {"half_life": 0.0, "shrinkage": 0.0}
 # A stated forecast is surer than what past tours happen to hold.
 _FOR_A_STATED_FORECAST = {"shrinkage": 0.33}
@@ -27,6 +28,12 @@ def has_long_history(problem: Problem) -> bool:
     if not problem.walks_tours:
         return False
     return len(problem.history()) + problem.held_out_orders >= ENOUGH_ORDERS
+
+
+def usual_model(problem: Problem) -> Literal["sketch", "pairs"]:
+    """Among many short blocks, a tour passes sub-aisles on its way, which the sketch does not know."""
+    floor = problem.floor
+    return "sketch" if floor.has_aisles and len(floor.cross_aisles) - 1 <= _MOST_SKETCHED_BLOCKS else "pairs"
 
 
 class Aim(Parameterised):
@@ -59,9 +66,11 @@ class Aim(Parameterised):
         with importing():
             from slotopt.problems.surrogate.surrogate import Model, Surrogate
 
-        model: Model = "sketch" if problem.floor.has_aisles else "pairs"
-        if self.model == "pairs" or self.model == "tours":
+        model: Model = usual_model(problem)
+        if self.model != "auto" and self.model != "cost":
             model = self.model
+        if model == "sketch" and not problem.floor.has_aisles:
+            model = "pairs"
         values = {"half_life": self.half_life, "shrinkage": self.shrinkage}
         suited = self._suited_to(problem)
         values |= {name: value for name, value in suited.items() if name not in self.stated()}

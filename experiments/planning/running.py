@@ -144,6 +144,8 @@ class Outcome:
         record["planned_from"] = self.planned_from
         record["judgement"] = judgement.as_dict()
         record["advice"] = advise(problem, judgement, result.stopped_by == "interrupt")
+        if record["advice"] == "abc" and result.details.get("delivered") == ABC:
+            record["advice"] = "reslot"  # it is ABC, less the moves that gain next to nothing
         if problem.today is not None:
             moves = self._move_count.total
             record["payback"] = payback(problem, judgement.hours_saved_a_tour, moves).as_dict()

@@ -16,7 +16,8 @@ from slotopt.operators.matrices import Matrices, matrices_of
 from slotopt.operators.tabu.dense_model import DenseModel
 from slotopt.operators.tabu.walks import WHOLE_NEIGHBOURHOOD_UP_TO
 from slotopt.problems.common.arrays import Array
-from slotopt.problems.jit.clock import importing
+from slotopt.problems.jit.clock import importing, off_the_clock
+from slotopt.problems.preparation.ranked import HUGE_TOUR
 
 _STRUCTURE_UP_TO = 256  # slots
 _FEW_PARTNERS = 6  # of a unit, on average
@@ -124,11 +125,14 @@ def _general(search: Search) -> None:
     problem = search.problem
     if problem.size > WHOLE_NEIGHBOURHOOD_UP_TO:
         search.note(method="anneal")
-        if problem.walks_tours and problem.floor.has_aisles:
-            rough = search.stage(0.3, problem)
-            Aim(half_life=0, shrinkage=0, model="sketch").steer(rough)
+        has_huge_tour = problem.walks_tours and problem.pick_lists.sizes.max() > HUGE_TOUR
+        if problem.walks_tours and (problem.floor.has_aisles or has_huge_tour):
+            # Every swap would route a huge tour afresh, so then the quick model gets all the time.
+            rough = search.stage(1.0 if has_huge_tour else 0.3, problem)
+            Aim(half_life=0, shrinkage=0).steer(rough)
             Anneal().run(rough)
-            search.offer(rough.best)
+            with off_the_clock():
+                search.offer(rough.best)
             Anneal(hot=0.05).run(search.stage())
         else:
             Anneal().run(search)

@@ -61,7 +61,8 @@ def fit_schedule(search: Search, hot: float, cold: float, swaps_a_step: float = 
     deltas: list[float] = []
     sample = min(2_000, max(200, swaps_left / 10))
     while len(deltas) < sample:
-        deltas.extend(swaps.deltas(swaps.propose(50)))
+        # A few at first, since one swap can take long.
+        deltas.extend(swaps.deltas(swaps.propose(min(1 + len(deltas), 50))))
         if search.progress >= _FITTING_SHARE and math.isfinite(search.seconds_left):
             break
     affordable = search.seconds_left * search.threads * len(deltas) / max(now() - began, 1e-6)

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from slotopt.framework.aim import Aim
+from slotopt.framework.aim import Aim, usual_model
 from slotopt.framework.search import Search
 from slotopt.framework.strategies.anneal import Anneal
 from slotopt.framework.strategies.rounds import Watcher
@@ -63,11 +63,12 @@ def _suits_the_sketch(problem: Problem) -> bool:
 def _candidates(problem: Problem, asked: Aim) -> list[Aim]:
     """The run's own aim first, and then others. A setting that was stated is the same in all."""
     unusual = not _suits_the_sketch(problem)
+    other_model = Aim(model="pairs" if usual_model(problem) == "sketch" else "sketch")
     usual = [
         Aim(),
         Aim(shrinkage=0.5),
         Aim(half_life=0.3, shrinkage=0.1),
-        Aim(model="pairs") if unusual and problem.floor.has_aisles else Aim(half_life=0.08),
+        other_model if unusual and problem.floor.has_aisles else Aim(half_life=0.08),
     ]
     return list(dict.fromkeys(aim.model_copy(update=asked.stated()) for aim in usual))
 

@@ -23,7 +23,7 @@ class SectionTours(Struct):
     unit_start: Array  # by unit, into the next two
     unit_tour: Array
     unit_weight: Array
-    lines: Array  # by tour and stretch: the lines at or beyond it, in a byte. So 256 pass for none, which is rare.
+    lines: Array  # by tour and stretch: the lines at or beyond it. In a byte, a rare 256 pass for none.
     parent: Array  # by stretch: the one before it, which has a lower number
     length: Array  # by stretch, in metres
     way: Array  # room, by stretch: 1 on the way to the unit in hand, or how that changes as it moves

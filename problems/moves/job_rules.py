@@ -12,6 +12,7 @@ from slotopt.problems.moves.move import OFF_FLOOR, Move
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.composing import eligibility, eligible_under
 from slotopt.problems.rules.constraint import breaches_of
+from slotopt.problems.rules.shapes import CompiledCheck
 
 _ROUNDING = 1e-9
 
@@ -86,6 +87,13 @@ class LayoutInProgress:
         is_checked = rules.is_checked | bool(rules.python_checks)
         self._checked_items = set(problem.units.item[is_checked].tolist())
         self.contents = problem.todays_layout().copy()
+        self._checks = [check for _, check in rules.checks.value]
+        self._slots: dict[int, list[int]] = defaultdict(list)  # by item
+        self._follows_slots = bool(problem.rules.checks.value)  # nothing else asks for them
+        if self._follows_slots:
+            for slot, item in enumerate(self.contents.tolist()):
+                if item != BLANK:
+                    self._slots[item].append(slot)
         self.breaches = self._breaches_in(self.contents)
         self._unavoidable = self._breaches_in(final).total  # a plan from outside may break rules
 
@@ -102,9 +110,38 @@ class LayoutInProgress:
         checked = self._checked_items
         return BLANK in checked or any(move.item in checked for move in moves)
 
+    def slots_of(self, item: int) -> list[int]:
+        """Where an item's faces are now. It is known only under a rule between items."""
+        return self._slots[item]
+
+    def _slots_after(self, moves: Sequence[Move]) -> dict[int, list[int]]:
+        """By item, for those that move."""
+        after = {move.item: set(self._slots[move.item]) for move in moves if move.item != BLANK}
+        for item, slots in after.items():
+            slots -= {move.source for move in moves if move.item == item}
+            slots |= {move.target for move in moves if move.item == item} - {OFF_FLOOR}
+        return {item: sorted(slots) for item, slots in after.items()}
+
+    def _stay_clear(self, moves: Sequence[Move]) -> bool:
+        """Whether the rules can tell that the items which move are in no breach, before or after."""
+        units, after = self._problem.units, self._slots_after(moves)
+
+        def slots_before(unit: int) -> list[int]:
+            return self._slots[int(units.item[unit])]
+
+        def slots_after(unit: int) -> list[int]:
+            return after.get(int(units.item[unit]), slots_before(unit))
+
+        return BLANK not in self._checked_items and all(
+            isinstance(check, CompiledCheck) and check.is_clear(units.first[item], slots_of)
+            for item in after.keys() & self._checked_items
+            for check in self._checks
+            for slots_of in (slots_before, slots_after)
+        )
+
     def breaches_after(self, moves: Sequence[Move]) -> Breaches:
         """The breaches, were these moves made."""
-        if not self.is_checked(moves):
+        if not self.is_checked(moves) or self._stay_clear(moves):
             return self.breaches
         contents = self.contents.copy()
         make_moves(contents, moves)
@@ -123,6 +160,8 @@ class LayoutInProgress:
         before = self.breaches.amounts
         self.breaches = self.breaches_after(moves)
         make_moves(self.contents, moves)
+        if self._follows_slots:
+            self._slots |= self._slots_after(moves)
         return [name for name in before if self.breaches.amounts.get(name, 0) < before[name] - _ROUNDING]
 
 

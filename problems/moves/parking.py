@@ -62,7 +62,7 @@ def _in_a_run(site: Worksite, faces: list[int], free: list[int]) -> Draft | None
     if len(free) < len(faces) or rules.runs is None:
         return None
     sources = {site.open[face].source for face in faces}
-    staying = [slot for slot in site.slots_of(site.open[faces[0]].item) if slot not in sources]
+    staying = [slot for slot in site.layout.slots_of(site.open[faces[0]].item) if slot not in sources]
     free = sorted(free, key=rules.runs.rank.__getitem__)
     for first in range(len(free) - len(faces) + 1):
         slots = free[first : first + len(faces)]

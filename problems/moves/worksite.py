@@ -74,10 +74,6 @@ class Worksite:
         """The slots that are empty now, and in the final layout."""
         return np.flatnonzero(self._is_spare)
 
-    def slots_of(self, item: int) -> list[int]:
-        """Where an item's faces are now."""
-        return [int(slot) for slot in np.flatnonzero(self.layout.contents == item)]
-
     def moves(self, draft: Draft) -> list[Move]:
         """The moves that a draft stands for."""
         return [self.open[face]._replace(target=slot) for face, slot in draft.items()]

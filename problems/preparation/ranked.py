@@ -17,7 +17,7 @@ SlotOrder = Literal["distance", "aisle", "path"]
 RECENT_HALF_LIFE = 0.15
 ENOUGH_ORDERS = 500  # to set some aside, or to tell recent demand from chance
 _SAMPLED_TOURS = 3_000
-_HUGE_TOUR = 1_200  # lines
+HUGE_TOUR = 1_200  # lines
 _LEAST_LITRES = 1e-9  # keeps an item of no volume from dividing by zero
 _BEYOND_NOISE = 1.005
 USUAL_ORDERS: tuple[SlotOrder, ...] = ("distance", "aisle")
@@ -37,7 +37,7 @@ def latest_tours(lists: Orders, count: int) -> Array:
     A huge one passes nearly every slot under any layout, and takes long to route, so it is left out.
     """
     latest = np.arange(len(lists))[-count:]
-    usual = latest[lists.sizes[latest] <= _HUGE_TOUR]
+    usual = latest[lists.sizes[latest] <= HUGE_TOUR]
     return usual if len(usual) else latest
 
 

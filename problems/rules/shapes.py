@@ -93,6 +93,13 @@ class CompiledCheck:
         """By unit and unit, if all that the rule asks is so many metres between them."""
         return None
 
+    def is_clear(self, unit: int, slots_of: Callable[[int], list[int]]) -> bool:
+        """Whether a unit's item is surely in no breach, given the slots of each unit's item.
+
+        A rule that can tell spares a move list from checking the whole floor after each job.
+        """
+        return False
+
 
 class Together(CompiledCheck):
     """The faces of each bound item lie in one run of bays. Searches then also move such items as a whole."""

@@ -1,5 +1,6 @@
 import sys
 
+import polars as pl
 import pytest
 
 import slotopt
@@ -8,6 +9,8 @@ from slotopt.experiments.cli import compiling_ahead as ahead
 from slotopt.experiments.cli.rehearsal import rehearse
 from slotopt.framework.aim import Aim
 from slotopt.problems.jit import clock
+from slotopt.problems.moves.cutting import jobs_to
+from slotopt.problems.moves.job_rules import LayoutInProgress
 
 
 @pytest.mark.parametrize("kind", ["quadratic", "route", "hours"])
@@ -75,3 +78,24 @@ def test_a_peer_that_is_no_python_is_refused(cli, data, tmp_path):
     flags = ["--instance", "nug12", "--solver", "tabu", "--time", 0.01, "--seeds", 1]
     ended = cli("benchmark", "quality", data / "qaplib", *flags, "--peer", tmp_path / "none")
     assert (ended.code, "Name the Python" in ended.err) == (2, True)
+
+
+def test_a_job_far_from_all_rivals_does_not_check_the_whole_floor(tmp_path, monkeypatch):
+    settings = write_site(tmp_path, 400, 300) | {"current": tmp_path / "current.csv"}
+    pairs = pl.DataFrame(
+        {"sku": [f"S{k:06d}" for k in range(100)], "other": [f"S{k:06d}" for k in range(100, 200)]}
+    )
+    problem = slotopt.load_problem(**settings, apart=pairs, apart_distance=1)
+    final, checks = problem.units.contents(slotopt.solve(problem, "random").plan), []
+    in_full = LayoutInProgress._breaches_in
+    monkeypatch.setattr(LayoutInProgress, "_breaches_in", lambda *a: checks.append(1) or in_full(*a))
+    quickly, quick_checks = jobs_to(problem, final), len(checks)
+    monkeypatch.setattr(LayoutInProgress, "_stay_clear", lambda *_: False)
+    assert jobs_to(problem, final) == quickly
+    assert quick_checks < (len(checks) - quick_checks) / 3
+
+
+def test_many_blocks_are_priced_by_pairs(tmp_path):
+    for blocks, measure in ((5, "sketch"), (6, "pairs")):
+        problem = slotopt.load_problem(**write_site(tmp_path, 100, 600, blocks))
+        assert Aim().surrogate(problem).objective(problem.start()).name.startswith(measure)

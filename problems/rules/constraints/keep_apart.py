@@ -1,6 +1,6 @@
 """Keeping items apart, from ``keep_apart`` groups and ``--apart`` pairs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Self
 from weakref import WeakKeyDictionary
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from slotopt.problems.common.arrays import Array, Plan, group_by, spans
 from slotopt.problems.common.errors import some
-from slotopt.problems.floors.geometry import Geometry, distance
+from slotopt.problems.floors.geometry import Geometry, distance, distances
 from slotopt.problems.jit.compiled import inner, kernel
 from slotopt.problems.jit.structs import Struct
 from slotopt.problems.rules.checks import NO_LIMIT, Rules, fits
@@ -129,6 +129,18 @@ class _Gaps(CompiledCheck):
         gaps = np.zeros((len(rivals.point), len(rivals.point)))
         np.maximum.at(gaps, (rivals.owners(), rivals.rival), rivals.metres)
         return gaps
+
+    def is_clear(self, unit: int, slots_of: Callable[[int], list[int]]) -> bool:
+        rivals = self.rivals
+        here = rivals.point[slots_of(unit)][:, None]
+        for index in range(rivals.start[unit], rivals.start[unit + 1]):
+            there = rivals.point[slots_of(rivals.rival[index])]
+            ways = np.minimum(
+                distances(rivals.geometry, here, there), distances(rivals.geometry, there, here)
+            )
+            if (ways < rivals.metres[index] - _TOLERANCE).any():
+                return False
+        return True
 
 
 def _crowded_units(problem: Warehouse, rivals: _Rivals, plan: Plan) -> Array:
