@@ -113,7 +113,9 @@ def compile_notice() -> Iterator[None]:
     def notify() -> None:
         if not said.is_set():
             said.set()
-            err.print("First run: compiling for this machine. Later runs start at once.", style="dim")
+            err.print(
+                "First run: compiling for this machine. Later runs of this kind start at once.", style="dim"
+            )
 
     with on_compile(notify):
         yield
