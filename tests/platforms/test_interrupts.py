@@ -80,8 +80,8 @@ def test_a_second_ctrl_c_ends_a_planner_that_waits_for_its_search(tmp_path):
 def test_ctrl_c_ends_a_program_whose_output_is_awaited(monkeypatch):
     started, start = [], children.start_child
 
-    def start_and_interrupt(command):
-        started.append(start(command))
+    def start_and_interrupt(*arguments):
+        started.append(start(*arguments))
         in_background(press_ctrl_c)
         return started[0]
 
