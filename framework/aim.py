@@ -88,10 +88,6 @@ class Aim(Parameterised):
 
     def steer(self, search: Search, start: Plan | None = None) -> None:
         """Steer by the surrogate, from ``start``, or else from today's layout or ABC on the forecast."""
-        problem = search.problem
-        surrogate = self.surrogate(problem)
-        if start is None:
-            has_no_layout = problem.today is None and problem.first_layout is None
-            is_usable = has_no_layout and not problem.breaches(surrogate.ranked)
-            start = surrogate.ranked if is_usable else problem.start()
+        surrogate = self.surrogate(search.problem)
+        start = surrogate.start() if start is None else start
         search.steer_by(surrogate.first_objective(start), start, renew=surrogate.objective)

@@ -45,8 +45,8 @@ def savings(audit: AuditRecord) -> tuple[str, Table]:
     return f"{measure}, against {than}", Table(["", "Saving", "95% interval"], rows)
 
 
-def notes(audit: AuditRecord) -> list[str]:
-    """Return sentences on the hours so far, the moves, and the lines that were left out."""
+def work_done(audit: AuditRecord) -> str:
+    """Return a sentence on the hours and metres that the audited orders take, now and before."""
     hours, tour = audit["hours"], audit["mean_tour"]
     before, now = sum(hours["before"].values()), sum(hours["now"].values())
     restocking = " with restocking" if hours["before"]["restocking"] else ""
@@ -55,17 +55,15 @@ def notes(audit: AuditRecord) -> list[str]:
         if audit["days"] is None
         else f"The orders of these {counted(round(audit['days']), 'day')}"
     )
-    sentences = [
+    return (
         f"{span} take {hours_text(now)} hours{restocking}, not {hours_text(before)}, and "
         f"{tour['now']:,.1f} m a tour, not {tour['before']:,.1f}."
-    ]
-    if audit["moves_done"]:
-        balance = f"{hours_text(abs(hours['net']))} hours {'ahead' if hours['net'] >= 0 else 'behind'}"
-        sentences[0] += f" After {hours_text(hours['moving'])} hours of moving, you are {balance} so far."
-    if audit["assumed_done"]:
-        sentences.append("The whole plan is taken to be in place. Give --current to see what was done.")
-    elif audit["reference"] == "today" and not audit["moves_open"]:
-        sentences.append("Every move is done.")
+    )
+
+
+def left_out(audit: AuditRecord) -> list[str]:
+    """Return a sentence on each kind of line that was not judged."""
+    sentences = []
     if audit["new_skus"]:
         lines = counted(audit["new_sku_lines"], "line")
         sentences.append(f"New since the plan: {counted(audit['new_skus'], 'SKU')} with {lines}, left out.")
@@ -75,3 +73,17 @@ def notes(audit: AuditRecord) -> list[str]:
             f"Also left out: {lines} of SKUs that had no slot before the plan, or have none now."
         )
     return sentences
+
+
+def notes(audit: AuditRecord) -> list[str]:
+    """Return sentences on the hours so far, the moves, and the lines that were left out."""
+    hours = audit["hours"]
+    sentences = [work_done(audit)]
+    if audit["moves_done"]:
+        balance = f"{hours_text(abs(hours['net']))} hours {'ahead' if hours['net'] >= 0 else 'behind'}"
+        sentences[0] += f" After {hours_text(hours['moving'])} hours of moving, you are {balance} so far."
+    if audit["assumed_done"]:
+        sentences.append("The whole plan is taken to be in place. Give --current to see what was done.")
+    elif audit["reference"] == "today" and not audit["moves_open"]:
+        sentences.append("Every move is done.")
+    return sentences + left_out(audit)

@@ -141,10 +141,11 @@ def serve(
 ) -> None:
     """Open the interactive planner."""
     from slotopt.experiments.planner.server import serve_planner
+    from slotopt.experiments.planner.workspace import workspace_for
 
     def announce(address: str) -> None:
         console.out.print(f"The planner is at {address} (Ctrl-C stops it)", soft_wrap=True)
         if browser and console.out.is_terminal:
             typer.launch(address)
 
-    serve_planner(problem, flags, out or Path("slotopt-planner"), port, announce)
+    serve_planner(problem, flags, out or workspace_for(problem), port, announce)

@@ -58,3 +58,4 @@ def simulate(
         console.print_json(results)
     else:
         console.show_table(tables.caption(results), *tables.results_table(results))
+        console.say(f"\n{tables.conclusion(results)}")

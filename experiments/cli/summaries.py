@@ -5,7 +5,7 @@ from typing import Any
 
 from slotopt.experiments.cli.console import say, show_table
 from slotopt.experiments.cli.picture import show_picture
-from slotopt.experiments.planning import batching_gain, wording
+from slotopt.experiments.planning import batching_gain, measure_wording, wording
 from slotopt.experiments.planning.records import Evaluation, ResultRecord
 from slotopt.experiments.planning.running import Outcome
 from slotopt.problems.common.arrays import Plan
@@ -42,6 +42,9 @@ def show_outcome(outcome: Outcome, explain: bool) -> None:
         say(wording.headline(values), "bold")
         _show_savings(values, wording.answers(values)[1:])
     show_evaluation(outcome.problem, outcome.result.plan, values, values["details"])
+    if measure := measure_wording.table(values):
+        show_table(*measure)
+        say(measure_wording.explanation_of(values), "dim")
     say(wording.search(values), "dim")
     if not leads_with_savings:
         _show_savings(values, wording.answers(values))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from slotopt.experiments.folders.outputs import check_study_folder, tradeoff_files
 from slotopt.experiments.folders.runs import write_assignment
+from slotopt.experiments.planning.measure import Measure
 from slotopt.experiments.planning.moves import move_columns, move_groups, move_rows
 from slotopt.experiments.planning.records import StudyRecord
 from slotopt.experiments.reslotting.records import ReviewRecord
@@ -43,11 +44,12 @@ def write_tradeoff(front: Tradeoff, folder: str | os.PathLike[str]) -> None:
     folder = Path(folder)
     problem = front.problem
     check_study_folder(folder, problem, tradeoff_files(folder))
+    measure = Measure(problem)
     with updating(folder) as update:
         update.remove(*tradeoff_files(folder))
         for point, plan in zip(front.points, front.plans, strict=True):
             write_assignment(update.draft(f"tradeoff/assignment-{point['moves']}.csv"), problem, plan)
-            steps = move_rows(move_groups(problem, plan))
+            steps = move_rows(move_groups(problem, plan, measure))
             write_csv(
                 update.draft(f"tradeoff/moves-{point['moves']}.csv"), list(move_columns(problem)), steps
             )

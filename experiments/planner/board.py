@@ -20,6 +20,9 @@ class Board:
     contents: Array  # the item in each slot
     pinned: frozenset[int] = frozenset()  # slots whose item must stay
     blocked: frozenset[int] = frozenset()
+    knows_latest: bool = (
+        True  # whether the layout was made with the latest orders, which then are no fair test
+    )
 
     def plan(self, problem: Problem) -> Plan:
         """The layout as a plan."""
@@ -28,14 +31,27 @@ class Board:
     def change_to(self, other: "Board") -> dict[str, Any]:
         """What turns this board into another, as it is stored for undo and redo."""
         slots = np.flatnonzero(self.contents != other.contents)
-        marks = {"pinned": sorted(other.pinned), "blocked": sorted(other.blocked)}
-        return {"slots": slots.tolist(), "items": other.contents[slots].tolist(), **marks}
+        return {"slots": slots.tolist(), "items": other.contents[slots].tolist(), **other.marks()}
+
+    def marks(self) -> dict[str, Any]:
+        """All but the layout, as it is stored."""
+        return {
+            "pinned": sorted(self.pinned),
+            "blocked": sorted(self.blocked),
+            "knows_latest": self.knows_latest,
+        }
+
+    @classmethod
+    def with_marks(cls, contents: Array, marks: Mapping[str, Any]) -> "Board":
+        """A layout with stored ``marks``. Release 0.1.0 did not note which orders its searches saw."""
+        pinned, blocked = frozenset(marks["pinned"]), frozenset(marks["blocked"])
+        return cls(contents, pinned, blocked, bool(marks.get("knows_latest", True)))
 
     def changed(self, change: Mapping[str, Any]) -> "Board":
         """The board after a change that ``change_to`` described."""
         contents = self.contents.copy()
         contents[change["slots"]] = change["items"]
-        return Board(contents, frozenset(change["pinned"]), frozenset(change["blocked"]))
+        return Board.with_marks(contents, change)
 
     def ruled(self, problem: Problem) -> Problem:
         """The problem with this board's pins and blocks among its rules."""
@@ -51,9 +67,9 @@ class Board:
         """The planner's own pins and blocks that forbid the move of what is in ``source``."""
         item, names = int(self.contents[source]), problem.floor.names
         if item != BLANK and source in self.pinned:
-            yield f"pinned_slot: {problem.items.skus[item]} is pinned to {names[source]}"
+            yield f"{problem.items.skus[item]} is pinned to {names[source]}"
         if item != BLANK and target in self.blocked:
-            yield f"blocked: {names[target]} is blocked"
+            yield f"{names[target]} is blocked"
 
     def swapped(self, problem: Problem, a: int, b: int) -> "Board":
         """The board with the contents of two slots exchanged. Raises InputError if that breaks a rule."""

@@ -1,15 +1,16 @@
-"""Loading a problem so that the scenarios which release 0.1.0 stored for its files still fit it."""
+"""Loading a problem so that the scenarios which are stored for its files still fit it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from slotopt.experiments.planner.project import project_id
+from slotopt.experiments.planner.data_sets import PROBLEM_FILE, fingerprint, folder_for, stated_inputs
 from slotopt.experiments.planner.scenario import STATE
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.io.loading import load_to_show
-from slotopt.problems.model.settings import FIRST_RELEASE
+from slotopt.problems.model.settings import FIRST_RELEASE, relative_to
 from slotopt.problems.problem import Problem
 
 
@@ -21,8 +22,29 @@ def load_for_workspace(source: str | PathLike[str] | None, flags: Mapping[str, A
         if older := _as_first_release(source, flags, folder):
             return older
         raise
-    if problem.read_log.is_corrected and not (folder / project_id(problem)).exists():
+    if problem.read_log.is_corrected and not folder_for(problem, folder).exists():
         return _as_first_release(source, flags, folder) or problem
+    return problem
+
+
+def load_again(data_set: Path) -> Problem:
+    """The problem of a data set's folder. Raises InputError if its files are gone, or have changed."""
+    try:
+        path, values = stated_inputs(data_set)
+        if path.name == PROBLEM_FILE:
+            problem = load_to_show(data_set, {})
+        else:
+            name, instance = values.pop("name", data_set.name), values.pop("qaplib", None)
+            source = None if instance is None else path.parent / instance
+            problem = load_for_workspace(source, relative_to(path.parent, values), data_set.parent)
+            problem = replace(problem, name=name)
+        if not data_set.name.endswith(fingerprint(problem)):
+            raise InputError("Its files or settings have changed since.")
+    except InputError as error:
+        raise InputError(
+            f"This data set cannot be opened. {error} Its scenarios come back when the same files are "
+            "loaded with the same settings, under any names. You can also copy them into the open data."
+        ) from None
     return problem
 
 
@@ -35,7 +57,7 @@ def _as_first_release(
         problem = load_to_show(source, {**flags, "system": FIRST_RELEASE})
     except InputError:
         return None
-    if not (folder / project_id(problem)).exists():
+    if not folder_for(problem, folder).exists():
         return None
     problem.read_log.doubt(
         "These scenarios were made on the files as slotopt 0.1.0 read them, so they are read that way. "

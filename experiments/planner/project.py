@@ -1,41 +1,31 @@
 """One problem in the planner, with its scenarios."""
 
 import logging
-import re
 import threading
-from concurrent.futures import Future
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from functools import cached_property, partial
+from itertools import count
 from pathlib import Path
 
-import numpy as np
-
-from slotopt.experiments.campaigns.hashing import digest
-from slotopt.experiments.campaigns.tasks import Instance
 from slotopt.experiments.planner.board import Board
-from slotopt.experiments.planner.scenario import STATE, Scenario
-from slotopt.experiments.planner.views import JobView, Overview, ScenarioLine, ScenarioView
-from slotopt.experiments.planning.labels import term_label
-from slotopt.experiments.planning.profiling import describe, ordered_with
-from slotopt.experiments.reports.floor_plan import floor_data
-from slotopt.experiments.reports.page_data import picks_a_face
-from slotopt.framework.budget import Budget
-from slotopt.framework.registry import make_strategy, strategy_names
-from slotopt.framework.result import Progress
-from slotopt.framework.solve import solve
-from slotopt.operators.swaps import go_to
-from slotopt.problems.common.arrays import Array, Plan
-from slotopt.problems.common.errors import InputError, counted, unknown
-from slotopt.problems.common.waiting import in_background, wait_for_all
-from slotopt.problems.io.tables.locked import LockedError
-from slotopt.problems.model.units import BLANK
-from slotopt.problems.preparation.paying_faces import laid_out_as
-from slotopt.problems.preparation.splitting import whole_warehouse
+from slotopt.experiments.planner.bookmarks import Bookmarks
+from slotopt.experiments.planner.data_sets import note_inputs, slug
+from slotopt.experiments.planner.edits import edited
+from slotopt.experiments.planner.judge import Judge
+from slotopt.experiments.planner.prices import Price, Pricer
+from slotopt.experiments.planner.scenario import DELETED, Scenario, scenario_folders
+from slotopt.experiments.planner.scenario_files import ScenarioFiles
+from slotopt.experiments.planner.searching import Job, SearchRequest
+from slotopt.experiments.planning.followed_tours import TourFinder
+from slotopt.experiments.planning.measure import Measure, plan_before
+from slotopt.experiments.planning.stamps import layout_hash
+from slotopt.problems.common.arrays import Plan
+from slotopt.problems.common.errors import InputError
+from slotopt.problems.common.waiting import wait_for_all
 from slotopt.problems.problem import Problem
-from slotopt.problems.rules.homes import faces_moved
 
 _MOST_SCENARIOS = 100
-_MOST_SWAPPED_SLOTS = 8  # a board that differs in more is priced afresh
-_COMPANIONS = 8
+_LONGEST_NAME = 60
 _log = logging.getLogger(__name__)
 
 
@@ -43,111 +33,85 @@ class StaleError(InputError):
     """The request was made from a view that is out of date."""
 
 
-@dataclass
-class Job:
-    """A search that runs in the background for one scenario."""
-
-    stop: threading.Event = field(default_factory=threading.Event)
-    progress: Progress | None = None
-    ended: Future[None] | None = None
-    message: str = ""
-    running: bool = True
-
-    def view(self) -> JobView:
-        """Return the search's state for the page."""
-        progress = None if self.progress is None else vars(self.progress)
-        return {"running": self.running, "message": self.message, "progress": progress}
-
-
-def _slug(text: str) -> str:
-    return re.sub(r"[^a-z0-9]+", "-", text.lower()).strip("-")[:40]
-
-
-def project_id(problem: Problem) -> str:
-    """The name of a problem's folder in a workspace. It follows from the inputs' hashes and the settings."""
-    return f"{_slug(problem.name) or 'problem'}-{digest(Instance('', problem).identity)[:8]}"
-
-
-def _cost_of_today(problem: Problem, today: Array) -> float:
-    """With the faces and the SKUs that it has, and not those that were chosen."""
-    whole = whole_warehouse(problem)
-    if whole.today is None:
-        return problem.cost(problem.plan_like(today))
-    as_it_is = laid_out_as(whole, whole.today)
-    return as_it_is.cost(as_it_is.plan_like(as_it_is.todays_layout()))
-
-
 class Project:
-    """One problem and its scenarios, kept in a folder of the workspace.
+    """One problem and its scenarios, kept in the folder of its data set. Hold ``lock`` to change it.
 
-    The folder is named after the inputs' hash, so scenarios never meet other data. If a ``start`` plan is
-    given, the scenario that holds it is shown first.
+    Attributes:
+        scenarios: The latest revision of each, by its key, which is the name of its folder.
+        prices: What each costs.
+        files: What writes the result files of each.
+        jobs: The last search of each that has had one.
+        damaged: Why each of the other scenarios in the folder could not be opened.
     """
 
-    def __init__(self, problem: Problem, workspace: Path, start: Plan | None = None) -> None:
-        self.id = project_id(problem)
-        self.limit = problem.settings.max_moves  # it bounds searches, and not what a planner does by hand
+    def __init__(self, problem: Problem, folder: Path) -> None:
+        self.id = folder.name
+        self.folder = folder
+        self.stated = problem.settings  # its limit on moves bounds searches, and not what is done by hand
+        self.has_today = problem.today is not None
+        # A ranking, or a choice of faces and SKUs, goes by all the orders.
+        today_knows_latest = not self.has_today or problem.catalogue is not None
+        note_inputs(problem, folder)
         if problem.today is None:
-            problem.read_log.warnings.append(
-                "With no assignment for today, the ranking by distance stands for it."
-            )
-        if problem.forms_tours_for_layouts:
-            problem.read_log.warn(
-                "The figures on this page are for first-come carts. "
-                f"Those in its report are by {problem.batching.name} batching."
-            )
+            problem.read_log.warn("With no assignment for today, the ranking by distance stands for it.")
         today = problem.units.contents(problem.start()) if problem.today is None else problem.today
         self.problem = problem = replace(problem.with_settings(max_moves=None), today=today)
-        self.folder = workspace / self.id
+        self.today = Board(problem.units.contents(plan_before(problem)), knows_latest=today_knows_latest)
+        self.measure = Measure(problem)
+        self.pricer = Pricer(self.measure)
+        self.judge = Judge(self.measure, can_hold_back=not today_knows_latest and problem.forecast is None)
+        self.bookmarks = Bookmarks(folder)
         self.lock = threading.RLock()
+        self.scenarios: dict[str, Scenario] = {}
+        self.prices: dict[str, Price] = {}
+        self.files: dict[str, ScenarioFiles] = {}
         self.jobs: dict[str, Job] = {}
-        self._state = problem.objective.state(problem.start())
-        self.start_cost = float(self._state.cost[0])
-        if problem.first_layout is not None:  # that is a plan already, and savings count from today
-            self.start_cost = _cost_of_today(problem, today)
-        self.scenarios = {
-            path.parent.name: Scenario.open(path.parent, problem)
-            for path in sorted(self.folder.glob(f"*/{STATE}"))
-        }
-        if not self.scenarios:
-            self.add("Main", Board(problem.units.contents(problem.start() if start is None else start)))
-        self.first = next(iter(self.scenarios))
-        if start is not None:
-            contents = problem.units.contents(start)
-            same = [key for key, each in self.scenarios.items() if (each.board.contents == contents).all()]
-            self.first = (
-                same[0] if same else self.add(f"Opened plan {len(self.scenarios) + 1}", Board(contents))
-            )
-        self._price(next(iter(self.scenarios.values())).board)
+        self.damaged: dict[str, str] = {}
+        for each in scenario_folders(folder):
+            self._open(each)
 
-    def _price(self, board: Board) -> float:
-        """From only the swaps between the last board that was priced and this one."""
-        units = self.problem.units
-        state = self._state
-        plan = board.plan(self.problem)
-        changed = np.flatnonzero(units.contents(state.plan) != board.contents)
-        if len(changed) > _MOST_SWAPPED_SLOTS:
-            self._state = state = self.problem.objective.state(plan)
-            return float(state.cost[0])
-        movers = state.unit_at[changed]
-        target = state.plan.copy()
-        target[movers[np.argsort(units.item[movers])]] = changed[np.argsort(board.contents[changed])]
-        go_to(state, target, movers)
-        return float(state.cost[0])
+    def _open(self, folder: Path) -> None:
+        try:
+            self._keep(Scenario.open(folder, self.problem))
+        except InputError as error:
+            self.damaged[folder.name] = str(error)
+            _log.warning("The scenario in %s is left out. %s", folder, error)
 
-    def add(self, name: str, board: Board) -> str:
-        """Store a board as a new scenario with this name, and return the scenario's key."""
-        name = name.strip()
-        if not 0 < len(name) <= 60 or name in (s.name for s in self.scenarios.values()):
-            raise InputError("Give the scenario a name of its own, of up to 60 characters.")
-        if len(self.scenarios) >= _MOST_SCENARIOS:
-            raise InputError(f"There are {_MOST_SCENARIOS} scenarios. Remove some from {self.folder.name}.")
-        keys = (f"{number:02d}-{_slug(name)}".rstrip("-") for number in range(len(self.scenarios) + 1, 10**6))
-        key = next(key for key in keys if not (self.folder / key).exists())
-        scenario = Scenario(name, self.folder / key, self.problem, board, self._price(board))
-        scenario.save(board, scenario.cost, [], [])
+    def _keep(self, scenario: Scenario) -> None:
+        key = scenario.folder.name
+        self.prices[key] = self.pricer.price(scenario.board)
+        self.files.setdefault(key, ScenarioFiles(self.judge.outcome))
         self.scenarios[key] = scenario
-        return key
+
+    @cached_property
+    def tour_finder(self) -> TourFinder:
+        """Finds the tours of its orders."""
+        return TourFinder(self.problem)
+
+    @property
+    def first(self) -> str:
+        """The key of the scenario to show first: the last that was looked at."""
+        return self.bookmarks.last if self.bookmarks.last in self.scenarios else next(iter(self.scenarios))
+
+    def begin(self, plan: Plan | None) -> None:
+        """See to it that there is a scenario, and one of any given ``plan``, unless that has had one."""
+        if plan is None:
+            if not self.scenarios:
+                self.add("Main", self.today)
+            return
+        board = Board(self.problem.units.contents(plan))
+        mark = layout_hash(self.problem, board.contents)
+        if self.bookmarks.plans.get(mark) in self.scenarios:
+            return
+        has_held_it = (
+            key
+            for key, scenario in self.scenarios.items()
+            if any((each.contents == board.contents).all() for each in scenario.boards())
+        )
+        name = self.free_name("Opened plan" if self.scenarios else "Main")
+        self.bookmarks.note_plan(mark, next(has_held_it, None) or self.add(name, board))
+
+    # The list of scenarios
 
     def scenario(self, key: str) -> Scenario:
         """Return the scenario with this key. Raises StaleError if there is none."""
@@ -155,83 +119,131 @@ class Project:
             raise StaleError("That scenario is not open any more. The page shows the latest.")
         return self.scenarios[key]
 
-    def editable(self, key: str, revision: int) -> Scenario:
-        """Return a scenario to change.
+    def free_name(self, name: str) -> str:
+        """Return this name, with a number after it if a scenario has it already."""
+        taken = {scenario.name for scenario in self.scenarios.values()}
+        numbered = (f"{name[: _LONGEST_NAME - 4]} {number}" for number in count(2))
+        return next(each for each in numbered if each not in taken) if name in taken else name
 
-        Raises StaleError if it is being optimised, or is no longer at this revision.
-        """
-        scenario = self.scenario(key)
-        if key in self.jobs and self.jobs[key].running:
+    def _checked_name(self, name: str) -> str:
+        name = " ".join(name.split())
+        if not (0 < len(name) <= _LONGEST_NAME and name.isprintable()):
+            raise InputError(f"Give the scenario a name of 1 to {_LONGEST_NAME} characters.")
+        if self.free_name(name) != name:
+            raise InputError(f"There is a scenario named {name!r}. Give a name of its own.")
+        return name
+
+    def add(self, name: str, board: Board) -> str:
+        """Store a board as a new scenario with this name, and return the scenario's key."""
+        name = self._checked_name(name)
+        if len(self.scenarios) >= _MOST_SCENARIOS:
+            raise InputError(f"There are {_MOST_SCENARIOS} scenarios. Delete some first.")
+        used = {path.name.removesuffix(DELETED) for path in self.folder.iterdir() if path.is_dir()}
+        numbers = count(len(used) + 1)
+        keys = (f"{number:02d}-{slug(name)}".rstrip("-") for number in numbers)
+        key = next(key for key in keys if key not in used)
+        self._keep(Scenario(name, self.folder / key, board).saved())
+        return key
+
+    def rename(self, key: str, name: str) -> None:
+        """Give a scenario another name. Its folder keeps the one that it has."""
+        scenario = self._not_searched(key)
+        if name != scenario.name:
+            self._keep(replace(scenario, name=self._checked_name(name)).saved())
+
+    def delete(self, key: str) -> None:
+        """Take a scenario off the list, even a damaged one. Its folder stays, under another name."""
+        if key in self.damaged:
+            _rename_folder(self.folder / key, key + DELETED)
+            del self.damaged[key]
+            return
+        scenario = self._not_searched(key)
+        if len(self.scenarios) == 1:
+            raise InputError("This is the only scenario. Restart it from today instead.")
+        with self.files[key].writing:
+            _rename_folder(scenario.folder, key + DELETED)
+            del self.scenarios[key]
+
+    def restore(self, deleted: str) -> str:
+        """Bring back the scenario whose folder has this name, and return the key of one to show."""
+        folder = self.folder / deleted
+        if folder not in scenario_folders(self.folder, deleted=True):
+            raise StaleError("That scenario is not among the deleted ones. The page shows the latest.")
+        scenario = Scenario.open(folder, self.problem)
+        key = deleted.removesuffix(DELETED)
+        _rename_folder(folder, key)
+        self._keep(replace(scenario, name=self.free_name(scenario.name), folder=self.folder / key).saved())
+        return key
+
+    # Changing a scenario
+
+    @property
+    def searched(self) -> str | None:
+        """The key of the scenario whose search is running, if any."""
+        return next((key for key, job in self.jobs.items() if job.running), None)
+
+    def refuse_if_searching(self) -> None:
+        """Raise an InputError that names the scenario whose search is running, if there is one."""
+        if key := self.searched:
+            raise InputError(f"{self.scenarios[key].name!r} is being optimised. Wait, or stop that search.")
+
+    def _not_searched(self, key: str) -> Scenario:
+        if key == self.searched:
             raise StaleError("This scenario is being optimised. Wait, or stop the search.")
+        return self.scenario(key)
+
+    def _editable(self, key: str, revision: int) -> Scenario:
+        scenario = self._not_searched(key)
         if scenario.revision != revision:
             raise StaleError(
                 "Another tab changed this scenario, so your change was not made. The page shows the latest."
             )
         return scenario
 
-    def edit(self, key: str, revision: int, action: str, slots: list[int]) -> None:
-        """Carry out an action on a scenario: move (two slots), pin or block (one), undo or redo (none)."""
-        scenario = self.editable(key, revision)
-        problem = self.problem
-        wanted = {"move": 2, "pin": 1, "block": 1}.get(action, 0)
-        if len(set(slots)) != wanted or len(slots) != wanted or not all(0 <= s < problem.size for s in slots):
-            raise InputError(f"To {action}, name {wanted} slots of this floor.")
-        if action in ("undo", "redo"):
-            scenario.step(back=action == "undo")
-            return
-        if action == "move":
-            board = scenario.board.swapped(problem, slots[0], slots[1])
-        elif action == "pin":
-            board = scenario.board.with_pin_toggled(problem, slots[0])
+    def edit(self, key: str, revision: int, action: str, slots: list[int]) -> str:
+        """Carry out a move, pin, block, undo, redo or restart. Returns a sentence on what was done."""
+        scenario = self._editable(key, revision)
+        if action == "undo":
+            scenario, said = scenario.undone(), "The last change is undone."
+        elif action == "redo":
+            scenario, said = scenario.redone(), "The change is made again."
+        elif action == "restart":
+            said = "The scenario is today's layout again, with no pins or blocks. Undo takes that back."
+            scenario = scenario.with_board(self.today)
         else:
-            board = scenario.board.with_block_toggled(problem, slots[0])
-        scenario.edit(board, self._price(board))
+            board, said = edited(self.problem, scenario.board, action, slots)
+            scenario = scenario.with_board(board)
+        self._keep(scenario)
+        return said
 
-    def optimise(self, key: str, revision: int, strategy: str, budget: Budget, max_moves: int | None) -> None:
-        """Start a search in the background, whose plan becomes an edit of the scenario.
+    def optimise(self, key: str, revision: int, request: SearchRequest) -> None:
+        """Start a search in the background, whose plan becomes an edit of the scenario."""
+        board = self._editable(key, revision).board
+        self.refuse_if_searching()
+        problem = self.problem
+        if request.holds_back:
+            if self.judge.split is None or not self.judge.can_hold_back:
+                raise InputError("No orders of this data can be kept from a search. Judge on newer ones.")
+            problem = self.judge.split.planning
+        self.jobs[key] = Job(problem, board, revision, request)
+        self.jobs[key].start(partial(self._take_plan, key))
 
-        It starts from the scenario as it stands, and moves are counted from there.
-        """
-        scenario = self.editable(key, revision)
-        if strategy not in strategy_names():  # a request may not name a file
-            raise unknown("strategy", strategy, strategy_names())
-        if any(job.running for job in self.jobs.values()):
-            raise InputError("Another scenario is being optimised. Wait, or stop that search.")
-        board = scenario.board
-        method = make_strategy(strategy)
-        job = Job()
-        problem = replace(board.ruled(self.problem), today=board.contents, last_picked={}, first_layout=None)
-        problem = replace(problem, leaving={}, previous=None)
-        problem = problem.with_settings(max_moves=max_moves)
-        method.check(problem)
+    def _take_plan(self, key: str, found: Board) -> None:
+        with self.lock:
+            job, before, after = self.jobs[key], self.prices[key], self.pricer.price(found)
+            if job.is_worth_keeping(found, before, after):
+                self._keep(self.scenarios[key].with_board(found))
+                job.note_change(found, before, after, self.measure)
+            else:
+                job.note_nothing_better()
+            job.revision = self.scenarios[key].revision
 
-        def work() -> None:
-            try:
-                result = solve(
-                    problem,
-                    method,
-                    budget,
-                    seed=revision,
-                    on_progress=lambda progress: setattr(job, "progress", progress),
-                    stop=job.stop,
-                )
-                found = replace(board, contents=problem.units.contents(result.plan))
-                before = scenario.cost
-                with self.lock:
-                    scenario.edit(found, self._price(found))
-                ended = "Stopped, keeping the best so far" if job.stop.is_set() else "Done"
-                job.message = (
-                    f"{ended}: {counted(faces_moved(board.contents, found.contents), 'face')} moved."
-                )
-                if scenario.cost > before + 1e-9:
-                    job.message += " The cost rose: Undo takes that back."
-            except Exception as error:
-                job.message = f"The search failed: {error}"
-            finally:
-                job.running = False
+    # Result files
 
-        self.jobs[key] = job
-        job.ended = in_background(work)
+    def write_files(self) -> None:
+        """Bring each scenario's files up to date. One that cannot be written does not hold up the rest."""
+        for key, scenario in list(self.scenarios.items()):
+            self.files[key].catch_up(scenario)
 
     def close(self) -> None:
         """Stop any search, wait for it, and write the scenarios' files."""
@@ -240,78 +252,15 @@ class Project:
             if job.ended:
                 wait_for_all([job.ended])
         self.write_files()
-        for scenario in self.scenarios.values():
-            if scenario.notice:
+        for key, scenario in self.scenarios.items():
+            if self.files[key].notice:
                 _log.warning(
                     "The files in %s lack your last edits until you serve it again.", scenario.folder
                 )
 
-    def write_files(self) -> None:
-        """Bring each scenario's files up to date. One with a file that is open follows once it is closed."""
-        for scenario in list(self.scenarios.values()):
-            try:
-                scenario.write_files()
-            except LockedError as locked:
-                if not scenario.notice:
-                    scenario.notice = (
-                        f"{locked} Your edits are saved, and the files follow once it is closed."
-                    )
-                    _log.warning("%s", scenario.notice)
-            else:
-                scenario.notice = ""
 
-    def overview(self) -> Overview:
-        """Return what the page needs once: the floor, the SKUs, and how the files were read."""
-        problem = self.problem
-        return {
-            "id": self.id,
-            "name": problem.name,
-            "objective": problem.objective_name,
-            "terms": [term_label(term.name) for term in problem.terms if not term.is_picking],
-            "floor": floor_data(problem.floor),
-            "skus": problem.items.skus.tolist(),
-            "picks": picks_a_face(problem).round(2).tolist(),
-            "pinned": [slot for pins in problem.items.pins for slot in pins],
-            "blocked": np.flatnonzero(problem.floor.slots.blocked).tolist(),
-            "start_cost": self.start_cost,
-            "max_moves": self.limit,
-            "strategies": strategy_names(),
-            "understood": describe(problem),
-            "first": self.first,
-        }
-
-    def view(self, key: str) -> ScenarioView:
-        """Return one scenario's layout, cost and search, with a line for every scenario."""
-        scenario = self.scenario(key)
-        job = self.jobs.get(key)
-        return {
-            "key": key,
-            "revision": scenario.revision,
-            "cost": scenario.cost,
-            "contents": scenario.board.contents.tolist(),
-            "pinned": sorted(scenario.board.pinned),
-            "blocked": sorted(scenario.board.blocked),
-            "can_undo": bool(scenario.undo),
-            "can_redo": bool(scenario.redo),
-            "job": job.view() if job else None,
-            "notice": scenario.notice,
-            "scenarios": [self._line(each) for each in self.scenarios],
-        }
-
-    def _line(self, key: str) -> ScenarioLine:
-        scenario = self.scenarios[key]
-        contents = scenario.board.contents
-        moved = (contents != self.problem.todays_layout()) & (contents != BLANK)
-        return {"key": key, "name": scenario.name, "cost": scenario.cost, "moves": int(moved.sum())}
-
-    def companions(self, item: int) -> list[tuple[int, str]]:
-        """Return the items most often ordered with an item, each with a few words on how often."""
-        problem = self.problem
-        if not 0 <= item < len(problem.items):
-            raise InputError("There is no such item.")
-        if problem.orders is not None:
-            return [(other, counted(count, "order")) for other, count in ordered_with(problem.orders, item)]
-        similarity = problem.similarity
-        row = np.arange(similarity.start[item], similarity.start[item + 1])
-        strongest = row[np.argsort(-similarity.value[row], kind="stable")[:_COMPANIONS]]
-        return [(int(similarity.other[k]), f"similarity {similarity.value[k]:.2f}") for k in strongest]
+def _rename_folder(folder: Path, name: str) -> None:
+    try:
+        folder.rename(folder.with_name(name))
+    except OSError as error:
+        raise InputError(f"{folder} cannot be renamed ({error.strerror}). Close its files first.") from None

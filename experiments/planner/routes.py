@@ -1,11 +1,12 @@
-"""The page's requests. They are the page's own, and no part of the public API."""
+"""The planner's addresses, and how requests and answers travel. ``api.py`` says what each does."""
 
 import json
+import re
 from collections.abc import Awaitable, Callable
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, get_type_hints
+from urllib.parse import quote
 
-from pydantic import Field
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
@@ -16,28 +17,20 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
+from slotopt.experiments.planner.api import DOWNLOADS, Api, Revision
+from slotopt.experiments.planner.form import without_flags
 from slotopt.experiments.planner.guard import LocalOnly
 from slotopt.experiments.planner.project import StaleError
-from slotopt.experiments.planner.views import Overview, ScenarioView
 from slotopt.experiments.planner.workspace import Workspace
 from slotopt.experiments.reports.pages import STATIC as SHARED
-from slotopt.framework.budget import Budget
 from slotopt.problems.common.errors import InputError
-from slotopt.problems.common.validation import Strict, validated
+from slotopt.problems.common.validation import validated
 
 MOST_UPLOAD_BYTES = 200_000_000
 _MOST_JSON_BYTES = 100_000
-#: Each file that can be downloaded, and whether it needs the report to be written.
-DOWNLOADS = {
-    "assignment.csv": False,
-    "moves.csv": False,
-    "plan.xlsx": True,
-    "report.html": True,
-    "moves.html": True,
-}
 _STATIC = Path(__file__).parent / "static"
 _CONTENT_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}
-Asked = TypeVar("Asked", bound=Strict)
+Answer = Callable[[Any], object]  # a method of Api
 
 
 class _TypedFiles(StaticFiles):
@@ -52,37 +45,6 @@ class _TypedFiles(StaticFiles):
         if content_type := _CONTENT_TYPES.get(Path(path).suffix):
             response.headers["content-type"] = f"{content_type}; charset=utf-8"
         return response
-
-
-class _Place(Strict):
-    project: str
-    scenario: str = ""
-
-
-class _Item(_Place):
-    item: int
-
-
-class _Edit(_Place):
-    revision: int
-    action: Literal["move", "pin", "block", "undo", "redo"]
-    slots: list[int] = []
-
-
-class _Optimise(_Place):
-    revision: int
-    strategy: str
-    seconds: float = Field(gt=0, le=86_400)
-    max_moves: int | None = Field(None, ge=0)
-
-
-class _Copy(_Place):
-    name: str
-
-
-class _Files(Strict):
-    tickets: dict[str, str | list[str]]
-    settings: dict[str, Any] = {}
 
 
 async def _body(request: Request, most: int) -> bytes:
@@ -100,9 +62,10 @@ async def _body(request: Request, most: int) -> bytes:
     return bytes(content)
 
 
-def _endpoint(
-    model: type[Asked], answer: Callable[[Asked], object]
-) -> Callable[[Request], Awaitable[Response]]:
+def _endpoint(answer: Answer) -> Callable[[Request], Awaitable[Response]]:
+    """A request's values are checked against the type of the ``asked`` that ``answer`` takes."""
+    model = get_type_hints(answer)["asked"]
+
     async def respond(request: Request) -> Response:
         try:
             values = dict(
@@ -117,83 +80,69 @@ def _endpoint(
     return respond
 
 
-class _Api:
-    def __init__(self, workspace: Workspace) -> None:
-        self.workspace = workspace
-
-    def view(self, asked: _Place) -> ScenarioView:
-        """Carry out what the request asks for, if anything, and show the scenario."""
-        project = self.workspace.current(asked.project)
-        key = asked.scenario
-        with project.lock:
-            if isinstance(asked, _Edit):
-                project.edit(key, asked.revision, asked.action, asked.slots)
-            elif isinstance(asked, _Optimise):
-                project.optimise(key, asked.revision, asked.strategy, Budget(asked.seconds), asked.max_moves)
-            elif isinstance(asked, _Copy):
-                key = project.add(asked.name, project.scenario(key).board)
-            return project.view(key)
-
-    def stop(self, asked: _Place) -> ScenarioView:
-        if job := self.workspace.current(asked.project).jobs.get(asked.scenario):
-            job.stop.set()
-        return self.view(asked)
-
-    def open(self, asked: _Files) -> Overview:
-        self.workspace.open(asked.tickets, asked.settings)
-        return self.workspace.project.overview()
-
-    async def upload(self, request: Request) -> Response:
-        content = await _body(request, MOST_UPLOAD_BYTES)
-        name = request.query_params.get("name", "")
-        return JSONResponse({"ticket": await run_in_threadpool(self.workspace.store, name, content)})
-
-    def download(self, request: Request) -> Response:
-        name = request.path_params["name"]
-        asked = validated(_Place, request.query_params, "The request")
-        if name not in DOWNLOADS:
-            raise HTTPException(404, "There is no such download.")
-        scenario = self.workspace.current(asked.project).scenario(asked.scenario)
-        return Response(
-            scenario.read_file(name, with_report=DOWNLOADS[name]),
-            media_type="application/octet-stream",
-            headers={"Content-Disposition": f'attachment; filename="{name}"'},
-        )
-
-    def refuse(self, _: Request, error: Exception) -> Response:
-        if isinstance(error, HTTPException):
-            return JSONResponse({"error": error.detail}, error.status_code)
-        return JSONResponse(
-            {"error": self.workspace.plain_message(error)}, 409 if isinstance(error, StaleError) else 400
-        )
+def _attachment(name: str) -> str:
+    """The header that names a download, for browsers and for programs that know only ASCII."""
+    name = re.sub(r'[\\/:*?"<>|]', "_", name)
+    plain = re.sub(r"[^\w .-]", "_", name, flags=re.ASCII)
+    return f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name)}"
 
 
 def build_app(workspace: Workspace) -> Starlette:
     """Return the web application that serves the page, and answers its requests from the workspace."""
-    api = _Api(workspace)
-    posts = {
-        "edit": _endpoint(_Edit, api.view),
-        "optimise": _endpoint(_Optimise, api.view),
-        "copy": _endpoint(_Copy, api.view),
-        "stop": _endpoint(_Place, api.stop),
-        "columns": _endpoint(_Files, lambda asked: workspace.columns(asked.tickets, asked.settings)),
-        "open": _endpoint(_Files, api.open),
-        "upload": api.upload,
+    api = Api(workspace)
+
+    async def upload(request: Request) -> Response:
+        content = await _body(request, MOST_UPLOAD_BYTES)
+        name = request.query_params.get("name", "")
+        return JSONResponse({"ticket": await run_in_threadpool(workspace.uploads.store, name, content)})
+
+    def download(request: Request) -> Response:
+        if (file := request.path_params["name"]) not in DOWNLOADS:
+            raise HTTPException(404, "There is no such download.")
+        name, content = api.download(validated(Revision, request.query_params, "The request"), file)
+        headers = {"Content-Disposition": _attachment(name)}
+        return Response(content, media_type="application/octet-stream", headers=headers)
+
+    def refuse(_: Request, error: Exception) -> Response:
+        if isinstance(error, HTTPException):
+            return JSONResponse({"error": error.detail}, error.status_code)
+        message = without_flags(workspace.uploads.under_own_names(str(error)))
+        return JSONResponse({"error": message}, 409 if isinstance(error, StaleError) else 400)
+
+    gets: dict[str, Answer] = {
+        "project": api.project,
+        "scenario": api.scenario,
+        "item": api.item,
+        "slot": api.slot,
+        "tour": api.tour,
+        "data-sets": api.data_sets,
+        "form": api.form,
+    }
+    posts: dict[str, Answer] = {
+        "show": api.show,
+        "edit": api.edit,
+        "optimise": api.optimise,
+        "stop": api.stop,
+        "judge": api.judge,
+        "copy": api.copy,
+        "rename": api.rename,
+        "delete": api.delete,
+        "restore": api.restore,
+        "carry-over": api.carry_over,
+        "columns": api.columns,
+        "open": api.open,
+        "reopen": api.reopen,
     }
     return Starlette(
         routes=[
             Route("/", lambda _: FileResponse(_STATIC / "index.html", media_type=_CONTENT_TYPES[".html"])),
-            Route("/api/project", lambda _: JSONResponse(workspace.project.overview())),
-            Route("/api/scenario", _endpoint(_Place, api.view)),
-            Route(
-                "/api/item",
-                _endpoint(_Item, lambda asked: workspace.current(asked.project).companions(asked.item)),
-            ),
-            Route("/download/{name}", api.download),
-            *(Route(f"/api/{name}", respond, methods=["POST"]) for name, respond in posts.items()),
+            *(Route(f"/api/{name}", _endpoint(answer)) for name, answer in gets.items()),
+            *(Route(f"/api/{name}", _endpoint(answer), methods=["POST"]) for name, answer in posts.items()),
+            Route("/api/upload", upload, methods=["POST"]),
+            Route("/download/{name}", download),
             Mount("/static", _TypedFiles(directory=_STATIC)),
             Mount("/shared", _TypedFiles(directory=SHARED)),
         ],
         middleware=[Middleware(LocalOnly)],
-        exception_handlers={InputError: api.refuse, HTTPException: api.refuse},
+        exception_handlers={InputError: refuse, HTTPException: refuse},
     )

@@ -1,7 +1,6 @@
 """Starting and stopping the planner."""
 
 import asyncio
-import logging
 import socket
 import threading
 from collections.abc import Callable, Mapping
@@ -22,17 +21,11 @@ _QUIET_SECONDS = 1.5
 def _write_when_quiet(workspace: Workspace, closing: threading.Event) -> None:
     """Result files take longer than a drag may, so they follow once the edits pause."""
     seen = None
-    said = ""
     while not closing.wait(_QUIET_SECONDS):
         project = workspace.project
         revisions = (project.id, [scenario.revision for scenario in list(project.scenarios.values())])
-        try:
-            if revisions == seen:
-                project.write_files()
-        except InputError as error:
-            if str(error) != said:
-                said = str(error)
-                logging.getLogger(__name__).warning("%s", said)
+        if revisions == seen:
+            project.write_files()
         seen = revisions
 
 

@@ -1,62 +1,88 @@
-"""The planner's folder: uploads, the problem that is open, and a project for each problem."""
+"""The planner's folder: uploads, data sets, and the one of them that is open."""
 
-import hashlib
 import re
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any
 
 from slotopt.experiments.folders.problem_file import stated_settings
-from slotopt.experiments.planner.opening import load_for_workspace
+from slotopt.experiments.planner.carrying import carried_board
+from slotopt.experiments.planner.data_sets import PROBLEM_FILE, data_set_folders, folder_for, named
+from slotopt.experiments.planner.form import as_typed
+from slotopt.experiments.planner.opening import load_again, load_for_workspace
 from slotopt.experiments.planner.project import Project, StaleError
-from slotopt.problems.common.errors import InputError, unknown
+from slotopt.experiments.planner.scenario import STATE, scenario_folders
+from slotopt.experiments.planner.uploads import Tickets, Uploads
+from slotopt.experiments.planner.views import GivenFile, Inputs
+from slotopt.problems.common.errors import InputError
 from slotopt.problems.common.shell import typed
 from slotopt.problems.common.validation import validated
-from slotopt.problems.io.columns.hints import guesses, suggestions
-from slotopt.problems.io.columns.joining import JOIN
+from slotopt.problems.io.hashes import input_paths, setting_of
 from slotopt.problems.io.loading import read_plan
-from slotopt.problems.io.readers.assignments import PICK_HISTORY
-from slotopt.problems.io.readers.discontinued import DISCONTINUED
-from slotopt.problems.io.readers.floors import SLOTS
-from slotopt.problems.io.readers.forecasts import FORECAST
-from slotopt.problems.io.readers.items import ITEMS
-from slotopt.problems.io.readers.order_lines import ORDERS
-from slotopt.problems.io.table_reader import TableReader
-from slotopt.problems.io.tables.writing import write_atomically, write_toml
-from slotopt.problems.model.in_memory import each_source
+from slotopt.problems.io.sources import RUN_SETTINGS
+from slotopt.problems.io.tables.writing import write_toml
 from slotopt.problems.model.settings import FILE_SETTINGS, PART_SETTINGS, ProblemSettings
+from slotopt.problems.problem import Problem
 
-_KINDS = {kind.name: kind for kind in (ORDERS, ITEMS, SLOTS, PICK_HISTORY, FORECAST, DISCONTINUED)}
 _OPEN = "open.toml"
-#: The ticket of each upload by its setting, such as ``items``. The orders may have several.
-Tickets = Mapping[str, str | list[str]]
 
 
-class ColumnGuesses(TypedDict):
-    """An uploaded table's columns, for a person to confirm or correct."""
-
-    header: Sequence[str]
-    example: list[str | None]  # the first row
-    required: Sequence[str]  # roles
-    roles: dict[str, str | None]  # role: header, which is empty if none fits and None if several do
-    likeliest: dict[str, str]  # for needed roles that have no column: the header to try
-    profile: str | None
+def workspace_for(source: str | None) -> Path:
+    """Return the workspace that a source is, or is a data set or a scenario of, or else the usual one."""
+    usual = Path("slotopt-planner")
+    if source is None or not Path(source).is_dir():
+        return usual
+    path = Path(source).resolve()
+    data_set = path.parent if (path / STATE).exists() else path
+    if any(data_set.glob(f"*/{STATE}")) and re.search(r"-[0-9a-f]{8}$", data_set.name):
+        return data_set.parent
+    is_a_problem = (path / PROBLEM_FILE).exists() or (path / RUN_SETTINGS).exists()
+    return path if data_set_folders(path) and not is_a_problem else usual
 
 
 class Workspace:
-    """A folder of uploads and projects. ``project`` is the one that is open."""
+    """A folder of uploads and data sets. ``project`` is the one that is open."""
 
     def __init__(self, folder: Path, source: str | None, flags: Mapping[str, Any]) -> None:
-        """With no problem named, the one last loaded on the page comes back, or else liu2004."""
+        """With no problem named, the one last opened on the page comes back, or else liu2004.
+
+        ``source`` may also be the workspace itself, or one of its data sets or scenarios.
+        """
         self.folder = folder
+        self.uploads = Uploads(folder / "uploads")
         self._loading = threading.Lock()
         self._parts = {name: flags[name] for name in PART_SETTINGS if name in flags}
-        self._uploads: dict[str, Path] = {}
-        resumed = source is None and not flags and (folder / _OPEN).exists()
-        problem = load_for_workspace(folder / _OPEN if resumed else source, flags, folder)
+        if source is None or not (own := self._own_project(Path(source).resolve(), flags)):
+            own = self._named_project(source, flags)
+        self.project = own
+
+    def _own_project(self, path: Path, flags: Mapping[str, Any]) -> Project | None:
+        data_sets = data_set_folders(self.folder)
+        data_set = next(
+            (each for each in data_sets if path in (self.folder, each) or path.parent == each), None
+        )
+        if data_set is None or (flags and path != self.folder):
+            return None
+        if flags:
+            raise InputError(
+                f"{path} holds scenarios for the settings that they were made with. Leave out the flags."
+            )
+        project = Project(load_again(data_set), data_set)
+        project.begin(None)
+        if (path / STATE).exists():
+            project.bookmarks.note_last(path.name)
+        return project
+
+    def _named_project(self, source: str | None, flags: Mapping[str, Any]) -> Project:
+        resumed = source is None and not flags and (self.folder / _OPEN).exists()
+        problem = load_for_workspace(self.folder / _OPEN if resumed else source, flags, self.folder)
         has_plan = source is not None and Path(source, "assignment.csv").is_file()
-        self.project = Project(problem, folder, read_plan(problem, source) if source and has_plan else None)
+        plan = read_plan(problem, source) if has_plan else None
+        project = Project(problem, folder_for(problem, self.folder))
+        project.begin(plan)
+        return project
 
     def current(self, project_id: str) -> Project:
         """Return the open project. Raises StaleError if the request was made for another."""
@@ -66,74 +92,84 @@ class Workspace:
             )
         return self.project
 
-    def store(self, name: str, content: bytes) -> str:
-        """Keep an upload, and return the ticket by which a request may refer to it."""
-        file_name = re.split(r"[/\\]", name)[-1]
-        safe = re.sub(r"[^\w.-]", "_", file_name, flags=re.ASCII).strip(".")[-80:] or "upload"
-        if re.match(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", safe, re.IGNORECASE):  # devices, on Windows
-            safe = f"_{safe}"
-        ticket = hashlib.sha256(safe.encode() + content).hexdigest()[:16]
-        self._uploads[ticket] = self.folder / "uploads" / ticket / safe
-        write_atomically(self._uploads[ticket], content)
-        return ticket
+    # What a page states
 
-    def _files(self, role: str, tickets: str | list[str]) -> Path | list[Path]:
-        if role not in FILE_SETTINGS:
-            raise unknown("kind of file", role, FILE_SETTINGS)
-        each = [tickets] if isinstance(tickets, str) else tickets
-        if not each or not self._uploads.keys() >= set(each):
-            raise InputError(f"The {role} file is not here any more. Choose it again.")
-        files = [self._uploads[ticket] for ticket in each]
-        return files if len(files) > 1 else files[0]
-
-    def _settings(self, tickets: Tickets, settings: Mapping[str, Any]) -> dict[str, Any]:
+    def settings(self, tickets: Tickets, settings: Mapping[str, Any]) -> dict[str, Any]:
+        """Return a page's files and settings as ``load_problem`` takes them."""
         if files := sorted(settings.keys() & set(FILE_SETTINGS)):
             raise InputError(f"Upload the {files[0]} file. The planner reads no path that a page names.")
-        values = {**settings, **{role: self._files(role, each) for role, each in tickets.items()}}
-        stated = validated(ProblemSettings, values, "Settings")
+        stated = validated(ProblemSettings, {**settings, **self.uploads.files(tickets)}, "Settings")
         for choice in stated.choices():
             if choice.file:
-                flag = f"--{choice.kind} {typed(choice.spec)}"
-                raise InputError(f"A page may name no file to run. Start the planner with {flag}.")
+                command = f"slotopt serve --{choice.kind} {typed(choice.spec)}"
+                raise InputError(f"A page may name no file to run. Start the planner as: {command}")
         # Parts from the command line also hold for data that the page opens, which cannot name their files.
         return self._parts | stated.model_dump(exclude_unset=True)
 
-    def plain_message(self, error: Exception) -> str:
-        """Return an error's text with uploads under their own names, as the commands show them."""
-        return re.sub(re.escape(str(self.folder / "uploads")) + r"[/\\]\w+[/\\]", "", str(error))
+    def inputs(self) -> Inputs:
+        """Return the files and settings of the open data, for the form to start from."""
+        problem = replace(self.project.problem, settings=self.project.stated)
+        files: dict[str, list[GivenFile]] = {}
+        for key, path in input_paths(problem.settings, None).items():
+            if path.is_file():
+                given: GivenFile = {"name": path.name, "ticket": self.uploads.ticket_for(path.resolve())}
+                files.setdefault(setting_of(key), []).append(given)
+        stated = stated_settings(problem, self.folder)
+        from_files = {choice.kind for choice in problem.settings.choices() if choice.file}
+        names = stated.keys() & ProblemSettings.model_fields.keys() - {*FILE_SETTINGS, *from_files, "column"}
+        settings = {name: as_typed(stated[name]) for name in names}
+        return {"name": problem.name, "files": files, "settings": settings, "column": problem.settings.column}
 
-    def columns(self, tickets: Tickets, settings: Mapping[str, Any]) -> dict[str, ColumnGuesses]:
-        """Each table's header and first row, with the column that each role would take."""
-        reader = TableReader(ProblemSettings(**self._settings(tickets, settings)))
-        tables: dict[str, ColumnGuesses] = {}
-        for name in (name for name in _KINDS if name in tickets):
-            kind = _KINDS[name]
-            grid, profile, findings = reader.survey(each_source(getattr(reader.settings, name))[0], kind)
-            tables[name] = {
-                "header": grid.header,
-                "example": list(grid.cells.row(0)[1:]) if grid.cells.height else [],
-                "required": kind.required,
-                "roles": guesses(findings, kind),
-                "likeliest": {
-                    role: JOIN.join(c.header for c in each)
-                    for role, each in suggestions(findings, kind).items()
-                },
-                "profile": profile.name if profile else None,
-            }
-        return tables
+    # Opening other data
 
-    def open(self, tickets: Tickets, settings: Mapping[str, Any]) -> None:
-        """Load a problem from uploads and settings, and make its project the open one."""
-        values = self._settings(tickets, settings)
+    def open(
+        self, tickets: Tickets, settings: Mapping[str, Any], name: str = "", keeps_parts: bool = False
+    ) -> None:
+        """Load a problem from uploads and settings, and make its project the open one.
+
+        With ``keeps_parts``, it gets the parts from files that the open problem has.
+        """
+        values = self.settings(tickets, settings)
         if not tickets.keys() & {"orders", "items"} or not tickets.keys() & {"layout", "slots", "distances"}:
             raise InputError("Choose the orders, and a floor: a layout, a list of slots or a matrix.")
+        if keeps_parts:
+            stated = self.project.stated
+            values = {
+                each.kind: getattr(stated, each.kind) for each in stated.choices() if each.file
+            } | values
         with self._loading:
-            if any(job.running for job in self.project.jobs.values()):
-                raise InputError("A scenario is being optimised. Wait, or stop that search.")
+            self.project.refuse_if_searching()
             problem = load_for_workspace(None, values, self.folder)
-            with self.project.lock:
-                self.project.write_files()
-                project = Project(problem, self.folder)
-                write_toml(self.folder / _OPEN, stated_settings(problem, self.folder))
-                if project.id != self.project.id:
-                    self.project = project
+            problem = replace(problem, name=name) if name else problem
+            self._switch_to(problem, folder_for(problem, self.folder))
+
+    def reopen(self, data_set: str) -> None:
+        """Make an earlier data set the open one. Raises InputError if its files are gone or have changed."""
+        folder = self._data_set(data_set)
+        with self._loading:
+            if folder != self.project.folder:
+                self.project.refuse_if_searching()
+                self._switch_to(load_again(folder), folder)
+
+    def _switch_to(self, problem: Problem, folder: Path) -> None:
+        with self.project.lock:
+            self.project.refuse_if_searching()
+            self.project.write_files()
+            project = Project(problem, folder)
+            project.begin(None)
+            write_toml(self.folder / _OPEN, stated_settings(problem, self.folder))
+            self.project = project
+
+    def _data_set(self, name: str) -> Path:
+        for folder in data_set_folders(self.folder):
+            if folder.name == name:
+                return folder
+        raise InputError("There is no such data set in the planner's folder.")
+
+    def carry_over(self, project: Project, data_set: str, key: str) -> tuple[str, str]:
+        """Copy the last layout of any data set's scenario into a project. Returns its key, and a sentence."""
+        folders = {folder.name: folder for folder in scenario_folders(self._data_set(data_set))}
+        if key not in folders:
+            raise InputError("That data set has no such scenario.")
+        board, said = carried_board(folders[key], project.problem)
+        return project.add(project.free_name(named(folders[key])["name"][:60]), board), said

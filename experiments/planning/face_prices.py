@@ -16,7 +16,7 @@ from slotopt.problems.problem import Problem
 
 
 class FacePricer:
-    """A ``Pricer`` that starts from today's layout as it is, and re-routes the tours that a job touches.
+    """A ``Ranker`` that starts from today's layout as it is, and re-routes the tours that a job touches.
 
     It counts walking and reaching, and under ``hours`` restocking, picks from reserve and moving. Unless
     those picks count, a SKU saves nothing by getting its first slot.
@@ -125,7 +125,7 @@ class FacePricer:
 
 
 class NoPricer:
-    """A ``Pricer`` for a cost that says nothing about such layouts."""
+    """A ``Ranker`` for a cost that says nothing about such layouts."""
 
     def saving(self, moves: Sequence[Move]) -> float:
         """Nothing."""

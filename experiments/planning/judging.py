@@ -9,8 +9,11 @@ from slotopt.experiments.planning.batching_gain import with_and_without_batching
 from slotopt.experiments.planning.evaluating import parts_as_picked
 from slotopt.experiments.planning.hours import LabourMeter, Layout, judge_hours, saved_a_tour
 from slotopt.experiments.planning.judged_tours import JudgedTours
+from slotopt.experiments.planning.payback import hours_of
 from slotopt.experiments.planning.records import Advice, BatchingRecord, HoursRecord, JudgementRecord
 from slotopt.experiments.planning.savings import Saving, saving_with_interval
+from slotopt.framework.result import Result
+from slotopt.framework.strategies.simple_rules import ABC
 from slotopt.operators.repair import shuffled
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.objectives.picking import Placement, picking_work
@@ -59,6 +62,7 @@ class Judgement:
     # On today's layout, in all labour but moving. That holds restocking under any objective:
     labour_saving: Saving | None = None
     hours_saved_a_tour: dict[str, float] = field(default_factory=dict)  # by part
+    hours_a_tour: float = 0.0  # of all that labour under today's layout, or else of the work under ABC
     hours: HoursRecord | None = None  # under ``hours``, where ``savings`` are net of moving too
     batching: BatchingRecord | None = None  # where carts take several orders
 
@@ -157,6 +161,7 @@ def judge(judged: JudgedTours, plan: Plan) -> Judgement:
         mean_terms={name: cost.parts for name, cost in costs.items()},
         work_terms=terms.work_terms,
         cost_savings={name: saving_with_interval(whole_cost[name], whole_cost["plan"]) for name in others},
+        hours_a_tour=hours_of(planning, float(others[reference].total.sum())) / judged.all_tours,
         batching=with_and_without_batching(judged, {reference: layouts[reference], "plan": plan}),
     )
     plans = {name: None if isinstance(layout, Placement) else layout for name, layout in layouts.items()}
@@ -178,6 +183,7 @@ def _with_labour(
             judgement,
             labour_saving=saving_with_interval(all_parts(labour["today"]), all_parts(labour["plan"])),
             hours_saved_a_tour=saved_a_tour(meter, labour["today"], labour["plan"]),
+            hours_a_tour=float(all_parts(labour["today"]).sum()) / meter.all_tours,
         )
     if not is_in_hours:
         return judgement
@@ -214,9 +220,9 @@ def restocking_undoes_it(problem: Problem, judgement: Judgement) -> bool:
     return judgement.hours_saved_a_tour["restocking"] < 0 and judgement.labour_saving.low <= 0
 
 
-def advise(problem: Problem, judgement: Judgement, interrupted: bool) -> Advice:
+def advise(problem: Problem, judgement: Judgement, result: Result) -> Advice:
     """Return whether to carry out the plan, keep today's layout, prefer ABC, or test again."""
-    if interrupted:
+    if result.stopped_by == "interrupt":
         return "unclear"
     against_today = judgement.cost_savings.get("today", judgement.savings.get("today"))
     if against_today is not None and restocking_undoes_it(problem, judgement):
@@ -224,4 +230,5 @@ def advise(problem: Problem, judgement: Judgement, interrupted: bool) -> Advice:
     if against_today is not None and against_today.low <= 0:
         is_fair = not judgement.in_sample or (judgement.hindsight is None and against_today.percent <= 0)
         return "keep" if is_fair else "unclear"
-    return "abc" if abc_wins(problem, judgement) else "reslot"
+    is_abc = result.details.get("delivered") == ABC  # less the moves that gain next to nothing
+    return "abc" if abc_wins(problem, judgement) and not is_abc else "reslot"

@@ -4,13 +4,21 @@ import heapq
 from typing import NamedTuple
 
 from slotopt.experiments.planning.face_prices import FacePricer, NoPricer
-from slotopt.experiments.planning.move_prices import ForesightedPricer, PlanPricer, Pricer, quick_measure_of
+from slotopt.experiments.planning.move_prices import (
+    ForesightedPricer,
+    PlanPricer,
+    Pricer,
+    Ranker,
+    StandInPricer,
+    quick_measure_of,
+)
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.moves.job_rules import LayoutInProgress
 from slotopt.problems.moves.move import OFF_FLOOR, Job, Move
 from slotopt.problems.moves.prerequisites import needed_jobs, prerequisites
 from slotopt.problems.moves.rough_gains import RoughGains
 from slotopt.problems.objectives.objective import Objective
+from slotopt.problems.preparation.labour import counts_reserve_picks
 from slotopt.problems.problem import Problem
 
 _PRICED_AT_EACH_STEP = 40  # jobs. Among more, only the likeliest is priced afresh.
@@ -23,7 +31,7 @@ class PricedJob(NamedTuple):
 
     job: Job
     saving: float
-    is_by_objective: bool  # otherwise some item lacked its faces, and only the work was priced
+    is_by_objective: bool  # otherwise some item lacked its faces, and no term can be told to lead
 
 
 class _StuckError(Exception):
@@ -60,9 +68,13 @@ class _Order:
         problem = self._problem
         needed = needed_jobs(problem, self._jobs, self._waits_for)
         by_faces = FacePricer(problem) if self._changes_faces() and problem.walks_tours else NoPricer()
+        # Where the faces or the SKUs were chosen for their hours, the choice itself is the saving.
+        is_chosen = problem.first_layout is not None or counts_reserve_picks(problem)
+        is_modelled = self._changes_faces() and measure is not problem.objective and not is_chosen
+        while_faces_change: Pricer = StandInPricer(problem, measure) if is_modelled else by_faces
         for numbers in filter(None, (needed, set(range(len(self._jobs))) - needed)):
             if self._changes_faces():
-                self._work_through(numbers, by_faces, by_faces)
+                self._work_through(numbers, while_faces_change, by_faces)
                 continue
             pricer = PlanPricer(problem, measure, self._layout.contents)
             if len(numbers) <= _PRICED_AT_EACH_STEP or not problem.walks_tours:
@@ -82,7 +94,7 @@ class _Order:
             loses_its_face or (problem.faces_held(self._layout.contents) != problem.items.faces).any()
         )
 
-    def _work_through(self, waiting: set[int], pricer: Pricer, ranker: Pricer) -> None:
+    def _work_through(self, waiting: set[int], pricer: Pricer, ranker: Ranker) -> None:
         """Savings change as jobs are done, so a job is ranked afresh before it is taken."""
 
         def entry(number: int) -> tuple[float, int]:
@@ -130,7 +142,7 @@ class _Order:
             reached += [follower for follower in self._followers[number] if follower in waiting]
         return near
 
-    def _take(self, number: int, pricer: Pricer, ranker: Pricer) -> list[int]:
+    def _take(self, number: int, pricer: Pricer, ranker: Ranker) -> list[int]:
         """Carry out a job and its lead, as far as the rules allow. Returns the jobs that were done."""
         taken = []
         for each in self._with_lead(number):

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Protocol
 
+import numpy as np
+
 from slotopt.framework.aim import has_long_history
-from slotopt.framework.strategies.anneal import Anneal
 from slotopt.operators.swaps import go_to
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.model.units import BLANK
+from slotopt.problems.moves.job_rules import make_moves
 from slotopt.problems.moves.move import Move
 from slotopt.problems.moves.rough_gains import RoughGains
 from slotopt.problems.objectives.costs.tours import TourLengths
@@ -17,32 +19,22 @@ from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, recency_weight
 from slotopt.problems.problem import Problem
 from slotopt.problems.surrogate.coming_demand import first_affordable
 from slotopt.problems.surrogate.reach_model import ReachCost
-from slotopt.problems.surrogate.recent import recent_objective
 
-_MOST_LINES = 3_000_000  # the latest, on which moves are priced
-_TOURS_IN_PYTHON = 2_000  # the latest, on which moves are priced under a routing in plain Python
+_MOST_LINES = 3_000_000  # the latest, on which jobs are ranked
 
 
 class Pricer(Protocol):
     """Follows a layout as jobs are carried out. Savings are in the units of the cost."""
 
-    def saving(self, moves: Sequence[Move]) -> float:
-        """What these moves would save now."""
-
     def carry_out(self, moves: Sequence[Move]) -> float:
         """Make the moves, and return what they save."""
 
 
-def measure_of(problem: Problem, plan: Plan) -> Objective:
-    """What moves are priced by. Where the history is long, recent orders say most about what they save."""
-    if not has_long_history(problem):
-        return problem.objective
-    if problem.objective_name == "hours":
-        return Anneal().surrogate(problem).objective(plan)  # by which the moves were found to pay
-    if problem.router.is_python:
-        return recent_objective(problem, _TOURS_IN_PYTHON)
-    first = first_affordable(problem.floor, problem.pick_lists, _MOST_LINES)
-    return recent_objective(problem, len(problem.pick_lists) - first if first else None)
+class Ranker(Pricer, Protocol):
+    """A ``Pricer`` that can also look at a job without doing it."""
+
+    def saving(self, moves: Sequence[Move]) -> float:
+        """What these moves would save now."""
 
 
 def quick_measure_of(problem: Problem, plan: Plan, measure: Objective) -> Objective:
@@ -62,7 +54,7 @@ def quick_measure_of(problem: Problem, plan: Plan, measure: Objective) -> Object
 
 
 class PlanPricer:
-    """A ``Pricer`` by an objective, for a layout in which each item has the faces that it needs."""
+    """A ``Ranker`` by an objective, for a layout in which each item has the faces that it needs."""
 
     def __init__(self, problem: Problem, objective: Objective, contents: Array) -> None:
         # The objective charges once for a face that is away, however often it has moved.
@@ -92,8 +84,46 @@ class PlanPricer:
         return sum(self._clearing_price if move.item == BLANK else self._move_price for move in moves)
 
 
+class StandInPricer:
+    """A ``Pricer`` by an objective, for a layout in which items still lack faces or have too many.
+
+    An objective prices only whole plans. So a face that has not come yet stands in a free slot, as in the
+    plan that a search starts from, and the savings add up to what the search gained on that plan.
+    """
+
+    def __init__(self, problem: Problem, objective: Objective) -> None:
+        self._floor = problem.floor
+        self._real = problem.todays_layout().copy()
+        self._whole = problem.units.contents(problem.start())
+        self._pricer = PlanPricer(problem, objective, self._whole)
+
+    def carry_out(self, moves: Sequence[Move]) -> float:
+        """Make the moves, and return what they save."""
+        make_moves(self._real, moves)
+        of_faces = []
+        for item in sorted({move.item for move in moves} - {BLANK}):
+            is_real, is_priced = self._real == item, self._whole == item
+            slots = (
+                np.flatnonzero(is_priced & ~is_real).tolist(),
+                np.flatnonzero(is_real & ~is_priced).tolist(),
+            )
+            of_faces += [Move(item, source, target) for source, target in zip(*slots, strict=False)]
+        self._whole[[move.source for move in of_faces]] = BLANK
+        displaced = [(int(self._whole[move.target]), move.target) for move in of_faces]
+        self._whole[[move.target for move in of_faces]] = [move.item for move in of_faces]
+        of_faces += [self._step_aside(item, slot) for item, slot in displaced if item != BLANK]
+        pricer = self._pricer
+        return pricer.carry_out(of_faces) + pricer.moving(of_faces) - pricer.moving(moves)
+
+    def _step_aside(self, item: int, slot: int) -> Move:
+        free = np.flatnonzero(self._whole == BLANK)
+        nearest = int(free[self._floor.slot_distances(slot, free).argmin()])
+        self._whole[nearest] = item
+        return Move(item, slot, nearest)
+
+
 class ForesightedPricer:
-    """A ``Pricer`` for ranking, which also credits a job with what it will save once later jobs are done.
+    """A ``Ranker`` that also credits a job with what it will save once later jobs are done.
 
     A tour shortens only when its last far pick has come near. So going by the present saving alone would
     put off the busiest items, which share their tours with many others.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from slotopt.experiments.planning.measure import Measure
 from slotopt.experiments.planning.move_order import PricedJob, best_first
-from slotopt.experiments.planning.move_prices import measure_of
 from slotopt.experiments.planning.move_reasons import Reasons, leading_terms
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.common.names import RESERVE, STAGING
@@ -52,7 +52,7 @@ class StepDetails:
 
 @dataclass(frozen=True)
 class MoveGroup:
-    """The floor can stop after any group. Savings are in-sample, in the units of the cost."""
+    """The floor can stop after any group. Savings are in-sample, in the measure that a search lowers."""
 
     steps: list[Step]
     saving: float  # of this group, once those before it are done
@@ -81,16 +81,17 @@ def move_rows(groups: list[MoveGroup]) -> list[tuple[object, ...]]:
     return rows
 
 
-def move_groups(problem: Problem, plan: Plan) -> list[MoveGroup]:
+def move_groups(problem: Problem, plan: Plan, measure: Measure | None = None) -> list[MoveGroup]:
     """The moves from today's layout to a plan: the needed groups, and then the best for their work first.
 
-    No group leaves the layout breaking a rule that it kept.
+    No group leaves the layout breaking a rule that it kept. Savings are in the ``measure``, which by
+    default is that of a search with the usual aim.
     """
     final = problem.units.contents(plan)
     jobs = jobs_to(problem, final)
     if not jobs:
         return []
-    objective = measure_of(problem, plan)
+    objective = (measure or Measure(problem)).objective
     ordered = best_first(problem, jobs, plan, objective)
     writer = _GroupWriter(problem, final)
     terms = leading_terms(problem, objective, ordered)

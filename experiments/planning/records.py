@@ -238,6 +238,31 @@ class ForecastRecord(TypedDict):
     horizon_days: float
 
 
+class SideBySide(TypedDict):
+    """A cost by part, of the layout before the plan and of the plan."""
+
+    before: dict[str, float]  # today's layout with the moves that any plan needs, or else the ranking
+    plan: dict[str, float]
+
+
+class MeasureRecord(TypedDict):
+    """The measure that a search lowers. That is ``expected``, or where there is none ``past``."""
+
+    past: SideBySide  # on all past orders alike
+    expected: NotRequired[SideBySide]  # on coming demand
+
+
+class MoneyRecord(TypedDict):
+    """The wages for the judged work over some period, under the reference layout and under the plan."""
+
+    wage: float
+    days: float | None  # of the period. Without dates it is None: as many orders as the history has.
+    horizon_days: float | None  # within which moves should pay, if the orders have dates
+    before: float
+    plan: float  # without moving
+    moving: float
+
+
 class ResultRecord(Evaluation, LastOrder):
     """All of ``result.json``: the plan's figures, the search that found it, and what it saves."""
 
@@ -257,6 +282,7 @@ class ResultRecord(Evaluation, LastOrder):
     intake: ReadLogRecord
     inputs: NotRequired[Stamp]
     plan_sha256: NotRequired[str]
+    measure: NotRequired[MeasureRecord]
     today_origin: NotRequired[OriginRecord | None]
     reserve: NotRequired[list[str]]  # SKUs that got no pick face
     discontinued: NotRequired[list[str]]
@@ -266,4 +292,5 @@ class ResultRecord(Evaluation, LastOrder):
     planned_from: NotRequired[int | None]
     judgement: NotRequired[JudgementRecord]
     advice: NotRequired[Advice]
+    money: NotRequired[MoneyRecord]
     payback: NotRequired[PaybackRecord]  # only with today's layout as well

@@ -19,6 +19,8 @@ from slotopt.experiments.planning.judging import (
     held_out_scores,
     judge,
 )
+from slotopt.experiments.planning.measure import Measure
+from slotopt.experiments.planning.money import in_money
 from slotopt.experiments.planning.moves import MoveGroup, move_columns, move_groups, move_rows
 from slotopt.experiments.planning.payback import MoveCount, payback
 from slotopt.experiments.planning.records import (
@@ -30,10 +32,11 @@ from slotopt.experiments.planning.records import (
 )
 from slotopt.experiments.planning.stamps import layout_hash, stamp
 from slotopt.framework.budget import Budget
+from slotopt.framework.registry import make_strategy
 from slotopt.framework.result import Improvement, Progress, Result
 from slotopt.framework.solve import solve
 from slotopt.framework.strategies.simple_rules import ABC, SEARCH, TODAY, Fallback
-from slotopt.framework.strategy import Strategy
+from slotopt.framework.strategy import Strategy, aim_of
 from slotopt.operators.repair import repair
 from slotopt.problems.common.arrays import Plan
 from slotopt.problems.model.read_log import Origin
@@ -55,12 +58,15 @@ class Outcome:
     result: Result  # of the plan that is delivered
     judgement: Judgement | None
     planned_from: int | None  # the number of orders behind the delivered plan
+    measure: Measure  # what the search lowered
     held_out: HeldOutScores | None = None  # of the plan that was made without the holdout
 
     @cached_property
     def moves(self) -> list[MoveGroup]:
         """The groups of moves from today's layout to the plan, in order. Empty without such a layout."""
-        return [] if self.problem.today is None else move_groups(self.problem, self.result.plan)
+        if self.problem.today is None:
+            return []
+        return move_groups(self.problem, self.result.plan, self.measure)
 
     @cached_property
     def _move_count(self) -> MoveCount:
@@ -115,6 +121,7 @@ class Outcome:
             "details": result.details,
             "today_origin": _origin_record(problem.today_origin),
             "plan_sha256": layout_hash(problem, problem.units.contents(result.plan)),
+            "measure": self.measure.record(result.plan),
             "inputs": stamp(problem),
             "intake": read_log_record(problem.read_log),
         }
@@ -143,11 +150,10 @@ class Outcome:
         record["orders"] = len(problem.history())
         record["planned_from"] = self.planned_from
         record["judgement"] = judgement.as_dict()
-        record["advice"] = advise(problem, judgement, result.stopped_by == "interrupt")
-        if record["advice"] == "abc" and result.details.get("delivered") == ABC:
-            record["advice"] = "reslot"  # it is ABC, less the moves that gain next to nothing
+        record["advice"] = advise(problem, judgement, result)
+        moves = 0 if problem.today is None else self._move_count.total
+        record["money"] = in_money(problem, judgement, moves)
         if problem.today is not None:
-            moves = self._move_count.total
             record["payback"] = payback(problem, judgement.hours_saved_a_tour, moves).as_dict()
         return record
 
@@ -234,6 +240,7 @@ def run(
     """
     began = time.perf_counter()
     budget = (budget or Budget()).bounded(problem.size)
+    measure = Measure(problem, aim_of(make_strategy(strategy) if isinstance(strategy, str) else strategy))
 
     def search(on: Problem, within: Budget, offset: float, share: float, label: str) -> Result:
         def report(progress: Progress) -> None:
@@ -247,9 +254,9 @@ def run(
     if split is None:
         result = search(problem, budget, offset=0, share=1, label="")
         if problem.orders is None:
-            return Outcome(problem, result, judgement=None, planned_from=None)
+            return Outcome(problem, result, judgement=None, planned_from=None, measure=measure)
         judgement = judge(JudgedTours.of(problem, None, threads), result.plan)
-        return Outcome(problem, result, judgement, planned_from=len(problem.orders))
+        return Outcome(problem, result, judgement, len(problem.orders), measure)
 
     trial = search(split.planning, budget.share_of_time(0.5), offset=0, share=0.5, label="earlier orders: ")
     judged = JudgedTours.of(problem, split, threads)
@@ -259,7 +266,7 @@ def run(
     del split, judged  # their model can be large
     if trial.stopped_by == "interrupt":
         result = replace(trial, cost=problem.cost(trial.plan))
-        return Outcome(problem, result, judgement, judgement.planning_orders, scores)
+        return Outcome(problem, result, judgement, judgement.planning_orders, measure, scores)
     if budget.seconds is not None:
         budget = replace(budget, seconds=max(budget.seconds - trial.search_seconds, 0))
     result = search(problem, budget, offset=0.5, share=0.5, label="all orders: ")
@@ -281,4 +288,4 @@ def run(
         setup_seconds=time.perf_counter() - began - seconds,
         iterations=result.iterations + (trial.iterations if budget.iterations is None else 0),
     )
-    return Outcome(problem, result, judgement, planned_from, scores)
+    return Outcome(problem, result, judgement, planned_from, measure, scores)

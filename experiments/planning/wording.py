@@ -128,6 +128,8 @@ def judged_on(values: ResultRecord) -> str:
         return f"If the forecast holds: {measure} {orders} that were brought into line with it"
     if judgement.get("hindsight"):
         return f"In-sample: {measure} the latest {orders}, which today's layout may know"
+    if judgement["in_sample"] and judgement["judged_orders"] < values["orders"]:
+        return f"In-sample: {measure} the latest {orders}, which the plan knows"
     if judgement["in_sample"]:
         return f"In-sample: {measure} the same {orders} that the plan was made from"
     latest = f"{measure.capitalize()} the latest {orders}"
@@ -167,6 +169,11 @@ def baselines(judgement: JudgementRecord) -> Table:
 
 def _less_or_more(percent: float) -> str:
     return f"{abs(percent):z.1f}% {'less' if percent >= 0 else 'more'}"
+
+
+def as_stated(saving: float, low: float, high: float) -> tuple[float, float]:
+    """Return the ends of a saving's interval. A loss is stated as so much more, so its ends turn round."""
+    return (low, high) if saving >= 0 else (-high, -low)
 
 
 def headline(values: ResultRecord) -> str:
@@ -371,7 +378,9 @@ def provenance(values: ResultRecord) -> str:
     if not judgement.get("held_out", not judgement["in_sample"]):
         sentence = f"The plan was made from all {counted(total, 'order')}. Expect less on later ones."
         return " ".join([sentence, *_lines_left_out(judgement)])
-    if values["planned_from"] != total:
+    if values["strategy"] == "planner":
+        sentence = "No search saw the judged orders. Moves by hand may have gone by figures that know them."
+    elif values["planned_from"] != total:
         sentence = f"{first}. The search was interrupted, so it is also the delivered plan."
     else:
         sentence = f"{first}. The delivered plan was refitted on all {total:,}, so its own cost is in-sample."

@@ -1,6 +1,8 @@
 """Charts as SVG text. Series differ by marker and dash as well as by colour (Okabe and Ito)."""
 
 import io
+import math
+import textwrap
 import threading
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -28,6 +30,12 @@ _STYLE: Any = {
     "grid.color": "#e4e7eb",
     "legend.frameon": False,
 }
+# In inches. A page shrinks a chart to a phone's width, where the text of a wider one could not be read.
+_WIDTH = 4.8
+_MARKS = (
+    {"marker": "*", "markersize": 15, "color": COLOURS[1]},
+    {"marker": "D", "markersize": 8, "color": "k"},
+)
 _DRAWING = threading.RLock()  # matplotlib's settings are global
 
 
@@ -41,7 +49,7 @@ def styled(changes: Any = None) -> Iterator[None]:
 
 
 @contextmanager
-def drawing(width: float = 7.5, height: float = 3.2) -> Iterator[Figure]:
+def drawing(width: float = _WIDTH, height: float = 3.0) -> Iterator[Figure]:
     """Yield an empty figure of this size in inches, in the reports' style."""
     with styled():
         yield Figure((width, height), layout="constrained")
@@ -72,12 +80,12 @@ def lines(
     x_label: str,
     y_label: str,
     steps: bool = False,
-    star: tuple[float, float] | None = None,
+    marks: Mapping[str, tuple[float, float]] | None = None,
 ) -> str:
     """Return a line chart.
 
     ``series`` holds the x and y values of each line, by its label. ``steps`` holds each value until the
-    next. ``star`` marks the best point.
+    next. ``marks`` are one or two points to pick out, by their labels.
     """
     with drawing() as figure:
         axes = labelled_axes(figure, x_label, y_label)
@@ -87,16 +95,18 @@ def lines(
             style = {"color": colour, "marker": marker, "linestyle": dash, "markersize": 4}
             style |= {"drawstyle": "steps-post" if steps else "default", "markevery": 1 + len(x) // 25}
             drawn += axes.plot(x, y, **style)
-        if star:
-            axes.plot(*star, marker="*", markersize=16, color=COLOURS[1])
-            axes.annotate("best", star, xytext=(8, -14), textcoords="offset points")
+        labels = short_labels(series, 22) if len(series) > 1 else []
+        drawn = drawn[: len(labels)]
+        for (label, point), look in zip((marks or {}).items(), _MARKS, strict=False):
+            drawn += axes.plot(*point, linestyle="", **look)
+            labels.append(label)
         if all(float(value).is_integer() for x, _ in series.values() for value in x):
-            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+            axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
         plain_numbers(axes.xaxis)
         plain_numbers(axes.yaxis)
         axes.grid(axis="y")
-        if len(series) > 1:
-            figure.legend(drawn, short_labels(series), loc="outside right upper")
+        if labels:
+            figure.legend(drawn, labels, loc="outside upper center", ncols=2)
         return svg(figure)
 
 
@@ -106,24 +116,24 @@ def bars(values: Mapping[str, float], x_label: str, marked: str | None = None, f
     If one is ``marked``, the others are grey. ``form`` formats the numbers.
     """
     with drawing(height=0.8 + 0.36 * len(values)) as figure:
-        axes = labelled_axes(figure, x_label, "")
+        axes = labelled_axes(figure, textwrap.fill(x_label, 36), "")
         colours = [COLOURS[0] if marked in (None, name) else GREY for name in values]
         drawn = axes.barh(range(len(values)), list(values.values()), color=colours)
         axes.bar_label(drawn, fmt=form, padding=3)
-        axes.set_yticks(range(len(values)), short_labels(values))
+        axes.set_yticks(range(len(values)), short_labels(values, 22))
         axes.invert_yaxis()
-        axes.margins(x=0.1)
+        axes.margins(x=0.2)
         return svg(figure)
 
 
 def stacked_bars(values: Mapping[str, Mapping[str, float]], x_label: str) -> str:
     """Return a chart with a horizontal bar for each label, made of its parts, which are the same for all."""
-    with drawing(height=1.1 + 0.4 * len(values)) as figure:
+    with drawing(height=1.3 + 0.4 * len(values)) as figure:
         axes = labelled_axes(figure, x_label, "")
         rows, ends = range(len(values)), np.zeros(len(values))
         parts = list(next(iter(values.values())))
         for part, name, colour, hatch in zip(
-            parts, short_labels(parts), cycle(COLOURS), cycle(("", "//", "..", "xx", "--")), strict=False
+            parts, short_labels(parts, 16), cycle(COLOURS), cycle(("", "//", "..", "xx", "--")), strict=False
         ):
             lengths = np.array([each[part] for each in values.values()])
             axes.barh(rows, lengths, left=ends, label=name, color=colour, hatch=hatch, ec="white")
@@ -132,10 +142,10 @@ def stacked_bars(values: Mapping[str, Mapping[str, float]], x_label: str) -> str
             axes.annotate(f"{end:,.0f}", (end, row), xytext=(3, 0), textcoords="offset points", va="center")
         axes.set_yticks(rows, short_labels(values))
         axes.invert_yaxis()
-        axes.set_xlim(0, 1.1 * (ends.max() or 1))
+        axes.set_xlim(0, 1.18 * (ends.max() or 1))
         plain_numbers(axes.xaxis)
         if parts:
-            figure.legend(loc="outside upper center", ncols=min(len(parts), 5))
+            figure.legend(loc="outside upper center", ncols=2 if len(parts) == 4 else 3)
         return svg(figure)
 
 
@@ -152,14 +162,14 @@ def paired_bars(
             if number == len(series) - 1:
                 look = {"color": COLOURS[0]}
             axes.bar(x + (number + 0.5) * width - 0.4, values, width, label=name, **look)
-        every = 1 + len(labels) // 21
-        axes.set_xticks(x[::every], short_labels(labels[::every], 8), fontsize=8)
+        every = math.ceil(len(labels) / 20)
+        axes.set_xticks(x[::every], short_labels(labels[::every], 8), rotation=90 if len(labels) > 8 else 0)
         axes.grid(axis="y")
-        axes.legend()
+        figure.legend(loc="outside upper center", ncols=2)
         return svg(figure)
 
 
-def dendrogram(merges: Sequence[Sequence[Any]], most: int = 40) -> str:
+def dendrogram(merges: Sequence[Sequence[Any]], most: int = 24) -> str:
     """Return the tree of a clustering, cut to ``most`` leaves.
 
     ``merges`` are (SKU, SKU, similarity), in order.
@@ -191,8 +201,8 @@ def dendrogram(merges: Sequence[Sequence[Any]], most: int = 40) -> str:
             leaf_label_func=lambda leaf: (
                 short_labels([skus[leaf]], 12)[0] if leaf < len(skus) else f"({size[leaf]})"
             ),
-            leaf_rotation=90 if max(map(len, skus)) > 2 else 0,
-            leaf_font_size=8,
+            leaf_rotation=90,
+            leaf_font_size=10,
             link_color_func=lambda _: COLOURS[0],
         )
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{top - value:.2f}"))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slotopt.experiments.reports.records import FloorData
+from slotopt.experiments.reports.records import AisleData, FloorData
 from slotopt.problems.common.arrays import Array, inverse
 from slotopt.problems.floors.floor import Floor
 
@@ -62,6 +62,20 @@ def floor_plan(floor: Floor) -> FloorPlan:
     return FloorPlan(left_edge, y - height / 2, _RACK_DEPTH * pitch, height * _FILL, to_scale=True)
 
 
+def aisles_of(floor: Floor) -> list[AisleData]:
+    """Return the floor's aisles in the order of ``aisle_number``. One without a name gets its number."""
+    if not floor.has_aisles and (floor.slots.aisle == "").all():
+        return []
+    first_slots = np.unique(floor.aisle_number, return_index=True)[1]
+    return [
+        {
+            "label": floor.slots.aisle[slot] or str(number),
+            "x": float(floor.x[slot]) if floor.has_aisles else None,
+        }
+        for number, slot in enumerate(first_slots, 1)
+    ]
+
+
 def floor_data(floor: Floor) -> FloorData:
     """Return the floor's drawing as JSON values, for the report and the planner."""
     plan = floor_plan(floor)
@@ -77,4 +91,7 @@ def floor_data(floor: Floor) -> FloorData:
         "to_scale": plan.to_scale,
         "depot": depot if plan.to_scale and not np.isnan(depot).any() else None,
         "cross_aisles": geometry.cross_y.tolist(),
+        "aisles": aisles_of(floor),
+        "aisle": floor.aisle_number.tolist(),
+        "bay": None if np.isnan(floor.slots.bay).any() else floor.slots.bay.tolist(),
     }

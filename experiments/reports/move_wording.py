@@ -46,12 +46,11 @@ def earlier_shift(shift: Shift) -> str:
     return f"Start only when all groups up to group {first - 1} are done." if first > 1 else ""
 
 
-def savings(moves: MoveList, in_hours: bool) -> str:
-    """Return what the savings beside the groups mean."""
+def savings(moves: MoveList, unit: str, looks_ahead: bool) -> str:
+    """Return what the savings beside the groups mean. With ``looks_ahead``, they are on coming demand."""
     basis = "on its own" if moves.is_from_first_release else "given the groups before it"
-    if not in_hours:
-        return f"Each saving is what the group saves {basis}, in-sample."
-    return (
-        f"Each saving is what the group saves {basis}, in hours over the horizon and net of moving. "
-        "Savings are the search's cautious forecast, so their sum is not the judged saving."
-    )
+    units = {"hours": "hours over the horizon and net of moving", "m a tour": "metres a tour"}
+    sentence = f"Each saving is what the group saves {basis}, in {units.get(unit, 'units of the cost')}."
+    if not looks_ahead:
+        return f"{sentence} It is in-sample."
+    return f"{sentence} It is the search's estimate on coming demand, so the sum is not the judged saving."

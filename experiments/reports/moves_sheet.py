@@ -1,14 +1,12 @@
 """The workbook's Moves sheet: a plain table for scripts, which also prints with a page for each shift."""
 
 import math
-import textwrap
-import unicodedata
 from collections.abc import Mapping
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 from slotopt.experiments.reports import move_wording
-from slotopt.experiments.reports.cells import LIST_CELL, add_list_sheet, write_cell
+from slotopt.experiments.reports.cells import LIST_CELL, add_list_sheet, row_height, text_width, write_cell
 from slotopt.experiments.reports.move_list import MoveList, MoveRow
 
 # Widths are in characters. Scripts find columns by their places, so new ones go last.
@@ -19,9 +17,6 @@ _WIDEST_NAME = 24  # the columns of SKUs and slots grow to this, and longer name
 _THICK = 5  # a style of border
 
 _MOST_PAGE_BREAKS = 1023  # Excel's limit
-_TALLEST_ROW = 409  # points, and Excel's limit
-_LINE_HEIGHT = 15  # points
-_ROW_PADDING = 6  # points
 _SIDE_MARGIN = 0.4  # inches
 _PAGE_WIDTH = 11  # inches: Letter on its side, which is narrower than A4
 _CHARACTERS_AN_INCH = 12.3  # 13.7 on a screen, but printers and other fonts make columns wider
@@ -44,47 +39,13 @@ def _cells(row: MoveRow) -> dict[str, object]:
     }
 
 
-@cache
-def _character_width(character: str) -> float:
-    """Roughly, in the unit of column widths, which is the width of a digit."""
-    if unicodedata.east_asian_width(character) in ("W", "F"):
-        return 2.2
-    if character in "MWmw":
-        return 1.8
-    if character in " ,.:-ijl":
-        return 0.6
-    return 1.25 if character.isupper() else 1.0
-
-
-def _text_width(text: str) -> float:
-    return sum(map(_character_width, text))
-
-
 def _column_widths(moves: MoveList) -> dict[str, int]:
     widths = _RELEASED | _WHERE_KNOWN
     for row in moves.rows:
         for column, name in (("sku", row.sku), ("from", row.source), ("to", row.target)):
-            needed = min(math.ceil(_text_width(name)) + 1, _WIDEST_NAME)
+            needed = min(math.ceil(text_width(name)) + 1, _WIDEST_NAME)
             widths[column] = max(widths[column], needed)
     return widths
-
-
-@lru_cache(maxsize=10_000)  # reasons repeat
-def _lines(text: str, width: int) -> int:
-    """Estimate how many lines a text takes in a column. Too many do less harm than too few."""
-    if not text:
-        return 1
-    mean_width = _text_width(text) / len(text)
-    fitting = int(width / mean_width)
-    if len(text) <= fitting and text.isprintable():
-        return 1
-    return sum(len(textwrap.wrap(line, fitting)) or 1 for line in text.splitlines())
-
-
-def _height(cells: Mapping[str, object], widths: Mapping[str, int]) -> int:
-    """Not every spreadsheet fits rows to wrapped text when it opens a file, so the height is stated."""
-    lines = max(_lines(cell, widths[name]) for name, cell in cells.items() if isinstance(cell, str))
-    return min(lines * _LINE_HEIGHT + _ROW_PADDING, _TALLEST_ROW)
 
 
 def _write_rows(book: Any, sheet: Any, moves: MoveList, widths: Mapping[str, int]) -> None:
@@ -104,7 +65,8 @@ def _write_rows(book: Any, sheet: Any, moves: MoveList, widths: Mapping[str, int
             for row in group:
                 # Steps count from 1, so each is also its row's number below the header.
                 cells = _cells(row)
-                sheet.set_row(row.step, _height(cells, widths))
+                texts = [(cell, widths[name]) for name, cell in cells.items() if isinstance(cell, str)]
+                sheet.set_row(row.step, row_height(texts))
                 for column, name in enumerate(widths):
                     look = style(name == "done", row is group[0], row is group[-1])
                     write_cell(sheet, row.step, column, cells[name], look)
@@ -121,7 +83,7 @@ def _hide_unknown_columns(sheet: Any, moves: MoveList, widths: Mapping[str, int]
     return shown
 
 
-def _set_up_pages(sheet: Any, moves: MoveList, width: int, is_advised: bool) -> None:
+def _set_up_pages(sheet: Any, moves: MoveList, width: int, is_advised: bool, saving_unit: str) -> None:
     sheet.set_landscape()
     sheet.set_margins(left=_SIDE_MARGIN, right=_SIDE_MARGIN, top=0.9, bottom=0.9)
     # Excel may ignore page breaks when told to fit the pages, so the scale is worked out here.
@@ -136,15 +98,16 @@ def _set_up_pages(sheet: Any, moves: MoveList, width: int, is_advised: bool) -> 
         header.append(f"Shifts from {_MOST_PAGE_BREAKS + 1:,} on share pages: print moves.html instead.")
     if not is_advised:
         header.append(f"&B{move_wording.NOT_ADVISED}")
-    footer = f"&L&10{move_wording.WHAT_STAGING_IS}\n{move_wording.WHAT_RESERVE_IS}&R&10Page &P of &N"
+    reserve_and_unit = f"{move_wording.WHAT_RESERVE_IS} Savings are in {saving_unit}."
+    footer = f"&L&10{move_wording.WHAT_STAGING_IS}\n{reserve_and_unit}&R&10Page &P of &N"
     sheet.set_header("&L&10" + "\n".join(header), {"scale_with_doc": False})
     sheet.set_footer(footer, {"scale_with_doc": False})
 
 
-def add_moves_sheet(book: Any, moves: MoveList, is_advised: bool) -> None:
+def add_moves_sheet(book: Any, moves: MoveList, is_advised: bool, saving_unit: str) -> None:
     """Add the sheet to a workbook. Unless the plan ``is_advised``, each printed page has a warning."""
     widths = _column_widths(moves)
     sheet = add_list_sheet(book, "Moves", widths, len(moves.rows))
     _write_rows(book, sheet, moves, widths)
     width_shown = _hide_unknown_columns(sheet, moves, widths)
-    _set_up_pages(sheet, moves, width_shown, is_advised)
+    _set_up_pages(sheet, moves, width_shown, is_advised, saving_unit)

@@ -19,12 +19,13 @@ def write_review_page(path: Path, review: ReviewRecord) -> None:
         "Since the period before": (numbers, [period["drift_percent"] for period in periods]),
         "Since the start": (numbers, [period["drift_since_start_percent"] for period in periods]),
     }
+    *by_period, totals = review_tables.tables(review)
     write_page(
         path,
         "study.html",
         title=f"Periodic review of {review['problem']}",
         lead=review_tables.advice(review),
-        tables=review_tables.tables(review)[::-1],  # the totals first
+        tables=[totals, *by_period],
         charts=[
             ("Walking", charts.lines(walked, "Period", "Metres a tour")),
             ("How demand drifted", charts.lines(drift, "Period", "Share of picks (%)")),

@@ -2,18 +2,19 @@
 
 import os
 from pathlib import Path
-from typing import NamedTuple
 
-from slotopt.experiments.planning import batching_gain, hours_wording, wording
+from slotopt.experiments.planning import batching_gain, hours_wording, measure_wording, money_wording, wording
 from slotopt.experiments.planning.labels import LABELS
-from slotopt.experiments.planning.records import JudgementRecord, ResultRecord, read_record
+from slotopt.experiments.planning.records import ResultRecord, read_record
 from slotopt.experiments.reports import charts, move_wording
+from slotopt.experiments.reports.cards import beside_walking, cards_of, work_a_tour
 from slotopt.experiments.reports.map_export import export_map
 from slotopt.experiments.reports.move_list import MoveList
 from slotopt.experiments.reports.moves_page import write_moves_page
 from slotopt.experiments.reports.pages import write_page
+from slotopt.experiments.reports.recommendation import Recommendation, recommend
 from slotopt.experiments.reports.records import MapData, PageData, Summary
-from slotopt.experiments.reports.studies import study_sections
+from slotopt.experiments.reports.studies import studies_of
 from slotopt.experiments.reports.workbook import write_workbook
 from slotopt.problems.common.errors import InputError, counted
 from slotopt.problems.common.names import RESERVE
@@ -23,89 +24,8 @@ from slotopt.problems.io.sources import RUN_SETTINGS, resolve
 from slotopt.problems.io.tables.updating import Update, recover, updating
 from slotopt.problems.model.read_log import ReadLog
 
-_STEPS_SHOWN = 300  # in the report, and then the rest of that group
-
-
-class _Card(NamedTuple):
-    label: str
-    answer: str
-    note: str
-
-
-def _work_a_tour(judgement: JudgementRecord) -> dict[str, float]:
-    """By layout: the metres walked, with level time and other work as metres."""
-    work = {}
-    for name, metres in judgement["mean_tour"].items():
-        reaching = judgement.get("mean_reaching", {}).get(name, 0.0)
-        other = sum(judgement["mean_terms"][name][term] for term in judgement.get("work_terms", []))
-        work[name] = metres + reaching + other
-    return work
-
-
-def _beside_walking(judgement: JudgementRecord) -> str:
-    levels = "level time" if wording.counts_levels(judgement) else ""
-    return " and ".join(filter(None, [levels, wording.other_work(judgement)]))
-
-
-def _basis(judgement: JudgementRecord) -> str:
-    basis = "in-sample" if judgement["in_sample"] else f"on {judgement['judged_orders']:,} later orders"
-    return f"95% interval, {'if the forecast holds' if judgement.get('on_forecast') else basis}"
-
-
-def _cards_in_hours(judgement: JudgementRecord) -> list[_Card]:
-    hours, reference = judgement["hours"], judgement["reference"]
-    net = hours["net"][reference]
-    change = "saved" if net["hours"] >= 0 else "lost"
-    against = "net of moving" if reference == "today" else "against ABC"
-    percent = abs(judgement["savings"][reference]["percent"])
-    note = f"{percent:.1f}% over {hours['horizon_days']:g} days, {against}"
-    return [
-        _Card(f"Hours {change}", hours_wording.hours_text(abs(net["hours"])), note),
-        _Card(f"Money {change}", f"{abs(net['money']):,.0f}", f"at {hours['wage']:g} an hour"),
-        _Card("Hours saved, how sure", hours_wording.interval_text(judgement, reference), _basis(judgement)),
-    ]
-
-
-def _cards(result: ResultRecord) -> list[_Card]:
-    """The short answers at the top of the page."""
-    cards = []
-    judgement = result.get("judgement")
-    if judgement and "hours" in judgement:
-        cards += _cards_in_hours(judgement)
-    elif judgement:
-        reference = judgement["reference"]
-        saving = judgement["savings"][reference]
-        metres = _work_a_tour(judgement)
-        levels = wording.counts_levels(judgement)
-        work = "walking and reaching" if levels else "walking"
-        work = "work" if wording.other_work(judgement) else work
-        label = f"{'Less' if saving['percent'] >= 0 else 'More'} {work}"
-        than = "today" if reference == "today" else "under ABC"
-        note = f"{metres['plan']:,.1f} m a tour, against {metres[reference]:,.1f} m {than}"
-        note += f", with {beside} as metres" if (beside := _beside_walking(judgement)) else ""
-        cards.append(_Card(label, f"{abs(saving['percent']):.1f}%", note))
-        cards.append(_Card("How sure", f"{saving['low']:z.1f} to {saving['high']:z.1f}%", _basis(judgement)))
-    else:
-        cards.append(_Card("Cost", f"{result['cost']:,.2f}", "in-sample, by the model"))
-        costs = [cost for _, _, cost in result["trace"]]
-        start = costs[0] if costs else result["cost"]
-        if start > result["cost"] > 0:
-            cards.append(
-                _Card("Less than the start", f"{1 - result['cost'] / start:.1%}", f"which cost {start:,.2f}")
-            )
-    if "moves" in result:
-        reserve = wording.reserve_moves(result)
-        note = f"of pick faces, {reserve:,} to or from reserve" if reserve else "pick faces change slot"
-        if temporary := result.get("moves_temporary"):
-            note += f", and {temporary:,} temporary on top"
-        cards.append(_Card("Moves", f"{result['moves'] + reserve:,}", note))
-    elif judgement:
-        cards.append(_Card("Moves and payback", "Not known", "they need today's layout (--current)"))
-    if (result.get("moves") or wording.reserve_moves(result)) and (pay := result.get("payback")):
-        note = f"after {pay['moving_hours']:,.1f} hours of moving"
-        is_known = result["judgement"]["reference"] == "today"
-        cards.append(_Card("Pays back in", wording.payback_time(pay) if is_known else "Not known", note))
-    return cards
+# The report prints so many steps, and then the rest of that group. On a screen it starts with fewer.
+_STEPS_PRINTED, _STEPS_SHOWN = 10_000, 300
 
 
 def _charts(result: ResultRecord, data: PageData) -> dict[str, str]:
@@ -115,8 +35,8 @@ def _charts(result: ResultRecord, data: PageData) -> dict[str, str]:
         measure = f"Hours over {judgement['hours']['horizon_days']:g} days"
         drawn["baselines"] = charts.stacked_bars(hours_wording.hours_by_part(judgement["hours"]), measure)
     elif judgement:
-        metres = {LABELS[name]: value for name, value in _work_a_tour(judgement).items()}
-        beside = _beside_walking(judgement)
+        metres = {LABELS[name]: value for name, value in work_a_tour(judgement).items()}
+        beside = beside_walking(judgement)
         measure = f"Metres a tour, with {beside}" if beside else "Metres a tour"
         drawn["baselines"] = charts.bars(metres, measure, LABELS["plan"])
     if aisles := data["aisles"]:
@@ -124,9 +44,8 @@ def _charts(result: ResultRecord, data: PageData) -> dict[str, str]:
         drawn["aisles"] = charts.paired_bars(aisles["labels"], loads, "Aisle", "Share of picks (%)")
     if len(trace := result["trace"]) > 1:
         seconds, _, cost = zip(*trace, strict=True)
-        drawn["trace"] = charts.lines(
-            {"": (seconds, cost)}, "Seconds of search", "Cost, in-sample", steps=True
-        )
+        label = f"Cost {measure_wording.PAST}" if judgement else "Cost"
+        drawn["trace"] = charts.lines({"": (seconds, cost)}, "Seconds of search", label, steps=True)
     if merges := result["details"].get("merges"):
         drawn["dendrogram"] = charts.dendrogram(merges)
     return drawn
@@ -156,15 +75,8 @@ def _uncounted_moves(result: ResultRecord, moves: MoveList) -> list[str]:
     ]
 
 
-def _map_data(data: PageData) -> MapData:
-    return {
-        "floor": data["floor"],
-        "skus": data["skus"],
-        "picks": data["picks"],
-        "titles": data["titles"],
-        "layouts": data["layouts"],
-        "route": data["route"],
-    }
+def _for_the_script(data: PageData) -> dict[str, object]:
+    return {key: value for key, value in data.items() if key in MapData.__annotations__}
 
 
 def draft_report(update: Update) -> list[str]:
@@ -175,32 +87,41 @@ def draft_report(update: Update) -> list[str]:
     try:
         moves = MoveList(data["moves"])
         changes = _changed_inputs(update, result) + _uncounted_moves(result, moves)
-        sections, left_out = study_sections(update, result)
-        summary = _summary(result, data, changes, left_out)
+        studies = studies_of(update, result)
+        recommendation = recommend(result, moves, studies.front)
+        summary = _summary(result, data, recommendation, changes, studies.left_out)
         write_page(
             update.draft("report.html"),
             "run.html",
             **summary,
-            cards=_cards(result),
+            cards=cards_of(result),
             charts=_charts(result, data),
-            studies=sections,
+            studies=studies.sections,
             moves=moves,
+            steps_printed=_STEPS_PRINTED,
             steps_shown=_STEPS_SHOWN,
             words=move_wording,
             in_hours=result["objective"] == "hours",
-            data=_map_data(data),
+            data=_for_the_script(data),
         )
         write_workbook(update.draft("plan.xlsx"), summary, data)
         if moves.rows:
             write_moves_page(update.draft("moves.html"), result["problem"], summary, moves)
     except KeyError as missing:
         raise InputError(f"The files in {folder} lack {missing}. Run the plan again.") from None
-    return changes + left_out
+    return changes + studies.left_out
 
 
-def _summary(result: ResultRecord, data: PageData, changes: list[str], left_out: list[str]) -> Summary:
+def _summary(
+    result: ResultRecord,
+    data: PageData,
+    recommendation: Recommendation | None,
+    changes: list[str],
+    left_out: list[str],
+) -> Summary:
     """What the page and the workbook both say."""
     judged = "judgement" in result
+    own_advice = wording.advice(result) if judged else None  # the recommendation takes its place
     doubts = result["intake"].get("doubts", [])
     warnings = [warning for warning in result["intake"]["warnings"] if warning not in doubts]
     notes = [*data["assumptions"], *wording.left_out(result), *warnings, *left_out]
@@ -209,8 +130,13 @@ def _summary(result: ResultRecord, data: PageData, changes: list[str], left_out:
         "title": wording.heading(result["problem"], result["items"], result["slots"]),
         "changes": changes,
         "doubts": [wording.DOUBTS, *doubts] if doubts else [],
-        "answers": wording.answers(result),
-        "advice": wording.advice(result) if judged else None,
+        "answers": [sentence for sentence in wording.answers(result) if sentence != own_advice],
+        "recommendation": recommendation.text if recommendation else None,
+        "advice": recommendation.text if recommendation and not recommendation.is_for_the_plan else None,
+        "money": money_wording.table(result),
+        "measure": measure_wording.table(result),
+        "measure_note": measure_wording.explanation_of(result),
+        "saving_unit": measure_wording.saving_unit(result["objective"]),
         "figures": wording.figures(result, result["details"]),
         "baselines": wording.baselines(result["judgement"]) if judged else None,
         "batching": batching_gain.table(result["judgement"]) if judged else None,

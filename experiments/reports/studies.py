@@ -1,16 +1,19 @@
 """The trade-off and the simulation of a result folder, as sections of its report."""
 
+import math
 from pathlib import Path
 from typing import NamedTuple
 
 from slotopt.experiments.planning.labels import Table
 from slotopt.experiments.planning.records import ResultRecord, StudyRecord, read_record
 from slotopt.experiments.planning.stamps import differences, stamp_of, why_foreign
+from slotopt.experiments.planning.wording import reserve_moves
 from slotopt.experiments.reports import charts
+from slotopt.experiments.reports.recommendation import net_gain
 from slotopt.experiments.reslotting import front_tables
-from slotopt.experiments.reslotting.records import TradeoffRecord
+from slotopt.experiments.reslotting.records import TradeoffPoint, TradeoffRecord
 from slotopt.experiments.simulation.records import SimulationRecord
-from slotopt.experiments.simulation.tables import caption, results_table
+from slotopt.experiments.simulation.tables import caption, conclusion, results_table, short_names
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.io.hashes import input_hashes, input_paths
 from slotopt.problems.io.sources import resolve
@@ -24,19 +27,50 @@ class Section(NamedTuple):
     text: str
     chart: str  # SVG, or empty
     table: Table
+    conclusion: str = ""
 
 
-def _tradeoff_section(front: TradeoffRecord) -> Section:
+class Studies(NamedTuple):
+    """The studies in a result's folder."""
+
+    sections: list[Section]  # of those that belong to the result
+    front: TradeoffRecord | None
+    left_out: list[str]  # a note on each that does not belong
+
+
+def _delivered(front: TradeoffRecord, result: ResultRecord) -> TradeoffPoint | None:
+    """The result's own plan, in the terms of the trade-off's points."""
+    judgement = result.get("judgement")
+    if judgement is None or judgement["reference"] != "today":
+        return None
+    # Under hours, a run's saving is net of moving, and a point's is not.
+    saving = judgement["labour_saving"] if "hours" in judgement else judgement["savings"]["today"]
+    gain = net_gain(result, front)
+    return {
+        "moves": result["moves"],
+        "mean_tour": judgement["mean_tour"]["plan"],
+        "saving_percent": saving["percent"],
+        "saving_low": saving["low"],
+        "saving_high": saving["high"],
+        "payback": result["payback"],
+        "net_money": math.nan if gain is None else gain,
+        "reserve_moves": reserve_moves(result),
+    }
+
+
+def _tradeoff_section(front: TradeoffRecord, result: ResultRecord) -> Section:
     moves = [point["moves"] for point in front["points"]]
     savings = [point["saving_percent"] for point in front["points"]]
-    star = (front["best"]["moves"], front["best"]["saving_percent"]) if front.get("finished", True) else None
+    delivered = _delivered(front, result)
+    marked = {"Most gained": front["best"] if front.get("finished", True) else None, "This plan": delivered}
+    marks = {label: (point["moves"], point["saving_percent"]) for label, point in marked.items() if point}
     saved = "Less walking and reaching (%)" if front_tables.counts_levels(front) else "Less walking (%)"
     saved = "Less work (%)" if front_tables.counts_other_work(front) else saved
     return Section(
         title=front_tables.caption(front),
         text=front_tables.advice(front),
-        chart=charts.lines({"": (moves, savings)}, "Moves", saved, star=star),
-        table=front_tables.table(front),
+        chart=charts.lines({"": (moves, savings)}, "Moves", saved, marks=marks),
+        table=front_tables.table(front, delivered),
     )
 
 
@@ -44,13 +78,17 @@ def _simulation_section(study: SimulationRecord, result: ResultRecord) -> Sectio
     text = caption(study)
     if "inputs" in study and "inputs" in result and (other := differences(study["inputs"], result["inputs"])):
         text += f" It ran with other {', '.join(other)} than the plan was made with."
-    return Section(title="Simulation", text=text, chart="", table=results_table(study))
+    minutes = [each["minutes_per_order"]["mean"] for each in study["results"]]
+    by_name = dict(zip(short_names(study), minutes, strict=True))
+    chart = charts.bars(by_name, "Minutes an order", form="{:,.2f}") if len(minutes) > 1 else ""
+    return Section("Simulation", text, chart, results_table(study), conclusion(study))
 
 
-def study_sections(update: Update, result: ResultRecord) -> tuple[list[Section], list[str]]:
-    """Return a section for each study that belongs to the result, and a note on each that does not."""
+def studies_of(update: Update, result: ResultRecord) -> Studies:
+    """Return the trade-off and the simulation that the updated folder will hold."""
     sections = []
     notes = []
+    front = None
 
     def belongs(name: str, study: StudyRecord) -> bool:
         is_newer = "inputs" in study and "inputs" not in result
@@ -60,14 +98,15 @@ def study_sections(update: Update, result: ResultRecord) -> tuple[list[Section],
         return not reason
 
     if path := update.coming("tradeoff.json"):
-        front = read_record(path, TradeoffRecord)
-        if belongs("tradeoff.json", front):
-            sections.append(_tradeoff_section(front))
+        stored = read_record(path, TradeoffRecord)
+        if belongs("tradeoff.json", stored):
+            front = stored
+            sections.append(_tradeoff_section(front, result))
     if path := update.coming("simulation.json"):
         simulation = read_record(path, SimulationRecord)
         if belongs("simulation.json", simulation):
             sections.append(_simulation_section(simulation, result))
-    return sections, notes
+    return Studies(sections, front, notes)
 
 
 def _stamped_now(folder: Path, result: ResultRecord) -> ResultRecord:

@@ -1,13 +1,15 @@
 """The workbook: a summary, the assignment, and a move list ready to print."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
 
-from slotopt.experiments.reports.cells import LIST_CELL, add_list_sheet, write_row
+from slotopt.experiments.planning.labels import TitledTable
+from slotopt.experiments.reports.cells import LIST_CELL, add_list_sheet, row_height, write_cell, write_row
 from slotopt.experiments.reports.move_list import MoveList
 from slotopt.experiments.reports.moves_sheet import add_moves_sheet
 from slotopt.experiments.reports.records import PageData, Summary
@@ -15,25 +17,57 @@ from slotopt.problems.io.tables.writing import write_atomically
 from slotopt.problems.model.units import BLANK
 
 _TEXT_STAYS_TEXT = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+_LABEL_WIDTH, _FIGURE_WIDTH = 46, 14  # characters
+_FEWEST_COLUMNS = 5
+
+
+def _tables(summary: Summary) -> list[TitledTable]:
+    baselines = summary["baselines"] and TitledTable(summary["judged_on"], *summary["baselines"])
+    figures = TitledTable("The plan in figures", [], list(map(list, summary["figures"])))
+    tables = [summary["money"], baselines, summary["batching"], summary["measure"], figures]
+    return list(filter(None, tables))
 
 
 def _summary_sheet(book: Any, summary: Summary) -> None:
+    """Sentences run across the sheet, above and below the tables."""
     sheet = book.add_worksheet("Summary")
-    bold = book.add_format({"bold": True})
-    sheet.set_column(0, 0, 90, book.add_format({"text_wrap": True, "valign": "top"}))
-    sheet.set_column(1, 3, 17, book.add_format({"align": "right"}))
-    sheet.set_landscape()
+    tables = _tables(summary)
+    last_column = max(_FEWEST_COLUMNS, *(len(table.header) for table in tables)) - 1
+    width = _LABEL_WIDTH + last_column * _FIGURE_WIDTH
+    sheet.set_column(0, 0, _LABEL_WIDTH)
+    sheet.set_column(1, last_column, _FIGURE_WIDTH)
     sheet.fit_to_pages(1, 0)
-    rows: list[Sequence[str]] = [[summary["title"]]]
-    rows += [[sentence] for sentence in summary["changes"] + summary["doubts"] + summary["answers"]]
-    rows += [[], *summary["figures"], []]
-    if baselines := summary["baselines"]:
-        rows += [[summary["judged_on"]], baselines.header, *baselines.rows, []]
-    if batching := summary["batching"]:
-        rows += [[batching.title], batching.header, *batching.rows, []]
-    rows += [[sentence] for sentence in [summary["search"], *summary["notes"]]]
-    for number, row in enumerate(rows):
-        write_row(sheet, number, row, bold if number == 0 else None)
+    sheet.hide_gridlines(2)
+    text = {"text_wrap": True, "valign": "top"}
+    plain, bold = book.add_format(text), book.add_format(text | {"bold": True})
+    figure = book.add_format({"align": "right", "valign": "top"})
+    heading = book.add_format({"text_wrap": True, "align": "right", "bottom": 1})
+    rows = count()
+
+    def say(sentences: Iterable[str | None], style: Any = plain) -> None:
+        for sentence in filter(None, sentences):
+            row = next(rows)
+            sheet.merge_range(row, 0, row, last_column, "", style)
+            write_cell(sheet, row, 0, sentence, style)
+            sheet.set_row(row, row_height([(sentence, width)]))
+
+    say([summary["title"]], bold)
+    say([*summary["changes"], *summary["doubts"], *summary["answers"][:1]])
+    say([summary["recommendation"]], bold)
+    say(summary["answers"][1:])
+    for title, header, body in tables:
+        next(rows)
+        say([title], bold)
+        if header:
+            row = next(rows)
+            write_row(sheet, row, header, heading)
+            sheet.set_row(row, row_height((cell, _FIGURE_WIDTH) for cell in header))
+        for label, *cells in body:
+            row = next(rows)
+            write_row(sheet, row, [label, *cells], figure)
+            write_cell(sheet, row, 0, label, plain)
+    next(rows)
+    say([summary["measure"] and summary["measure_note"], summary["search"], *summary["notes"]])
 
 
 def _assignment_sheet(book: Any, data: PageData) -> None:
@@ -58,5 +92,5 @@ def write_workbook(path: Path, summary: Summary, data: PageData) -> None:
         _summary_sheet(book, summary)
         _assignment_sheet(book, data)
         if data["moves"]:
-            add_moves_sheet(book, MoveList(data["moves"]), is_advised=not summary["advice"])
+            add_moves_sheet(book, MoveList(data["moves"]), not summary["advice"], summary["saving_unit"])
     write_atomically(path, content.getvalue())

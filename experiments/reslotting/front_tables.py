@@ -1,8 +1,10 @@
 """A trade-off in words and rows, for the terminal and the report."""
 
+import math
+
 from slotopt.experiments.planning.labels import Table
 from slotopt.experiments.planning.wording import SHORT_BUDGET, payback_time, unfair_test, unplaced
-from slotopt.experiments.reslotting.records import TradeoffRecord
+from slotopt.experiments.reslotting.records import TradeoffPoint, TradeoffRecord
 from slotopt.problems.common.errors import counted
 
 
@@ -42,30 +44,34 @@ def _horizon(front: TradeoffRecord) -> str:
 
 
 def _whole_number(value: float | None) -> str:
-    return "" if value is None else f"{value:z,.0f}"
+    return "" if value is None or math.isnan(value) else f"{value:z,.0f}"
 
 
-def table(front: TradeoffRecord) -> Table:
-    """Return a table with a row for each point. The best is marked, unless the search was interrupted."""
-    header = ["Moves", "Metres a tour", "Saving", "Hours a year", "Money a year", "Payback", "Net gain"]
-    rows = []
-    for point in front["points"]:
-        pay = point["payback"]
-        moves = f"{point['moves']:,}"
-        if point == front["best"] and front.get("finished", True):
-            moves += " (best)"
-        rows.append(
-            [
-                moves,
-                f"{point['mean_tour']:,.1f}",
-                f"{point['saving_percent']:z.1f}%",
-                _whole_number(pay["hours_a_year"]),
-                _whole_number(pay["money_a_year"]),
-                payback_time(pay) if point["moves"] or point.get("reserve_moves") else "",
-                _whole_number(point["net_money"]),
-            ]
-        )
-    return Table(header, rows)
+def _row(point: TradeoffPoint, mark: str) -> list[str]:
+    pay = point["payback"]
+    return [
+        f"{point['moves']:,}{mark}",
+        f"{point['mean_tour']:,.1f}",
+        f"{point['saving_percent']:z.1f}%",
+        _whole_number(pay["hours_a_year"]),
+        _whole_number(pay["money_a_year"]),
+        payback_time(pay) if point["moves"] or point.get("reserve_moves") else "",
+        _whole_number(point["net_money"]),
+    ]
+
+
+def table(front: TradeoffRecord, delivered: TradeoffPoint | None = None) -> Table:
+    """Return a table with a row for each point, and one for any ``delivered`` plan of the same problem.
+
+    The best point is marked, unless the search was interrupted.
+    """
+    best = front["best"] if front.get("finished", True) else None
+    marked = [(point, " (best)" if point == best else "") for point in front["points"]]
+    if delivered:
+        marked.append((delivered, " (this plan)"))
+    marked.sort(key=lambda each: each[0]["moves"])
+    header = ["Moves", "Metres a tour", "Saving", "Hours a year", "Wages a year", "Payback", "Net wages"]
+    return Table(header, [_row(point, mark) for point, mark in marked])
 
 
 def _best_point(front: TradeoffRecord) -> str:
@@ -89,6 +95,7 @@ def advice(front: TradeoffRecord) -> str:
         return "The search was interrupted, so these points understate what moves can save. Run it again."
     sentences = [
         _best_point(front),
+        "Net wages are those saved over that time, less those for moving.",
         *_what_counts(front),
         f"This assumes {front['walking_speed']:g} m/s, a wage of {front['wage']:g} an hour and "
         f"{front['move_minutes']:g} minutes a move.",

@@ -35,6 +35,17 @@ def _periods_table(review: ReviewRecord) -> TitledTable:
     return TitledTable(title, ["Period from", "Orders", "Drift", "Since the start", *labels.values()], rows)
 
 
+def _moves_table(review: ReviewRecord) -> TitledTable:
+    labels = {name: label for name, label in policy_labels(review).items() if name != "never"}
+    rows = []
+    for period in review["periods"]:
+        moves = (period[name]["moves"] + period[name]["reserve_moves"] for name in labels)
+        hours = (period[name]["moving_hours"] for name in labels)
+        rows.append([period["first_day"], *map("{:,} ({:,.1f} h)".format, moves, hours)])
+    title = "Moves at the start of each period, with those to and from reserve"
+    return TitledTable(title, ["Period from", *labels.values()], rows)
+
+
 def _totals_table(review: ReviewRecord) -> TitledTable:
     labels = policy_labels(review)
     totals = review["policies"]
@@ -58,8 +69,8 @@ def _totals_table(review: ReviewRecord) -> TitledTable:
 
 
 def tables(review: ReviewRecord) -> list[TitledTable]:
-    """Return a review's two tables: the metres a tour in each period, and each policy's totals."""
-    return [_periods_table(review), _totals_table(review)]
+    """Return a review's tables: the metres a tour and the moves in each period, and each policy's totals."""
+    return [_periods_table(review), _moves_table(review), _totals_table(review)]
 
 
 def advice(review: ReviewRecord) -> str:

@@ -41,6 +41,7 @@ class SimulationRecord(StudyRecord):
     orders: int
     replayed: bool  # false if the orders were generated
     unplaced_lines: NotRequired[int]  # of SKUs that some layout has no slot for
+    reserve_skus: NotRequired[int]  # that have no pick face, and whose lines are left out
     layout_sha256: NotRequired[list[str]]  # of each layout
     seed: int
     settings: dict[str, Any]  # the fields of SimulationSettings

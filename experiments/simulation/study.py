@@ -104,6 +104,7 @@ def simulate(
         "orders": len(orders),
         "replayed": replays_history(problem, how),
         "unplaced_lines": len(ordered.item) - len(orders.item),
+        "reserve_skus": len(problem.reserve),
         "inputs": stamp(problem),
         "layout_sha256": [layout_hash(problem, layout.contents) for layout in layouts.values()],
         "seed": seed,

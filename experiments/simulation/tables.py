@@ -1,5 +1,7 @@
 """A simulation in words and rows, for the terminal and the report."""
 
+import re
+
 from slotopt.experiments.planning.labels import Table
 from slotopt.experiments.planning.wording import unplaced
 from slotopt.experiments.simulation.records import Interval, Measure, SimulationRecord
@@ -21,16 +23,48 @@ def interval_text(figure: Interval) -> str:
     return f"{figure['mean']:{form}}{margin}"
 
 
+def short_names(study: SimulationRecord) -> list[str]:
+    """Return the layouts' names. Those that are paths lose the folders and the file name that all share."""
+    names = [result["assignment"] for result in study["results"]]
+    if len(names) == 1:
+        return names
+    paths = [re.split(r"[/\\]", name) for name in names]
+    for end in (0, -1):
+        while all(len(path) > 1 for path in paths) and len({path[end] for path in paths}) == 1:
+            for path in paths:
+                del path[end]
+    return ["/".join(path) for path in paths]
+
+
 def results_table(study: SimulationRecord) -> Table:
-    """Return a table with a row for each measure and a column for each layout."""
+    """Return a table with a row for each layout and a column for each measure."""
     results = study["results"]
-    rows = []
-    for measure, label in _LABELS.items():
-        rows.append([label, *(interval_text(result[measure]) for result in results)])
+    columns = {label: [result[measure] for result in results] for measure, label in _LABELS.items()}
     if len(results) > 1:
-        saved = [interval_text(result["minutes_saved"]) for result in results]
-        rows.append(["Minutes saved against the first", *saved])
-    return Table(["", *(result["assignment"] for result in results)], rows)
+        columns["Minutes saved on the first"] = [result["minutes_saved"] for result in results]
+    cells = [map(interval_text, column) for column in columns.values()]
+    return Table(["Layout", *columns], list(map(list, zip(short_names(study), *cells, strict=True))))
+
+
+def conclusion(study: SimulationRecord) -> str:
+    """Return a sentence on which layout picks quickest, and by how much it beats the first."""
+    results, names = study["results"], short_names(study)
+    minutes = [result["minutes_per_order"]["mean"] for result in results]
+    if len(results) == 1:
+        lines = results[0]["lines_per_hour"]["mean"]
+        return f"Under {names[0]}, an order takes {minutes[0]:,.2f} minutes, at {lines:,.0f} lines an hour."
+    best = min(range(1, len(results)), key=minutes.__getitem__)
+    saved = results[best]["minutes_saved"]
+    if not saved["mean"]:
+        return f"No layout is quicker than {names[0]}, where an order takes {minutes[0]:,.2f} minutes."
+    change = "less" if saved["mean"] > 0 else "more"
+    amount = interval_text(saved).lstrip("-")
+    share = f"{abs(saved['mean']) / minutes[0]:.1%}"
+    which = names[best] if len(results) == 2 else f"{names[best]}, the quickest of the others"
+    sentence = f"Under {which}, an order takes {amount} minutes {change} than under {names[0]} ({share})."
+    if saved["low"] is None or saved["high"] is None:
+        return f"{sentence} One replication cannot tell that from chance."
+    return f"{sentence} That could be chance." if saved["low"] <= 0 <= saved["high"] else sentence
 
 
 def caption(study: SimulationRecord) -> str:
@@ -42,5 +76,6 @@ def caption(study: SimulationRecord) -> str:
         f"Replications: {settings['replications']}, with 95% intervals.",
         "All orders queue from the start." if settings["arrivals_an_hour"] is None else None,
         unplaced(study.get("unplaced_lines", 0)),
+        "Lines of SKUs without a pick face are not simulated." if study.get("reserve_skus") else None,
     ]
     return " ".join(filter(None, sentences))

@@ -101,13 +101,32 @@ def _usual_share(problem: Problem) -> float:
     return min(held_out / len(orders), _USUAL_HOLDOUT) if held_out >= _FEWEST_NEWER else _USUAL_HOLDOUT
 
 
-def holdout_split(problem: Problem) -> Split | None:
-    """The problem without its latest orders. None, with any warning, if it is not to be judged on them."""
-    warehouse, share = whole_warehouse(problem), problem.settings.holdout
-    orders = warehouse.orders
+def _earlier_and_later(warehouse: Problem) -> tuple[Orders, Orders] | None:
+    """The two parts of a ``whole_warehouse``'s history, or None if no orders are to be held out."""
+    orders, share = warehouse.orders, warehouse.settings.holdout
     if orders is None or share == 0 or (share is None and len(orders) < ENOUGH_ORDERS):
         return None
-    earlier, all_later = orders.split(share or _usual_share(warehouse))
+    return orders.split(share or _usual_share(warehouse))
+
+
+def split_with_its_faces(problem: Problem) -> Split | None:
+    """As ``holdout_split``, but the faces and SKUs stay as they are, so that plans of the problem fit it."""
+    warehouse = whole_warehouse(problem)
+    if (parts := _earlier_and_later(warehouse)) is None:
+        return None
+    number = renumbering(warehouse, problem)
+    earlier, later = (orders.renumbered(number) for orders in parts)
+    if not (len(earlier) and len(later.seen_in(earlier, len(problem.items)))):
+        return None
+    return Split(replace(problem.with_orders(earlier), held_out_orders=len(later)), later, parts[1])
+
+
+def holdout_split(problem: Problem) -> Split | None:
+    """The problem without its latest orders. None, with any warning, if it is not to be judged on them."""
+    warehouse = whole_warehouse(problem)
+    if (parts := _earlier_and_later(warehouse)) is None:
+        return None
+    earlier, all_later = parts
     reason = "The history is too short to hold any orders out"
     try:
         if len(earlier):

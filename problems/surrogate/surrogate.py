@@ -90,6 +90,12 @@ class Surrogate:
         others = [line_of(term, coming) for term in problem.terms if type(term) is not Walking]
         return Objective(name, (*walking, *others), problem.rules, popularity).scaled(coming.cost_scale)
 
+    def start(self) -> Plan:
+        """Where a search starts: from today's layout, or without one from ABC on the forecast."""
+        problem = self._problem
+        has_no_layout = problem.today is None and problem.first_layout is None
+        return self.ranked if has_no_layout and not problem.breaches(self.ranked) else problem.start()
+
     def first_objective(self, start: Plan) -> Objective:
         """The stand-in by which a whole search tells its best plan.
 

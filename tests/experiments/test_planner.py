@@ -8,8 +8,7 @@ from playwright.sync_api import expect
 
 import slotopt
 from tests.builders import read_table
-
-expect.set_options(timeout=120_000)
+from tests.experiments.browsing import choose_file, drag
 
 
 @contextlib.contextmanager
@@ -24,53 +23,12 @@ def planner(folder):
             process.kill()
 
 
-def choose_file(page, name, text):
-    page.set_input_files(
-        f"[name={name}]", {"name": f"{name}.csv", "mimeType": "text/csv", "buffer": text.encode()}
-    )
-
-
-def centre(page, name):
-    left, top, width, height = page.evaluate("name => board.rectangle(board.floor.names.indexOf(name))", name)
-    frame = page.locator("#map").bounding_box()
-    return frame["x"] + left + width / 2, frame["y"] + top + height / 2
-
-
-def drag(page, source, target):
-    page.mouse.move(*centre(page, source))
-    page.mouse.down()
-    page.mouse.move(*centre(page, target), steps=3)
-    page.mouse.up()
-
-
-def test_titled_files_with_unknown_headers_are_loaded_together(page, tmp_path):
-    top = "Pick report,Warehouse 1,,\nPrinted,2025-04-01,,\n\nZlecenie,Towar,Rozmiar,Ilosc\n"
-    rows = [
-        "1000,P01,S,1\n1000,P01,M,2\n1000,P07,L,1\n1001,P05,S,1\n",
-        "1001,P05,S,1\n1002,P01,S,1\n1002,P07,L,1\n",
-    ]
-    files = [
-        {"name": f"{k}.csv", "mimeType": "text/csv", "buffer": (top + each).encode()}
-        for k, each in enumerate(rows)
-    ]
-    with planner(tmp_path) as (address, _):
-        page.goto(address)
-        page.click("#show-load")
-        page.set_input_files("[name=orders]", files)
-        choose_file(page, "layout", "aisles = 2\nbays = 3\n")
-        expect(page.locator("#columns")).to_contain_text("sku: choose, likely Towar+Rozmiar")
-        page.select_option("[name='orders.order']", "Zlecenie")
-        page.select_option("[name='orders.sku']", "Towar+Rozmiar")
-        page.click("#open")
-        expect(page.locator("#understood")).to_contain_text("3 orders, 6 lines, 4 items")
-        expect(page.locator("#understood")).to_contain_text("'Ilosc' ('1', '2') looks like one")
-
-
 def test_from_upload_to_download_and_through_a_kill(page, tmp_path):
     with planner(tmp_path) as (address, _):
         page.goto(address)
         expect(page.locator("#cost")).to_have_text("58,344.09")
         page.click("#show-load")
+        expect(page.locator("#load")).to_be_visible()
         choose_file(page, "orders", "Order;Artikel\n1;<b>x</b>\n1;milk\n2;<b>x</b>\n3;nuts\n4;<b>x</b>\n")
         choose_file(page, "layout", "aisles = 2\nbays = 3\n")
         choose_file(page, "items", "sku,zone\nmilk,cold\n")
@@ -128,7 +86,9 @@ def test_from_upload_to_download_and_through_a_kill(page, tmp_path):
         for label in ("Assignment", "Move list", "Workbook", "Report"):
             with page.expect_download() as download:
                 page.click(f"#downloads >> text={label}")
-            download.value.save_as(tmp_path / download.value.suggested_filename)
+            download.value.save_as(
+                tmp_path / download.value.suggested_filename.removeprefix("orders - Tidy - ")
+            )
     placed = {row["sku"]: row["slot"] for row in read_table(tmp_path / "assignment.csv")}
     assert placed == {"<b>x</b>": "A01-02-1L", "nuts": "A01-02-1R", "milk": "A02-01-1L"}
     assert len(read_table(tmp_path / "moves.csv")) == 2

@@ -54,7 +54,7 @@ def texts(page, tag, name):
 
 def sheet_of(path, rows, is_advised=True):
     with xlsxwriter.Workbook(path) as book:
-        add_moves_sheet(book, MoveList(rows), is_advised)
+        add_moves_sheet(book, MoveList(rows), is_advised, "m a tour")
     return ElementTree.fromstring(zipfile.ZipFile(path).read("xl/worksheets/sheet1.xml"))
 
 

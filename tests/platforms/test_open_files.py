@@ -255,5 +255,5 @@ def test_the_planners_files_have_their_types_whatever_the_registry_says(workspac
     ],
 )
 def test_an_upload_gets_a_name_that_windows_allows(workspace, name, stored):
-    ticket = workspace.store(name, b"sku\n")
+    ticket = workspace.uploads.store(name, b"sku\n")
     assert [path.name for path in (workspace.folder / "uploads" / ticket).iterdir()] == [stored]

@@ -1,99 +1,181 @@
-// The floor map that a planner works on, by pointer or keyboard.
-const DIRECTIONS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+// The floor that a planner works on: choosing a slot, and moving, pinning or blocking what is in it.
+import { Camera } from "/shared/camera.js";
+import { BLUE, INK } from "/shared/colours.js";
+import { $, counted, element, link, setText } from "/shared/dom.js";
+import { Explorer } from "/shared/explorer.js";
+import { Floor, NO_SLOT } from "/shared/floor.js";
+import { FloorMap } from "/shared/floor-map.js";
+import { NO_ITEM, Stock, slotsOf } from "/shared/stock.js";
+import { get } from "./requests.js";
+import { change, onPlan, onProject, onSubmit, place, say, session } from "./session.js";
 
-export class Board extends FloorMap {
-  // `on` has choose(slot), edit(action, ...slots) and say(text).
-  constructor(canvas, project, on) {
-    super(canvas, project.floor, (slot) => this.describe(slot));
-    Object.assign(this, { project, on, view: null, chosen: -1, lifted: -1, over: -1 });
-    const most = topOfScale(project.picks);
-    this.colour = (slot) => (this.item(slot) < 0 ? EMPTY : heatColour(project.picks[this.item(slot)], most));
-    this.label = (slot) => project.skus[this.item(slot)] ?? "";
-    this.overlay = (pen) => this.drawMarks(pen);
-    canvas.addEventListener("pointerdown", (event) => this.press(event));
-    canvas.addEventListener("pointermove", (event) => this.drag(event));
-    canvas.addEventListener("pointerup", (event) => this.drop(this.slotAt(event)));
-    canvas.addEventListener("pointercancel", () => this.drop(-1));
-    canvas.addEventListener("keydown", (event) => this.key(event));
-  }
+// `changes` is set while the map compares two layouts.
+export const board = { map: null, floor: null, stock: null, explorer: null, changes: null };
+let lifted = NO_SLOT;
+let over = NO_SLOT;
+let described = "";
 
-  item(slot) {
-    return this.view?.contents[slot] ?? -1;
-  }
+const itemIn = (slot) => session.view?.contents[slot] ?? NO_ITEM;
+const marked = (kind) => [...session.project[kind], ...(session.view?.[kind] ?? [])];
 
-  marked(kind) {
-    return [...this.project[kind], ...(this.view?.[kind] ?? [])];
-  }
+function describe(slot) {
+  const marks = ["pinned", "blocked"].filter((kind) => marked(kind).includes(slot));
+  return [`${board.floor.names[slot]}: ${board.stock.name(itemIn(slot))}`, ...marks, wasThere(slot)].filter(Boolean).join(", ");
+}
 
-  describe(slot) {
-    const marks = ["pinned", "blocked"].filter((kind) => this.marked(kind).includes(slot));
-    return [`${this.floor.names[slot]}: ${this.project.skus[this.item(slot)] ?? "empty"}`, ...marks].join(", ");
-  }
+function wasThere(slot) {
+  const other = board.changes?.before[slot] ?? itemIn(slot);
+  return other === itemIn(slot) ? "" : `was ${board.stock.sku(other) || "empty"}`;
+}
 
-  press(event) {
-    const slot = this.slotAt(event);
-    if (slot < 0 || event.button) return;
-    this.canvas.setPointerCapture(event.pointerId);
-    this.lifted = this.item(slot) < 0 ? -1 : slot;
-    this.on.choose(slot);
-  }
+onProject((project) => {
+  const canvas = $("map").cloneNode(); // without the listeners of the floor before
+  $("sheet").replaceChildren(canvas);
+  const [floor, stock] = [new Floor(project.floor), new Stock(project)];
+  const map = new FloorMap(canvas, floor, new Camera(floor));
+  map.colour = (slot) => board.changes?.colour(slot) ?? stock.colour(itemIn(slot));
+  map.label = (slot) => stock.sku(itemIn(slot));
+  map.describe = describe;
+  map.overlays.push((pen) => board.changes?.draw(pen, map, board.explorer.chosen), drawMarks);
+  Object.assign(map.on, { lift: liftByDrag, hover, drop, cancel: putDown });
+  canvas.addEventListener("keydown", pressKey);
+  const explorer = new Explorer(floor, stock, { maps: [map], contents: () => session.view?.contents ?? [], look, chosen: showChosen, tapped });
+  Object.assign(board, { map, floor, stock, explorer, changes: null });
+  window.board = map;
+});
 
-  drag(event) {
-    const slot = event.buttons && this.lifted >= 0 ? this.slotAt(event) : -1;
-    if (slot === this.over) return;
-    this.over = slot;
-    this.draw();
-  }
+// What was lifted from another layout is not what is in that slot now.
+onPlan(() => {
+  lifted = over = NO_SLOT;
+  board.explorer.refresh();
+});
 
-  drop(slot) {
-    const source = this.lifted;
-    this.lifted = this.over = -1;
-    if (source >= 0 && slot >= 0 && slot !== source) this.on.edit("move", source, slot);
-    else this.draw();
-  }
+function look(slot) {
+  const marks = ["pinned", "blocked"].filter((kind) => marked(kind).includes(slot));
+  return { colour: board.map.colour(slot), text: board.stock.sku(itemIn(slot)), note: marks[0] ?? wasThere(slot), title: describe(slot) };
+}
 
-  key(event) {
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
-    const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
-    if (key in DIRECTIONS) this.on.choose(this.neighbour(...DIRECTIONS[key]));
-    else if (this.chosen < 0) return;
-    else if (key === "Escape") this.drop(-1);
-    else if (key === "p" || key === "b") this.on.edit(key === "p" ? "pin" : "block", this.chosen);
-    else if (key !== "Enter" && key !== " ") return;
-    else if (this.lifted >= 0) this.drop(this.chosen);
-    else if (this.item(this.chosen) >= 0) {
-      this.lifted = this.chosen;
-      this.on.say(`Lifted ${this.describe(this.chosen)}. Choose a slot and press Enter.`);
-    }
-    event.preventDefault();
+function drawMarks(pen) {
+  const { map, floor } = board;
+  Object.assign(pen, { strokeStyle: INK, fillStyle: "#fff", lineWidth: 1.2 });
+  for (const slot of marked("blocked").filter((each) => floor.cells.has(each))) {
+    const [x, y, width, height] = map.rectangle(slot);
+    pen.stroke(new Path2D(`M${x} ${y}l${width} ${height}m0 ${-height}l${-width} ${height}`));
   }
+  for (const slot of marked("pinned").filter((each) => floor.cells.has(each))) {
+    const [x, y, width, height] = map.rectangle(slot);
+    const radius = Math.min(4, width / 2.5, height / 2.5);
+    pen.beginPath();
+    pen.arc(x + width - radius - 1, y + radius + 1, radius, 0, 2 * Math.PI);
+    pen.fill();
+    pen.stroke();
+  }
+  map.ring(pen, lifted, BLUE);
+  map.ring(pen, over, INK);
+}
 
-  // The nearest slot in a direction, preferring those straight ahead.
-  neighbour(right, down) {
-    if (!this.cells.has(this.chosen)) return this.cells.keys().next().value;
-    const [x, y] = this.rectangle(this.chosen);
-    let [best, least] = [this.chosen, Infinity];
-    for (const slot of this.cells.keys()) {
-      const [left, top] = this.rectangle(slot);
-      const ahead = (left - x) * right + (top - y) * down;
-      const score = ahead + 20 * Math.abs((left - x) * down + (top - y) * right);
-      if (ahead > 1e-6 && score < least) [best, least] = [slot, score];
-    }
-    return best;
-  }
+// Moving
 
-  drawMarks(pen) {
-    for (const kind of ["pinned", "blocked"]) {
-      for (const slot of this.marked(kind).filter((each) => this.cells.has(each))) {
-        const [x, y, width, height] = this.rectangle(slot);
-        const shape = new Path2D(kind === "blocked" ? `M${x} ${y}l${width} ${height}m0 ${-height}l${-width} ${height}` : "");
-        const radius = Math.min(4, width / 2.5, height / 2.5);
-        if (kind === "pinned") shape.arc(x + width - radius - 1, y + radius + 1, radius, 0, 2 * Math.PI);
-        Object.assign(pen, { strokeStyle: "#000", fillStyle: "#fff", lineWidth: 1.2 }).fill(shape);
-        pen.stroke(shape);
-      }
-    }
-    this.ring(pen, this.lifted, "#0072b2");
-    this.ring(pen, this.over >= 0 ? this.over : this.chosen, "#000");
-  }
+// A finger pans the floor, unless it starts on the slot that is chosen already.
+function liftByDrag(slot, event) {
+  const isMeant = event.pointerType === "touch" ? slot === board.explorer.chosen : event.button === 0 && !event.shiftKey;
+  if (!isMeant || itemIn(slot) === NO_ITEM) return false;
+  lifted = slot;
+  board.explorer.choose(slot);
+  return true;
+}
+
+function hover(slot) {
+  over = lifted === NO_SLOT ? NO_SLOT : slot;
+  board.map.draw();
+}
+
+function lift() {
+  const slot = board.explorer.chosen;
+  if (itemIn(slot) === NO_ITEM) return;
+  lifted = slot;
+  board.explorer.choose(slot);
+  say(`Lifted ${board.stock.sku(itemIn(slot))}. Click a slot, or choose one and press Enter. Esc puts it back.`);
+}
+
+function putDown() {
+  if (lifted !== NO_SLOT) say("");
+  lifted = over = NO_SLOT;
+  board.explorer.choose(board.explorer.chosen);
+}
+
+function drop(target) {
+  const source = lifted;
+  putDown();
+  if (source !== NO_SLOT && target !== NO_SLOT && target !== source) move(source, target);
+}
+
+function tapped(slot) {
+  if (lifted === NO_SLOT) return false;
+  drop(slot);
+  return true;
+}
+
+function move(source, target) {
+  change("edit", { action: "move", slots: [source, target] }, () => board.explorer.reveal(target));
+}
+
+function mark(action) {
+  const slot = board.explorer.chosen;
+  if (slot !== NO_SLOT) change("edit", { action, slots: [slot] });
+}
+
+function pressKey(event) {
+  if (event.ctrlKey || event.metaKey || event.altKey || event.repeat) return;
+  const key = event.key.toLowerCase();
+  if (key === "p") mark("pin");
+  else if (key === "b") mark("block");
+  else if (key !== "enter" && key !== " ") return;
+  else if (lifted === NO_SLOT) lift();
+  else drop(board.explorer.chosen);
+  event.preventDefault();
+}
+
+document.addEventListener("keydown", (event) => event.key === "Escape" && board.map && putDown());
+$("lift").addEventListener("click", () => (lifted === NO_SLOT ? lift() : putDown()));
+for (const action of ["pin", "block"]) $(action).addEventListener("click", () => mark(action));
+onSubmit("move-form", () => {
+  const target = board.floor.slotNamed($("target").value);
+  if (target === NO_SLOT) say(`There is no slot ${$("target").value}.`, true);
+  else move(board.explorer.chosen, target);
+});
+
+// The panel on the chosen slot
+
+function showChosen(slot) {
+  $("chosen").hidden = slot === NO_SLOT;
+  if (slot === NO_SLOT) return;
+  const { view } = session;
+  const item = itemIn(slot);
+  setText($("where"), describe(slot));
+  $("lift").textContent = lifted === NO_SLOT ? "Lift" : "Put back";
+  $("pin").textContent = view.pinned.includes(slot) ? "Unpin" : "Pin";
+  $("block").textContent = view.blocked.includes(slot) ? "Unblock" : "Block";
+  $("pin").disabled = $("move").disabled = item === NO_ITEM;
+  $("lift").disabled = item === NO_ITEM && lifted === NO_SLOT;
+  const names = slotsOf(view.contents, item).map((each) => board.floor.names[each]);
+  const picks = Math.round(board.stock.picks[item] * names.length);
+  $("facts").textContent = item === NO_ITEM ? "" : `${counted(picks, "pick")}, from ${names.join(", ")}.`;
+  askAbout(slot, item).catch((error) => say(error.message, true));
+}
+
+async function askAbout(slot, item) {
+  const about = `${session.project.id} ${slot} ${item}`;
+  if (about === described) return;
+  described = about;
+  $("slot-facts").textContent = "";
+  $("companions").replaceChildren();
+  const [facts, companions] = await Promise.all([
+    get("slot", { ...place(), slot }),
+    item === NO_ITEM ? [] : get("item", { ...place(), item }),
+  ]);
+  if (about !== described) return;
+  $("slot-facts").textContent = facts.length ? `The slot: ${facts.join(", ")}.` : "";
+  const links = companions.map(([other, how]) => link(`${board.stock.sku(other)} (${how})`, () => board.explorer.goTo({ item: other })));
+  $("companions").replaceChildren(...links.map((each) => element("span", {}, each)));
 }

@@ -1,68 +1,154 @@
-// The dialog that uploads files and lets a person correct the columns.
-import { $, element, post, upload } from "./common.js";
+// The dialog that loads other data. Its fields are the problem's settings, as the server lists them.
+import { $, element, link } from "/shared/dom.js";
+import { ColumnChoices } from "./columns.js";
+import { get, post, upload } from "./requests.js";
+import { act, openProject, say } from "./session.js";
 
-const tickets = {};
-const chosen = {};
+const USUAL_FILES = 5; // the others are folded away
+const columns = new ColumnChoices($("columns"), () => inTurn(showColumns));
+let fields = [];
+let files = {}; // by setting: the name and the ticket of each
+let keepsParts = false;
 let pending = Promise.resolve();
 
+const settingFields = () => fields.filter(({ group }) => group !== "Files");
+const inputOf = (name) => $("load-form").elements[name];
+
 function asked() {
-  const stated = [...$("settings").querySelectorAll("[name]")].filter((input) => input.value);
-  return { tickets, settings: { ...Object.fromEntries(stated.map((input) => [input.name, input.value])), column: chosen } };
+  const tickets = Object.fromEntries(Object.entries(files).map(([name, given]) => [name, given.map(({ ticket }) => ticket)]));
+  const settings = { column: columns.chosen };
+  for (const { name, takes_several: takesSeveral } of settingFields()) {
+    const lines = inputOf(name).value.split("\n").map((line) => line.trim()).filter(Boolean);
+    if (lines.length) settings[name] = takesSeveral ? lines : lines[0];
+  }
+  return { tickets, settings };
 }
 
 function inTurn(work) {
   pending = pending.then(async () => {
     $("load-message").textContent = "";
-    $("open").disabled = true;
+    $("load").ariaBusy = true;
     await work().catch((error) => ($("load-message").textContent = error.message));
-    $("open").disabled = false;
+    $("load").ariaBusy = false;
   });
-}
-
-function roleChoice(kind, table, role) {
-  const options = table.header.map((name, k) => new Option(`${name} (${table.example[k] ?? ""})`, name));
-  const likeliest = table.likeliest[role];
-  // A SKU from two columns is no single header.
-  for (const joined of [table.roles[role], likeliest]) if (joined && !table.header.includes(joined)) options.push(new Option(joined));
-  const select = element("select", { name: `${kind}.${role}` }, new Option("none", ""), ...options.filter((option) => option.value));
-  select.value = table.roles[role] ?? "";
-  select.addEventListener("change", () => (chosen[select.name] = select.value));
-  const open = !table.roles[role] && (table.roles[role] === null || table.required.includes(role));
-  return element("label", { className: open ? "bad" : "" }, open ? `${role}: choose${likeliest ? `, likely ${likeliest}` : ""}` : role, select);
 }
 
 async function showColumns() {
-  $("columns").replaceChildren();
-  for (const [kind, table] of Object.entries(await post("columns", asked()))) {
-    const choices = Object.keys(table.roles).map((role) => roleChoice(kind, table, role));
-    const open = kind === "orders" || choices.some((choice) => choice.className);
-    const fields = element("div", { className: "fields" }, ...choices);
-    const title = `Columns of ${kind}${table.profile ? `: ${table.profile}` : ""}`;
-    $("columns").append(element("details", { open }, element("summary", {}, title), fields));
+  const labelOf = (kind) => fields.find(({ name }) => name === kind).label;
+  try {
+    columns.show(await post("columns", asked()), labelOf);
+  } catch (error) {
+    columns.show({}, labelOf);
+    throw error;
   }
 }
 
-export function offerLoading(opened) {
-  $("show-load").addEventListener("click", () => $("load").showModal());
-  $("close-load").addEventListener("click", () => $("load").close());
-  $("settings").addEventListener("change", () => inTurn(showColumns));
-  for (const input of $("load-form").querySelectorAll("[type=file]")) {
-    input.addEventListener("change", () => inTurn(async () => {
-      delete tickets[input.name];
-      for (const key of Object.keys(chosen)) if (key.startsWith(`${input.name}.`)) delete chosen[key];
-      const files = [...input.files].sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
-      if (files.some((file) => file.size > 200e6)) throw new Error("The page takes up to 200 MB. Gzip the file, or name it to slotopt serve.");
-      const uploaded = [];
-      for (const file of files) uploaded.push((await upload(file)).ticket);
-      if (uploaded.length) tickets[input.name] = uploaded;
-      await showColumns();
-    }));
-  }
-  $("load-form").addEventListener("submit", (event) => {
-    event.preventDefault();
-    inTurn(async () => {
-      await opened(await post("open", asked()));
-      $("load").close();
-    });
+// Files
+
+function fileField({ name, label, hint, takes_several: multiple }) {
+  const input = element("input", { type: "file", name, multiple, id: `file-${name}` });
+  input.addEventListener("change", () => {
+    const chosen = [...input.files];
+    input.value = "";
+    inTurn(async () => setFiles(name, await upload(chosen)));
   });
+  const words = element("label", { htmlFor: input.id }, label, element("small", {}, hint));
+  return element("div", { className: "field" }, words, element("span", {}, input, element("span", { id: `given-${name}` })));
 }
+
+async function setFiles(name, given) {
+  if (given.length) files[name] = given;
+  else delete files[name];
+  columns.forget(name);
+  showFiles();
+  await showColumns();
+}
+
+function showFiles() {
+  for (const { name } of fields.filter(({ group }) => group === "Files")) {
+    const given = files[name] ?? [];
+    const remove = link("Remove", () => inTurn(() => setFiles(name, [])));
+    inputOf(name).hidden = given.length > 0;
+    $(`given-${name}`).replaceChildren(...(given.length ? [given.map((file) => file.name).join(", "), " ", remove] : []));
+    if (given.length) inputOf(name).closest("details")?.setAttribute("open", "");
+  }
+}
+
+// Settings
+
+function settingField({ name, label, hint, choices, default: usual, takes_several: takesSeveral, group }) {
+  let input = element("input", { name, placeholder: usual, autocomplete: "off" });
+  if (takesSeveral) {
+    input = element("textarea", { name, rows: 1, placeholder: "one a line" });
+    hint += choices.length ? ` Any of: ${choices.join(", ")}.` : "";
+  } else if (choices.length) {
+    const options = choices.map((choice) => new Option(choice));
+    input = element("select", { name }, new Option(usual ? `as usual (${usual})` : "as usual", ""), ...options);
+  }
+  if (group === "Reading") input.addEventListener("change", () => inTurn(showColumns));
+  return element("label", {}, element("span", {}, label, element("small", {}, hint)), input);
+}
+
+function folded(title, made) {
+  return element("details", {}, element("summary", {}, title), element("div", { className: "fields" }, ...made));
+}
+
+function build() {
+  const fileFields = fields.filter(({ group }) => group === "Files").map(fileField);
+  $("files").replaceChildren(...fileFields.slice(0, USUAL_FILES), folded("More files", fileFields.slice(USUAL_FILES)));
+  const groups = [...new Set(settingFields().map(({ group }) => group))];
+  const inGroup = (title) => settingFields().filter(({ group }) => group === title).map(settingField);
+  $("settings").replaceChildren(...groups.map((title) => folded(`Settings: ${title.toLowerCase()}`, inGroup(title))));
+}
+
+// The whole form
+
+// Nothing of one warehouse may slip into the next.
+function clear() {
+  [files, keepsParts] = [{}, false];
+  Object.assign(columns, { chosen: {}, headerRows: {} });
+  $("columns").replaceChildren();
+  $("data-name").value = "";
+  build();
+}
+
+async function fillFromOpenData() {
+  const { open } = await get("form");
+  clear();
+  [files, keepsParts, columns.chosen] = [open.files, true, open.column];
+  $("data-name").value = open.name;
+  for (const [name, value] of Object.entries(open.settings).filter(([, each]) => each)) {
+    const input = inputOf(name);
+    if (input.options && ![...input.options].some((option) => option.value === value)) input.append(new Option(value));
+    input.value = value;
+    input.closest("details").open = true;
+  }
+  showFiles();
+  await showColumns();
+}
+
+async function load() {
+  if (!$("load").open) return; // the second click of a double one
+  const project = await post("open", { ...asked(), name: $("data-name").value, keep_parts: keepsParts });
+  await act(() => openProject(project));
+  $("load").close();
+  clear();
+  $("understood").parentElement.open = true;
+  say(`Opened ${project.name}. What was understood is below the floor.`);
+}
+
+$("show-load").addEventListener("click", () => act(async () => {
+  if (!fields.length) {
+    ({ fields } = await get("form"));
+    clear();
+  }
+  $("load-message").textContent = "";
+  $("load").showModal();
+}));
+$("close-load").addEventListener("click", () => $("load").close());
+$("clear-load").addEventListener("click", () => inTurn(async () => clear()));
+$("like-open").addEventListener("click", () => inTurn(fillFromOpenData));
+$("load-form").addEventListener("submit", (event) => {
+  event.preventDefault();
+  inTurn(load);
+});

@@ -29,6 +29,11 @@ class Grid:
     has_stray_quotes: bool = False  # that would have swallowed rows
 
 
+def has_figures(row: Sequence[str]) -> bool:
+    """Whether any cell is a number or a date, as in no header."""
+    return any(map(_FIGURE.fullmatch, row))
+
+
 def header_among(rows: Sequence[Sequence[str]], scores: Sequence[float]) -> int:
     """Which of a table's first rows is its header, given each one's score.
 
@@ -37,11 +42,11 @@ def header_among(rows: Sequence[Sequence[str]], scores: Sequence[float]) -> int:
     """
     best = max(range(len(rows)), key=scores.__getitem__)
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
-    has_figures = [any(map(_FIGURE.fullmatch, row)) for row in rows]
-    if scores[best] >= 1 and (best == 0 or not has_figures[best]):
+    with_figures = list(map(has_figures, rows))
+    if scores[best] >= 1 and (best == 0 or not with_figures[best]):
         return best
     full = [index for index, count in enumerate(filled) if count >= _NEARLY_FULL * max(filled)]
-    first_data = next((index for index in full if has_figures[index]), None)
+    first_data = next((index for index in full if with_figures[index]), None)
     if first_data is None:
         return full[0]
     above = [index for index in full if index < first_data]

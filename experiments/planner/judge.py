@@ -1,0 +1,126 @@
+"""Judging a scenario on later orders: the latest of its own, or newer ones from a file."""
+
+import threading
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from slotopt.experiments.auditing import wording as audit_wording
+from slotopt.experiments.auditing.audit import audit
+from slotopt.experiments.planner.scenario import Scenario
+from slotopt.experiments.planner.views import Verdict
+from slotopt.experiments.planning import wording
+from slotopt.experiments.planning.judged_tours import JudgedTours
+from slotopt.experiments.planning.judging import judge
+from slotopt.experiments.planning.measure import Measure
+from slotopt.experiments.planning.records import SavingRecord
+from slotopt.experiments.planning.running import Outcome
+from slotopt.framework.result import Result
+from slotopt.problems.common.errors import InputError, counted
+from slotopt.problems.preparation.splitting import split_with_its_faces
+
+_FOR_A_FAIR_TEST = "For a fair test, give a file of newer orders"
+_OR_HOLD_BACK = ", or restart from today and keep the latest orders from the search"
+
+
+class Judge:
+    """Makes a result of any scenario of one problem, judged on that problem's latest orders."""
+
+    def __init__(self, measure: Measure, can_hold_back: bool) -> None:
+        self._measure = measure
+        self._problem = measure.problem
+        self._judging = threading.Lock()
+        #: The problem without its latest orders, and those. None if the history is too short for that.
+        self.split = split_with_its_faces(self._problem)
+        #: Whether a search that does without those orders gives a plan that does not know them.
+        self.can_hold_back = can_hold_back and self.split is not None
+
+    @cached_property
+    def _tours(self) -> JudgedTours:
+        return JudgedTours.of(self._problem, self.split)
+
+    def outcome(self, scenario: Scenario) -> Outcome:
+        """Return a scenario as a run's outcome."""
+        problem = self._problem
+        plan = scenario.board.plan(problem)
+        result = Result(
+            plan=plan,
+            cost=problem.cost(plan),
+            objective=problem.objective_name,
+            strategy="planner",
+            params={},
+            seed=0,
+            threads=0,
+            iterations=0,
+            search_seconds=0,
+            setup_seconds=0,
+            stopped_by="finished",
+            trace=[],
+            details={"scenario": scenario.name},
+        )
+        if problem.orders is None:
+            return Outcome(problem, result, judgement=None, planned_from=None, measure=self._measure)
+        with self._judging:
+            tours = self._tours
+            if scenario.board.knows_latest:
+                tours = replace(tours, held_out=False, hindsight=None)
+            judgement = judge(tours, plan)
+        return Outcome(problem, result, judgement, len(problem.orders), self._measure)
+
+    def on_the_latest_orders(self, scenario: Scenario) -> Verdict:
+        """Return what the scenario's report would say."""
+        self._problem.history("Judging")
+        values = self.outcome(scenario).as_dict()
+        judgement = values["judgement"]
+        saving = judgement["savings"][judgement["reference"]]
+        notes = [
+            f"{wording.judged_on(values)}. {_interval(saving)}",
+            wording.unfair_test(judgement["hindsight"]),
+            wording.payback(values),
+        ]
+        if judgement["in_sample"]:
+            could_hold_back = self.can_hold_back and scenario.board.knows_latest
+            notes.append(f"{_FOR_A_FAIR_TEST}{_OR_HOLD_BACK if could_hold_back else ''}.")
+        return {
+            "revision": scenario.revision,
+            "headline": wording.headline(values),
+            "saving": saving,
+            "in_sample": judgement["in_sample"],
+            "notes": list(filter(None, notes)),
+        }
+
+
+def _interval(saving: SavingRecord) -> str:
+    low, high = wording.as_stated(saving["percent"], saving["low"], saving["high"])
+    return f"The 95% interval is {low:z.1f} to {high:z.1f}% {'less' if saving['percent'] >= 0 else 'more'}."
+
+
+def on_newer_orders(scenario: Scenario, folder: Path, settings: Mapping[str, Any]) -> Verdict:
+    """Return what a scenario saves on today's layout, on the orders of ``settings`` that it did not know.
+
+    ``folder`` holds its result files.
+    """
+    record = audit(folder, **settings)
+    if record["in_sample"]:
+        raise InputError("None of these orders is newer than the open data. Give a later export.")
+    saving = record["achieved"]
+    work = "Picking takes"
+    if "horizon_days" in record:
+        work = f"Over {record['horizon_days']:g} days and net of moving, the work takes"
+    change = f"{abs(saving['percent']):.1f}% {'less' if saving['percent'] >= 0 else 'more'}"
+    chance = " That could be chance." if saving["low"] <= 0 <= saving["high"] and saving["percent"] else ""
+    orders = counted(record["orders"], "later order")
+    return {
+        "revision": scenario.revision,
+        "headline": f"{work} {change} time than today, on {orders}.{chance}",
+        "saving": saving,
+        "in_sample": False,
+        "notes": [
+            _interval(saving),
+            audit_wording.work_done(record),
+            *audit_wording.left_out(record),
+            *record["warnings"],
+        ],
+    }
