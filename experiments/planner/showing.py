@@ -32,7 +32,10 @@ _COMPANIONS = 8
 
 def _measure(project: Project) -> MeasureView:
     problem = project.problem
-    note = measure_wording.explanation(problem.forecast is not None, problem.forms_tours_for_layouts)
+    lacks_skus = not problem.faces_today.all()
+    note = measure_wording.explanation(
+        problem.forecast is not None, problem.forms_tours_for_layouts, lacks_skus
+    )
     return {
         "name": measure_wording.name(problem.objective_name, problem.settings.horizon_days),
         "looks_ahead": project.measure.looks_ahead,

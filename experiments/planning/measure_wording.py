@@ -19,7 +19,7 @@ def saving_unit(objective: str) -> str:
     return _SAVING_UNITS.get(objective, "cost")
 
 
-def explanation(has_forecast: bool, forms_tours: bool) -> str:
+def explanation(has_forecast: bool, forms_tours: bool, lacks_skus: bool) -> str:
     """Return a few sentences on how coming demand differs from the past orders."""
     demand = (
         "your forecast" if has_forecast else "a forecast in which recent orders and rising SKUs count most"
@@ -32,12 +32,14 @@ def explanation(has_forecast: bool, forms_tours: bool) -> str:
     ]
     if forms_tours:
         sentences.append("Both are for first-come carts.")
+    if lacks_skus:
+        sentences.append("In today's figures, the SKUs that have no slot stand in the nearest free ones.")
     return " ".join(sentences)
 
 
 def explanation_of(values: ResultRecord) -> str:
     """Return the ``explanation`` for a result."""
-    return explanation("forecast" in values, "batching" in values)
+    return explanation("forecast" in values, "batching" in values, bool(values.get("skus_without_slot")))
 
 
 def _change(costs: SideBySide) -> str:

@@ -68,10 +68,7 @@ class _Order:
         problem = self._problem
         needed = needed_jobs(problem, self._jobs, self._waits_for)
         by_faces = FacePricer(problem) if self._changes_faces() and problem.walks_tours else NoPricer()
-        # Where the faces or the SKUs were chosen for their hours, the choice itself is the saving.
-        is_chosen = problem.first_layout is not None or counts_reserve_picks(problem)
-        is_modelled = self._changes_faces() and measure is not problem.objective and not is_chosen
-        while_faces_change: Pricer = StandInPricer(problem, measure) if is_modelled else by_faces
+        while_faces_change = StandInPricer(problem, measure) if self._can_stand_in(measure) else by_faces
         for numbers in filter(None, (needed, set(range(len(self._jobs))) - needed)):
             if self._changes_faces():
                 self._work_through(numbers, while_faces_change, by_faces)
@@ -85,6 +82,13 @@ class _Order:
             present = PlanPricer(problem, ranking, self._layout.contents)
             self._work_through(numbers, pricer, ForesightedPricer(gains, present, all_moves))
         return self._ordered
+
+    def _can_stand_in(self, measure: Objective) -> bool:
+        """On the problem's own cost, ``FacePricer`` is exact. It also knows what picks from reserve take."""
+        problem = self._problem
+        if measure is problem.objective or counts_reserve_picks(problem) or not self._changes_faces():
+            return False
+        return StandInPricer.suits(problem, self._jobs)
 
     def _changes_faces(self) -> bool:
         """Whether any job that is left changes the number of an item's faces."""

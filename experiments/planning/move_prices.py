@@ -11,7 +11,7 @@ from slotopt.operators.swaps import go_to
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.model.units import BLANK
 from slotopt.problems.moves.job_rules import make_moves
-from slotopt.problems.moves.move import Move
+from slotopt.problems.moves.move import OFF_FLOOR, Job, Move
 from slotopt.problems.moves.rough_gains import RoughGains
 from slotopt.problems.objectives.costs.tours import TourLengths
 from slotopt.problems.objectives.objective import Objective
@@ -85,41 +85,55 @@ class PlanPricer:
 
 
 class StandInPricer:
-    """A ``Pricer`` by an objective, for a layout in which items still lack faces or have too many.
+    """A ``Pricer`` by an objective, for a layout that still lacks the SKUs with no slot today.
 
-    An objective prices only whole plans. So a face that has not come yet stands in a free slot, as in the
-    plan that a search starts from, and the savings add up to what the search gained on that plan.
+    An objective prices only whole plans, so their faces stand in free slots until they come. Nothing is
+    claimed for where they go from there, since nobody knows where they are picked now.
     """
 
+    @staticmethod
+    def suits(problem: Problem, jobs: Sequence[Job]) -> bool:
+        """Whether all other items have their faces, and any job leaves the stand-ins room to step aside."""
+        held = problem.faces_today
+        has_room = problem.size - problem.units.filled >= max(len(job.moves) for job in jobs)
+        return has_room and bool(((held == 0) | (held == problem.items.faces)).all())
+
     def __init__(self, problem: Problem, objective: Objective) -> None:
-        self._floor = problem.floor
-        self._real = problem.todays_layout().copy()
-        self._whole = problem.units.contents(problem.start())
-        self._pricer = PlanPricer(problem, objective, self._whole)
+        self._floor = floor = problem.floor
+        self._contents = contents = problem.todays_layout().copy()
+        items = problem.units.item[problem.busiest_first]
+        lacking = items[problem.faces_today[items] == 0]
+        free = floor.nearest_first[contents[floor.nearest_first] == BLANK][: len(lacking)]
+        contents[free] = lacking
+        self._stands_in = np.isin(np.arange(problem.size), free)  # by slot
+        self._pricer = PlanPricer(problem, objective, contents)
 
     def carry_out(self, moves: Sequence[Move]) -> float:
         """Make the moves, and return what they save."""
-        make_moves(self._real, moves)
-        of_faces = []
-        for item in sorted({move.item for move in moves} - {BLANK}):
-            is_real, is_priced = self._real == item, self._whole == item
-            slots = (
-                np.flatnonzero(is_priced & ~is_real).tolist(),
-                np.flatnonzero(is_real & ~is_priced).tolist(),
-            )
-            of_faces += [Move(item, source, target) for source, target in zip(*slots, strict=False)]
-        self._whole[[move.source for move in of_faces]] = BLANK
-        displaced = [(int(self._whole[move.target]), move.target) for move in of_faces]
-        self._whole[[move.target for move in of_faces]] = [move.item for move in of_faces]
-        of_faces += [self._step_aside(item, slot) for item, slot in displaced if item != BLANK]
-        pricer = self._pricer
-        return pricer.carry_out(of_faces) + pricer.moving(of_faces) - pricer.moving(moves)
+        of_items = [move for move in moves if move.item != BLANK]
+        targets = [move.target for move in of_items]
+        for slot in targets:
+            if self._stands_in[slot]:
+                free = np.setdiff1d(np.flatnonzero(self._contents == BLANK), targets)
+                nearest = int(free[self._floor.slot_distances(slot, free).argmin()])
+                self._move_stand_in(slot, nearest)
+                self._stands_in[nearest] = True
+        saving = self._make([move for move in of_items if move.source != OFF_FLOOR])
+        for move in of_items:
+            if move.source == OFF_FLOOR:
+                self._move_stand_in(
+                    int(np.argmax(self._stands_in & (self._contents == move.item))), move.target
+                )
+        return saving - self._pricer.moving(moves)
 
-    def _step_aside(self, item: int, slot: int) -> Move:
-        free = np.flatnonzero(self._whole == BLANK)
-        nearest = int(free[self._floor.slot_distances(slot, free).argmin()])
-        self._whole[nearest] = item
-        return Move(item, slot, nearest)
+    def _move_stand_in(self, source: int, target: int) -> None:
+        self._make([Move(int(self._contents[source]), source, target)])
+        self._stands_in[source] = False
+
+    def _make(self, moves: Sequence[Move]) -> float:
+        """What they save, before the charge for moving."""
+        make_moves(self._contents, moves)
+        return self._pricer.carry_out(moves) + self._pricer.moving(moves)
 
 
 class ForesightedPricer:

@@ -76,7 +76,8 @@ def _uncounted_moves(result: ResultRecord, moves: MoveList) -> list[str]:
 
 
 def _for_the_script(data: PageData) -> dict[str, object]:
-    return {key: value for key, value in data.items() if key in MapData.__annotations__}
+    stored = {key: value for key, value in data.items() if key in MapData.__annotations__}
+    return {"tours": [], **stored}  # release 0.1.0 stored none
 
 
 def draft_report(update: Update) -> list[str]:

@@ -1,3 +1,3 @@
-from tests.experiments.conftest import page
+from tests.experiments.conftest import browser, page
 
-__all__ = ["page"]
+__all__ = ["browser", "page"]

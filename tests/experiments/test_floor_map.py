@@ -94,7 +94,7 @@ def test_find_takes_any_part_in_any_case_and_goes_to_the_level(page, serve, tmp_
     page.select_option("#level", "1")
     page.fill("#search", "GREEN")
     expect(page.locator("#matches li")).to_have_text(
-        ["rice (Green bag): A03-03-2R", "tea (Green leaves): A03-04-2R"]
+        ["tea (Green leaves): A03-04-2R", "rice (Green bag): A03-03-2R"]
     )
     page.click("#matches >> text=tea")
     expect(page.locator("#where")).to_contain_text("A03-04-2R")
@@ -110,7 +110,7 @@ def test_find_takes_any_part_in_any_case_and_goes_to_the_level(page, serve, tmp_
 def test_any_orders_tour_is_followed_stop_by_stop(page, serve, tmp_path, carts):
     flags = small_site(tmp_path, orders=lines(["tea"], ["rice"], ["milk", "salt", "nuts"], ["Crème"])) | carts
     serve(**flags)
-    page.fill("#order", "2")
+    page.fill("#order", "3")
     page.click("#follow")
     expect(page.locator("#stops li").first).to_be_visible()
     move(page, "salt", "A01-01-1L")  # the tour follows the edit
@@ -119,10 +119,10 @@ def test_any_orders_tour_is_followed_stop_by_stop(page, serve, tmp_path, carts):
     problem = slotopt.load_problem(**flags)
     plan = problem.start()
     plan[[problem.items.index["salt"], list(plan).index(0)]] = 0, plan[problem.items.index["salt"]]
-    right = slotopt.pick_list(problem, plan, "2")
+    right = slotopt.pick_list(problem, plan, "3")
     stops = [line.split(":")[0] for line in page.locator("#stops li").all_inner_texts()]
     assert stops == [pick["slot"] for pick in right["picks"]]
-    who = f"A cart of {len(right['orders'])} orders ({', '.join(right['orders'])})" if carts else "Order 2"
+    who = f"A cart of {len(right['orders'])} orders ({', '.join(right['orders'])})" if carts else "Order 3"
     expect(page.locator("#tour")).to_contain_text(f"{who}: {right['metres']:.0f} m, {len(stops)} stops")
     assert page.evaluate("board.paint() ?? tourView.numbered") == list(range(len(stops)))
     page.dblclick("#next-stop")

@@ -45,7 +45,10 @@ def test_the_stored_result_leaves_out_no_field(outcome):
     assert record.keys() <= ResultRecord.__annotations__.keys()
     assert outcome.result.as_dict().items() <= record.items()
     known = {name for name, value in vars(outcome.judgement).items() if value is not None}
-    assert known - record["judgement"].keys() == {"hours_saved_a_tour"}  # the payback holds that
+    assert known - record["judgement"].keys() == {
+        "hours_saved_a_tour",
+        "hours_a_tour",
+    }  # the payback and the money hold those
     assert record["intake"] == outcome.problem.read_log.as_dict()
 
 

@@ -90,7 +90,7 @@ def test_rows_of_the_first_release_and_advice_against_the_plan(report):
 
 
 def test_the_report_ends_with_a_whole_group_and_the_printed_list_has_all(report, monkeypatch):
-    monkeypatch.setattr(run_report, "_STEPS_SHOWN", 2)
+    monkeypatch.setattr(run_report, "_STEPS_PRINTED", 2)
     summary, printed = report(ROWS)
     assert texts(summary, "td", "step") == ["1", "2", "3", "4"]
     assert "the first 4 of 5 steps" in summary

@@ -14,7 +14,8 @@ import pytest
 
 import slotopt
 from slotopt.experiments.cli.console import stop_on_interrupt
-from slotopt.experiments.planner.project import Job, Project
+from slotopt.experiments.planner.project import Project
+from slotopt.experiments.planner.searching import Job, SearchRequest
 from slotopt.problems.common import children
 from slotopt.problems.common.waiting import in_background
 from tests.platforms.marks import sends_signals
@@ -62,7 +63,9 @@ def test_a_keyboard_interrupt_ends_the_threads_before_it_is_raised():
 
 
 def test_a_second_ctrl_c_ends_a_planner_that_waits_for_its_search(tmp_path):
-    project, job, released = Project(slotopt.load_problem(), tmp_path), Job(), threading.Event()
+    project, released = Project(slotopt.load_problem(), tmp_path), threading.Event()
+    project.begin(None)
+    job = Job(project.problem, project.today, 1, SearchRequest("tabu", slotopt.Budget(600)))
 
     def compiling():
         job.stop.wait(GIVE_UP)

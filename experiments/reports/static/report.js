@@ -76,7 +76,7 @@ function showTours() {
   });
   window.tourViews = views;
   // Release 0.1.0 stored one tour, without its orders or the sequence of its stops.
-  if (!data.tours?.length) return show(data.route.walks.map((walk) => ({ ...walk, orders: [] })));
+  if (!data.tours.length) return show(data.route.walks.map((walk) => ({ ...walk, orders: [] })));
 
   const orders = [...new Set(data.tours[1].flatMap((tour) => tour.orders))];
   const follow = (order) => show(data.tours.map((tours) => tours.find((tour) => tour.orders.includes(order))));
