@@ -3,6 +3,7 @@
 from slotopt.experiments.planning.labels import LABELS, TitledTable
 from slotopt.experiments.planning.payback import DAYS_A_YEAR
 from slotopt.experiments.planning.records import MoneyRecord, ResultRecord
+from slotopt.problems.common.errors import counted
 
 
 def period(money: MoneyRecord) -> str:
@@ -30,7 +31,9 @@ def table(values: ResultRecord) -> TitledTable | None:
     }
     if money["moving"]:
         days = money["horizon_days"]
-        figures["Moving, once"] = money["moving"]
+        hours = values["judgement"].get("hours")
+        whose = "" if hours is None else f": the judged plan's {counted(hours['moves']['plan'], 'move')}"
+        figures[f"Moving, once{whose}"] = money["moving"]
         figures[f"Saved {f'over {days:g} days' if days else span}, net of moving"] = net_gain(money, days)
     rows = [[label, f"{wages:z,.0f}"] for label, wages in figures.items()]
     title = f"Wages at {money['wage']:g} an hour, for the work that the layout changes"

@@ -58,11 +58,18 @@ def _delivered(front: TradeoffRecord, result: ResultRecord) -> TradeoffPoint | N
     }
 
 
+def _beside_the_best(front: TradeoffRecord, delivered: TradeoffPoint | None) -> str:
+    if delivered is None or math.isnan(delivered["net_money"]) or not front.get("finished", True):
+        return ""
+    own, best = delivered["net_money"], front["best"]["net_money"]
+    return f"In net wages, this plan gains {own:z,.0f}, and the best of the other points {best:z,.0f}."
+
+
 def _tradeoff_section(front: TradeoffRecord, result: ResultRecord) -> Section:
     moves = [point["moves"] for point in front["points"]]
     savings = [point["saving_percent"] for point in front["points"]]
     delivered = _delivered(front, result)
-    marked = {"Most gained": front["best"] if front.get("finished", True) else None, "This plan": delivered}
+    marked = {"Best point": front["best"] if front.get("finished", True) else None, "This plan": delivered}
     marks = {label: (point["moves"], point["saving_percent"]) for label, point in marked.items() if point}
     saved = "Less walking and reaching (%)" if front_tables.counts_levels(front) else "Less walking (%)"
     saved = "Less work (%)" if front_tables.counts_other_work(front) else saved
@@ -71,6 +78,7 @@ def _tradeoff_section(front: TradeoffRecord, result: ResultRecord) -> Section:
         text=front_tables.advice(front),
         chart=charts.lines({"": (moves, savings)}, "Moves", saved, marks=marks),
         table=front_tables.table(front, delivered),
+        conclusion=_beside_the_best(front, delivered),
     )
 
 

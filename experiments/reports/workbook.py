@@ -17,7 +17,9 @@ from slotopt.problems.io.tables.writing import write_atomically
 from slotopt.problems.model.units import BLANK
 
 _TEXT_STAYS_TEXT = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
-_LABEL_WIDTH, _FIGURE_WIDTH = 46, 14  # characters
+# Column widths go by the font. Where Calibri is missing, a wider one would push columns off the printed page.
+_FONT = {"default_format_properties": {"font_name": "Arial", "font_size": 10}}
+_LABEL_WIDTH, _FIGURE_WIDTH = 42, 13  # characters
 _FEWEST_COLUMNS = 5
 
 
@@ -37,11 +39,13 @@ def _summary_sheet(book: Any, summary: Summary) -> None:
     sheet.set_column(0, 0, _LABEL_WIDTH)
     sheet.set_column(1, last_column, _FIGURE_WIDTH)
     sheet.fit_to_pages(1, 0)
+    sheet.set_margins(left=0.4, right=0.4)
     sheet.hide_gridlines(2)
     text = {"text_wrap": True, "valign": "top"}
     plain, bold = book.add_format(text), book.add_format(text | {"bold": True})
     figure = book.add_format({"align": "right", "valign": "top"})
     heading = book.add_format({"text_wrap": True, "align": "right", "bottom": 1})
+    first_heading = book.add_format({"bottom": 1})
     rows = count()
 
     def say(sentences: Iterable[str | None], style: Any = plain) -> None:
@@ -61,6 +65,7 @@ def _summary_sheet(book: Any, summary: Summary) -> None:
         if header:
             row = next(rows)
             write_row(sheet, row, header, heading)
+            write_cell(sheet, row, 0, header[0], first_heading)
             sheet.set_row(row, row_height((cell, _FIGURE_WIDTH) for cell in header))
         for label, *cells in body:
             row = next(rows)
@@ -88,7 +93,7 @@ def _assignment_sheet(book: Any, data: PageData) -> None:
 def write_workbook(path: Path, summary: Summary, data: PageData) -> None:
     """Write an Excel file to ``path``, with sheets for the summary, the assignment and any moves."""
     content = io.BytesIO()
-    with xlsxwriter.Workbook(content, _TEXT_STAYS_TEXT) as book:
+    with xlsxwriter.Workbook(content, _TEXT_STAYS_TEXT | _FONT) as book:
         _summary_sheet(book, summary)
         _assignment_sheet(book, data)
         if data["moves"]:

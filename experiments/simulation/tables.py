@@ -1,11 +1,12 @@
 """A simulation in words and rows, for the terminal and the report."""
 
-import re
+from pathlib import PureWindowsPath
 
 from slotopt.experiments.planning.labels import Table
 from slotopt.experiments.planning.wording import unplaced
 from slotopt.experiments.simulation.records import Interval, Measure, SimulationRecord
 
+_MOST_COLUMNS = 3
 _LABELS: dict[Measure, str] = {
     "minutes_per_order": "Minutes an order",
     "lines_per_hour": "Lines an hour",
@@ -17,38 +18,41 @@ _LABELS: dict[Measure, str] = {
 
 
 def interval_text(figure: Interval) -> str:
-    """Return an interval as "mean ± margin", or the mean alone if there was one replication."""
+    """Return an interval as "mean ± margin", or the mean alone if the margin is unknown or rounds to 0."""
     form = "z,.3f" if abs(figure["mean"]) < 10 else ",.1f"
-    margin = "" if figure["high"] is None else f" ± {figure['high'] - figure['mean']:{form}}"
-    return f"{figure['mean']:{form}}{margin}"
+    margin = format(0 if figure["high"] is None else figure["high"] - figure["mean"], form)
+    return format(figure["mean"], form) + (f" ± {margin}" if margin.strip("0.") else "")
 
 
 def short_names(study: SimulationRecord) -> list[str]:
-    """Return the layouts' names. Those that are paths lose the folders and the file name that all share."""
+    """Return the layouts' names. Paths keep only what tells them apart: the file's name, or the folder's."""
     names = [result["assignment"] for result in study["results"]]
-    if len(names) == 1:
-        return names
-    paths = [re.split(r"[/\\]", name) for name in names]
-    for end in (0, -1):
-        while all(len(path) > 1 for path in paths) and len({path[end] for path in paths}) == 1:
-            for path in paths:
-                del path[end]
-    return ["/".join(path) for path in paths]
+    paths = [PureWindowsPath(name) for name in names]  # which takes either slash
+    for short in ([path.stem for path in paths], [path.parent.name for path in paths]):
+        if all(short) and len(set(short)) == len(names) and any(path.parent.name for path in paths):
+            return short
+    return names
 
 
 def results_table(study: SimulationRecord) -> Table:
-    """Return a table with a row for each layout and a column for each measure."""
-    results = study["results"]
-    columns = {label: [result[measure] for result in results] for measure, label in _LABELS.items()}
+    """Return a table with a column for each layout, or a row for each if they are too many for that."""
+    results, names = study["results"], short_names(study)
+    by_measure = {label: [result[measure] for result in results] for measure, label in _LABELS.items()}
     if len(results) > 1:
-        columns["Minutes saved on the first"] = [result["minutes_saved"] for result in results]
-    cells = [map(interval_text, column) for column in columns.values()]
-    return Table(["Layout", *columns], list(map(list, zip(short_names(study), *cells, strict=True))))
+        by_measure["Minutes saved against the first"] = [result["minutes_saved"] for result in results]
+    if len(results) <= _MOST_COLUMNS:
+        return Table(["", *names], [[label, *map(interval_text, each)] for label, each in by_measure.items()])
+    # Room is short, so a measure in which no layout differs is left out.
+    shown = {label: list(map(interval_text, each)) for label, each in by_measure.items()}
+    shown = {
+        label: cells for label, cells in shown.items() if len(set(cells)) > 1 or label == "Minutes an order"
+    }
+    return Table(["Layout", *shown], list(map(list, zip(names, *shown.values(), strict=True))))
 
 
 def conclusion(study: SimulationRecord) -> str:
     """Return a sentence on which layout picks quickest, and by how much it beats the first."""
-    results, names = study["results"], short_names(study)
+    results, names = study["results"], [repr(name) for name in short_names(study)]
     minutes = [result["minutes_per_order"]["mean"] for result in results]
     if len(results) == 1:
         lines = results[0]["lines_per_hour"]["mean"]

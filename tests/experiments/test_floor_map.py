@@ -29,6 +29,8 @@ def test_the_first_view_has_the_whole_floor_with_its_labels(page, serve, tmp_pat
     frame = page.locator("#map").bounding_box()
     assert frame["y"] + frame["height"] <= size[1]
     assert page.evaluate("document.documentElement.scrollWidth") <= size[0]
+    for control in ("#shown", "#level", "text=Fit"):
+        page.click(control, trial=True)  # nothing covers it
     labels = page.evaluate("board.paint() ?? board.frameLabels")
     assert {"A01", "A04", "1"} <= set(labels)
 
@@ -94,7 +96,7 @@ def test_find_takes_any_part_in_any_case_and_goes_to_the_level(page, serve, tmp_
     page.select_option("#level", "1")
     page.fill("#search", "GREEN")
     expect(page.locator("#matches li")).to_have_text(
-        ["tea (Green leaves): A03-04-2R", "rice (Green bag): A03-03-2R"]
+        ["tea (Green leaves), in A03-04-2R", "rice (Green bag), in A03-03-2R"]
     )
     page.click("#matches >> text=tea")
     expect(page.locator("#where")).to_contain_text("A03-04-2R")

@@ -148,7 +148,7 @@ def test_skus_without_a_pick_face_are_named(page, serve, tmp_path):
     page.click("text=2 SKUs with no pick face >> visible=true >> nth=-1")
     expect(page.locator("#off-floor li")).to_have_text(["nuts: 2 picks", "rice: 1 pick, leaves A01-01-1L"])
     page.fill("#search", "nuts")
-    expect(page.locator("#matches li")).to_have_text("nuts: no pick face")
+    expect(page.locator("#matches li")).to_have_text("nuts, with no pick face")
 
 
 def drifting_orders(count=900):

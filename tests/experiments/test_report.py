@@ -90,7 +90,7 @@ def test_the_report_answers_first_and_takes_in_later_studies(cli, example, studi
     assert "This plan" in page.locator(".study svg").first.text_content()
     assert "Saving (m a tour)" in " ".join(page.inner_text("#move-list").split())
     assert re.search(
-        r"Under variant-number-\d, the quickest of the others, an order takes .* less",
+        r"Under 'variant-number-\d', the quickest of the others, an order takes .* less",
         page.inner_text(".study >> nth=1"),
     )
     expected = result["measure"]["expected"]

@@ -103,9 +103,9 @@ export class Explorer {
 
   words(match) {
     const { floor, stock, contents } = this;
-    if (match.slot !== undefined) return `${floor.names[match.slot]}: ${stock.name(contents[match.slot])}`;
+    if (match.slot !== undefined) return `Slot ${floor.names[match.slot]}: ${stock.name(contents[match.slot])}`;
     const names = slotsOf(contents, match.item).map((slot) => floor.names[slot]);
-    return `${stock.name(match.item)}: ${names.join(", ") || "no pick face"}`;
+    return `${stock.name(match.item)}, ${names.length ? `in ${names.join(", ")}` : "with no pick face"}`;
   }
 
   // The chosen slot, and in orange the slots of its item, or else of all that Find lists.
