@@ -94,7 +94,7 @@ def test_what_changed_on_the_map_and_on_the_racks_face(page, serve, tmp_path):
 def test_find_takes_any_part_in_any_case_and_goes_to_the_level(page, serve, tmp_path):
     workspace = serve(**small_site(tmp_path))
     page.select_option("#level", "1")
-    page.fill("#search", "GREEN")
+    page.locator("#search").press_sequentially("GREEN")
     expect(page.locator("#matches li")).to_have_text(
         ["tea (Green leaves), in A03-04-2R", "rice (Green bag), in A03-03-2R"]
     )

@@ -30,7 +30,9 @@ export class Explorer {
     $("level").onchange = () => this.showLevel($("level").value);
     $("search").value = "";
     $("search").oninput = () => this.find();
-    $("search").onkeydown = (event) => event.key === "Enter" && this.takeFirstMatch(event);
+    $("search").onkeydown = (event) => {
+      if (event.key === "Enter") this.takeFirstMatch(event);
+    };
     $("matches").replaceChildren();
   }
 
