@@ -118,11 +118,6 @@ class Search:
         """The seconds until this search must end. Infinite if only iterations are limited."""
         return self._allowance.seconds_left()
 
-    @property
-    def run_seconds(self) -> float:
-        """The search time since the whole run began."""
-        return self._monitor.seconds
-
     def count(self, iterations: int = 1) -> None:
         """Record that so many ``iterations`` are done. What an iteration is, the strategy decides."""
         self._allowance.count(iterations)

@@ -16,6 +16,8 @@ from slotopt.problems.common.arrays import Array, Plan, inverse
 from slotopt.problems.jit.compiled import inner, kernel
 from slotopt.problems.jit.structs import Struct
 
+# Small clusters pair only with those of their size. Larger ones may differ by one, and by one in twelve.
+_EQUAL_UP_TO, _MEMBERS_FOR_LEEWAY = 4, 12
 _LARGE = 6  # members, from which a cluster is large
 _MOST_SMALL_PAIRS, _MOST_LARGE_PAIRS = 150, 40
 _MOST_DISTINCT = 4  # times as far from the rest as its members are from each other; twins are no more so
@@ -61,7 +63,8 @@ def _weighed_pairs(tree: _Dendrogram) -> tuple[Array, Array, Array]:
     sizes = tree.holds.sum(axis=1)
     shared = tree.holds.astype(float) @ tree.holds.T
     smaller = np.minimum(sizes[:, None], sizes)
-    are_alike = np.abs(sizes[:, None] - sizes) <= (smaller > 4) + smaller // 12
+    leeway = np.where(smaller > _EQUAL_UP_TO, 1 + smaller // _MEMBERS_FOR_LEEWAY, 0)
+    are_alike = np.abs(sizes[:, None] - sizes) <= leeway
     first, second = np.nonzero(np.triu(are_alike & (shared == 0)))
     common_ancestor = (
         (shared[first] == sizes[first, None]) & (shared[second] == sizes[second, None])

@@ -9,9 +9,9 @@ from pydantic import ConfigDict, Field
 from slotopt.experiments.planner import form, showing
 from slotopt.experiments.planner.columns import column_guesses
 from slotopt.experiments.planner.data_sets import data_set_folders, data_set_line
-from slotopt.experiments.planner.judge import on_newer_orders
-from slotopt.experiments.planner.project import Project, StaleError
+from slotopt.experiments.planner.project import LONGEST_NAME, Project, StaleError
 from slotopt.experiments.planner.scenario import Scenario
+from slotopt.experiments.planner.scenario_files import ScenarioFiles
 from slotopt.experiments.planner.searching import SearchRequest
 from slotopt.experiments.planner.views import ColumnGuesses, DataSetLine, Overview, ScenarioView, Verdict
 from slotopt.experiments.planner.workspace import Workspace
@@ -94,7 +94,7 @@ class _DataSet(Strict):
 class _Files(Strict):
     tickets: dict[str, str | list[str]]
     settings: dict[str, Any] = {}
-    name: str = Field("", max_length=60)
+    name: str = Field("", max_length=LONGEST_NAME)
     keep_parts: bool = False
 
 
@@ -106,24 +106,28 @@ class Api:
 
     @contextmanager
     def _locked(self, asked: _Place) -> Iterator[Project]:
-        project = self._workspace.current(asked.project)
-        with project.lock:
-            yield project
+        """The project may be replaced while a request waits for its lock, even by one of the same data."""
+        while True:
+            project = self._workspace.current(asked.project)
+            with project.lock:
+                if project is self._workspace.project:
+                    yield project
+                    return
 
     def _shown(self, project: Project, key: str, said: str = "") -> ScenarioView:
         view = showing.scenario_view(project, key, said)
         project.bookmarks.note_last(key)
         return view
 
-    def _on_screen(self, asked: Revision) -> tuple[Project, Scenario]:
+    def _on_screen(self, asked: Revision) -> tuple[Project, Scenario, ScenarioFiles]:
         with self._locked(asked) as project:
-            scenario = project.scenario(asked.scenario)
+            scenario, files = project.scenario(asked.scenario), project.files[asked.scenario]
         if asked.revision not in (None, scenario.revision):
             raise StaleError(
                 "This scenario has changed since the page showed it, in another tab or by a search. "
                 "The page now shows the latest. Look at it, and ask again."
             )
-        return project, scenario
+        return project, scenario, files
 
     # Looking
 
@@ -165,20 +169,24 @@ class Api:
 
     def judge(self, asked: _Judge) -> Verdict:
         """What a scenario saves on uploaded orders, on those after the last day, or on the latest."""
-        project, scenario = self._on_screen(asked)
-        if not asked.orders and project.stated.until is None:
-            verdict = project.judge.on_the_latest_orders(scenario)
-        else:
+        project, scenario, files = self._on_screen(asked)
+        verdict = None
+        if asked.orders or project.stated.until is not None:
             newer = self._workspace.uploads.files({"orders": asked.orders} if asked.orders else {})
-            with project.files[asked.scenario].folder_of(scenario) as folder:
-                verdict = on_newer_orders(scenario, folder, newer)
+            with files.folder_of(scenario) as folder:
+                verdict = project.judge.on_newer_orders(folder, newer)
+        if verdict is None and asked.orders:
+            raise InputError(
+                "None of these orders is newer than those that the scenario knows. Give later ones."
+            )
+        verdict = verdict or project.judge.on_the_latest_orders(scenario)
         verdict["notes"] = list(map(form.without_flags, verdict["notes"]))
         return verdict
 
     def download(self, asked: Revision, file: str) -> tuple[str, bytes]:
         """The name to save one of a scenario's files under, and its content."""
-        project, scenario = self._on_screen(asked)
-        with project.files[asked.scenario].folder_of(scenario, DOWNLOADS[file]) as folder:
+        project, scenario, files = self._on_screen(asked)
+        with files.folder_of(scenario, DOWNLOADS[file]) as folder:
             if not (folder / file).exists():
                 raise InputError("This scenario moves nothing, so it has no list to print.")
             return f"{project.problem.name} - {scenario.name} - {file}", (folder / file).read_bytes()

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from slotopt.experiments.planning.records import LastOrder
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.model.units import BLANK
@@ -20,9 +21,9 @@ class Board:
     contents: Array  # the item in each slot
     pinned: frozenset[int] = frozenset()  # slots whose item must stay
     blocked: frozenset[int] = frozenset()
-    knows_latest: bool = (
-        True  # whether the layout was made with the latest orders, which then are no fair test
-    )
+    # Whether the layout was made with the problem's latest orders, which then are no fair test.
+    knows_latest: bool = True
+    knows_beyond: LastOrder | None = None  # for a layout from elsewhere that knows later orders still
 
     def plan(self, problem: Problem) -> Plan:
         """The layout as a plan."""
@@ -39,13 +40,22 @@ class Board:
             "pinned": sorted(self.pinned),
             "blocked": sorted(self.blocked),
             "knows_latest": self.knows_latest,
+            "knows_beyond": self.knows_beyond,
         }
 
     @classmethod
     def with_marks(cls, contents: Array, marks: Mapping[str, Any]) -> "Board":
         """A layout with stored ``marks``. Release 0.1.0 did not note which orders its searches saw."""
-        pinned, blocked = frozenset(marks["pinned"]), frozenset(marks["blocked"])
-        return cls(contents, pinned, blocked, bool(marks.get("knows_latest", True)))
+        beyond: LastOrder | None = None
+        if known := marks.get("knows_beyond"):
+            beyond = {"last_order": known["last_order"], "last_time": known["last_time"]}
+        return cls(
+            contents=contents,
+            pinned=frozenset(marks["pinned"]),
+            blocked=frozenset(marks["blocked"]),
+            knows_latest=bool(marks.get("knows_latest", True)),
+            knows_beyond=beyond,
+        )
 
     def changed(self, change: Mapping[str, Any]) -> "Board":
         """The board after a change that ``change_to`` described."""

@@ -18,17 +18,19 @@ from slotopt.experiments.planning.measure import Measure
 from slotopt.experiments.planning.records import SavingRecord
 from slotopt.experiments.planning.running import Outcome
 from slotopt.framework.result import Result
-from slotopt.problems.common.errors import InputError, counted
+from slotopt.problems.common.errors import counted
 from slotopt.problems.preparation.splitting import split_with_its_faces
 
 _FOR_A_FAIR_TEST = "For a fair test, give a file of newer orders"
+_NO_TODAY = "Today's layout is not known, so the ranking by distance stands for it."
 _OR_HOLD_BACK = ", or restart from today and keep the latest orders from the search"
 
 
 class Judge:
     """Makes a result of any scenario of one problem, judged on that problem's latest orders."""
 
-    def __init__(self, measure: Measure, can_hold_back: bool) -> None:
+    def __init__(self, measure: Measure, has_today: bool, can_hold_back: bool) -> None:
+        self._has_today = has_today
         self._measure = measure
         self._problem = measure.problem
         self._judging = threading.Lock()
@@ -67,7 +69,14 @@ class Judge:
             if scenario.board.knows_latest:
                 tours = replace(tours, held_out=False, hindsight=None)
             judgement = judge(tours, plan)
-        return Outcome(problem, result, judgement, len(problem.orders), self._measure)
+        return Outcome(
+            problem,
+            result,
+            judgement,
+            len(problem.orders),
+            self._measure,
+            knows_beyond=scenario.board.knows_beyond,
+        )
 
     def on_the_latest_orders(self, scenario: Scenario) -> Verdict:
         """Return what the scenario's report would say."""
@@ -78,49 +87,38 @@ class Judge:
         notes = [
             f"{wording.judged_on(values)}. {_interval(saving)}",
             wording.unfair_test(judgement["hindsight"]),
-            wording.payback(values),
         ]
+        notes.append(wording.payback(values) if self._has_today else _NO_TODAY)
         if judgement["in_sample"]:
             could_hold_back = self.can_hold_back and scenario.board.knows_latest
             notes.append(f"{_FOR_A_FAIR_TEST}{_OR_HOLD_BACK if could_hold_back else ''}.")
+        else:
+            notes.append(wording.MOVES_BY_HAND)
+        return {"headline": wording.headline(values), "notes": list(filter(None, notes))}
+
+    def on_newer_orders(self, folder: Path, settings: Mapping[str, Any]) -> Verdict | None:
+        """Return what the scenario with these result files saves on the orders that it does not know.
+
+        They are those of ``settings``, or else of its own files. Returns None if there are none.
+        """
+        record = audit(folder, **settings)
+        if record["in_sample"]:
+            return None
+        saving = record["achieved"]
+        work = "Picking takes"
+        if "horizon_days" in record:
+            work = f"Over {record['horizon_days']:g} days and net of moving, the work takes"
+        orders = counted(record["orders"], "later order")
+        headline = f"{work} {wording.less_or_more(saving['percent'])} time than today, on {orders}."
+        if saving["percent"] and saving["low"] <= 0 <= saving["high"]:
+            headline += " That could be chance."
+        notes = [_interval(saving), audit_wording.work_done(record), *audit_wording.left_out(record)]
         return {
-            "revision": scenario.revision,
-            "headline": wording.headline(values),
-            "saving": saving,
-            "in_sample": judgement["in_sample"],
-            "notes": list(filter(None, notes)),
+            "headline": headline,
+            "notes": notes + record["warnings"] + ([] if self._has_today else [_NO_TODAY]),
         }
 
 
 def _interval(saving: SavingRecord) -> str:
     low, high = wording.as_stated(saving["percent"], saving["low"], saving["high"])
     return f"The 95% interval is {low:z.1f} to {high:z.1f}% {'less' if saving['percent'] >= 0 else 'more'}."
-
-
-def on_newer_orders(scenario: Scenario, folder: Path, settings: Mapping[str, Any]) -> Verdict:
-    """Return what a scenario saves on today's layout, on the orders of ``settings`` that it did not know.
-
-    ``folder`` holds its result files.
-    """
-    record = audit(folder, **settings)
-    if record["in_sample"]:
-        raise InputError("None of these orders is newer than the open data. Give a later export.")
-    saving = record["achieved"]
-    work = "Picking takes"
-    if "horizon_days" in record:
-        work = f"Over {record['horizon_days']:g} days and net of moving, the work takes"
-    change = f"{abs(saving['percent']):.1f}% {'less' if saving['percent'] >= 0 else 'more'}"
-    chance = " That could be chance." if saving["low"] <= 0 <= saving["high"] and saving["percent"] else ""
-    orders = counted(record["orders"], "later order")
-    return {
-        "revision": scenario.revision,
-        "headline": f"{work} {change} time than today, on {orders}.{chance}",
-        "saving": saving,
-        "in_sample": False,
-        "notes": [
-            _interval(saving),
-            audit_wording.work_done(record),
-            *audit_wording.left_out(record),
-            *record["warnings"],
-        ],
-    }

@@ -13,6 +13,8 @@ from slotopt.problems.io.loading import load_to_show
 from slotopt.problems.model.settings import FIRST_RELEASE, relative_to
 from slotopt.problems.problem import Problem
 
+_HIGHEST_LIMIT = 5_000  # moves
+
 
 def load_for_workspace(source: str | PathLike[str] | None, flags: Mapping[str, Any], folder: Path) -> Problem:
     """The problem as it is read today, unless the workspace in ``folder`` knows only its older reading."""
@@ -37,7 +39,7 @@ def load_again(data_set: Path) -> Problem:
             name, instance = values.pop("name", data_set.name), values.pop("qaplib", None)
             source = None if instance is None else path.parent / instance
             problem = load_for_workspace(source, relative_to(path.parent, values), data_set.parent)
-            problem = replace(problem, name=name)
+            problem = _with_its_limit(replace(problem, name=name), data_set)
         if not data_set.name.endswith(fingerprint(problem)):
             raise InputError("Its files or settings have changed since.")
     except InputError as error:
@@ -46,6 +48,14 @@ def load_again(data_set: Path) -> Problem:
             "loaded with the same settings, under any names. You can also copy them into the open data."
         ) from None
     return problem
+
+
+def _with_its_limit(problem: Problem, data_set: Path) -> Problem:
+    """Release 0.1.0 stored no limit on moves. It is in the hash that names the folder, so it can be found."""
+    if data_set.name.endswith(fingerprint(problem)) or problem.today is None:
+        return problem
+    limited = (problem.with_settings(max_moves=limit) for limit in range(_HIGHEST_LIMIT + 1))
+    return next((each for each in limited if data_set.name.endswith(fingerprint(each))), problem)
 
 
 def _as_first_release(

@@ -19,13 +19,13 @@ from slotopt.experiments.planner.searching import Job, SearchRequest
 from slotopt.experiments.planning.followed_tours import TourFinder
 from slotopt.experiments.planning.measure import Measure, plan_before
 from slotopt.experiments.planning.stamps import layout_hash
-from slotopt.problems.common.arrays import Plan
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.common.waiting import wait_for_all
 from slotopt.problems.problem import Problem
 
 _MOST_SCENARIOS = 100
-_LONGEST_NAME = 60
+LONGEST_NAME = 60
+_WAIT_FOR_FILES = 5  # seconds
 _log = logging.getLogger(__name__)
 
 
@@ -59,7 +59,8 @@ class Project:
         self.today = Board(problem.units.contents(plan_before(problem)), knows_latest=today_knows_latest)
         self.measure = Measure(problem)
         self.pricer = Pricer(self.measure)
-        self.judge = Judge(self.measure, can_hold_back=not today_knows_latest and problem.forecast is None)
+        can_hold_back = not today_knows_latest and problem.forecast is None
+        self.judge = Judge(self.measure, self.has_today, can_hold_back)
         self.bookmarks = Bookmarks(folder)
         self.lock = threading.RLock()
         self.scenarios: dict[str, Scenario] = {}
@@ -93,13 +94,12 @@ class Project:
         """The key of the scenario to show first: the last that was looked at."""
         return self.bookmarks.last if self.bookmarks.last in self.scenarios else next(iter(self.scenarios))
 
-    def begin(self, plan: Plan | None) -> None:
-        """See to it that there is a scenario, and one of any given ``plan``, unless that has had one."""
-        if plan is None:
+    def begin(self, board: Board | None) -> None:
+        """See to it that there is a scenario, and one of any given ``board``, unless that has had one."""
+        if board is None:
             if not self.scenarios:
                 self.add("Main", self.today)
             return
-        board = Board(self.problem.units.contents(plan))
         mark = layout_hash(self.problem, board.contents)
         if self.bookmarks.plans.get(mark) in self.scenarios:
             return
@@ -120,15 +120,16 @@ class Project:
         return self.scenarios[key]
 
     def free_name(self, name: str) -> str:
-        """Return this name, with a number after it if a scenario has it already."""
+        """Return this name, cut to length, and with a number after it if a scenario has it already."""
+        name = name[:LONGEST_NAME]
         taken = {scenario.name for scenario in self.scenarios.values()}
-        numbered = (f"{name[: _LONGEST_NAME - 4]} {number}" for number in count(2))
+        numbered = (f"{name[: LONGEST_NAME - 4]} {number}" for number in count(2))
         return next(each for each in numbered if each not in taken) if name in taken else name
 
     def _checked_name(self, name: str) -> str:
         name = " ".join(name.split())
-        if not (0 < len(name) <= _LONGEST_NAME and name.isprintable()):
-            raise InputError(f"Give the scenario a name of 1 to {_LONGEST_NAME} characters.")
+        if not (0 < len(name) <= LONGEST_NAME and name.isprintable()):
+            raise InputError(f"Give the scenario a name of 1 to {LONGEST_NAME} characters.")
         if self.free_name(name) != name:
             raise InputError(f"There is a scenario named {name!r}. Give a name of its own.")
         return name
@@ -160,9 +161,15 @@ class Project:
         scenario = self._not_searched(key)
         if len(self.scenarios) == 1:
             raise InputError("This is the only scenario. Restart it from today instead.")
-        with self.files[key].writing:
+        writing = self.files[key].writing
+        if not writing.acquire(timeout=_WAIT_FOR_FILES):  # all other requests wait meanwhile
+            raise InputError("This scenario's files are being written. Delete it in a moment.")
+        try:
             _rename_folder(scenario.folder, key + DELETED)
-            del self.scenarios[key]
+            del self.scenarios[key], self.prices[key], self.files[key]
+            self.jobs.pop(key, None)
+        finally:
+            writing.release()
 
     def restore(self, deleted: str) -> str:
         """Bring back the scenario whose folder has this name, and return the key of one to show."""
@@ -180,7 +187,7 @@ class Project:
     @property
     def searched(self) -> str | None:
         """The key of the scenario whose search is running, if any."""
-        return next((key for key, job in self.jobs.items() if job.running), None)
+        return next((key for key, job in list(self.jobs.items()) if job.running), None)
 
     def refuse_if_searching(self) -> None:
         """Raise an InputError that names the scenario whose search is running, if there is one."""
@@ -208,7 +215,9 @@ class Project:
         elif action == "redo":
             scenario, said = scenario.redone(), "The change is made again."
         elif action == "restart":
-            said = "The scenario is today's layout again, with no pins or blocks. Undo takes that back."
+            is_as_today = (self.today.contents == self.problem.today).all()
+            needed = "" if is_as_today else ", with the moves that any plan needs"
+            said = f"The scenario is today's layout again{needed}. Undo takes that back."
             scenario = scenario.with_board(self.today)
         else:
             board, said = edited(self.problem, scenario.board, action, slots)
@@ -242,12 +251,14 @@ class Project:
 
     def write_files(self) -> None:
         """Bring each scenario's files up to date. One that cannot be written does not hold up the rest."""
-        for key, scenario in list(self.scenarios.items()):
-            self.files[key].catch_up(scenario)
+        with self.lock:
+            latest = [(self.files[key], scenario) for key, scenario in self.scenarios.items()]
+        for files, scenario in latest:
+            files.catch_up(scenario)
 
     def close(self) -> None:
         """Stop any search, wait for it, and write the scenarios' files."""
-        for job in self.jobs.values():
+        for job in list(self.jobs.values()):
             job.stop.set()
             if job.ended:
                 wait_for_all([job.ended])

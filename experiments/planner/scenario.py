@@ -35,12 +35,8 @@ class Scenario:
     @classmethod
     def open(cls, folder: Path, problem: Problem) -> "Scenario":
         """Read the scenario that a folder holds for this problem. If it is damaged, raise an InputError."""
-        damaged = InputError(f"Its {STATE} is damaged, or does not fit this floor and these SKUs.")
         try:
             state = read_stored(folder / STATE)
-        except InputError as error:
-            raise damaged if "is damaged" in str(error) else error from None
-        try:
             board = Board.with_marks(np.array(state["contents"]), state)
             scenario = cls(state["name"], folder, board, state["revision"], state["undo"], state["redo"])
             is_sound = isinstance(scenario.name, str) and isinstance(scenario.revision, int)
@@ -48,7 +44,9 @@ class Scenario:
         except (KeyError, IndexError, TypeError, ValueError, OverflowError):
             is_sound = False
         if not is_sound:
-            raise damaged
+            raise InputError(
+                f"Its {STATE} is damaged, of a later release, or not for this floor and these SKUs."
+            )
         return scenario
 
     def boards(self) -> Iterator[Board]:

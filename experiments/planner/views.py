@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import TypedDict
 
 from slotopt.experiments.planning.profiling import Profile
-from slotopt.experiments.planning.records import SavingRecord
 from slotopt.experiments.reports.records import FloorData, StockData
 
 
@@ -110,12 +109,9 @@ class ScenarioView(NamedScenario):
 
 
 class Verdict(TypedDict):
-    """What one revision of a scenario saves on later orders."""
+    """What a scenario saves on later orders, in words."""
 
-    revision: int
     headline: str
-    saving: SavingRecord
-    in_sample: bool
     notes: list[str]
 
 

@@ -1,5 +1,6 @@
 """The planner's folder: uploads, data sets, and the one of them that is open."""
 
+import logging
 import re
 import threading
 from collections.abc import Mapping
@@ -8,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from slotopt.experiments.folders.problem_file import stated_settings
-from slotopt.experiments.planner.carrying import carried_board
+from slotopt.experiments.planner.board import Board
+from slotopt.experiments.planner.carrying import board_of_result, carried_board
 from slotopt.experiments.planner.data_sets import PROBLEM_FILE, data_set_folders, folder_for, named
 from slotopt.experiments.planner.form import as_typed
 from slotopt.experiments.planner.opening import load_again, load_for_workspace
@@ -22,11 +24,11 @@ from slotopt.problems.common.validation import validated
 from slotopt.problems.io.hashes import input_paths, setting_of
 from slotopt.problems.io.loading import read_plan
 from slotopt.problems.io.sources import RUN_SETTINGS
-from slotopt.problems.io.tables.writing import write_toml
+from slotopt.problems.io.tables.writing import stored_in, write_json
 from slotopt.problems.model.settings import FILE_SETTINGS, PART_SETTINGS, ProblemSettings
 from slotopt.problems.problem import Problem
 
-_OPEN = "open.toml"
+_OPENED, _OPENED_BY_FIRST_RELEASE = "opened.json", "open.toml"
 
 
 def workspace_for(source: str | None) -> Path:
@@ -42,6 +44,12 @@ def workspace_for(source: str | None) -> Path:
     return path if data_set_folders(path) and not is_a_problem else usual
 
 
+def _begun(problem: Problem, folder: Path, board: Board | None = None) -> Project:
+    project = Project(problem, folder)
+    project.begin(board)
+    return project
+
+
 class Workspace:
     """A folder of uploads and data sets. ``project`` is the one that is open."""
 
@@ -54,35 +62,45 @@ class Workspace:
         self.uploads = Uploads(folder / "uploads")
         self._loading = threading.Lock()
         self._parts = {name: flags[name] for name in PART_SETTINGS if name in flags}
-        if source is None or not (own := self._own_project(Path(source).resolve(), flags)):
-            own = self._named_project(source, flags)
-        self.project = own
+        place = None if source is None else Path(source).resolve()
+        data_sets = data_set_folders(folder)
+        named_one = next((each for each in data_sets if place and each in (place, place.parent)), None)
+        if place == folder and flags:
+            raise InputError(f"The data in {source} has settings of its own. Leave out the flags.")
+        if place == folder:
+            self.project = self._first_that_opens(data_sets)
+        elif place is None and not flags:
+            self.project = self._first_that_opens(self._last_opened())
+        elif place and named_one and not flags:
+            self.project = _begun(load_again(named_one), named_one)
+            if place != named_one:
+                self.project.bookmarks.note_last(place.name)
+        else:
+            self.project = self._named_project(source, flags)
 
-    def _own_project(self, path: Path, flags: Mapping[str, Any]) -> Project | None:
-        data_sets = data_set_folders(self.folder)
-        data_set = next(
-            (each for each in data_sets if path in (self.folder, each) or path.parent == each), None
-        )
-        if data_set is None or (flags and path != self.folder):
-            return None
-        if flags:
-            raise InputError(
-                f"{path} holds scenarios for the settings that they were made with. Leave out the flags."
-            )
-        project = Project(load_again(data_set), data_set)
-        project.begin(None)
-        if (path / STATE).exists():
-            project.bookmarks.note_last(path.name)
-        return project
+    def _last_opened(self) -> list[Path]:
+        """The data set that was last opened on the page, if any. Release 0.1.0 kept a problem file for it."""
+        if opened := stored_in(self.folder, _OPENED):
+            return [each for each in data_set_folders(self.folder) if each.name == opened.get("data_set")]
+        return list(self.folder.glob(_OPENED_BY_FIRST_RELEASE))
 
-    def _named_project(self, source: str | None, flags: Mapping[str, Any]) -> Project:
-        resumed = source is None and not flags and (self.folder / _OPEN).exists()
-        problem = load_for_workspace(self.folder / _OPEN if resumed else source, flags, self.folder)
-        has_plan = source is not None and Path(source, "assignment.csv").is_file()
-        plan = read_plan(problem, source) if has_plan else None
-        project = Project(problem, folder_for(problem, self.folder))
-        project.begin(plan)
-        return project
+    def _first_that_opens(self, sources: list[Path]) -> Project:
+        """Data whose files are gone must not keep the page, and with it the other data, out of reach."""
+        for source in sources:
+            try:
+                return (
+                    _begun(load_again(source), source) if source.is_dir() else self._named_project(source, {})
+                )
+            except InputError as error:
+                logging.getLogger(__name__).warning("%s: %s", source.name, error)
+        return self._named_project(None, {})
+
+    def _named_project(self, source: str | Path | None, flags: Mapping[str, Any]) -> Project:
+        problem = load_for_workspace(source, flags, self.folder)
+        board = None
+        if source is not None and Path(source, "assignment.csv").is_file():
+            board = board_of_result(Path(source), problem, read_plan(problem, source))
+        return _begun(problem, folder_for(problem, self.folder), board)
 
     def current(self, project_id: str) -> Project:
         """Return the open project. Raises StaleError if the request was made for another."""
@@ -155,9 +173,8 @@ class Workspace:
         with self.project.lock:
             self.project.refuse_if_searching()
             self.project.write_files()
-            project = Project(problem, folder)
-            project.begin(None)
-            write_toml(self.folder / _OPEN, stated_settings(problem, self.folder))
+            project = _begun(problem, folder)
+            write_json(self.folder / _OPENED, {"data_set": project.id})
             self.project = project
 
     def _data_set(self, name: str) -> Path:
@@ -172,4 +189,4 @@ class Workspace:
         if key not in folders:
             raise InputError("That data set has no such scenario.")
         board, said = carried_board(folders[key], project.problem)
-        return project.add(project.free_name(named(folders[key])["name"][:60]), board), said
+        return project.add(project.free_name(named(folders[key])["name"]), board), said

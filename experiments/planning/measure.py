@@ -57,13 +57,13 @@ class Measure:
     @cached_property
     def parts_before(self) -> dict[str, float]:
         """The measure of today's layout, or without one of the ranking by distance."""
-        return self.as_shown(self._unshifted_before)
+        return _without_moving(self.as_shown(self._unshifted_before))
 
     @cached_property
     def past_parts_before(self) -> dict[str, float]:
         """The cost of that layout on all past orders."""
         problem, plan = self._before
-        return self.by_term(problem.objective.parts(plan))
+        return _without_moving(self.by_term(problem.objective.parts(plan)))
 
     def record(self, plan: Plan) -> MeasureRecord:
         """Return a plan beside the layout before it, as ``result.json`` stores them."""
@@ -113,6 +113,11 @@ def plan_before(problem: Problem) -> Plan:
     if problem.first_layout is None or problem.today is None:
         return problem.start()
     return problem.plan_like(problem.today)
+
+
+def _without_moving(parts: dict[str, float]) -> dict[str, float]:
+    """Staying as today takes no moves, so a plan pays even for those that any plan needs."""
+    return {name: 0.0 if name == Moving.name else cost for name, cost in parts.items()}
 
 
 def _recent_walking(problem: Problem, plan: Plan) -> float:

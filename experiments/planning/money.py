@@ -26,6 +26,8 @@ def in_money(problem: Problem, judgement: Judgement, moves: int) -> MoneyRecord:
         after = before * (1 - saving.percent / 100)
     return {
         "wage": settings.wage,
+        "walking_speed": settings.walking_speed,
+        "move_minutes": settings.move_minutes,
         "days": days,
         "horizon_days": horizon_days,
         "before": before * settings.wage,

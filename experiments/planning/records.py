@@ -256,6 +256,8 @@ class MoneyRecord(TypedDict):
     """The wages for the judged work over some period, under the reference layout and under the plan."""
 
     wage: float
+    walking_speed: float
+    move_minutes: float
     days: float | None  # of the period. Without dates it is None: as many orders as the history has.
     horizon_days: float | None  # within which moves should pay, if the orders have dates
     before: float

@@ -60,6 +60,7 @@ class Outcome:
     planned_from: int | None  # the number of orders behind the delivered plan
     measure: Measure  # what the search lowered
     held_out: HeldOutScores | None = None  # of the plan that was made without the holdout
+    knows_beyond: LastOrder | None = None  # if the plan was made with later orders than the problem has
 
     @cached_property
     def moves(self) -> list[MoveGroup]:
@@ -129,7 +130,7 @@ class Outcome:
         evaluation_part: Evaluation = record
         evaluation_part.update(figures)
         last_order_part: LastOrder = record
-        last_order_part.update(last_order(problem))
+        last_order_part.update(self.knows_beyond or last_order(problem))
         if problem.reserve:
             record["reserve"] = list(problem.reserve)
         if problem.discontinued:

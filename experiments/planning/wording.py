@@ -15,6 +15,7 @@ from slotopt.problems.preparation.ranked import ENOUGH_ORDERS
 
 SHORT_BUDGET = "The budget was too short for a full search. More --time or --iterations may save more."
 DOUBTS = "The files may have been misread. Settle this before you rely on the figures:"
+MOVES_BY_HAND = "No search saw the judged orders. Moves by hand may have gone by figures that know them."
 CASE_NOTES = {
     "liu2004": "The floor of liu2004 is a reconstruction (52 slots on a line, 1.42 m apart), "
     "so its costs are near the paper's and not equal to them."
@@ -167,7 +168,8 @@ def baselines(judgement: JudgementRecord) -> Table:
     return Table([*header, "The plan saves", "95% interval"], rows)
 
 
-def _less_or_more(percent: float) -> str:
+def less_or_more(percent: float) -> str:
+    """Return a saving as "3.0% less", and a loss as "3.0% more"."""
     return f"{abs(percent):z.1f}% {'less' if percent >= 0 else 'more'}"
 
 
@@ -188,11 +190,11 @@ def headline(values: ResultRecord) -> str:
         return f"Pickers walk {'and reach as much' if levels else 'as far'} as {than}."
     if other := other_work(judgement):
         work = "Walking, reaching" if levels else "Walking"
-        change = f"{work} and {other} take {_less_or_more(saving['percent'])} time"
+        change = f"{work} and {other} take {less_or_more(saving['percent'])} time"
     elif levels:
-        change = f"Walking and reaching take {_less_or_more(saving['percent'])} time"
+        change = f"Walking and reaching take {less_or_more(saving['percent'])} time"
     else:
-        change = f"Pickers walk {_less_or_more(saving['percent'])}"
+        change = f"Pickers walk {less_or_more(saving['percent'])}"
     basis = "in-sample" if judgement["in_sample"] else "on later orders"
     sentence = f"{change} than {than} {'if the forecast holds' if judgement.get('on_forecast') else basis}."
     return sentence + (" That could be chance." if saving["low"] <= 0 <= saving["high"] else "")
@@ -205,7 +207,7 @@ def with_penalties(judgement: JudgementRecord) -> str | None:
     if not penalties:
         return None
     percent = judgement["cost_savings"][judgement["reference"]]["percent"]
-    return f"With the penalty for {' and '.join(penalties)}, the plan costs {_less_or_more(percent)}."
+    return f"With the penalty for {' and '.join(penalties)}, the plan costs {less_or_more(percent)}."
 
 
 def _restocking_undoes_it(values: ResultRecord) -> bool:
@@ -223,7 +225,7 @@ def restocking(values: ResultRecord) -> str | None:
     percent = judgement["labour_saving"]["percent"]
     if math.isclose(percent, judgement["savings"]["today"]["percent"], abs_tol=1e-6):
         return None
-    sentence = f"With restocking, the plan takes {_less_or_more(percent)} labour than today"
+    sentence = f"With restocking, the plan takes {less_or_more(percent)} labour than today"
     if saved := values["payback"].get("restocking_hours_a_year"):
         sentence += f": restocking takes {abs(saved):,.0f} hours a year {'less' if saved > 0 else 'more'}"
     return f"{sentence}. The payback counts that, and --objective hours plans for it."
@@ -379,7 +381,7 @@ def provenance(values: ResultRecord) -> str:
         sentence = f"The plan was made from all {counted(total, 'order')}. Expect less on later ones."
         return " ".join([sentence, *_lines_left_out(judgement)])
     if values["strategy"] == "planner":
-        sentence = "No search saw the judged orders. Moves by hand may have gone by figures that know them."
+        sentence = MOVES_BY_HAND
     elif values["planned_from"] != total:
         sentence = f"{first}. The search was interrupted, so it is also the delivered plan."
     else:

@@ -1,12 +1,15 @@
 """The one thing that a report tells its reader to do. It takes in any trade-off, so the two never differ."""
 
+import math
 from typing import NamedTuple
 
 from slotopt.experiments.planning import money_wording, wording
+from slotopt.experiments.planning.payback import DAYS_A_YEAR
 from slotopt.experiments.planning.records import ResultRecord
 from slotopt.experiments.reports.move_list import MoveList
 from slotopt.experiments.reslotting.records import TradeoffRecord
 from slotopt.problems.common.errors import counted
+from slotopt.problems.model.settings import ProblemSettings
 
 _CLEARLY = 0.1  # the share of its gain, and of its moves, by which a point must differ from the plan
 
@@ -18,17 +21,35 @@ class Recommendation(NamedTuple):
     is_for_the_plan: bool
 
 
-def net_gain(result: ResultRecord, front: TradeoffRecord) -> float | None:
-    """Return the wages that the plan gains over the trade-off's horizon. None if the two do not compare."""
-    money = result.get("money")
-    if money is None or result["judgement"]["reference"] != "today" or money["wage"] != front["wage"]:
+def gain_as_a_point(result: ResultRecord, front: TradeoffRecord) -> float | None:
+    """Return the net wages that the plan gains over the trade-off's horizon.
+
+    It is None if the two do not compare, as with another wage or other minutes a move.
+    """
+    if "payback" not in result or result["judgement"]["reference"] != "today":
         return None
-    return money_wording.net_gain(money, front["horizon_days"])
+    days = front["horizon_days"]
+    if (money := result.get("money")) is None:
+        return _gain_of_first_release(result, front)
+    assumed = (front["wage"], front["walking_speed"], front["move_minutes"])
+    is_faded_alike = "hours" not in result["judgement"] or days in (None, money["days"])
+    if assumed != (money["wage"], money["walking_speed"], money["move_minutes"]) or not is_faded_alike:
+        return None
+    return money_wording.net_gain(money, days)
+
+
+def _gain_of_first_release(result: ResultRecord, front: TradeoffRecord) -> float | None:
+    """Release 0.1.0 stored only the payback. What a move costs in it shows whether the two assume alike."""
+    pay, days = result["payback"], front["horizon_days"]
+    moving = result["moves"] * front["wage"] * front["move_minutes"] / 60
+    if days is None or pay["money_a_year"] is None or not math.isclose(moving, pay["moving_money"]):
+        return None
+    return pay["money_a_year"] * days / DAYS_A_YEAR - moving
 
 
 def _by_the_tradeoff(result: ResultRecord, front: TradeoffRecord) -> str | None:
     """Advice for the trade-off's best point, if that clearly gains more than the plan."""
-    best, own_gain = front["best"], net_gain(result, front)
+    best, own_gain = front["best"], gain_as_a_point(result, front)
     if own_gain is None or not front.get("finished", True):
         return None
     if front["in_sample"] != result["judgement"]["in_sample"]:  # then one figure is flattered
@@ -59,7 +80,7 @@ def _for_the_plan(result: ResultRecord, moves: MoveList) -> str:
         unknown = "" if "moves" in result else " Whether moving pays is not known without today's layout."
         return f"Advice: {choice}.{unknown}"
     pay = result["payback"]
-    horizon = result["money"]["horizon_days"] if "money" in result else None
+    horizon = result["money"]["horizon_days"] if "money" in result else ProblemSettings().horizon_days
     if pay["tours"] is None:
         return (
             "Advice: carry out the plan for its lower penalties. It saves no labour, so it never pays back."

@@ -9,7 +9,7 @@ from slotopt.experiments.planning.records import ResultRecord, StudyRecord, read
 from slotopt.experiments.planning.stamps import differences, stamp_of, why_foreign
 from slotopt.experiments.planning.wording import reserve_moves
 from slotopt.experiments.reports import charts
-from slotopt.experiments.reports.recommendation import net_gain
+from slotopt.experiments.reports.recommendation import gain_as_a_point
 from slotopt.experiments.reslotting import front_tables
 from slotopt.experiments.reslotting.records import TradeoffPoint, TradeoffRecord
 from slotopt.experiments.simulation.records import SimulationRecord
@@ -45,7 +45,7 @@ def _delivered(front: TradeoffRecord, result: ResultRecord) -> TradeoffPoint | N
         return None
     # Under hours, a run's saving is net of moving, and a point's is not.
     saving = judgement["labour_saving"] if "hours" in judgement else judgement["savings"]["today"]
-    gain = net_gain(result, front)
+    gain = gain_as_a_point(result, front)
     return {
         "moves": result["moves"],
         "mean_tour": judgement["mean_tour"]["plan"],
@@ -59,8 +59,10 @@ def _delivered(front: TradeoffRecord, result: ResultRecord) -> TradeoffPoint | N
 
 
 def _beside_the_best(front: TradeoffRecord, delivered: TradeoffPoint | None) -> str:
-    if delivered is None or math.isnan(delivered["net_money"]) or not front.get("finished", True):
+    if delivered is None or not front.get("finished", True):
         return ""
+    if math.isnan(delivered["net_money"]):
+        return "This plan assumes other times or wages, so the advice at the top leaves these points aside."
     own, best = delivered["net_money"], front["best"]["net_money"]
     return f"In net wages, this plan gains {own:z,.0f}, and the best of the other points {best:z,.0f}."
 

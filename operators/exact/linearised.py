@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array
 
-from slotopt.operators.exact.tables import GAP_TOLERANCE, Tables
+from slotopt.operators.exact.tables import Tables
 from slotopt.problems.common.arrays import Array, Plan
 from slotopt.problems.objectives.objective import Objective
+from slotopt.problems.rules.constraints.keep_apart import GAP_TOLERANCE
 
 
 @dataclass(frozen=True)

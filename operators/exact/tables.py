@@ -8,8 +8,6 @@ from slotopt.problems.jit.structs import Struct
 from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.rules.shapes import CompiledCheck
 
-GAP_TOLERANCE = 1e-9  # metres
-
 
 class Tables(Struct):
     """A plan costs the sum of flows times distances over all ordered pairs, plus its ``linear`` entries."""

@@ -11,10 +11,11 @@ from math import inf
 
 from slotopt.operators.exact.assignment import Assignment, least_cost
 from slotopt.operators.exact.symmetry import Symmetry, find_orbits
-from slotopt.operators.exact.tables import GAP_TOLERANCE, Tables
+from slotopt.operators.exact.tables import Tables
 from slotopt.problems.common.arrays import Array
 from slotopt.problems.jit.compiled import inner, kernel
 from slotopt.problems.jit.structs import Struct
+from slotopt.problems.rules.constraints.keep_apart import GAP_TOLERANCE
 
 #: Positions in ``counters``. The depth is -1 once the tree is done.
 DEPTH, SHARED_NODES = range(2)

@@ -14,7 +14,7 @@ from slotopt.problems.jit.structs import Struct
 _MOST_ROWS = 2_000
 
 
-class Grid(Struct):
+class AisleGrid(Struct):
     """The pick points by aisle and row. A row is the points with the same y."""
 
     aisle: Array  # by point
@@ -33,21 +33,21 @@ class Grid(Struct):
         return np.zeros((crowds, len(self.aisle_x) + 1, len(self.shortcut) + 1), np.int32)
 
 
-def grid_of(geometry: Geometry) -> Grid:
+def grid_of(geometry: Geometry) -> AisleGrid:
     """The grid of a floor. It has no rows if the floor has no aisles, or its points do not line up."""
     picks = slice(-2)  # without the depot and the end
     y, a_point, row = np.unique(geometry.y[picks], return_index=True, return_inverse=True)
     if not len(geometry.cross_y) or len(y) > _MOST_ROWS:
-        return Grid(geometry.aisle, row, np.zeros(0), np.zeros((0, 0)), np.zeros((0, 0)))
+        return AisleGrid(geometry.aisle, row, np.zeros(0), np.zeros((0, 0)), np.zeros((0, 0)))
     block = geometry.block[a_point]
     front, back = geometry.cross_y[block], geometry.cross_y[block + 1]
     straight, both = np.abs(y[:, None] - y), y[:, None] + y
     around = np.where(block[:, None] == block, np.minimum(both - 2 * front, 2 * back - both), straight)
-    return Grid(geometry.aisle, row, geometry.aisle_x, around, around - straight)
+    return AisleGrid(geometry.aisle, row, geometry.aisle_x, around, around - straight)
 
 
 @inline
-def count_point(grid: Grid, counts: Array, point: int, change: int) -> None:
+def count_point(grid: AisleGrid, counts: Array, point: int, change: int) -> None:
     """Add to one crowd's ``counts`` at a point."""
     aisle, row = grid.aisle[point], grid.row[point]
     counts[aisle, row] += change
@@ -56,7 +56,7 @@ def count_point(grid: Grid, counts: Array, point: int, change: int) -> None:
 
 
 @inner
-def summed_metres(grid: Grid, counts: Array, point: int) -> float:
+def summed_metres(grid: AisleGrid, counts: Array, point: int) -> float:
     """The metres from a point to each member of one crowd, added up."""
     aisle, row, metres = grid.aisle[point], grid.row[point], 0.0
     for other in range(len(grid.aisle_x)):

@@ -90,7 +90,8 @@ def _fitted_depths(problem: Warehouse, branches: _Branches, plans: list[Plan]) -
     # The cross aisle is walked there and back. In several blocks it is walked more, by as much as fits.
     y -= 2 * x[:, 0]
     has_blocks = branches.backward.any()
-    x[:, 0] *= has_blocks
+    if not has_blocks:
+        x[:, 0] = 0
     # Short tours are where a slot matters, so their errors count for more.
     aisles_entered = x[:, 1 + _SEGMENTS]
     weight = 1 / aisles_entered

@@ -1,12 +1,14 @@
 """The business case counts all the work, and only real savings."""
 
 import json
+from dataclasses import replace
 
 import fastexcel
 import numpy as np
 import pytest
 
 import slotopt
+from slotopt.experiments.planning.judging import advise
 from tests.builders import as_flags, lines, read_table, skewed_orders, slot_names, warehouse
 
 LAYOUT = {"aisles": 3, "bays": 6}
@@ -159,3 +161,13 @@ def test_with_no_ordered_sku_on_the_floor_the_payback_is_not_known(cli, tmp_path
     flags = as_flags(tmp_path, orders=lines("AB", "A"), layout=LAYOUT, current=far_from_the_depot([1]))
     shown = cli("run", *flags, *QUICK, "--out", "o").out
     assert all("the payback is not known" in text for text in (shown, *told(tmp_path / "o")))
+
+
+def test_abc_is_not_advised_in_place_of_itself():
+    problem = warehouse(orders=skewed_orders(600, 30), layout=LAYOUT)
+    outcome = slotopt.run(problem, "random")
+    delivered_abc = replace(outcome.result, details={"delivered": "abc"})
+    assert [advise(problem, outcome.judgement, each) for each in (outcome.result, delivered_abc)] == [
+        "abc",
+        "reslot",
+    ]

@@ -2,12 +2,14 @@
 
 import csv
 import re
+from typing import get_type_hints
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 import slotopt
+from slotopt.experiments.planner.api import Api
 from slotopt.experiments.planner.board import Board
 from slotopt.experiments.planner.searching import SearchRequest
 from slotopt.experiments.planner.workspace import Workspace
@@ -256,3 +258,20 @@ def test_prices_that_follow_edits_are_those_worked_out_afresh(example, tmp_path,
         price, plan = project.pricer.price(Board(contents.copy())), problem.units.plan_of(contents)
         assert price.past == pytest.approx(problem.cost(plan))
         assert price.parts == pytest.approx(Measure(problem).record(plan)["expected"]["plan"])
+
+
+def test_a_plan_that_knew_the_later_orders_is_not_judged_fairly_on_them(tmp_path):
+    flags = drifting_site(tmp_path)
+    slotopt.write_results(slotopt.run(slotopt.load_problem(**flags), "abc"), tmp_path / "plan")
+    workspace = Workspace(tmp_path / "planner", str(tmp_path / "plan"), {"until": "2025-05-31"})
+    api, place = Api(workspace), {"project": workspace.project.id, "scenario": "01-main"}
+    asked = get_type_hints(api.judge)["asked"](**place)
+    assert "in-sample" in api.judge(asked)["headline"]
+    workspace.project.edit("01-main", 1, "restart", [])
+    assert "on 145 later orders" in api.judge(asked)["headline"]
+
+
+def test_under_hours_the_moves_that_any_plan_needs_count_against_it(tmp_path):
+    flags = small_site(tmp_path, current=[{"slot": "A01-01-1L", "sku": "tea"}])
+    project = Workspace(tmp_path / "planner", None, flags | {"objective": "hours"}).project
+    assert project.prices["01-main"].measure - project.pricer.today.measure == pytest.approx(5 * 5 / 60)

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 
 import pytest
 from playwright.sync_api import expect
@@ -87,6 +88,36 @@ def test_earlier_data_is_listed_and_survives_renamed_and_changed_files(page, ser
         "6 of its 6 faces. The nearest free slots went to 1 further"
     )
     assert placed(workspace, "Spring")["tea"] == "A01-01-1L"
+
+
+def test_the_planner_starts_with_the_data_last_opened_or_without_it(tmp_path, caplog):
+    flags = small_site(tmp_path)
+    data_set = Workspace(tmp_path / "planner", None, flags).project.id
+    Workspace(tmp_path / "planner", None, {}).reopen(data_set)
+    assert Workspace(tmp_path / "planner", None, {}).project.id == data_set
+    flags["orders"].unlink()
+    for source in (None, str(tmp_path / "planner")):
+        assert Workspace(tmp_path / "planner", source, {}).project.problem.name == "liu2004"
+    assert "orders.csv" in caplog.text
+
+
+def test_data_of_the_first_release_opens_from_the_list_even_with_a_limit_on_moves(tmp_path):
+    project = Workspace(tmp_path / "planner", None, small_site(tmp_path) | {"max_moves": 4}).project
+    project.write_files()
+    (project.folder / "problem.toml").unlink()  # which that release did not write
+    workspace = Workspace(tmp_path / "planner", None, {})
+    workspace.reopen(project.id)
+    assert (workspace.project.id, workspace.project.stated.max_moves) == (project.id, 4)
+
+
+def test_a_new_scenario_under_a_removed_ones_key_gets_files_of_its_own(tmp_path):
+    project = Workspace(tmp_path, None, {}).project
+    for _ in range(2):
+        key = project.add("Try", project.today)
+        project.write_files()
+        assert (project.folder / key / "assignment.csv").exists()
+        project.delete(key)
+        shutil.rmtree(project.folder / f"{key}.deleted")
 
 
 def test_a_damaged_scenario_does_not_stop_the_rest(page, serve, tmp_path):

@@ -208,13 +208,33 @@ def point(moves, gain):
     ],
 )
 def test_there_is_one_recommendation_and_it_takes_in_the_tradeoff(studied, best, words):
-    money = {"wage": 20.0, "days": 90, "horizon_days": 90, "before": 1000, "plan": 850, "moving": 50}
+    money = {
+        "wage": 20.0,
+        "walking_speed": 1.0,
+        "move_minutes": 5.0,
+        "days": 90,
+        "horizon_days": 90,
+        "before": 1000,
+        "plan": 850,
+        "moving": 50,
+    }
     result = stored(studied) | {"moves": 20, "money": money, "advice": "reslot"}
     result["payback"] |= {"tours": 10, "days": 30}
     front = best and stored(studied, "tradeoff.json") | {"best": best}
     advice = recommend(result, MoveList([]), front)
     assert (words in advice.text, advice.is_for_the_plan) == (True, words.startswith("carry"))
+    if front:  # a trade-off on other assumptions says nothing about this plan
+        assert recommend(result, MoveList([]), front | {"move_minutes": 30.0}).is_for_the_plan
     result["payback"]["days"] = 400
+    assert "only if its saving will last" in recommend(result, MoveList([]), None).text
+
+
+def test_a_result_of_the_first_release_is_not_advised_against_its_own_tradeoff(studied):
+    result = stored(studied) | {"moves": 6, "advice": "reslot"}
+    del result["money"]
+    result["payback"] |= {"tours": 9_000, "days": 900, "moving_money": 10.0, "money_a_year": 4.0}
+    front = stored(studied, "tradeoff.json") | {"best": point(0, 0)}
+    assert recommend(result, MoveList([]), front).text.startswith("Advice: keep today's layout")
     assert "only if its saving will last" in recommend(result, MoveList([]), None).text
 
 

@@ -1,3 +1,4 @@
+import re
 from collections import Counter
 
 import numpy as np
@@ -85,7 +86,13 @@ def test_a_review_plans_only_from_the_past(cli, tmp_path):
     assert tours == [[5, 5, 5], [5, 3, 3]]
     assert [period["drift_percent"] for period in review["periods"]] == [100, 0]
     assert review["policies"]["limited"]["net_hours"] * 3600 == pytest.approx(9 * 2 - 2 * 0.6)
-    assert "<svg" in (tmp_path / "r/review.html").read_text("utf-8")
+    page = (tmp_path / "r/review.html").read_text("utf-8")
+    moves = page.partition("Moves at the start of each period")[2].partition("</table>")[0]
+    shown = [
+        period[policy]["moves"] for period in review["periods"] for policy in ("full", "limited", "paying")
+    ]
+    assert list(map(int, re.findall(r">(\d+) \(", moves))) == shown
+    assert "<svg" in page
 
 
 @pytest.mark.parametrize("orders", [300, 900])

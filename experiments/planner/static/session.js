@@ -10,6 +10,8 @@ export const session = { project: null, view: null };
 const listeners = { project: [], view: [], plan: [] };
 let queue = Promise.resolve();
 let polling;
+let surprises = 0; // counts the plans that were shown for any other reason than a change from this page
+let isCutOff = false;
 
 // Other data was opened.
 export const onProject = (listener) => listeners.project.push(listener);
@@ -51,14 +53,16 @@ export async function recover(error) {
   }
 }
 
-// Posts to the scenario that is on the screen now, and to no other that is shown by the time its turn comes.
+// Posts to the plan that is on the screen now. Only this page's own changes may come in between.
 export function change(path, values = {}, afterwards = () => {}) {
-  const meant = place();
+  const [meant, seen] = [session.view.key, surprises];
   return act(async () => {
-    if (meant.project !== session.project.id || meant.scenario !== session.view.key) return;
+    if (meant !== session.view.key || seen !== surprises) {
+      return say("The page changed before your last action had its turn, so that was not carried out.", true);
+    }
     const needsRevision = path === "edit" || path === "optimise";
     const view = await post(path, { ...(needsRevision ? revision() : place()), ...values });
-    show(view);
+    show(view, true);
     say(view.said);
     afterwards(view);
   });
@@ -75,20 +79,22 @@ export async function openProject(project, key) {
   const at = (scenario) => ({ project: project.id, scenario });
   let view = await get("scenario", at(project.first));
   if (wanted !== view.key && view.scenarios.some((each) => each.key === wanted)) view = await post("show", at(wanted));
-  if (project.id !== session.project?.id) {
+  if (project.id !== session.project?.id || project.name !== session.project.name) {
     Object.assign(session, { project, view: null });
     for (const listener of listeners.project) listener(project);
   }
   show(view);
 }
 
-function show(view) {
+function show(view, isOwnChange = false) {
   const before = session.view;
   session.view = view;
   history.replaceState(null, "", `#${view.key}`);
   const isNewPlan = before?.key !== view.key || before.revision !== view.revision;
+  if (isNewPlan && !isOwnChange) surprises += 1;
   // What was said is about the page as it was.
-  if (isNewPlan || before.search?.key !== view.search?.key) say("");
+  if (isNewPlan || isCutOff || before.search?.key !== view.search?.key) say("");
+  isCutOff = false;
   if (isNewPlan) for (const listener of listeners.plan) listener(view, before);
   for (const listener of listeners.view) listener(view);
   clearTimeout(polling);
@@ -96,7 +102,15 @@ function show(view) {
 }
 
 export function refresh() {
-  return act(async () => show(await get("scenario", place())));
+  return act(async () => {
+    try {
+      show(await get("scenario", place()));
+    } catch (error) {
+      isCutOff = true;
+      polling = setTimeout(refresh, WHILE_WAITING);
+      throw error;
+    }
+  });
 }
 
 export function onSubmit(id, work) {

@@ -37,10 +37,12 @@ def _batches(cells: pl.Series, order: Array) -> Array:
 def _one_line_a_sku(lines: OrderLines, order: Array, item: Array) -> pl.DataFrame:
     """``order``, ``item`` and ``amount``, by order. Repeats are added up, and counted in the logs."""
     frame = lines.frame.select("amount", "file", order=order, item=item)
-    keys = order * (item.max() + 1) + item
+    items = item.max() + 1
+    keys = order * items + item
     keys.sort()
+    repeated_keys = keys[1:][keys[1:] == keys[:-1]]
     has_repeats = np.zeros(order.max() + 1, bool)  # by order. Most have none, and grouping takes much memory.
-    has_repeats[keys[1:][keys[1:] == keys[:-1]] // (item.max() + 1)] = True
+    has_repeats[repeated_keys // items] = True
     del keys
     merged = frame
     if has_repeats.any():

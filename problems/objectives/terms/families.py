@@ -6,7 +6,7 @@ import numpy as np
 
 from slotopt.problems.common.arrays import Array, encode, group_by
 from slotopt.problems.common.errors import InputError
-from slotopt.problems.floors.crowds import Grid, count_point, grid_of, summed_metres
+from slotopt.problems.floors.crowds import AisleGrid, count_point, grid_of, summed_metres
 from slotopt.problems.floors.geometry import Geometry, distance
 from slotopt.problems.jit.compiled import inner, kernel
 from slotopt.problems.jit.structs import Struct
@@ -44,6 +44,8 @@ class Families(Term):
         pull = 2 / np.maximum(sizes - 1, 1) / faces_with_kin
         grid = grid_of(problem.floor.geometry)
         is_crowd = (sizes > grid.steps) & (grid.steps > 0)
+        crowd_of_family = np.full(len(is_crowd) + 1, _NO_CROWD)  # the last is for units with no family
+        crowd_of_family[np.flatnonzero(is_crowd)] = np.arange(is_crowd.sum())
         kin = _Kin(
             family=family,
             start=start[1:].copy(),
@@ -52,7 +54,7 @@ class Families(Term):
             point=problem.floor.point,
             geometry=problem.floor.geometry,
             grid=grid,
-            crowd=np.append(np.where(is_crowd, np.cumsum(is_crowd) - 1, _NO_CROWD), _NO_CROWD)[family],
+            crowd=crowd_of_family[family],
             counts=grid.no_counts(int(is_crowd.sum())),
         )
         return Compiled(kin, _cost, _delta, _swapped, scratch="counts", never_negative=True)
@@ -65,7 +67,7 @@ class _Kin(Struct):
     pull: Array  # by family: the cost of a metre between two members
     point: Array
     geometry: Geometry
-    grid: Grid
+    grid: AisleGrid
     crowd: Array  # by unit: its family's number in ``counts``, or _NO_CROWD
     counts: Array
 

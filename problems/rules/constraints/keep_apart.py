@@ -17,7 +17,7 @@ from slotopt.problems.rules.homes import extra_moves
 from slotopt.problems.rules.shapes import CompiledCheck, Rule
 from slotopt.problems.warehouse import Warehouse
 
-_TOLERANCE = 1e-9  # metres
+GAP_TOLERANCE = 1e-9  # metres
 _MOVES_A_BREACH = 8  # when mending: one breach less outweighs any swap's moves
 # A move list asks for the breaches of one problem many times.
 _PAIRS: WeakKeyDictionary[Warehouse, tuple[Array, Array, Array]] = WeakKeyDictionary()
@@ -39,7 +39,7 @@ class KeepApart(Constraint):
         start, member = group_by(items, len(problem.items))
         here, there, needed = _pairs_of_members(problem, start, filled[member])
         metres = _shorter_way(problem, here, there)
-        for k in np.flatnonzero(metres < needed - _TOLERANCE):
+        for k in np.flatnonzero(metres < needed - GAP_TOLERANCE):
             one, other = problem.items.skus[contents[[here[k], there[k]]]]
             words = f"{one} and {other} are {metres[k]:g} m apart, and need {needed[k]:g}"
             yield Breach(words, [here[k], there[k]])
@@ -138,7 +138,7 @@ class _Gaps(CompiledCheck):
             ways = np.minimum(
                 distances(rivals.geometry, here, there), distances(rivals.geometry, there, here)
             )
-            if (ways < rivals.metres[index] - _TOLERANCE).any():
+            if (ways < rivals.metres[index] - GAP_TOLERANCE).any():
                 return False
         return True
 
@@ -146,7 +146,7 @@ class _Gaps(CompiledCheck):
 def _crowded_units(problem: Warehouse, rivals: _Rivals, plan: Plan) -> Array:
     unit = rivals.owners()
     metres = _shorter_way(problem, plan[unit], plan[rivals.rival])
-    return np.unique(unit[metres < rivals.metres - _TOLERANCE])
+    return np.unique(unit[metres < rivals.metres - GAP_TOLERANCE])
 
 
 @inner
@@ -157,7 +157,7 @@ def _too_close(rivals: _Rivals, plan: Array, unit: int, other: int) -> int:
         rival = rivals.rival[index]
         there = rivals.point[plan[unit] if rival == other else plan[rival]]
         metres = min(distance(rivals.geometry, here, there), distance(rivals.geometry, there, here))
-        if metres < rivals.metres[index] - _TOLERANCE:
+        if metres < rivals.metres[index] - GAP_TOLERANCE:
             count += 1
     return count
 
