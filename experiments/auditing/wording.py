@@ -51,9 +51,7 @@ def work_done(audit: AuditRecord) -> str:
     before, now = sum(hours["before"].values()), sum(hours["now"].values())
     restocking = " with restocking" if hours["before"]["restocking"] else ""
     span = (
-        "These orders"
-        if audit["days"] is None
-        else f"The orders of these {counted(round(audit['days']), 'day')}"
+        "These orders" if audit["days"] is None else f"The orders of {counted(round(audit['days']), 'day')}"
     )
     return (
         f"{span} take {hours_text(now)} hours{restocking}, not {hours_text(before)}, and "

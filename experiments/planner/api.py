@@ -82,7 +82,7 @@ class _Name(_Place):
     name: str
 
 
-class _Other(_Place):
+class _Other(Revision):
     other: str  # the key of the scenario to act on
     data_set: str = ""
 
@@ -133,7 +133,7 @@ class Api:
 
     def project(self, asked: _Nothing) -> Overview:
         """The open data."""
-        return showing.overview(self._workspace.project)
+        return showing.overview(self._workspace.project, self._workspace.notice)
 
     def scenario(self, asked: _Place) -> ScenarioView:
         """One scenario."""
@@ -234,6 +234,8 @@ class Api:
     def delete(self, asked: _Other) -> ScenarioView:
         """Delete the ``other`` scenario, which may be the one that is shown."""
         with self._locked(asked) as project:
+            if asked.other == asked.scenario:
+                self._on_screen(asked)
             project.delete(asked.other)
             key = asked.scenario if asked.scenario in project.scenarios else project.first
             return self._shown(

@@ -12,7 +12,7 @@ from slotopt.experiments.folders.runs import write_assignment
 from slotopt.experiments.planner.form import label_of
 from slotopt.experiments.planner.scenario import STATE, scenario_folders
 from slotopt.experiments.planner.views import DataSetLine, NamedScenario
-from slotopt.problems.common.errors import InputError
+from slotopt.problems.common.errors import InputError, counted
 from slotopt.problems.io.sources import RUN_SETTINGS
 from slotopt.problems.io.tables.toml_files import read_toml
 from slotopt.problems.io.tables.writing import stored_in, write_toml
@@ -79,6 +79,13 @@ def named(folder: Path) -> NamedScenario:
     return {"key": folder.name, "name": name if isinstance(name, str) else folder.name}
 
 
+def _orders_in_words(folder: Path) -> str:
+    """This tells one week's export from the next, where the files have the same names."""
+    results = filter(None, (stored_in(each, "result.json") for each in scenario_folders(folder)))
+    orders = next(results, {}).get("orders")
+    return counted(orders, "order") if isinstance(orders, int) else ""
+
+
 def data_set_line(folder: Path) -> DataSetLine:
     """Return what a person knows a data set by: its name, its files, its settings and its scenarios."""
     try:
@@ -96,6 +103,7 @@ def data_set_line(folder: Path) -> DataSetLine:
         "id": folder.name,
         "name": str(values.get("name", folder.name.rpartition("-")[0])),
         "files": files,
+        "orders": _orders_in_words(folder),
         "settings": settings,
         "edited": f"{datetime.fromtimestamp(_edited(folder)):%Y-%m-%d %H:%M}",
         "scenarios": list(map(named, scenario_folders(folder))),

@@ -7,9 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from slotopt.experiments.planner.data_sets import PROBLEM_FILE, fingerprint, folder_for, stated_inputs
-from slotopt.experiments.planner.scenario import STATE
+from slotopt.experiments.planner.scenario import STATE, scenario_folders
 from slotopt.problems.common.errors import InputError
+from slotopt.problems.io.hashes import file_hash, input_paths, setting_of
 from slotopt.problems.io.loading import load_to_show
+from slotopt.problems.io.sources import resolve
+from slotopt.problems.io.tables.writing import stored_in
 from slotopt.problems.model.settings import FIRST_RELEASE, relative_to
 from slotopt.problems.problem import Problem
 
@@ -33,21 +36,45 @@ def load_again(data_set: Path) -> Problem:
     """The problem of a data set's folder. Raises InputError if its files are gone, or have changed."""
     try:
         path, values = stated_inputs(data_set)
+        changed: list[str] = []
         if path.name == PROBLEM_FILE:
-            problem = load_to_show(data_set, {})
+            renamed, changed = _files_now(data_set)
+            problem = load_to_show(data_set, renamed)
         else:
             name, instance = values.pop("name", data_set.name), values.pop("qaplib", None)
             source = None if instance is None else path.parent / instance
             problem = load_for_workspace(source, relative_to(path.parent, values), data_set.parent)
             problem = _with_its_limit(replace(problem, name=name), data_set)
         if not data_set.name.endswith(fingerprint(problem)):
-            raise InputError("Its files or settings have changed since.")
+            raise InputError(f"{' and '.join(changed) or 'A file or a setting'} has changed since.")
     except InputError as error:
         raise InputError(
             f"This data set cannot be opened. {error} Its scenarios come back when the same files are "
             "loaded with the same settings, under any names. You can also copy them into the open data."
         ) from None
     return problem
+
+
+def _files_now(data_set: Path) -> tuple[dict[str, Any], list[str]]:
+    """The settings whose files have other names in the same folders, and the files that have changed."""
+    _, _, settings = resolve(data_set, {})
+    results = filter(None, (stored_in(folder, "result.json") for folder in scenario_folders(data_set)))
+    hashes: dict[str, str] = next(
+        (result["inputs"]["sha256"] for result in results if "inputs" in result), {}
+    )
+    paths = input_paths(settings, None)
+    renamed, changed = set(), []
+    for key, path in paths.items():
+        if key not in hashes or file_hash(path) == hashes[key]:
+            continue
+        beside = sorted(each for each in path.parent.glob("*") if each.suffix == path.suffix)
+        if found := next((each for each in beside if file_hash(each) == hashes[key]), None):
+            paths[key] = found
+            renamed.add(setting_of(key))
+        else:
+            changed.append(path.name)
+    files = {name: [path for key, path in paths.items() if setting_of(key) == name] for name in renamed}
+    return {name: each if len(each) > 1 else each[0] for name, each in files.items()}, changed
 
 
 def _with_its_limit(problem: Problem, data_set: Path) -> Problem:

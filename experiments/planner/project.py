@@ -19,6 +19,7 @@ from slotopt.experiments.planner.searching import Job, SearchRequest
 from slotopt.experiments.planning.followed_tours import TourFinder
 from slotopt.experiments.planning.measure import Measure, plan_before
 from slotopt.experiments.planning.stamps import layout_hash
+from slotopt.experiments.planning.wording import RANKING_FOR_TODAY
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.common.waiting import wait_for_all
 from slotopt.problems.problem import Problem
@@ -53,7 +54,7 @@ class Project:
         today_knows_latest = not self.has_today or problem.catalogue is not None
         note_inputs(problem, folder)
         if problem.today is None:
-            problem.read_log.warn("With no assignment for today, the ranking by distance stands for it.")
+            problem.read_log.warn(RANKING_FOR_TODAY)
         today = problem.units.contents(problem.start()) if problem.today is None else problem.today
         self.problem = problem = replace(problem.with_settings(max_moves=None), today=today)
         self.today = Board(problem.units.contents(plan_before(problem)), knows_latest=today_knows_latest)

@@ -25,6 +25,7 @@ from slotopt.experiments.reports.page_data import assumptions
 from slotopt.experiments.reports.stock import stock_data
 from slotopt.framework.registry import strategy_names
 from slotopt.problems.common.errors import InputError, counted
+from slotopt.problems.preparation.labour import counts_reserve_picks
 from slotopt.problems.problem import Problem
 
 _COMPANIONS = 8
@@ -32,7 +33,7 @@ _COMPANIONS = 8
 
 def _measure(project: Project) -> MeasureView:
     problem = project.problem
-    lacks_skus = not problem.faces_today.all()
+    lacks_skus = not (problem.faces_today.all() or counts_reserve_picks(problem))
     note = measure_wording.explanation(
         problem.forecast is not None, problem.forms_tours_for_layouts, lacks_skus
     )
@@ -40,13 +41,14 @@ def _measure(project: Project) -> MeasureView:
         "name": measure_wording.name(problem.objective_name, problem.settings.horizon_days),
         "looks_ahead": project.measure.looks_ahead,
         "note": note if project.measure.looks_ahead else "",
+        "today_is_mended": project.measure.is_before_mended,
         "today_parts": project.pricer.today.parts,
         "today_past_parts": project.pricer.today.past_parts,
         "wage": problem.settings.wage if problem.objective_name == "hours" else None,
     }
 
 
-def overview(project: Project) -> Overview:
+def overview(project: Project, notice: str = "") -> Overview:
     """Return what the page needs once: the floor, the SKUs, and how the files were read."""
     problem, split = project.problem, project.judge.split
     understood = describe(problem)
@@ -72,6 +74,7 @@ def overview(project: Project) -> Overview:
         "understood": understood,
         "assumptions": list(map(without_flags, assumptions(problem))),
         "first": project.first,
+        "notice": notice,
     }
 
 

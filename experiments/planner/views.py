@@ -13,6 +13,7 @@ class MeasureView(TypedDict):
     name: str
     looks_ahead: bool  # whether it is on coming demand, and so differs from the cost on all past orders
     note: str
+    today_is_mended: bool  # whether its figures are for today's layout with the moves that any plan needs
     today_parts: dict[str, float]
     today_past_parts: dict[str, float]
     wage: float | None  # if it is in hours
@@ -40,6 +41,7 @@ class Overview(StockData):
     understood: Profile
     assumptions: list[str]
     first: str  # the key of the scenario to open
+    notice: str  # why other data is not open in its place, or empty
 
 
 class JobView(TypedDict):
@@ -121,6 +123,7 @@ class DataSetLine(TypedDict):
     id: str
     name: str
     files: list[str]
+    orders: str  # how many, in words
     settings: list[str]  # in words
     edited: str
     scenarios: list[NamedScenario]

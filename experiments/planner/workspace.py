@@ -23,7 +23,7 @@ from slotopt.problems.common.shell import typed
 from slotopt.problems.common.validation import validated
 from slotopt.problems.io.hashes import input_paths, setting_of
 from slotopt.problems.io.loading import read_plan
-from slotopt.problems.io.sources import RUN_SETTINGS
+from slotopt.problems.io.sources import DEFAULT_CASE, RUN_SETTINGS
 from slotopt.problems.io.tables.writing import stored_in, write_json
 from slotopt.problems.model.settings import FILE_SETTINGS, PART_SETTINGS, ProblemSettings
 from slotopt.problems.problem import Problem
@@ -60,6 +60,7 @@ class Workspace:
         """
         self.folder = folder
         self.uploads = Uploads(folder / "uploads")
+        self.notice = ""  # why the open data is not the one that was asked for
         self._loading = threading.Lock()
         self._parts = {name: flags[name] for name in PART_SETTINGS if name in flags}
         place = None if source is None else Path(source).resolve()
@@ -68,7 +69,8 @@ class Workspace:
         if place == folder and flags:
             raise InputError(f"The data in {source} has settings of its own. Leave out the flags.")
         if place == folder:
-            self.project = self._first_that_opens(data_sets)
+            own_data_first = sorted(data_sets, key=lambda each: each.name.startswith(f"{DEFAULT_CASE}-"))
+            self.project = self._first_that_opens(own_data_first)
         elif place is None and not flags:
             self.project = self._first_that_opens(self._last_opened())
         elif place and named_one and not flags:
@@ -93,6 +95,9 @@ class Workspace:
                 )
             except InputError as error:
                 logging.getLogger(__name__).warning("%s: %s", source.name, error)
+                self.notice = (
+                    "The data that you last worked on cannot be opened. Earlier data has it, and says why."
+                )
         return self._named_project(None, {})
 
     def _named_project(self, source: str | Path | None, flags: Mapping[str, Any]) -> Project:
@@ -175,7 +180,7 @@ class Workspace:
             self.project.write_files()
             project = _begun(problem, folder)
             write_json(self.folder / _OPENED, {"data_set": project.id})
-            self.project = project
+            self.project, self.notice = project, ""
 
     def _data_set(self, name: str) -> Path:
         for folder in data_set_folders(self.folder):

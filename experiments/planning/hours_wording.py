@@ -65,7 +65,7 @@ def baselines(judgement: JudgementRecord) -> Table:
         else:
             row += ["", ""]
         rows.append(row)
-    return Table(["Layout", *shown[LABELS["plan"]], "All", "Hours saved", "95% interval"], rows)
+    return Table(["Layout", *shown[LABELS["plan"]], "All", "The plan saves (hours)", "95% interval"], rows)
 
 
 def notes(values: ResultRecord) -> list[str]:

@@ -231,4 +231,5 @@ def advise(problem: Problem, judgement: Judgement, result: Result) -> Advice:
         is_fair = not judgement.in_sample or (judgement.hindsight is None and against_today.percent <= 0)
         return "keep" if is_fair else "unclear"
     is_abc = result.details.get("delivered") == ABC  # less the moves that gain next to nothing
-    return "abc" if abc_wins(problem, judgement) and not is_abc else "reslot"
+    is_by_hand = result.strategy == "planner"  # with pins and limits that ABC would not heed
+    return "abc" if abc_wins(problem, judgement) and not (is_abc or is_by_hand) else "reslot"

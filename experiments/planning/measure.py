@@ -11,6 +11,7 @@ from slotopt.problems.objectives.objective import Objective
 from slotopt.problems.objectives.picking import tour_metres
 from slotopt.problems.objectives.terms.moving import Moving
 from slotopt.problems.objectives.terms.walking import Walking
+from slotopt.problems.preparation.labour import counts_reserve_picks
 from slotopt.problems.preparation.paying_faces import laid_out_as
 from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, latest_tours, recency_weights
 from slotopt.problems.preparation.splitting import whole_warehouse
@@ -65,6 +66,12 @@ class Measure:
         problem, plan = self._before
         return _without_moving(self.by_term(problem.objective.parts(plan)))
 
+    @property
+    def is_before_mended(self) -> bool:
+        """Whether the figures of today's layout are for that layout with the moves that any plan needs."""
+        problem, plan = self._before
+        return problem.today is not None and bool((problem.units.contents(plan) != problem.today).any())
+
     def record(self, plan: Plan) -> MeasureRecord:
         """Return a plan beside the layout before it, as ``result.json`` stores them."""
         plan = self.problem.units.in_slot_order(plan)
@@ -77,10 +84,11 @@ class Measure:
 
     @cached_property
     def _before(self) -> tuple[Problem, Plan]:
-        """Today's layout as a plan, with its problem. Where faces were chosen, that has today's faces."""
+        """Today's layout as a plan, with its problem. Where faces or SKUs were chosen, that has today's."""
         problem = self.problem
         whole = whole_warehouse(problem)
-        if problem.first_layout is not None and whole.today is not None:
+        is_chosen = problem.first_layout is not None or counts_reserve_picks(problem)
+        if is_chosen and whole.today is not None:
             problem = laid_out_as(whole, whole.today)
         return problem, problem.units.in_slot_order(plan_before(problem))
 

@@ -39,7 +39,8 @@ def explanation(has_forecast: bool, forms_tours: bool, lacks_skus: bool) -> str:
 
 def explanation_of(values: ResultRecord) -> str:
     """Return the ``explanation`` for a result."""
-    return explanation("forecast" in values, "batching" in values, bool(values.get("skus_without_slot")))
+    lacks_skus = bool(values.get("skus_without_slot")) and "reserve_picking" not in values["parts"]
+    return explanation("forecast" in values, "batching" in values, lacks_skus)
 
 
 def _change(costs: SideBySide) -> str:

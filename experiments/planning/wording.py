@@ -16,6 +16,7 @@ from slotopt.problems.preparation.ranked import ENOUGH_ORDERS
 SHORT_BUDGET = "The budget was too short for a full search. More --time or --iterations may save more."
 DOUBTS = "The files may have been misread. Settle this before you rely on the figures:"
 MOVES_BY_HAND = "No search saw the judged orders. Moves by hand may have gone by figures that know them."
+RANKING_FOR_TODAY = "Today's layout is not known. Moves and savings count from the ranking by distance."
 CASE_NOTES = {
     "liu2004": "The floor of liu2004 is a reconstruction (52 slots on a line, 1.42 m apart), "
     "so its costs are near the paper's and not equal to them."

@@ -16,7 +16,7 @@ def write_review_page(path: Path, review: ReviewRecord) -> None:
     for name, label in review_tables.policy_labels(review).items():
         walked[label] = (numbers, [period[name]["mean_tour"] for period in periods])
     drift = {
-        "Since the period before": (numbers, [period["drift_percent"] for period in periods]),
+        "Since the last period": (numbers, [period["drift_percent"] for period in periods]),
         "Since the start": (numbers, [period["drift_since_start_percent"] for period in periods]),
     }
     *by_period, totals = review_tables.tables(review)

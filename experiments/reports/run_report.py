@@ -88,6 +88,7 @@ def draft_report(update: Update) -> list[str]:
     try:
         moves = MoveList(data["moves"])
         changes = _changed_inputs(update, result) + _uncounted_moves(result, moves)
+        changes += [wording.RANKING_FOR_TODAY] if result["details"].get("today_is_ranking") else []
         studies = studies_of(update, result)
         recommendation = recommend(result, moves, studies.front)
         summary = _summary(result, data, recommendation, changes, studies.left_out)

@@ -64,7 +64,7 @@ def _beside_the_best(front: TradeoffRecord, delivered: TradeoffPoint | None) -> 
     if math.isnan(delivered["net_money"]):
         return "This plan assumes other times or wages, so the advice at the top leaves these points aside."
     own, best = delivered["net_money"], front["best"]["net_money"]
-    return f"In net wages, this plan gains {own:z,.0f}, and the best of the other points {best:z,.0f}."
+    return f"In net wages, this plan comes to {own:z,.0f}, and the best other point to {best:z,.0f}."
 
 
 def _tradeoff_section(front: TradeoffRecord, result: ResultRecord) -> Section:

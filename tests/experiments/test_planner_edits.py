@@ -33,9 +33,9 @@ def test_a_lifted_item_stays_behind_and_so_does_one_that_is_hidden_or_not_found(
     page.fill("#search", "tea")
     page.keyboard.press("Enter")
     page.keyboard.press("Enter")
-    expect(page.locator("#message")).to_contain_text("Lifted tea")
+    expect(page.locator("#lifted")).to_contain_text("Lifted tea")
     open_scenario(page, "Main")
-    expect(page.locator("#message")).to_be_empty()
+    expect(page.locator("#lifted")).to_be_empty()
     page.mouse.click(*centre(page, "A01-01-1L"))
     page.keyboard.press("Enter")
 
@@ -49,6 +49,20 @@ def test_a_lifted_item_stays_behind_and_so_does_one_that_is_hidden_or_not_found(
     page.focus("#map")
     page.keyboard.press("b")
     assert revisions(page, workspace) == {"Main": 1, "Other": 1}
+
+
+def test_a_double_click_acts_once_and_a_typed_word_is_no_command(page, serve, tmp_path):
+    workspace = serve(**small_site(tmp_path))
+    page.fill("#search", "tea")
+    page.keyboard.press("Enter")
+    page.keyboard.type("bag")
+    expect(page.locator("#where")).to_contain_text("rice")
+    page.fill("#target", "a01-01-1l")
+    page.dblclick("#move")
+    expect(page.locator("#where")).to_contain_text("A01-01-1L: rice")
+    page.dblclick("#block")
+    expect(page.locator("#where")).to_have_text("A01-01-1L: empty, blocked")
+    assert revisions(page, workspace) == {"Main": 3}
 
 
 def test_a_drag_moves_nothing_unless_it_ends_on_a_slot_in_view(page, serve, tmp_path):
@@ -275,3 +289,18 @@ def test_under_hours_the_moves_that_any_plan_needs_count_against_it(tmp_path):
     flags = small_site(tmp_path, current=[{"slot": "A01-01-1L", "sku": "tea"}])
     project = Workspace(tmp_path / "planner", None, flags | {"objective": "hours"}).project
     assert project.prices["01-main"].measure - project.pricer.today.measure == pytest.approx(5 * 5 / 60)
+
+
+def test_today_is_priced_as_it_stands_where_picks_from_reserve_count(tmp_path):
+    orders = lines(*[["tea"]] * 30, ["rice"], ["milk"], ["milk"])
+    current = [{"slot": "A01-01-1L", "sku": "rice"}, {"slot": "A01-01-1R", "sku": "milk"}]
+    files = write_inputs(tmp_path, orders=orders, layout={"aisles": 1, "bays": 1}, current=current)
+    project = Workspace(
+        tmp_path / "planner", None, files | {"objective": "hours", "choose_skus": True}
+    ).project
+    judged = project.judge.outcome(project.scenario("01-main")).judgement.hours["layouts"]["today"]
+    assert (
+        project.pricer.today.parts["reserve_picking"]
+        == pytest.approx(judged["reserve_picking"])
+        == 30 * 2 / 60
+    )

@@ -82,7 +82,7 @@ def test_earlier_data_is_listed_and_survives_renamed_and_changed_files(page, ser
     expect(names(page)).to_have_text(["Main"])
     page.click("#show-data-sets")
     page.click("#data-set-list >> text=Spring")
-    expect(page.locator("#data-sets-message")).to_contain_text("have changed since")
+    expect(page.locator("#data-sets-message")).to_contain_text("renamed.csv has changed since")
     page.locator("#data-set-list li", has_text="Spring").get_by_text("copy into").click()
     expect(page.locator("#message")).to_contain_text(
         "6 of its 6 faces. The nearest free slots went to 1 further"
@@ -95,10 +95,13 @@ def test_the_planner_starts_with_the_data_last_opened_or_without_it(tmp_path, ca
     data_set = Workspace(tmp_path / "planner", None, flags).project.id
     Workspace(tmp_path / "planner", None, {}).reopen(data_set)
     assert Workspace(tmp_path / "planner", None, {}).project.id == data_set
-    flags["orders"].unlink()
+    Workspace(tmp_path / "planner", None, {}).project.write_files()
+    renamed = flags["orders"].rename(tmp_path / "week-1.csv")
+    assert Workspace(tmp_path / "planner", None, {}).project.id == data_set
+    renamed.unlink()
     for source in (None, str(tmp_path / "planner")):
         assert Workspace(tmp_path / "planner", source, {}).project.problem.name == "liu2004"
-    assert "orders.csv" in caplog.text
+    assert "week-1.csv" in caplog.text
 
 
 def test_data_of_the_first_release_opens_from_the_list_even_with_a_limit_on_moves(tmp_path):

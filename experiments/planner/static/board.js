@@ -7,12 +7,15 @@ import { Floor, NO_SLOT } from "/shared/floor.js";
 import { FloorMap } from "/shared/floor-map.js";
 import { NO_ITEM, Stock, slotsOf } from "/shared/stock.js";
 import { get } from "./requests.js";
-import { change, onPlan, onProject, onSubmit, place, say, session } from "./session.js";
+import { change, onOneClick, onPlan, onProject, onSubmit, place, say, session } from "./session.js";
 
 // `changes` is set while the map compares two layouts.
 export const board = { map: null, floor: null, stock: null, explorer: null, changes: null };
+const TYPING = 350; // milliseconds within which a letter belongs to the same word
+let waiting = null; // a P or a B
 let lifted = NO_SLOT;
 let over = NO_SLOT;
+let shown = NO_SLOT; // in the panel
 let described = "";
 
 const itemIn = (slot) => session.view?.contents[slot] ?? NO_ITEM;
@@ -95,11 +98,9 @@ function lift() {
   if (itemIn(slot) === NO_ITEM) return;
   lifted = slot;
   board.explorer.choose(slot);
-  say(`Lifted ${board.stock.sku(itemIn(slot))}. Click a slot, or choose one and press Enter. Esc puts it back.`);
 }
 
 function putDown() {
-  if (lifted !== NO_SLOT) say("");
   lifted = over = NO_SLOT;
   board.explorer.choose(board.explorer.chosen);
 }
@@ -120,34 +121,65 @@ function move(source, target) {
   change("edit", { action: "move", slots: [source, target] }, () => board.explorer.reveal(target));
 }
 
-function mark(action) {
-  const slot = board.explorer.chosen;
+function mark(action, slot = board.explorer.chosen) {
   if (slot !== NO_SLOT) change("edit", { action, slots: [slot] });
 }
 
+// P and B wait a moment. If more letters follow, a person is typing the next thing to find.
+function typeLetter(letter) {
+  const action = { p: "pin", b: "block" }[letter.toLowerCase()];
+  if (action && !waiting) {
+    waiting = { letter, action, slot: board.explorer.chosen, timer: setTimeout(markNow, TYPING) };
+    return;
+  }
+  clearTimeout(waiting?.timer);
+  $("search").value = (waiting?.letter ?? "") + letter;
+  waiting = null;
+  $("search").focus();
+  board.explorer.find();
+}
+
+function markNow() {
+  clearTimeout(waiting?.timer);
+  if (waiting) mark(waiting.action, waiting.slot);
+  waiting = null;
+}
+
 function pressKey(event) {
-  if (event.ctrlKey || event.metaKey || event.altKey || event.repeat) return;
-  const key = event.key.toLowerCase();
-  if (key === "p") mark("pin");
-  else if (key === "b") mark("block");
-  else if (key !== "enter" && key !== " ") return;
-  else if (lifted === NO_SLOT) lift();
-  else drop(board.explorer.chosen);
+  if (event.repeat || event.key === "Shift") return;
+  const isPlain = !(event.ctrlKey || event.metaKey || event.altKey);
+  if (isPlain && /^\p{L}$/u.test(event.key)) {
+    event.preventDefault();
+    return typeLetter(event.key);
+  }
+  markNow();
+  if (!isPlain || (event.key !== "Enter" && event.key !== " ")) return;
   event.preventDefault();
+  if (lifted === NO_SLOT) lift();
+  else drop(board.explorer.chosen);
 }
 
 document.addEventListener("keydown", (event) => event.key === "Escape" && board.map && putDown());
-$("lift").addEventListener("click", () => (lifted === NO_SLOT ? lift() : putDown()));
-for (const action of ["pin", "block"]) $(action).addEventListener("click", () => mark(action));
+document.addEventListener("pointerdown", markNow);
+onOneClick("lift", () => (lifted === NO_SLOT ? lift() : putDown()));
+onOneClick("move", () => {}); // one click submits its form
+for (const action of ["pin", "block"]) onOneClick(action, () => mark(action));
 onSubmit("move-form", () => {
   const target = board.floor.slotNamed($("target").value);
-  if (target === NO_SLOT) say(`There is no slot ${$("target").value}.`, true);
-  else move(board.explorer.chosen, target);
+  putDown();
+  if (target === NO_SLOT) return say(`There is no slot ${$("target").value}.`, true);
+  $("target").value = "";
+  move(board.explorer.chosen, target);
 });
 
 // The panel on the chosen slot
 
 function showChosen(slot) {
+  // This stands in the place of any message, so that an item is never lifted unseen.
+  const sku = board.stock.sku(itemIn(lifted));
+  setText($("lifted"), lifted === NO_SLOT ? "" : `Lifted ${sku}. Put it on a slot, by a click or with Enter. Esc puts it back.`);
+  if (slot !== shown && $("message").className === "bad") say("");
+  shown = slot;
   $("chosen").hidden = slot === NO_SLOT;
   if (slot === NO_SLOT) return;
   const { view } = session;

@@ -28,7 +28,7 @@ async function carryOver(id, key) {
   say(view.said);
 }
 
-function dataSet({ id, name, files, settings, edited, scenarios }) {
+function dataSet({ id, name, orders, files, settings, edited, scenarios }) {
   const isOpen = id === session.project.id;
   const lines = scenarios.map(({ key, name: own }) => element(
     "li", {}, link(own, () => attempt(() => reopen(id, key))),
@@ -37,7 +37,7 @@ function dataSet({ id, name, files, settings, edited, scenarios }) {
   return element(
     "section", {},
     element("h2", {}, name, isOpen ? " (open)" : ""),
-    element("p", { className: "hint" }, [`Edited ${edited}`, files.join(", "), ...settings].filter(Boolean).join(". ")),
+    element("p", { className: "hint" }, [`Edited ${edited}`, orders, files.join(", "), ...settings].filter(Boolean).join(". ")),
     element("ul", {}, ...lines),
   );
 }

@@ -13,7 +13,7 @@ onProject(({ name, measure, has_today: hasToday }) => {
   $("title").textContent = name;
   document.title = `${name} · slotopt planner`;
   $("cost-label").textContent = measure.looks_ahead ? `${measure.name}, on coming demand` : measure.name;
-  $("saving-label").textContent = hasToday ? "Against today" : "Against the ranking";
+  $("saving-label").textContent = `Against ${hasToday ? "today" : "the ranking"}${measure.today_is_mended ? " with the needed moves made" : ""}`;
   $("past-card").hidden = !measure.looks_ahead;
   $("measure-note").textContent = measure.note;
   $("measure-heading").textContent = measure.looks_ahead ? "Coming demand" : measure.name;
@@ -30,7 +30,7 @@ onPlan((view, before) => {
   $("saving").textContent = percent(view.measure, today);
   $("moves").textContent = [inWages(view.measure - today), moving(view)].filter(Boolean).join("; ");
   $("past").textContent = number(view.cost, 2);
-  $("past-note").textContent = `${percent(view.cost, sum(measure.today_past_parts))} ${$("saving-label").textContent.toLowerCase()}`;
+  $("past-note").textContent = `${percent(view.cost, sum(measure.today_past_parts))} against ${session.project.has_today ? "today" : "the ranking"}`;
   showParts(view);
 });
 

@@ -3,7 +3,7 @@ import { $, number } from "/shared/dom.js";
 import { TourView, tourTitle } from "/shared/tour.js";
 import { board } from "./board.js";
 import { get } from "./requests.js";
-import { isStillShown, onPlan, onProject, onSubmit, place, revision } from "./session.js";
+import { isStillShown, onPlan, onProject, onSubmit, place, revision, session } from "./session.js";
 
 let tourView;
 let followed = null; // the order's name
@@ -34,7 +34,8 @@ async function follow(name) {
     tourView.show(scenario);
     $("tour-steps").hidden = false;
     const isAlike = today && String(today.orders) === String(scenario.orders) && today.slots.length === scenario.slots.length;
-    const before = isAlike ? ` Today it is ${number(today.metres)} m.` : today ? ` Today: ${tourTitle(today)}.` : "";
+    const under = session.project.has_today ? "Today" : "Under the ranking";
+    const before = today ? ` ${under}: ${isAlike ? `${number(today.metres)} m` : tourTitle(today)}.` : "";
     $("tour").textContent = `${tourTitle(scenario)}.${before}`;
   } catch (error) {
     if (followed === name) hide(error.message);

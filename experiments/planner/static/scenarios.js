@@ -1,7 +1,7 @@
 // The list of scenarios, and what can be done with the one that is shown.
 import { $, element, link, number, setText } from "/shared/dom.js";
 import { compareWith } from "./comparing.js";
-import { change, onProject, onSubmit, onView, openScenario, session } from "./session.js";
+import { change, onOneClick, onProject, onSubmit, onView, openScenario, session } from "./session.js";
 
 // Rows are updated in place. One that was made afresh would lose a click between press and release.
 const rows = new Map();
@@ -61,6 +61,5 @@ function withName(path) {
 
 onSubmit("copy-form", () => withName("copy"));
 $("rename").addEventListener("click", () => $("copy-form").reportValidity() && withName("rename"));
-$("restart").addEventListener("click", (event) => event.detail < 2 && change("edit", { action: "restart" }));
-// The second click of a double one would delete the scenario that is shown next.
-$("delete").addEventListener("click", (event) => event.detail < 2 && change("delete", { other: session.view.key }));
+onOneClick("restart", () => change("edit", { action: "restart" }));
+onOneClick("delete", () => change("delete", { other: session.view.key }));

@@ -11,7 +11,6 @@ onProject((project) => {
   $("moves-from").value = project.max_moves === null ? "scenario" : "today";
   $("hold-back").checked = false;
   $("hold-back").parentElement.hidden = !project.can_hold_back;
-  $("hold-back-words").textContent = `Keep the latest ${number(project.latest_orders)} orders from the search, to judge on`;
 });
 
 onView(({ search, job, knows_latest: knowsLatest }) => {
@@ -19,7 +18,9 @@ onView(({ search, job, knows_latest: knowsLatest }) => {
   $("running").hidden = search === null;
   $("progress").value = search?.progress?.fraction ?? 0;
   $("hold-back").disabled = knowsLatest;
-  $("hold-back").parentElement.title = knowsLatest ? "This scenario knows them already. Restart it from today first." : "";
+  $("hold-back").checked &&= !knowsLatest;
+  const keep = `Keep the latest ${number(session.project.latest_orders)} orders from the search, to judge on`;
+  setText($("hold-back-words"), knowsLatest ? `${keep} (restart from today first)` : keep);
   setText($("job"), search ? `Searching ${search.name}: ${doing(search.progress)}` : job?.message ?? "");
 });
 
@@ -39,7 +40,7 @@ onSubmit("optimise-form", async () => {
     seconds: Number($("seconds").value),
     max_moves: limit === "" ? null : Number(limit),
     moves_from: $("moves-from").value,
-    hold_back: $("hold-back").checked && !$("hold-back").disabled,
+    hold_back: $("hold-back").checked,
   });
   isStarting = false;
 });

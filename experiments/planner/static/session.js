@@ -60,7 +60,7 @@ export function change(path, values = {}, afterwards = () => {}) {
     if (meant !== session.view.key || seen !== surprises) {
       return say("The page changed before your last action had its turn, so that was not carried out.", true);
     }
-    const needsRevision = path === "edit" || path === "optimise";
+    const needsRevision = ["edit", "optimise", "delete"].includes(path);
     const view = await post(path, { ...(needsRevision ? revision() : place()), ...values });
     show(view, true);
     say(view.said);
@@ -94,6 +94,7 @@ function show(view, isOwnChange = false) {
   if (isNewPlan && !isOwnChange) surprises += 1;
   // What was said is about the page as it was.
   if (isNewPlan || isCutOff || before.search?.key !== view.search?.key) say("");
+  if (before?.search && !view.search && before.search.key !== view.key) say(`The search of ${before.search.name} has ended.`);
   isCutOff = false;
   if (isNewPlan) for (const listener of listeners.plan) listener(view, before);
   for (const listener of listeners.view) listener(view);
@@ -111,6 +112,11 @@ export function refresh() {
       throw error;
     }
   });
+}
+
+// The second click of a double one would take back what the first did, or act on what is shown next.
+export function onOneClick(id, work) {
+  $(id).addEventListener("click", (event) => (event.detail < 2 ? work() : event.preventDefault()));
 }
 
 export function onSubmit(id, work) {
