@@ -33,7 +33,7 @@ export class Changes {
   legend() {
     if (!this.slots.length) return ["No slot differs."];
     const count = `${counted(this.slots.length, "slot differs", "slots differ")}:`;
-    return [count, swatch(BLUE, "busier, or as busy"), swatch(ORANGE, "quieter, or empty")];
+    return [count, swatch(BLUE, "busier, or as busy"), swatch(ORANGE, "quieter")];
   }
 
   draw(pen, map, chosen) {
