@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any, get_args, get_origin
+from typing import Annotated, Any, get_origin
 
 import typer
 
@@ -43,13 +43,10 @@ def key_values(entries: list[str] | None) -> dict[str, str]:
     return {key.strip().replace("-", "_"): value.strip() for key, value in pairs}
 
 
-def _choices(annotation: Any) -> list[str]:
-    parts = get_args(annotation)
-    return [c for part in parts for c in ([part] if isinstance(part, str) else _choices(part))]
-
-
 def _flag(name: str, field: Any, repeats: bool) -> inspect.Parameter:
     """The option for one problem setting. Values stay text, for the settings to check."""
+    from slotopt.problems.common.validation import choices_of
+
     group = field.json_schema_extra["group"]
     kind: Any = list[str] if repeats else str
     metavar: str | None = {"Files": "FILE", "Parts": "PART"}.get(group, "VALUE")
@@ -60,7 +57,7 @@ def _flag(name: str, field: Any, repeats: bool) -> inspect.Parameter:
         metavar = "KEY=VALUE"
     if field.annotation == bool | None:  # its default depends on other settings, so both ways have a flag
         flag += f"/--no-{flag.removeprefix('--')}"
-    text, choices = field.description, _choices(field.annotation)
+    text, choices = field.description, choices_of(field.annotation)
     text += f" One of {', '.join(choices)}." if choices else ""
     text += f" Default {field.default:g}." if field.default and field.annotation in (int, float) else ""
     option = typer.Option(

@@ -1,9 +1,10 @@
 """The problem's settings as fields of the page's form, and messages in that form's words."""
 
 import re
-from typing import Any, get_args
+from typing import Any
 
 from slotopt.experiments.planner.views import Field
+from slotopt.problems.common.validation import choices_of
 from slotopt.problems.model.settings import FILE_SETTINGS, REPEATABLE, ProblemSettings
 from slotopt.problems.parts.finding import built_in
 
@@ -83,11 +84,8 @@ def _field_name(flag: re.Match[str]) -> str:
     setting = flag[1].replace("-", "_")
     if setting == "column":
         return "a choice under Columns"
-    return (
-        f"“{label_of(setting)}”"
-        if setting in ProblemSettings.model_fields and setting != "previous"
-        else flag[0]
-    )
+    is_a_field = setting in ProblemSettings.model_fields and setting not in _NOT_FIELDS
+    return f"“{label_of(setting)}”" if is_a_field else flag[0]
 
 
 def without_flags(message: str) -> str:
@@ -99,14 +97,9 @@ def without_flags(message: str) -> str:
     return re.sub(r",(?=[.,;]|$)", "", message) if "under Columns" in message else message
 
 
-def _choices(annotation: Any) -> list[str]:
-    parts = get_args(annotation)
-    return [choice for part in parts for choice in ([part] if isinstance(part, str) else _choices(part))]
-
-
 def _field(name: str) -> Field:
     setting = ProblemSettings.model_fields[name]
-    choices = ["yes", "no"] if setting.annotation in (bool, bool | None) else _choices(setting.annotation)
+    choices = ["yes", "no"] if setting.annotation in (bool, bool | None) else choices_of(setting.annotation)
     if name in ("routing", "batching", "term", "constraint"):
         choices = [part.name for part in built_in(name) if part.can_be_named()]
     hint = _FOR_THE_COMMAND_LINE.sub("", setting.description or "")
@@ -137,9 +130,8 @@ def as_typed(value: object) -> str:
         params = ",".join(f"{name}={as_typed(each)}" for name, each in value.items() if name != "part")
         return f"{value['part']}:{params}".rstrip(":")
     if isinstance(value, list | tuple):
-        return ("," if all(isinstance(each, int | float) for each in value) else "\n").join(
-            map(as_typed, value)
-        )
+        are_numbers = all(isinstance(each, int | float) for each in value)
+        return ("," if are_numbers else "\n").join(map(as_typed, value))
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     return "" if value is None else str(value)

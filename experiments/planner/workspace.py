@@ -40,8 +40,13 @@ def workspace_for(source: str | None) -> Path:
     data_set = path.parent if (path / STATE).exists() else path
     if any(data_set.glob(f"*/{STATE}")) and re.search(r"-[0-9a-f]{8}$", data_set.name):
         return data_set.parent
+    return path if _is_only_a_workspace(path) else usual
+
+
+def _is_only_a_workspace(path: Path) -> bool:
+    """The folder of a problem or of a result may hold scenarios too."""
     is_a_problem = (path / PROBLEM_FILE).exists() or (path / RUN_SETTINGS).exists()
-    return path if data_set_folders(path) and not is_a_problem else usual
+    return bool(data_set_folders(path)) and not is_a_problem
 
 
 def _begun(problem: Problem, folder: Path, board: Board | None = None) -> Project:
@@ -66,9 +71,10 @@ class Workspace:
         place = None if source is None else Path(source).resolve()
         data_sets = data_set_folders(folder)
         named_one = next((each for each in data_sets if place and each in (place, place.parent)), None)
-        if place == folder and flags:
+        is_itself = place == folder and _is_only_a_workspace(folder)
+        if is_itself and flags:
             raise InputError(f"The data in {source} has settings of its own. Leave out the flags.")
-        if place == folder:
+        if is_itself:
             own_data_first = sorted(data_sets, key=lambda each: each.name.startswith(f"{DEFAULT_CASE}-"))
             self.project = self._first_that_opens(own_data_first)
         elif place is None and not flags:
@@ -90,9 +96,9 @@ class Workspace:
         """Data whose files are gone must not keep the page, and with it the other data, out of reach."""
         for source in sources:
             try:
-                return (
-                    _begun(load_again(source), source) if source.is_dir() else self._named_project(source, {})
-                )
+                if source.is_dir():
+                    return _begun(load_again(source), source)
+                return self._named_project(source, {})
             except InputError as error:
                 logging.getLogger(__name__).warning("%s: %s", source.name, error)
                 self.notice = (
@@ -157,9 +163,8 @@ class Workspace:
             raise InputError("Choose the orders, and a floor: a layout, a list of slots or a matrix.")
         if keeps_parts:
             stated = self.project.stated
-            values = {
-                each.kind: getattr(stated, each.kind) for each in stated.choices() if each.file
-            } | values
+            kinds = {choice.kind for choice in stated.choices() if choice.file}
+            values = {kind: getattr(stated, kind) for kind in kinds} | values
         with self._loading:
             self.project.refuse_if_searching()
             problem = load_for_workspace(None, values, self.folder)

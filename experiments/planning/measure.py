@@ -16,6 +16,7 @@ from slotopt.problems.preparation.paying_faces import laid_out_as
 from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, latest_tours, recency_weights
 from slotopt.problems.preparation.splitting import whole_warehouse
 from slotopt.problems.problem import Problem
+from slotopt.problems.rules.placing import ShortageError, place
 
 _TOURS_FOR_THE_LEVEL = 2_000
 
@@ -89,7 +90,8 @@ class Measure:
         whole = whole_warehouse(problem)
         is_chosen = problem.first_layout is not None or counts_reserve_picks(problem)
         if is_chosen and whole.today is not None:
-            problem = laid_out_as(whole, whole.today)
+            as_it_stands = laid_out_as(whole, whole.today)
+            problem = as_it_stands if _has_plans(as_it_stands) else problem
         return problem, problem.units.in_slot_order(plan_before(problem))
 
     @cached_property
@@ -121,6 +123,15 @@ def plan_before(problem: Problem) -> Plan:
     if problem.first_layout is None or problem.today is None:
         return problem.start()
     return problem.plan_like(problem.today)
+
+
+def _has_plans(problem: Problem) -> bool:
+    """Today's layout may have none of the ordered SKUs, or more faces than the rules have room for."""
+    try:
+        place(problem, problem.rules, problem.busiest_first, problem.floor.nearest_first)
+    except ShortageError:
+        return False
+    return bool(problem.orders)
 
 
 def _without_moving(parts: dict[str, float]) -> dict[str, float]:

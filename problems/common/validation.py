@@ -1,7 +1,7 @@
 """Settings that are checked as they are made, with one clear message for what is wrong."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
@@ -49,3 +49,9 @@ def validated(model: type[Model], values: Mapping[str, Any], source: object, nou
         else:
             message = f"{name} = {error['input']!r}: {reason}." if name else f"{reason}."
         raise InputError(f"{source}: {message}") from None
+
+
+def choices_of(annotation: Any) -> list[str]:
+    """Return the words that a setting of this type may be, or none if it is no choice among words."""
+    parts = get_args(annotation)
+    return [choice for part in parts for choice in ([part] if isinstance(part, str) else choices_of(part))]

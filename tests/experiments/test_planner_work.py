@@ -255,3 +255,9 @@ def test_the_form_has_every_setting_and_no_flag():
 )
 def test_flags_become_the_forms_words(message, shown):
     assert form.without_flags(message) == shown
+
+
+def test_a_problems_own_folder_can_hold_its_scenarios(tmp_path):
+    slotopt.write_example(tmp_path, skus=20, orders=50)
+    for _ in range(2):
+        assert len(Workspace(tmp_path, str(tmp_path), {"wage": 25}).project.problem.items) == 20

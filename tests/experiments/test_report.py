@@ -277,3 +277,19 @@ def test_the_list_keeps_that_measure_while_skus_come_from_reserve(example):
     before, after = (sum(costs.values()) for costs in measure.record(plan)["expected"].values())
     assert len(problem.items) == len(plain.items) + 6
     assert groups[-1].saving_so_far == pytest.approx(before - after, abs=0.005 * before)
+
+
+@pytest.mark.parametrize("today", [{"A01-01-1L": "idle"}, {"A01-01-1L": "tea", "A01-01-1R": "milk"}])
+def test_a_layout_for_today_that_is_no_plan_does_not_stop_the_result(today):
+    """The first has no ordered SKU, and the second two SKUs that need the one cold slot."""
+    problem = slotopt.load_problem(
+        orders=lines(*[["tea"], ["tea", "milk"]] * 300),
+        layout={"aisles": 1, "bays": 1},
+        items=[{"sku": sku, "zone": "cold"} for sku in ("tea", "milk")],
+        slots=[{"slot": "A01-01-1L", "zone": "cold"}],
+        current=today,
+        objective="hours",
+        choose_skus=True,
+    )
+    expected = slotopt.run(problem, "abc").as_dict()["measure"]["expected"]
+    assert expected["plan"]["walking"] == pytest.approx(expected["before"]["walking"])

@@ -1,29 +1,29 @@
 // The floor that a planner works on: choosing a slot, and moving, pinning or blocking what is in it.
 import { Camera } from "/shared/camera.js";
 import { BLUE, INK } from "/shared/colours.js";
-import { $, counted, element, link, setText } from "/shared/dom.js";
+import { $, setText } from "/shared/dom.js";
 import { Explorer } from "/shared/explorer.js";
 import { Floor, NO_SLOT } from "/shared/floor.js";
 import { FloorMap } from "/shared/floor-map.js";
-import { NO_ITEM, Stock, slotsOf } from "/shared/stock.js";
-import { get } from "./requests.js";
-import { change, onOneClick, onPlan, onProject, onSubmit, place, say, session } from "./session.js";
+import { NO_ITEM, Stock } from "/shared/stock.js";
+import { showFacts } from "./facts.js";
+import { Letters } from "./letters.js";
+import { change, onOneClick, onPlan, onProject, onSubmit, say, session } from "./session.js";
 
 // `changes` is set while the map compares two layouts.
 export const board = { map: null, floor: null, stock: null, explorer: null, changes: null };
-const TYPING = 350; // milliseconds within which a letter belongs to the same word
-let waiting = null; // a P or a B
 let lifted = NO_SLOT;
 let over = NO_SLOT;
 let shown = NO_SLOT; // in the panel
-let described = "";
+const letters = new Letters({ p: "pin", b: "block" }, mark, findInstead);
 
 const itemIn = (slot) => session.view?.contents[slot] ?? NO_ITEM;
 const marked = (kind) => [...session.project[kind], ...(session.view?.[kind] ?? [])];
+const marksOn = (slot) => ["pinned", "blocked"].filter((kind) => marked(kind).includes(slot));
 
 function describe(slot) {
-  const marks = ["pinned", "blocked"].filter((kind) => marked(kind).includes(slot));
-  return [`${board.floor.names[slot]}: ${board.stock.name(itemIn(slot))}`, ...marks, wasThere(slot)].filter(Boolean).join(", ");
+  const held = `${board.floor.names[slot]}: ${board.stock.name(itemIn(slot))}`;
+  return [held, ...marksOn(slot), wasThere(slot)].filter(Boolean).join(", ");
 }
 
 function wasThere(slot) {
@@ -42,7 +42,13 @@ onProject((project) => {
   map.overlays.push((pen) => board.changes?.draw(pen, map, board.explorer.chosen), drawMarks);
   Object.assign(map.on, { lift: liftByDrag, hover, drop, cancel: putDown });
   canvas.addEventListener("keydown", pressKey);
-  const explorer = new Explorer(floor, stock, { maps: [map], contents: () => session.view?.contents ?? [], look, chosen: showChosen, tapped });
+  const explorer = new Explorer(floor, stock, {
+    maps: [map],
+    contents: () => session.view?.contents ?? [],
+    look,
+    chosen: showChosen,
+    tapped,
+  });
   Object.assign(board, { map, floor, stock, explorer, changes: null });
   window.board = map;
 });
@@ -54,8 +60,12 @@ onPlan(() => {
 });
 
 function look(slot) {
-  const marks = ["pinned", "blocked"].filter((kind) => marked(kind).includes(slot));
-  return { colour: board.map.colour(slot), text: board.stock.sku(itemIn(slot)), note: marks[0] ?? wasThere(slot), title: describe(slot) };
+  return {
+    colour: board.map.colour(slot),
+    text: board.stock.sku(itemIn(slot)),
+    note: marksOn(slot)[0] ?? wasThere(slot),
+    title: describe(slot),
+  };
 }
 
 function drawMarks(pen) {
@@ -81,7 +91,8 @@ function drawMarks(pen) {
 
 // A finger pans the floor, unless it starts on the slot that is chosen already.
 function liftByDrag(slot, event) {
-  const isMeant = event.pointerType === "touch" ? slot === board.explorer.chosen : event.button === 0 && !event.shiftKey;
+  const isMeant =
+    event.pointerType === "touch" ? slot === board.explorer.chosen : event.button === 0 && !event.shiftKey;
   if (!isMeant || itemIn(slot) === NO_ITEM) return false;
   lifted = slot;
   board.explorer.choose(slot);
@@ -125,24 +136,10 @@ function mark(action, slot = board.explorer.chosen) {
   if (slot !== NO_SLOT) change("edit", { action, slots: [slot] });
 }
 
-// P and B wait a moment. If more letters follow, a person is typing the next thing to find.
-function typeLetter(letter) {
-  const action = { p: "pin", b: "block" }[letter.toLowerCase()];
-  if (action && !waiting) {
-    waiting = { letter, action, slot: board.explorer.chosen, timer: setTimeout(markNow, TYPING) };
-    return;
-  }
-  clearTimeout(waiting?.timer);
-  $("search").value = (waiting?.letter ?? "") + letter;
-  waiting = null;
+function findInstead(text) {
+  $("search").value = text;
   $("search").focus();
   board.explorer.find();
-}
-
-function markNow() {
-  clearTimeout(waiting?.timer);
-  if (waiting) mark(waiting.action, waiting.slot);
-  waiting = null;
 }
 
 function pressKey(event) {
@@ -150,9 +147,9 @@ function pressKey(event) {
   const isPlain = !(event.ctrlKey || event.metaKey || event.altKey);
   if (isPlain && /^\p{L}$/u.test(event.key)) {
     event.preventDefault();
-    return typeLetter(event.key);
+    return letters.type(event.key, board.explorer.chosen);
   }
-  markNow();
+  letters.settle();
   if (!isPlain || (event.key !== "Enter" && event.key !== " ")) return;
   event.preventDefault();
   if (lifted === NO_SLOT) lift();
@@ -160,7 +157,7 @@ function pressKey(event) {
 }
 
 document.addEventListener("keydown", (event) => event.key === "Escape" && board.map && putDown());
-document.addEventListener("pointerdown", markNow);
+document.addEventListener("pointerdown", () => letters.settle());
 onOneClick("lift", () => (lifted === NO_SLOT ? lift() : putDown()));
 onOneClick("move", () => {}); // one click submits its form
 for (const action of ["pin", "block"]) onOneClick(action, () => mark(action));
@@ -177,7 +174,10 @@ onSubmit("move-form", () => {
 function showChosen(slot) {
   // This stands in the place of any message, so that an item is never lifted unseen.
   const sku = board.stock.sku(itemIn(lifted));
-  setText($("lifted"), lifted === NO_SLOT ? "" : `Lifted ${sku}. Put it on a slot, by a click or with Enter. Esc puts it back.`);
+  setText(
+    $("lifted"),
+    lifted === NO_SLOT ? "" : `Lifted ${sku}. Put it on a slot, by a click or with Enter. Esc puts it back.`,
+  );
   if (slot !== shown && $("message").className === "bad") say("");
   shown = slot;
   $("chosen").hidden = slot === NO_SLOT;
@@ -190,24 +190,5 @@ function showChosen(slot) {
   $("block").textContent = view.blocked.includes(slot) ? "Unblock" : "Block";
   $("pin").disabled = $("move").disabled = item === NO_ITEM;
   $("lift").disabled = item === NO_ITEM && lifted === NO_SLOT;
-  const names = slotsOf(view.contents, item).map((each) => board.floor.names[each]);
-  const picks = Math.round(board.stock.picks[item] * names.length);
-  $("facts").textContent = item === NO_ITEM ? "" : `${counted(picks, "pick")}, from ${names.join(", ")}.`;
-  askAbout(slot, item).catch((error) => say(error.message, true));
-}
-
-async function askAbout(slot, item) {
-  const about = `${session.project.id} ${slot} ${item}`;
-  if (about === described) return;
-  described = about;
-  $("slot-facts").textContent = "";
-  $("companions").replaceChildren();
-  const [facts, companions] = await Promise.all([
-    get("slot", { ...place(), slot }),
-    item === NO_ITEM ? [] : get("item", { ...place(), item }),
-  ]);
-  if (about !== described) return;
-  $("slot-facts").textContent = facts.length ? `The slot: ${facts.join(", ")}.` : "";
-  const links = companions.map(([other, how]) => link(`${board.stock.sku(other)} (${how})`, () => board.explorer.goTo({ item: other })));
-  $("companions").replaceChildren(...links.map((each) => element("span", {}, each)));
+  showFacts(board, slot).catch((error) => say(error.message, true));
 }

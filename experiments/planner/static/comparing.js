@@ -23,7 +23,9 @@ onProject(() => {
 });
 
 onView((view) => {
-  const others = view.scenarios.filter(({ key }) => key !== view.key).map(({ key, name }) => [`Changes from ${name}`, key]);
+  const others = view.scenarios
+    .filter(({ key }) => key !== view.key)
+    .map(({ key, name }) => [`Changes from ${name}`, key]);
   const today = session.project.has_today ? "today" : "the ranking";
   const choices = [["Picks", PICKS], [`Changes from ${today}`, TODAY], ...others];
   if (JSON.stringify(choices) !== offered) {

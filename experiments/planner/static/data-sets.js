@@ -30,21 +30,32 @@ async function carryOver(id, key) {
 
 function dataSet({ id, name, orders, files, settings, edited, scenarios }) {
   const isOpen = id === session.project.id;
-  const lines = scenarios.map(({ key, name: own }) => element(
-    "li", {}, link(own, () => attempt(() => reopen(id, key))),
-    ...(isOpen ? [] : [" · ", link("copy into the open data", () => attempt(() => carryOver(id, key)))]),
-  ));
+  const lines = scenarios.map(({ key, name: own }) =>
+    element(
+      "li",
+      {},
+      link(own, () => attempt(() => reopen(id, key))),
+      ...(isOpen ? [] : [" · ", link("copy into the open data", () => attempt(() => carryOver(id, key)))]),
+    ),
+  );
   return element(
-    "section", {},
+    "section",
+    {},
     element("h2", {}, name, isOpen ? " (open)" : ""),
-    element("p", { className: "hint" }, [`Edited ${edited}`, orders, files.join(", "), ...settings].filter(Boolean).join(". ")),
+    element(
+      "p",
+      { className: "hint" },
+      [`Edited ${edited}`, orders, files.join(", "), ...settings].filter(Boolean).join(". "),
+    ),
     element("ul", {}, ...lines),
   );
 }
 
-$("show-data-sets").addEventListener("click", () => act(async () => {
-  $("data-sets-message").textContent = "";
-  $("data-set-list").replaceChildren(...(await get("data-sets")).map(dataSet));
-  $("data-sets").showModal();
-}));
+$("show-data-sets").addEventListener("click", () =>
+  act(async () => {
+    $("data-sets-message").textContent = "";
+    $("data-set-list").replaceChildren(...(await get("data-sets")).map(dataSet));
+    $("data-sets").showModal();
+  }),
+);
 $("close-data-sets").addEventListener("click", () => $("data-sets").close());

@@ -13,7 +13,8 @@ onProject(({ name, measure, has_today: hasToday }) => {
   $("title").textContent = name;
   document.title = `${name} · slotopt planner`;
   $("cost-label").textContent = measure.looks_ahead ? `${measure.name}, on coming demand` : measure.name;
-  $("saving-label").textContent = `Against ${hasToday ? "today" : "the ranking"}${measure.today_is_mended ? " with the needed moves made" : ""}`;
+  $("saving-label").textContent =
+    `Against ${hasToday ? "today" : "the ranking"}${measure.today_is_mended ? " with the needed moves made" : ""}`;
   $("past-card").hidden = !measure.looks_ahead;
   $("measure-note").textContent = measure.note;
   $("measure-heading").textContent = measure.looks_ahead ? "Coming demand" : measure.name;
@@ -26,11 +27,13 @@ onPlan((view, before) => {
   const byPart = parts.map(([part, cost]) => `${words(part)} ${number(cost, 1)}`).join(", ");
   $("cost").textContent = number(view.measure, 2);
   $("cost-note").textContent = parts.length > 1 ? `in-sample: ${byPart}` : "in-sample. A search lowers this.";
-  $("delta").textContent = before?.key === view.key ? number(view.measure - before.measure, 3, "exceptZero") : "–";
+  $("delta").textContent =
+    before?.key === view.key ? number(view.measure - before.measure, 3, "exceptZero") : "–";
   $("saving").textContent = percent(view.measure, today);
   $("moves").textContent = [inWages(view.measure - today), moving(view)].filter(Boolean).join("; ");
   $("past").textContent = number(view.cost, 2);
-  $("past-note").textContent = `${percent(view.cost, sum(measure.today_past_parts))} against ${session.project.has_today ? "today" : "the ranking"}`;
+  $("past-note").textContent =
+    `${percent(view.cost, sum(measure.today_past_parts))} against ${session.project.has_today ? "today" : "the ranking"}`;
   showParts(view);
 });
 
@@ -43,7 +46,9 @@ onView((view) => {
 
 function inWages(hours) {
   const { wage } = session.project.measure;
-  return wage === null || Math.abs(hours * wage) < 0.5 ? "" : `${number(Math.abs(hours) * wage)} ${hours < 0 ? "less" : "more"} in wages`;
+  return wage === null || Math.abs(hours * wage) < 0.5
+    ? ""
+    : `${number(Math.abs(hours) * wage)} ${hours < 0 ? "less" : "more"} in wages`;
 }
 
 function moving({ key, scenarios, moving: { hours, shifts, reserve } }) {
@@ -57,8 +62,19 @@ function showParts(view) {
   const { measure } = session.project;
   const columns = [measure.today_parts, view.parts];
   if (measure.looks_ahead) columns.push(measure.today_past_parts, view.past_parts);
-  const row = (label, cells) => element("tr", {}, element("td", {}, label), ...cells.map((cost) => element("td", { className: "number" }, number(cost, 2))));
-  const parts = Object.keys(view.parts).map((part) => row(words(part), columns.map((column) => column[part])));
+  const row = (label, cells) =>
+    element(
+      "tr",
+      {},
+      element("td", {}, label),
+      ...cells.map((cost) => element("td", { className: "number" }, number(cost, 2))),
+    );
+  const parts = Object.keys(view.parts).map((part) =>
+    row(
+      words(part),
+      columns.map((column) => column[part]),
+    ),
+  );
   $("parts").replaceChildren(...parts, ...(parts.length > 1 ? [row("all", columns.map(sum))] : []));
   for (const heading of document.querySelectorAll(".of-the-past")) heading.hidden = !measure.looks_ahead;
 }

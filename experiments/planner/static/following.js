@@ -33,7 +33,10 @@ async function follow(name) {
     followed = $("order").value = order;
     tourView.show(scenario);
     $("tour-steps").hidden = false;
-    const isAlike = today && String(today.orders) === String(scenario.orders) && today.slots.length === scenario.slots.length;
+    const isAlike =
+      today &&
+      String(today.orders) === String(scenario.orders) &&
+      today.slots.length === scenario.slots.length;
     const under = session.project.has_today ? "Today" : "Under the ranking";
     const before = today ? ` ${under}: ${isAlike ? `${number(today.metres)} m` : tourTitle(today)}.` : "";
     $("tour").textContent = `${tourTitle(scenario)}.${before}`;

@@ -4,8 +4,11 @@ import { post, upload } from "./requests.js";
 import { act, isStillShown, onPlan, onProject, onSubmit, recover, revision } from "./session.js";
 
 onProject((project) => {
-  const own = project.latest_orders ? `the latest ${number(project.latest_orders)} orders` : "all orders, which are too few to set any aside";
-  $("judge-hint").textContent = `Without a file, it takes ${project.has_later_orders ? `any orders after the last day that was loaded, or else ${own}` : own}.`;
+  const own = project.latest_orders
+    ? `the latest ${number(project.latest_orders)} orders`
+    : "all orders, which are too few to set any aside";
+  $("judge-hint").textContent =
+    `Without a file, it takes ${project.has_later_orders ? `any orders after the last day that was loaded, or else ${own}` : own}.`;
   $("judge-form").hidden = !project.understood.orders;
   $("judge-form").reset();
   showFiles();

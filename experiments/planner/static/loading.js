@@ -15,10 +15,15 @@ const settingFields = () => fields.filter(({ group }) => group !== "Files");
 const inputOf = (name) => $("load-form").elements[name];
 
 function asked() {
-  const tickets = Object.fromEntries(Object.entries(files).map(([name, given]) => [name, given.map(({ ticket }) => ticket)]));
+  const tickets = Object.fromEntries(
+    Object.entries(files).map(([name, given]) => [name, given.map(({ ticket }) => ticket)]),
+  );
   const settings = { column: columns.chosen };
   for (const { name, takes_several: takesSeveral } of settingFields()) {
-    const lines = inputOf(name).value.split("\n").map((line) => line.trim()).filter(Boolean);
+    const lines = inputOf(name)
+      .value.split("\n")
+      .map((line) => line.trim())
+      .filter(Boolean);
     if (lines.length) settings[name] = takesSeveral ? lines : lines[0];
   }
   return { tickets, settings };
@@ -53,7 +58,12 @@ function fileField({ name, label, hint, takes_several: multiple }) {
     inTurn(async () => setFiles(name, await upload(chosen)));
   });
   const words = element("label", { htmlFor: input.id }, label, element("small", {}, hint));
-  return element("div", { className: "field" }, words, element("span", {}, input, element("span", { id: `given-${name}` })));
+  return element(
+    "div",
+    { className: "field" },
+    words,
+    element("span", {}, input, element("span", { id: `given-${name}` })),
+  );
 }
 
 async function setFiles(name, given) {
@@ -69,7 +79,9 @@ function showFiles() {
     const given = files[name] ?? [];
     const remove = link("Remove", () => inTurn(() => setFiles(name, [])));
     inputOf(name).hidden = given.length > 0;
-    $(`given-${name}`).replaceChildren(...(given.length ? [given.map((file) => file.name).join(", "), " ", remove] : []));
+    $(`given-${name}`).replaceChildren(
+      ...(given.length ? [given.map((file) => file.name).join(", "), " ", remove] : []),
+    );
     if (given.length) inputOf(name).closest("details")?.setAttribute("open", "");
   }
 }
@@ -83,22 +95,40 @@ function settingField({ name, label, hint, choices, default: usual, takes_severa
     hint += choices.length ? ` Any of: ${choices.join(", ")}.` : "";
   } else if (choices.length) {
     const options = choices.map((choice) => new Option(choice));
-    input = element("select", { name }, new Option(usual ? `as usual (${usual})` : "as usual", ""), ...options);
+    input = element(
+      "select",
+      { name },
+      new Option(usual ? `as usual (${usual})` : "as usual", ""),
+      ...options,
+    );
   }
   if (group === "Reading") input.addEventListener("change", () => inTurn(showColumns));
   return element("label", {}, element("span", {}, label, element("small", {}, hint)), input);
 }
 
 function folded(title, made) {
-  return element("details", {}, element("summary", {}, title), element("div", { className: "fields" }, ...made));
+  return element(
+    "details",
+    {},
+    element("summary", {}, title),
+    element("div", { className: "fields" }, ...made),
+  );
 }
 
 function build() {
   const fileFields = fields.filter(({ group }) => group === "Files").map(fileField);
-  $("files").replaceChildren(...fileFields.slice(0, USUAL_FILES), folded("More files", fileFields.slice(USUAL_FILES)));
+  $("files").replaceChildren(
+    ...fileFields.slice(0, USUAL_FILES),
+    folded("More files", fileFields.slice(USUAL_FILES)),
+  );
   const groups = [...new Set(settingFields().map(({ group }) => group))];
-  const inGroup = (title) => settingFields().filter(({ group }) => group === title).map(settingField);
-  $("settings").replaceChildren(...groups.map((title) => folded(`Settings: ${title.toLowerCase()}`, inGroup(title))));
+  const inGroup = (title) =>
+    settingFields()
+      .filter(({ group }) => group === title)
+      .map(settingField);
+  $("settings").replaceChildren(
+    ...groups.map((title) => folded(`Settings: ${title.toLowerCase()}`, inGroup(title))),
+  );
 }
 
 // The whole form
@@ -119,7 +149,8 @@ async function fillFromOpenData() {
   $("data-name").value = open.name;
   for (const [name, value] of Object.entries(open.settings).filter(([, each]) => each)) {
     const input = inputOf(name);
-    if (input.options && ![...input.options].some((option) => option.value === value)) input.append(new Option(value));
+    if (input.options && ![...input.options].some((option) => option.value === value))
+      input.append(new Option(value));
     input.value = value;
     input.closest("details").open = true;
   }
@@ -137,14 +168,16 @@ async function load() {
   say(`Opened ${project.name}. What was understood is below the floor.`);
 }
 
-$("show-load").addEventListener("click", () => act(async () => {
-  if (!fields.length) {
-    ({ fields } = await get("form"));
-    clear();
-  }
-  $("load-message").textContent = "";
-  $("load").showModal();
-}));
+$("show-load").addEventListener("click", () =>
+  act(async () => {
+    if (!fields.length) {
+      ({ fields } = await get("form"));
+      clear();
+    }
+    $("load-message").textContent = "";
+    $("load").showModal();
+  }),
+);
 $("close-load").addEventListener("click", () => $("load").close());
 $("clear-load").addEventListener("click", () => inTurn(async () => clear()));
 $("like-open").addEventListener("click", () => inTurn(fillFromOpenData));

@@ -6,7 +6,9 @@ async function request(path, options) {
     throw new Error("The planner does not answer. Start slotopt serve again: your edits are saved.");
   });
   if (response.ok) return response;
-  const answer = await response.json().catch(() => ({ error: `The planner failed (${response.status}). Its terminal says why.` }));
+  const answer = await response
+    .json()
+    .catch(() => ({ error: `The planner failed (${response.status}). Its terminal says why.` }));
   throw Object.assign(new Error(answer.error), { stale: response.status === 409 });
 }
 
@@ -30,7 +32,11 @@ export async function upload(files) {
   }
   const given = [];
   for (const file of sorted) {
-    const { ticket } = await send(`upload?${new URLSearchParams({ name: file.name })}`, "application/octet-stream", file);
+    const { ticket } = await send(
+      `upload?${new URLSearchParams({ name: file.name })}`,
+      "application/octet-stream",
+      file,
+    );
     given.push({ name: file.name, ticket });
   }
   return given;

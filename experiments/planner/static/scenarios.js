@@ -15,8 +15,22 @@ onProject(() => {
 
 function newRow(key) {
   const cell = (className, ...children) => element("td", { className }, ...children);
-  const name = cell("", link("", () => openScenario(key)), element("small", {}));
-  return element("tr", {}, name, cell("number"), cell("number"), cell("", link("Compare", () => compareWith(key))));
+  const name = cell(
+    "",
+    link("", () => openScenario(key)),
+    element("small", {}),
+  );
+  return element(
+    "tr",
+    {},
+    name,
+    cell("number"),
+    cell("number"),
+    cell(
+      "",
+      link("Compare", () => compareWith(key)),
+    ),
+  );
 }
 
 onView((view) => {
@@ -26,7 +40,8 @@ onView((view) => {
     rows.delete(key);
   }
   view.scenarios.forEach(({ key, name, measure, moves }, place) => {
-    if (!rows.has(key)) rows.set(key, $("scenarios").insertBefore(newRow(key), $("scenarios").children[place] ?? null));
+    if (!rows.has(key))
+      rows.set(key, $("scenarios").insertBefore(newRow(key), $("scenarios").children[place] ?? null));
     const row = rows.get(key);
     const [named, cost, count, compare] = row.cells;
     row.ariaCurrent = key === view.key;
@@ -44,15 +59,32 @@ onView((view) => {
 function listAside({ damaged, deleted }) {
   if (JSON.stringify([damaged, deleted]) === listedAside) return;
   listedAside = JSON.stringify([damaged, deleted]);
-  $("damaged").replaceChildren(...damaged.map(({ key, name, why }) => element(
-    "li", {}, element("span", { className: "bad" }, `${name} cannot be opened.`), ` ${why} `,
-    link("Copy its last layout", () => change("carry-over", { data_set: session.project.id, other: key })), " · ",
-    link("Delete", () => change("delete", { other: key })),
-  )));
+  $("damaged").replaceChildren(
+    ...damaged.map(({ key, name, why }) =>
+      element(
+        "li",
+        {},
+        element("span", { className: "bad" }, `${name} cannot be opened.`),
+        ` ${why} `,
+        link("Copy its last layout", () =>
+          change("carry-over", { data_set: session.project.id, other: key }),
+        ),
+        " · ",
+        link("Delete", () => change("delete", { other: key })),
+      ),
+    ),
+  );
   $("deleted").parentElement.hidden = !deleted.length;
-  $("deleted").replaceChildren(...deleted.map(({ key, name }) => element(
-    "li", {}, `${name}: `, link("Bring it back", () => change("restore", { other: key })),
-  )));
+  $("deleted").replaceChildren(
+    ...deleted.map(({ key, name }) =>
+      element(
+        "li",
+        {},
+        `${name}: `,
+        link("Bring it back", () => change("restore", { other: key })),
+      ),
+    ),
+  );
 }
 
 function withName(path) {

@@ -21,7 +21,7 @@ onView(({ search, job, knows_latest: knowsLatest }) => {
   $("hold-back").checked &&= !knowsLatest;
   const keep = `Keep the latest ${number(session.project.latest_orders)} orders from the search, to judge on`;
   setText($("hold-back-words"), knowsLatest ? `${keep} (restart from today first)` : keep);
-  setText($("job"), search ? `Searching ${search.name}: ${doing(search.progress)}` : job?.message ?? "");
+  setText($("job"), search ? `Searching ${search.name}: ${doing(search.progress)}` : (job?.message ?? ""));
 });
 
 // A search reports its cost on all past orders, which says little while it lowers another measure.

@@ -78,7 +78,8 @@ export async function openProject(project, key) {
   const wanted = key ?? (isOtherData ? project.first : location.hash.slice(1));
   const at = (scenario) => ({ project: project.id, scenario });
   let view = await get("scenario", at(project.first));
-  if (wanted !== view.key && view.scenarios.some((each) => each.key === wanted)) view = await post("show", at(wanted));
+  if (wanted !== view.key && view.scenarios.some((each) => each.key === wanted))
+    view = await post("show", at(wanted));
   if (project.id !== session.project?.id || project.name !== session.project.name) {
     Object.assign(session, { project, view: null });
     for (const listener of listeners.project) listener(project);
@@ -94,12 +95,14 @@ function show(view, isOwnChange = false) {
   if (isNewPlan && !isOwnChange) surprises += 1;
   // What was said is about the page as it was.
   if (isNewPlan || isCutOff || before.search?.key !== view.search?.key) say("");
-  if (before?.search && !view.search && before.search.key !== view.key) say(`The search of ${before.search.name} has ended.`);
+  if (before?.search && !view.search && before.search.key !== view.key)
+    say(`The search of ${before.search.name} has ended.`);
   isCutOff = false;
   if (isNewPlan) for (const listener of listeners.plan) listener(view, before);
   for (const listener of listeners.view) listener(view);
   clearTimeout(polling);
-  if (view.search || view.notice) polling = setTimeout(refresh, view.search ? WHILE_SEARCHING : WHILE_WAITING);
+  if (view.search || view.notice)
+    polling = setTimeout(refresh, view.search ? WHILE_SEARCHING : WHILE_WAITING);
 }
 
 export function refresh() {

@@ -24,11 +24,14 @@ onProject(({ understood, assumptions, off_floor: offFloor, floor }) => {
   const counts = ["orders", "lines", "items", "slots", "aisles"].filter((name) => understood[name]);
   const lines = [counts.map((name) => `${number(understood[name])} ${name}`).join(", ")];
   if (understood.first_date) lines.push(`From ${understood.first_date} to ${understood.last_date}`);
-  $("understood").replaceChildren(...listed([...lines, ...understood.files.map(fileLine), ...understood.warnings, ...assumptions]));
+  $("understood").replaceChildren(
+    ...listed([...lines, ...understood.files.map(fileLine), ...understood.warnings, ...assumptions]),
+  );
   $("doubts").hidden = !understood.doubts.length;
 
   const skus = offFloor.slice(0, SKUS_LISTED).map((each) => offFloorLine(each, floor.names));
-  if (offFloor.length > SKUS_LISTED) skus.push(`and ${number(offFloor.length - SKUS_LISTED)} more, which Find knows`);
+  if (offFloor.length > SKUS_LISTED)
+    skus.push(`and ${number(offFloor.length - SKUS_LISTED)} more, which Find knows`);
   $("off-floor").hidden = $("left-out").hidden = !offFloor.length;
   $("left-out").textContent = `${counted(offFloor.length, "SKU")} with no pick face`;
   $("off-floor").firstElementChild.textContent = `${$("left-out").textContent}, the busiest first`;

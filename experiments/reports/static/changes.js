@@ -17,7 +17,8 @@ export class Changes {
   // Pairs of slots: the one that a face leaves, and the one that it takes.
   findMoves() {
     const left = new Map();
-    for (const slot of this.slots) left.set(this.before[slot], [...(left.get(this.before[slot]) ?? []), slot]);
+    for (const slot of this.slots)
+      left.set(this.before[slot], [...(left.get(this.before[slot]) ?? []), slot]);
     left.delete(NO_ITEM);
     const pairs = this.slots.map((slot) => [left.get(this.after[slot])?.shift(), slot]);
     return pairs.filter(([source]) => source !== undefined);

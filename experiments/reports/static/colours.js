@@ -9,7 +9,13 @@ export const EMPTY = "#eef1f4";
 export const QUIET = "#d3d9df";
 
 // Viridis, light to dark.
-const RAMP = [[253, 231, 37], [94, 201, 98], [33, 145, 140], [59, 82, 139], [68, 1, 84]];
+const RAMP = [
+  [253, 231, 37],
+  [94, 201, 98],
+  [33, 145, 140],
+  [59, 82, 139],
+  [68, 1, 84],
+];
 const SHADES = 64;
 const HEAT = Array.from({ length: SHADES }, (_, shade) => {
   const at = (shade / (SHADES - 1)) * (RAMP.length - 1);

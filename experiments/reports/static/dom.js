@@ -19,7 +19,11 @@ export function setText(target, text) {
 }
 
 export function number(value, digits = 0, signDisplay = "negative") {
-  return value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay });
+  return value.toLocaleString("en", {
+    minimumFractionDigits: digits,
+    maximumFractionDigits: digits,
+    signDisplay,
+  });
 }
 
 export function counted(count, noun, plural = `${noun}s`) {

@@ -25,7 +25,10 @@ export class Explorer {
       map.on.arrow = (right, up) => this.step(map, right, up);
       map.overlays.push((pen) => this.drawRings(pen, map));
     }
-    $("level").replaceChildren(new Option("All", ALL_LEVELS), ...floor.levels.map((level) => new Option(level)));
+    $("level").replaceChildren(
+      new Option("All", ALL_LEVELS),
+      ...floor.levels.map((level) => new Option(level)),
+    );
     $("level").parentElement.hidden = floor.levels.length < 2;
     $("level").onchange = () => this.showLevel($("level").value);
     $("search").value = "";
@@ -97,15 +100,28 @@ export class Explorer {
 
   listMatches() {
     const { matches } = this;
-    const listed = matches.slice(0, MATCHES_LISTED).map((match) => element("li", {}, link(this.words(match), () => this.goTo(match))));
+    const listed = matches.slice(0, MATCHES_LISTED).map((match) =>
+      element(
+        "li",
+        {},
+        link(this.words(match), () => this.goTo(match)),
+      ),
+    );
     const rest = matches.length > MATCHES_LISTED ? `. These are the first ${MATCHES_LISTED}` : "";
-    const count = matches.length ? `${counted(matches.length, "match", "matches")}${rest}:` : "Nothing matches.";
-    $("matches").replaceChildren(...($("search").value.trim() ? [element("p", { className: "hint" }, count), element("ul", {}, ...listed)] : []));
+    const count = matches.length
+      ? `${counted(matches.length, "match", "matches")}${rest}:`
+      : "Nothing matches.";
+    $("matches").replaceChildren(
+      ...($("search").value.trim()
+        ? [element("p", { className: "hint" }, count), element("ul", {}, ...listed)]
+        : []),
+    );
   }
 
   words(match) {
     const { floor, stock, contents } = this;
-    if (match.slot !== undefined) return `Slot ${floor.names[match.slot]}: ${stock.name(contents[match.slot])}`;
+    if (match.slot !== undefined)
+      return `Slot ${floor.names[match.slot]}: ${stock.name(contents[match.slot])}`;
     const names = slotsOf(contents, match.item).map((slot) => floor.names[slot]);
     return `${stock.name(match.item)}, ${names.length ? `in ${names.join(", ")}` : "with no pick face"}`;
   }
@@ -113,7 +129,8 @@ export class Explorer {
   // The chosen slot, and in orange the slots of its item, or else of all that Find lists.
   drawRings(pen, map) {
     const item = this.contents[this.chosen] ?? NO_ITEM;
-    const marked = this.chosen === NO_SLOT ? this.matches.slice(0, MATCHES_LISTED) : item === NO_ITEM ? [] : [{ item }];
+    const marked =
+      this.chosen === NO_SLOT ? this.matches.slice(0, MATCHES_LISTED) : item === NO_ITEM ? [] : [{ item }];
     for (const match of marked) {
       for (const slot of this.finder.slotsIn(this.page.contents(map), match)) map.ring(pen, slot, ORANGE);
     }

@@ -25,7 +25,9 @@ export class Finder {
       const isFound = sku.includes(wanted) || words.every((word) => this.descriptions[item].includes(word));
       if (isFound) matches.push({ item, rank: rank(stock.skus[item], sku) });
     });
-    this.slots.forEach((name, slot) => name.includes(wanted) && matches.push({ slot, rank: rank(floor.names[slot], name) }));
+    this.slots.forEach(
+      (name, slot) => name.includes(wanted) && matches.push({ slot, rank: rank(floor.names[slot], name) }),
+    );
     matches.sort((a, b) => a.rank - b.rank);
     const [first, second] = matches;
     return { matches, sure: first && (!second || first.rank < second.rank) ? first : null };

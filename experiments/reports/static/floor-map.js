@@ -36,7 +36,11 @@ export class FloorMap {
   // Pixels a metre, and the pixel of the floor's front left corner. The floor never leaves the frame.
   get projection() {
     if (this.heldProjection) return this.heldProjection;
-    const { window: frame, camera, floor: { bounds } } = this;
+    const {
+      window: frame,
+      camera,
+      floor: { bounds },
+    } = this;
     const [width, height] = [frame.right - frame.left - 2 * PADDING, frame.bottom - frame.top - 2 * PADDING];
     const toScale = Math.min(height / bounds.depth, width / bounds.width);
     const fittingX = Math.min(width / bounds.width, MOST_STRETCH * toScale);
@@ -67,7 +71,11 @@ export class FloorMap {
   rectangle(slot) {
     const { scaleX, scaleY } = this.projection;
     const [x, width] = this.floor.cell(slot);
-    return [...this.pixel(x, this.floor.y[slot] + this.floor.height), width * scaleX, this.floor.height * scaleY];
+    return [
+      ...this.pixel(x, this.floor.y[slot] + this.floor.height),
+      width * scaleX,
+      this.floor.height * scaleY,
+    ];
   }
 
   shows([x, y], margin = 0) {
@@ -78,7 +86,8 @@ export class FloorMap {
   // Only a slot that can be seen there: not one beyond the frame, off the screen or under a button.
   slotAt(event) {
     const [x, y] = this.pixelOf(event);
-    if (!this.shows([x, y]) || document.elementFromPoint(event.clientX, event.clientY) !== this.canvas) return NO_SLOT;
+    if (!this.shows([x, y]) || document.elementFromPoint(event.clientX, event.clientY) !== this.canvas)
+      return NO_SLOT;
     const { left, front, scaleX, scaleY } = this.projection;
     const { bounds } = this.floor;
     return this.floor.slotAt(bounds.left + (x - left) / scaleX, bounds.front + (front - y) / scaleY);
@@ -100,7 +109,11 @@ export class FloorMap {
     const [x, y] = at ?? middle;
     const zoom = clamp(camera.zoom * factor, 1, camera.mostZoom);
     const share = 1 - camera.zoom / zoom;
-    camera.lookAt(before.x + (share * (x - middle[0])) / before.wide, before.y - (share * (y - middle[1])) / before.deep, zoom);
+    camera.lookAt(
+      before.x + (share * (x - middle[0])) / before.wide,
+      before.y - (share * (y - middle[1])) / before.deep,
+      zoom,
+    );
   }
 
   // With `closely`, it also zooms in if the slot is too small to pick out.
@@ -110,11 +123,16 @@ export class FloorMap {
     if (factor === 1 && this.shows(this.centre(slot), PADDING)) return;
     const [x, y] = this.floor.centre(slot);
     const { bounds } = this.floor;
-    this.camera.lookAt((x - bounds.left) / bounds.width, (y - bounds.front) / bounds.depth, this.camera.zoom * factor);
+    this.camera.lookAt(
+      (x - bounds.left) / bounds.width,
+      (y - bounds.front) / bounds.depth,
+      this.camera.zoom * factor,
+    );
   }
 
   addButtons() {
-    const button = (text, title, onclick) => element("button", { type: "button", title, ariaLabel: title, onclick }, text);
+    const button = (text, title, onclick) =>
+      element("button", { type: "button", title, ariaLabel: title, onclick }, text);
     const buttons = [
       button("+", "Zoom in", () => this.zoomBy(ZOOM_STEP)),
       button("−", "Zoom out", () => this.zoomBy(1 / ZOOM_STEP)),
@@ -175,21 +193,26 @@ export class FloorMap {
     Object.assign(pen, { font: FONT, textAlign: "center", textBaseline: "middle" });
     for (const slot of this.floor.cells.keys()) {
       const [left, top, width, height] = this.rectangle(slot);
-      if (left > frame.right || left + width < frame.left || top > frame.bottom || top + height < frame.top) continue;
+      if (left > frame.right || left + width < frame.left || top > frame.bottom || top + height < frame.top)
+        continue;
       const colour = this.colour(slot);
       pen.fillStyle = colour;
       pen.fillRect(left, top, width > 8 ? width - 1 : width, height);
       if (width < 24 || height < 14) continue;
       const text = this.label(slot);
       pen.fillStyle = inkOn(colour);
-      if (pen.measureText(text).width <= 1.2 * width) pen.fillText(text, left + width / 2, top + height / 2, width - 3);
+      if (pen.measureText(text).width <= 1.2 * width)
+        pen.fillText(text, left + width / 2, top + height / 2, width - 3);
     }
   }
 
   ring(pen, slot, colour) {
     if (!this.floor.cells.has(slot)) return;
     const [left, top, width, height] = this.rectangle(slot);
-    for (const [strokeStyle, lineWidth] of [["#fff", 5], [colour, 2.5]]) {
+    for (const [strokeStyle, lineWidth] of [
+      ["#fff", 5],
+      [colour, 2.5],
+    ]) {
       Object.assign(pen, { strokeStyle, lineWidth }).strokeRect(left - 2, top - 2, width + 4, height + 4);
     }
   }
@@ -204,6 +227,7 @@ export function arrowhead(pen, [fromX, fromY], [x, y], size) {
   const angle = Math.atan2(y - fromY, x - fromX);
   pen.beginPath();
   pen.moveTo(x, y);
-  for (const turn of [-0.45, 0.45]) pen.lineTo(x - size * Math.cos(angle + turn), y - size * Math.sin(angle + turn));
+  for (const turn of [-0.45, 0.45])
+    pen.lineTo(x - size * Math.cos(angle + turn), y - size * Math.sin(angle + turn));
   pen.fill();
 }

@@ -54,7 +54,13 @@ export function drawDepot(pen, map) {
   const [x, y] = map.pixel(...map.floor.depot);
   const isOnTheLeft = x < (map.window.left + map.window.right) / 2;
   const label = ["Depot", x + (isOnTheLeft ? 10 : -10), y + 8];
-  Object.assign(pen, { font: FONT, fillStyle: INK, strokeStyle: "#fff", lineWidth: 3, textBaseline: "middle" });
+  Object.assign(pen, {
+    font: FONT,
+    fillStyle: INK,
+    strokeStyle: "#fff",
+    lineWidth: 3,
+    textBaseline: "middle",
+  });
   pen.textAlign = isOnTheLeft ? "left" : "right";
   pen.strokeText(...label);
   pen.fillText(...label);

@@ -30,7 +30,12 @@ export class RackFace {
     for (const [slot, button] of this.buttons) {
       const { colour, text, note, title } = this.look(slot);
       button.replaceChildren(text, element("small", {}, note));
-      Object.assign(button, { title, ariaLabel: title, ariaPressed: slot === this.chosen, tabIndex: slot === reachedByTab ? 0 : -1 });
+      Object.assign(button, {
+        title,
+        ariaLabel: title,
+        ariaPressed: slot === this.chosen,
+        tabIndex: slot === reachedByTab ? 0 : -1,
+      });
       Object.assign(button.style, { background: colour, color: inkOn(colour) });
     }
   }
@@ -42,24 +47,37 @@ export class RackFace {
     const slots = floor.aisle.flatMap((own, slot) => (own === aisle ? [slot] : []));
     const middle = floor.aisles[aisle].x;
     const isLeft = (slot) => floor.x[slot] < middle;
-    const sides = middle === null ? { Rack: slots } : { Left: slots.filter(isLeft), Right: slots.filter((slot) => !isLeft(slot)) };
+    const sides =
+      middle === null
+        ? { Rack: slots }
+        : { Left: slots.filter(isLeft), Right: slots.filter((slot) => !isLeft(slot)) };
     const place = (slot) => (middle === null ? floor.bay[slot] : floor.y[slot]);
     const places = [...new Set(slots.map(place))].sort((a, b) => a - b);
-    const bodies = Object.entries(sides).filter(([, own]) => own.length).map(([side, own]) => {
-      const columns = places.map((each) => own.filter((slot) => place(slot) === each));
-      return this.rack(side, columns);
-    });
+    const bodies = Object.entries(sides)
+      .filter(([, own]) => own.length)
+      .map(([side, own]) => {
+        const columns = places.map((each) => own.filter((slot) => place(slot) === each));
+        return this.rack(side, columns);
+      });
     this.racks.replaceChildren(element("table", {}, ...bodies));
   }
 
   rack(side, columns) {
     const { floor } = this;
-    const bayOf = (slot) => (floor.bay ? `Bay ${floor.bay[slot]}` : `${metres(floor.y[slot] + floor.height / 2)} m`);
+    const bayOf = (slot) =>
+      floor.bay ? `Bay ${floor.bay[slot]}` : `${metres(floor.y[slot] + floor.height / 2)} m`;
     const bays = columns.map((slots) => element("th", { scope: "col" }, slots.length ? bayOf(slots[0]) : ""));
     const levels = [...new Set(columns.flat().map((slot) => floor.level[slot]))].sort((a, b) => b - a);
     const rows = levels.map((level) => {
-      const cells = columns.map((slots) => slots.filter((slot) => floor.level[slot] === level).map((slot) => this.button(slot)));
-      return element("tr", {}, element("th", { scope: "row" }, `Level ${level}`), ...cells.map((buttons) => element("td", {}, ...buttons)));
+      const cells = columns.map((slots) =>
+        slots.filter((slot) => floor.level[slot] === level).map((slot) => this.button(slot)),
+      );
+      return element(
+        "tr",
+        {},
+        element("th", { scope: "row" }, `Level ${level}`),
+        ...cells.map((buttons) => element("td", {}, ...buttons)),
+      );
     });
     return element("tbody", {}, element("tr", {}, element("th", { scope: "row" }, side), ...bays), ...rows);
   }

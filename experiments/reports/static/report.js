@@ -34,7 +34,10 @@ function whereItGoes(slot) {
   const item = plan[slot];
   const held = `${data.floor.names[slot]}: ${[stock.name(item), wasThere(slot)].filter(Boolean).join(", ")}.`;
   if (item === NO_ITEM) return held;
-  const names = (contents) => slotsOf(contents, item).map((each) => data.floor.names[each]).join(", ") || "no slot";
+  const names = (contents) =>
+    slotsOf(contents, item)
+      .map((each) => data.floor.names[each])
+      .join(", ") || "no slot";
   return `${held} ${data.titles[0]}: ${names(before)}. ${data.titles[1]}: ${names(plan)}.`;
 }
 
@@ -56,7 +59,12 @@ function showFloor() {
   const explorer = new Explorer(floor, stock, {
     maps: [changed, ...heat],
     contents,
-    look: (slot) => ({ colour: stock.colour(plan[slot]), text: stock.sku(plan[slot]), note: wasThere(slot), title: describe(slot, plan) }),
+    look: (slot) => ({
+      colour: stock.colour(plan[slot]),
+      text: stock.sku(plan[slot]),
+      note: wasThere(slot),
+      title: describe(slot, plan),
+    }),
     chosen: (slot) => ($("found").textContent = whereItGoes(slot)),
   });
   explorer.refresh();
@@ -68,24 +76,30 @@ function showFloor() {
 function showTours() {
   const floor = new Floor(data.floor);
   const lists = document.querySelectorAll(".stops");
-  const views = mapsOn("canvas.route", floor, new Camera(floor)).map((map, side) => new TourView(map, stock, lists[side]));
-  const show = (tours) => views.forEach((view, side) => {
-    view.show(tours[side]);
-    const words = tours[side] ? tourTitle(tours[side]) : "None of its SKUs has a slot";
-    view.map.canvas.closest("figure").firstElementChild.textContent = `${data.titles[side]}. ${words}`;
-  });
+  const views = mapsOn("canvas.route", floor, new Camera(floor)).map(
+    (map, side) => new TourView(map, stock, lists[side]),
+  );
+  const show = (tours) =>
+    views.forEach((view, side) => {
+      view.show(tours[side]);
+      const words = tours[side] ? tourTitle(tours[side]) : "None of its SKUs has a slot";
+      view.map.canvas.closest("figure").firstElementChild.textContent = `${data.titles[side]}. ${words}`;
+    });
   window.tourViews = views;
   // Release 0.1.0 stored one tour, without its orders or the sequence of its stops.
   if (!data.tours.length) return show(data.route.walks.map((walk) => ({ ...walk, orders: [] })));
 
   const orders = [...new Set(data.tours[1].flatMap((tour) => tour.orders))];
-  const follow = (order) => show(data.tours.map((tours) => tours.find((tour) => tour.orders.includes(order))));
+  const follow = (order) =>
+    show(data.tours.map((tours) => tours.find((tour) => tour.orders.includes(order))));
   $("orders").append(...orders.map((order) => new Option(order)));
   $("order").value = data.route?.order ?? orders.at(-1);
   follow($("order").value);
   $("order").oninput = () => {
     const typed = $("order").value.trim();
-    const order = orders.includes(typed) ? typed : orders.find((each) => each.toLowerCase() === typed.toLowerCase());
+    const order = orders.includes(typed)
+      ? typed
+      : orders.find((each) => each.toLowerCase() === typed.toLowerCase());
     const elsewhere = `This page has the latest ${number(orders.length)} orders. The planner (slotopt serve) follows any.`;
     $("no-order").textContent = order || !typed ? "" : `There is no order ${typed} here. ${elsewhere}`;
     $("typical")?.remove();

@@ -9,7 +9,9 @@ export class Stock {
     this.offFloor = offFloor;
     this.skus = skus.concat(offFloor.map((each) => each.sku));
     this.picks = picks.concat(offFloor.map((each) => (each.picks ?? 0) / (each.slots.length || 1)));
-    this.descriptions = skus.map((_, item) => descriptions[item] ?? "").concat(offFloor.map((each) => each.description));
+    this.descriptions = skus
+      .map((_, item) => descriptions[item] ?? "")
+      .concat(offFloor.map((each) => each.description));
     // The top of the scale leaves out the busiest 1%, which would make all others look alike.
     const sorted = Float64Array.from(picks).sort();
     this.topOfScale = sorted[Math.ceil(0.99 * picks.length) - 1] || sorted.at(-1);
@@ -38,6 +40,7 @@ export class Stock {
 
 export function slotsOf(contents, item) {
   const slots = [];
-  for (let slot = contents.indexOf(item); slot >= 0; slot = contents.indexOf(item, slot + 1)) slots.push(slot);
+  for (let slot = contents.indexOf(item); slot >= 0; slot = contents.indexOf(item, slot + 1))
+    slots.push(slot);
   return slots;
 }

@@ -26,10 +26,16 @@ export class TourView {
 
   show(tour) {
     Object.assign(this, { tour, current: -1 });
-    this.list.replaceChildren(...(tour?.reached ?? []).map((metres, stop) => {
-      const words = `${this.map.floor.names[tour.slots[stop]]}: ${this.stock.name(tour.items[stop])}, at ${number(metres)} m`;
-      return element("li", {}, element("button", { type: "button", className: "link", onclick: () => this.goTo(stop) }, words));
-    }));
+    this.list.replaceChildren(
+      ...(tour?.reached ?? []).map((metres, stop) => {
+        const words = `${this.map.floor.names[tour.slots[stop]]}: ${this.stock.name(tour.items[stop])}, at ${number(metres)} m`;
+        return element(
+          "li",
+          {},
+          element("button", { type: "button", className: "link", onclick: () => this.goTo(stop) }, words),
+        );
+      }),
+    );
     this.map.draw();
   }
 
@@ -37,7 +43,9 @@ export class TourView {
   goTo(stop) {
     if (!this.tour?.reached) return;
     this.current = Math.max(-1, Math.min(stop, this.tour.slots.length - 1));
-    [...this.list.children].forEach((line, each) => (line.ariaCurrent = each === this.current ? "step" : null));
+    [...this.list.children].forEach(
+      (line, each) => (line.ariaCurrent = each === this.current ? "step" : null),
+    );
     if (this.current >= 0) {
       this.list.scrollTop = this.list.children[this.current].offsetTop - this.list.clientHeight / 3;
       this.map.bringIntoView(this.tour.slots[this.current]);
@@ -112,6 +120,11 @@ function drawStop(pen, [x, y], radius, colour, label = "") {
   pen.arc(x, y, radius, 0, 2 * Math.PI);
   pen.fill();
   pen.stroke();
-  Object.assign(pen, { fillStyle: "#fff", font: "bold 11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+  Object.assign(pen, {
+    fillStyle: "#fff",
+    font: "bold 11px system-ui, sans-serif",
+    textAlign: "center",
+    textBaseline: "middle",
+  });
   pen.fillText(label, x, y + 0.5, 2 * radius - 3);
 }
