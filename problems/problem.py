@@ -168,6 +168,14 @@ class Problem(Warehouse):
         filled = contents != BLANK
         return dict(zip(self.floor.names[filled], self.items.skus[contents[filled]], strict=True))
 
+    def known_contents(self, assignment: Mapping[str, str]) -> Array:
+        """The item in each slot, given ``{slot: SKU}``. Unknown slots and SKUs are left out."""
+        contents = np.full(self.size, BLANK)
+        for slot, sku in assignment.items():
+            if slot in self.floor.index:
+                contents[self.floor.index[slot]] = self.items.index.get(sku, BLANK)
+        return contents
+
     def todays_stock(self) -> dict[str, str]:
         """Today's ``{slot: SKU}`` in slot order, with the SKUs that are to leave the floor."""
         today = self.todays_layout()

@@ -26,7 +26,6 @@ from slotopt.problems.io.readers.earlier_results import stored_layout
 from slotopt.problems.io.tables.updating import updating
 from slotopt.problems.io.tables.writing import write_csv, write_json
 from slotopt.problems.model.orders import Orders
-from slotopt.problems.model.units import BLANK
 from slotopt.problems.objectives.picking import Placement
 from slotopt.problems.preparation.labour import (
     MEASURED_TERMS,
@@ -136,11 +135,7 @@ def _abc_of_the_run(folder: Path, warnings: list[str]) -> dict[str, str]:
 
 def _placed(problem: Problem, sku_in: Mapping[str, str]) -> Placement:
     """SKUs that nobody has ordered since, and slots that are gone, play no part."""
-    contents = np.full(problem.size, BLANK)
-    for slot, sku in sku_in.items():
-        if slot in problem.floor.index:
-            contents[problem.floor.index[slot]] = problem.items.index.get(sku, BLANK)
-    return Placement(contents)
+    return Placement(problem.known_contents(sku_in))
 
 
 def _labour(problem: Problem, layout: Placement, lists: Orders) -> Labour:

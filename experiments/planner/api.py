@@ -98,6 +98,14 @@ class _Files(Strict):
     keep_parts: bool = False
 
 
+def _refuse_if_changed(scenario: Scenario, asked: Revision) -> None:
+    if asked.revision not in (None, scenario.revision):
+        raise StaleError(
+            "This scenario has changed since the page showed it, in another tab or by a search. "
+            "The page now shows the latest. Look at it, and ask again."
+        )
+
+
 class Api:
     """A method for each request. Those that change a scenario return it as it then stands."""
 
@@ -122,11 +130,7 @@ class Api:
     def _on_screen(self, asked: Revision) -> tuple[Project, Scenario, ScenarioFiles]:
         with self._locked(asked) as project:
             scenario, files = project.scenario(asked.scenario), project.files[asked.scenario]
-        if asked.revision not in (None, scenario.revision):
-            raise StaleError(
-                "This scenario has changed since the page showed it, in another tab or by a search. "
-                "The page now shows the latest. Look at it, and ask again."
-            )
+        _refuse_if_changed(scenario, asked)
         return project, scenario, files
 
     # Looking
@@ -235,7 +239,7 @@ class Api:
         """Delete the ``other`` scenario, which may be the one that is shown."""
         with self._locked(asked) as project:
             if asked.other == asked.scenario:
-                self._on_screen(asked)
+                _refuse_if_changed(project.scenario(asked.scenario), asked)
             project.delete(asked.other)
             key = asked.scenario if asked.scenario in project.scenarios else project.first
             return self._shown(

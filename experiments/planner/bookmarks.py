@@ -20,7 +20,7 @@ class Bookmarks:
         stored = stored_in(folder, _FILE) or {}
         plans = stored.get("plans")
         self.last = str(stored.get("last", ""))
-        self.plans = {mark: str(key) for mark, key in plans.items()} if isinstance(plans, dict) else {}
+        self.plans = {plan: str(key) for plan, key in plans.items()} if isinstance(plans, dict) else {}
 
     def note_last(self, key: str) -> None:
         """Remember that this scenario is being looked at."""
@@ -28,9 +28,9 @@ class Bookmarks:
             self.last = key
             self._write()
 
-    def note_plan(self, mark: str, key: str) -> None:
+    def note_plan(self, plan_hash: str, key: str) -> None:
         """Remember which scenario a plan became, and show that first."""
-        self.plans[mark] = self.last = key
+        self.plans[plan_hash] = self.last = key
         self._write()
 
     def _write(self) -> None:

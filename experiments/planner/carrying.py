@@ -30,10 +30,7 @@ def board_of_result(folder: Path, problem: Problem, plan: Plan) -> Board:
 def carried_board(folder: Path, problem: Problem) -> tuple[Board, str]:
     """Return the board that is nearest to the assignment in a folder, and a sentence on how near it is."""
     stored = stored_layout(folder / "assignment.csv")
-    contents = np.full(problem.size, BLANK)
-    for slot, sku in stored.items():
-        if slot in problem.floor.index:
-            contents[problem.floor.index[slot]] = problem.items.index.get(sku, BLANK)
+    contents = problem.known_contents(stored)
     if 2 * np.count_nonzero(contents != BLANK) < len(stored):
         raise InputError("That scenario is mostly about other slots or SKUs than the open data has.")
     board = board_of_result(folder, problem, problem.plan_like(contents))

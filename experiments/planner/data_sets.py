@@ -1,6 +1,7 @@
 """The data sets of a workspace: a folder for each set of inputs, with its scenarios."""
 
 import re
+from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -35,6 +36,11 @@ def fingerprint(problem: Problem) -> str:
     return digest(identity)[:8]
 
 
+def is_folder_of(folder: Path, problem: Problem) -> bool:
+    """Return whether a data set's folder was made for this problem's inputs and settings."""
+    return folder.name.endswith(fingerprint(problem))
+
+
 def folder_for(problem: Problem, workspace: Path) -> Path:
     """Return the folder of a problem's scenarios. It is found again after the problem's files are renamed."""
     ending = fingerprint(problem)
@@ -64,9 +70,10 @@ def stated_inputs(folder: Path) -> tuple[Path, dict[str, Any]]:
 
     Release 0.1.0 wrote none, so the settings of one of its scenarios stand in.
     """
-    path = min(folder.glob(PROBLEM_FILE), default=None) or min(folder.glob(f"*/{RUN_SETTINGS}"), default=None)
-    if path is None:
+    candidates = [*folder.glob(PROBLEM_FILE), *sorted(folder.glob(f"*/{RUN_SETTINGS}"))]
+    if not candidates:
         raise InputError("Nothing in its folder says which files it was made from.")
+    path = candidates[0]
     values = read_toml(path)
     if path.name == RUN_SETTINGS and values.get("current") == "before.csv":  # it had no layout for today
         del values["current"]
@@ -79,10 +86,16 @@ def named(folder: Path) -> NamedScenario:
     return {"key": folder.name, "name": name if isinstance(name, str) else folder.name}
 
 
+def stored_results(folder: Path) -> Iterator[dict[str, Any]]:
+    """Yield the result.json of each of a data set's scenarios that has one, the oldest first."""
+    for scenario in scenario_folders(folder):
+        if result := stored_in(scenario, "result.json"):
+            yield result
+
+
 def _orders_in_words(folder: Path) -> str:
     """This tells one week's export from the next, where the files have the same names."""
-    results = filter(None, (stored_in(each, "result.json") for each in scenario_folders(folder)))
-    orders = next(results, {}).get("orders")
+    orders = next(stored_results(folder), {}).get("orders")
     return counted(orders, "order") if isinstance(orders, int) else ""
 
 

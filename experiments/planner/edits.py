@@ -48,7 +48,9 @@ _EDITS: dict[str, tuple[int, Callable[..., tuple[Board, str]]]] = {
 def edited(problem: Problem, board: Board, action: str, slots: Sequence[int]) -> tuple[Board, str]:
     """Return the board after a move, a pin or a block, and what was done. A refusal is an InputError."""
     wanted, edit = _EDITS[action]
-    if not len(set(slots)) == len(slots) == wanted or not all(0 <= slot < problem.size for slot in slots):
+    are_different = len(set(slots)) == len(slots)
+    are_on_the_floor = all(0 <= slot < problem.size for slot in slots)
+    if len(slots) != wanted or not are_different or not are_on_the_floor:
         raise InputError(
             f"To {action}, name {'two different slots' if wanted > 1 else 'a slot'} of this floor."
         )

@@ -5,7 +5,7 @@ from typing import Any
 
 from slotopt.experiments.planner.views import Field
 from slotopt.problems.common.validation import choices_of
-from slotopt.problems.model.settings import FILE_SETTINGS, REPEATABLE, ProblemSettings
+from slotopt.problems.model.settings import FILE_SETTINGS, PART_SETTINGS, REPEATABLE, ProblemSettings
 from slotopt.problems.parts.finding import built_in
 
 #: For the settings whose names would not do. The files come in the order in which the form has them.
@@ -59,12 +59,15 @@ _LABELS = {
     "exclude_sku": "Leave out SKUs",
 }
 _NOT_FIELDS = ("column", "previous")  # columns have choices of their own, and a folder cannot be uploaded
+# --column role=header: in double quotes, in single ones, or bare and before any punctuation.
 _COLUMN_FLAG = re.compile(
     r"""--column (?:"([^"=]+)=([^"]*)"|'([^'=]+)=([^']*)'|([\w.]+)=(\S*?)(?=[.,;]?(?:\s|$)))"""
 )
+# What a setting's help says of paths, which a page cannot name.
 _FOR_THE_COMMAND_LINE = re.compile(
     r", (or|as) FILE\.py.*(?=\.)|, named as a term is.*(?=\.)|, a pattern or a folder"
 )
+# A flag, but not two hyphens within a name or at the start of a quoted one.
 _FLAG = re.compile(r"(?<![\w'-])--([a-z]+(?:-[a-z]+)*)")
 
 
@@ -94,13 +97,14 @@ def without_flags(message: str) -> str:
         return message
     message = re.sub(r"^Settings: (\w+) =", lambda name: f"“{label_of(name[1])}” is", message)
     message = _FLAG.sub(_field_name, _COLUMN_FLAG.sub(_column_choice, message))
+    # A column's choice ends in a comma, which is one too many before other punctuation.
     return re.sub(r",(?=[.,;]|$)", "", message) if "under Columns" in message else message
 
 
 def _field(name: str) -> Field:
     setting = ProblemSettings.model_fields[name]
     choices = ["yes", "no"] if setting.annotation in (bool, bool | None) else choices_of(setting.annotation)
-    if name in ("routing", "batching", "term", "constraint"):
+    if name in PART_SETTINGS:
         choices = [part.name for part in built_in(name) if part.can_be_named()]
     hint = _FOR_THE_COMMAND_LINE.sub("", setting.description or "")
     extra: Any = setting.json_schema_extra

@@ -1,6 +1,5 @@
 """Judging a scenario on later orders: the latest of its own, or newer ones from a file."""
 
-import math
 import re
 import threading
 from collections.abc import Mapping
@@ -11,13 +10,15 @@ from typing import Any
 
 from slotopt.experiments.auditing import wording as audit_wording
 from slotopt.experiments.auditing.audit import audit
+from slotopt.experiments.auditing.records import AuditRecord
 from slotopt.experiments.planner.scenario import Scenario
 from slotopt.experiments.planner.views import Verdict
 from slotopt.experiments.planning import wording
 from slotopt.experiments.planning.judged_tours import JudgedTours
 from slotopt.experiments.planning.judging import judge
+from slotopt.experiments.planning.labels import less_or_more
 from slotopt.experiments.planning.measure import Measure
-from slotopt.experiments.planning.records import JudgementRecord, SavingRecord
+from slotopt.experiments.planning.records import SavingRecord
 from slotopt.experiments.planning.running import Outcome
 from slotopt.framework.result import Result
 from slotopt.problems.common.errors import InputError, counted
@@ -96,7 +97,9 @@ class Judge:
             notes.append(f"{_FOR_A_FAIR_TEST}{_OR_HOLD_BACK if could_hold_back else ''}.")
         else:
             notes.append(wording.MOVES_BY_HAND)
-        headline = " ".join(filter(None, [wording.headline(values), _with_restocking(judgement)]))
+        headline = wording.headline(values)
+        if (percent := wording.saving_with_restocking(judgement)) is not None:
+            headline += f" {_with_restocking(percent)}"
         return {"headline": headline, "notes": list(filter(None, notes))}
 
     def on_newer_orders(self, folder: Path, settings: Mapping[str, Any]) -> Verdict | None:
@@ -107,25 +110,11 @@ class Judge:
         try:
             record = audit(folder, **settings)
         except InputError as error:
-            # The fixes that it names are flags, for which this part of the page has no fields.
-            sentences = re.split(r"(?<=\.) (?=[A-Z])", str(error).replace(f" in {folder}", ""))
-            cause = " ".join(sentence for sentence in sentences if "--" not in sentence) or str(error)
-            raise InputError(
-                f"{cause} Give orders of this warehouse, in the same form as the open ones."
-            ) from None
+            raise InputError(_for_the_page(error, folder)) from None
         if record["in_sample"]:
             return None
         saving = record["achieved"]
-        work = "Picking takes"
-        if "horizon_days" in record:
-            work = f"Over {record['horizon_days']:g} days and net of moving, the work takes"
-        orders = counted(record["orders"], "later order")
-        headline = f"{work} {wording.less_or_more(saving['percent'])} time than today, on {orders}."
-        before, now = (sum(record["hours"][layout].values()) for layout in ("before", "now"))
-        if record["hours"]["before"]["restocking"] and "horizon_days" not in record:
-            headline += (
-                f" With restocking, the work takes {wording.less_or_more(100 - 100 * now / before)} time."
-            )
+        headline = _headline_of_audit(record)
         if record["orders"] < _FEWEST_ORDERS:
             return {"headline": f"{headline} So few orders say next to nothing.", "notes": record["warnings"]}
         if saving["percent"] and saving["low"] <= 0 <= saving["high"]:
@@ -137,16 +126,29 @@ class Judge:
         }
 
 
-def _with_restocking(judgement: JudgementRecord) -> str | None:
+def _for_the_page(error: InputError, folder: Path) -> str:
+    """The fixes that the audit names are flags, for which this part of the page has no fields."""
+    message = str(error).replace(f" in {folder}", "")
+    sentences = re.split(r"(?<=\.) (?=[A-Z])", message)
+    cause = " ".join(sentence for sentence in sentences if "--" not in sentence) or str(error)
+    return f"{cause} Give orders of this warehouse, in the same form as the open ones."
+
+
+def _headline_of_audit(record: AuditRecord) -> str:
+    orders = counted(record["orders"], "later order")
+    change = f"{less_or_more(record['achieved']['percent'])} time than today, on {orders}."
+    if "horizon_days" in record:
+        return f"Over {record['horizon_days']:g} days and net of moving, the work takes {change}"
+    if not record["hours"]["before"]["restocking"]:
+        return f"Picking takes {change}"
+    before = sum(record["hours"]["before"].values())
+    now = sum(record["hours"]["now"].values())
+    return f"Picking takes {change} {_with_restocking(100 - 100 * now / before)}"
+
+
+def _with_restocking(percent: float) -> str:
     """Restocking that the search did not mind can undo its gain."""
-    labour, picking = judgement.get("labour_saving"), judgement["savings"][judgement["reference"]]
-    if (
-        "hours" in judgement
-        or labour is None
-        or math.isclose(labour["percent"], picking["percent"], abs_tol=1e-6)
-    ):
-        return None
-    return f"With restocking, the work takes {wording.less_or_more(labour['percent'])} time."
+    return f"With restocking, the work takes {less_or_more(percent)} time."
 
 
 def _interval(saving: SavingRecord) -> str:

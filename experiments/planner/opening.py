@@ -6,13 +6,18 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from slotopt.experiments.planner.data_sets import PROBLEM_FILE, fingerprint, folder_for, stated_inputs
-from slotopt.experiments.planner.scenario import STATE, scenario_folders
+from slotopt.experiments.planner.data_sets import (
+    PROBLEM_FILE,
+    folder_for,
+    is_folder_of,
+    stated_inputs,
+    stored_results,
+)
+from slotopt.experiments.planner.scenario import STATE
 from slotopt.problems.common.errors import InputError
 from slotopt.problems.io.hashes import file_hash, input_paths, setting_of
 from slotopt.problems.io.loading import load_to_show
 from slotopt.problems.io.sources import resolve
-from slotopt.problems.io.tables.writing import stored_in
 from slotopt.problems.model.settings import FIRST_RELEASE, relative_to
 from slotopt.problems.problem import Problem
 
@@ -41,11 +46,8 @@ def load_again(data_set: Path) -> Problem:
             renamed, changed = _files_now(data_set)
             problem = load_to_show(data_set, renamed)
         else:
-            name, instance = values.pop("name", data_set.name), values.pop("qaplib", None)
-            source = None if instance is None else path.parent / instance
-            problem = load_for_workspace(source, relative_to(path.parent, values), data_set.parent)
-            problem = _with_its_limit(replace(problem, name=name), data_set)
-        if not data_set.name.endswith(fingerprint(problem)):
+            problem = _from_a_scenarios_settings(path, values, data_set)
+        if not is_folder_of(data_set, problem):
             raise InputError(f"{' and '.join(changed) or 'A file or a setting'} has changed since.")
     except InputError as error:
         raise InputError(
@@ -58,10 +60,8 @@ def load_again(data_set: Path) -> Problem:
 def _files_now(data_set: Path) -> tuple[dict[str, Any], list[str]]:
     """The settings whose files have other names in the same folders, and the files that have changed."""
     _, _, settings = resolve(data_set, {})
-    results = filter(None, (stored_in(folder, "result.json") for folder in scenario_folders(data_set)))
-    hashes: dict[str, str] = next(
-        (result["inputs"]["sha256"] for result in results if "inputs" in result), {}
-    )
+    stamps = (result["inputs"] for result in stored_results(data_set) if "inputs" in result)
+    hashes: dict[str, str] = next((stamp["sha256"] for stamp in stamps), {})
     paths = input_paths(settings, None)
     renamed, changed = set(), []
     for key, path in paths.items():
@@ -77,12 +77,21 @@ def _files_now(data_set: Path) -> tuple[dict[str, Any], list[str]]:
     return {name: each if len(each) > 1 else each[0] for name, each in files.items()}, changed
 
 
+def _from_a_scenarios_settings(path: Path, values: dict[str, Any], data_set: Path) -> Problem:
+    """A data set of release 0.1.0 has no problem file, but only the ``values`` of a scenario's ``path``."""
+    name = values.pop("name", data_set.name)
+    instance = values.pop("qaplib", None)
+    source = None if instance is None else path.parent / instance
+    problem = load_for_workspace(source, relative_to(path.parent, values), data_set.parent)
+    return _with_its_limit(replace(problem, name=name), data_set)
+
+
 def _with_its_limit(problem: Problem, data_set: Path) -> Problem:
     """Release 0.1.0 stored no limit on moves. It is in the hash that names the folder, so it can be found."""
-    if data_set.name.endswith(fingerprint(problem)) or problem.today is None:
+    if is_folder_of(data_set, problem) or problem.today is None:
         return problem
     limited = (problem.with_settings(max_moves=limit) for limit in range(_HIGHEST_LIMIT + 1))
-    return next((each for each in limited if data_set.name.endswith(fingerprint(each))), problem)
+    return next((each for each in limited if is_folder_of(data_set, each)), problem)
 
 
 def _as_first_release(

@@ -96,21 +96,26 @@ class Project:
         return self.bookmarks.last if self.bookmarks.last in self.scenarios else next(iter(self.scenarios))
 
     def begin(self, board: Board | None) -> None:
-        """See to it that there is a scenario, and one of any given ``board``, unless that has had one."""
+        """Make sure that there is a scenario to show.
+
+        A ``board`` that is being served becomes a new scenario, unless one began as it or can undo to it.
+        """
         if board is None:
             if not self.scenarios:
                 self.add("Main", self.today)
             return
-        mark = layout_hash(self.problem, board.contents)
-        if self.bookmarks.plans.get(mark) in self.scenarios:
+        plan_hash = layout_hash(self.problem, board.contents)
+        if self.bookmarks.plans.get(plan_hash) in self.scenarios:
             return
-        has_held_it = (
-            key
-            for key, scenario in self.scenarios.items()
-            if any((each.contents == board.contents).all() for each in scenario.boards())
-        )
         name = self.free_name("Opened plan" if self.scenarios else "Main")
-        self.bookmarks.note_plan(mark, next(has_held_it, None) or self.add(name, board))
+        key = self._scenario_that_has_held(board) or self.add(name, board)
+        self.bookmarks.note_plan(plan_hash, key)
+
+    def _scenario_that_has_held(self, board: Board) -> str | None:
+        for key, scenario in self.scenarios.items():
+            if any((each.contents == board.contents).all() for each in scenario.boards()):
+                return key
+        return None
 
     # The list of scenarios
 

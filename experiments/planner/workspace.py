@@ -68,23 +68,25 @@ class Workspace:
         self.notice = ""  # why the open data is not the one that was asked for
         self._loading = threading.Lock()
         self._parts = {name: flags[name] for name in PART_SETTINGS if name in flags}
-        place = None if source is None else Path(source).resolve()
-        data_sets = data_set_folders(folder)
-        named_one = next((each for each in data_sets if place and each in (place, place.parent)), None)
-        is_itself = place == folder and _is_only_a_workspace(folder)
-        if is_itself and flags:
-            raise InputError(f"The data in {source} has settings of its own. Leave out the flags.")
-        if is_itself:
+        self.project = self._first_project(source, flags)
+
+    def _first_project(self, source: str | None, flags: Mapping[str, Any]) -> Project:
+        if source is None:
+            return self._named_project(None, flags) if flags else self._first_that_opens(self._last_opened())
+        path = Path(source).resolve()
+        data_sets = data_set_folders(self.folder)
+        if path == self.folder and _is_only_a_workspace(path):
+            if flags:
+                raise InputError(f"The data in {source} has settings of its own. Leave out the flags.")
             own_data_first = sorted(data_sets, key=lambda each: each.name.startswith(f"{DEFAULT_CASE}-"))
-            self.project = self._first_that_opens(own_data_first)
-        elif place is None and not flags:
-            self.project = self._first_that_opens(self._last_opened())
-        elif place and named_one and not flags:
-            self.project = _begun(load_again(named_one), named_one)
-            if place != named_one:
-                self.project.bookmarks.note_last(place.name)
-        else:
-            self.project = self._named_project(source, flags)
+            return self._first_that_opens(own_data_first)
+        data_set = next((each for each in data_sets if each in (path, path.parent)), None)
+        if data_set is None or flags:
+            return self._named_project(source, flags)
+        project = _begun(load_again(data_set), data_set)
+        if path != data_set:  # it is the folder of a scenario
+            project.bookmarks.note_last(path.name)
+        return project
 
     def _last_opened(self) -> list[Path]:
         """The data set that was last opened on the page, if any. Release 0.1.0 kept a problem file for it."""
@@ -145,8 +147,8 @@ class Workspace:
                 files.setdefault(setting_of(key), []).append(given)
         stated = stated_settings(problem, self.folder)
         from_files = {choice.kind for choice in problem.settings.choices() if choice.file}
-        names = stated.keys() & ProblemSettings.model_fields.keys() - {*FILE_SETTINGS, *from_files, "column"}
-        settings = {name: as_typed(stated[name]) for name in names}
+        typed_in = ProblemSettings.model_fields.keys() - {*FILE_SETTINGS, *from_files, "column"}
+        settings = {name: as_typed(value) for name, value in stated.items() if name in typed_in}
         return {"name": problem.name, "files": files, "settings": settings, "column": problem.settings.column}
 
     # Opening other data

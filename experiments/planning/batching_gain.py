@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from slotopt.experiments.planning.judged_tours import JudgedTours
-from slotopt.experiments.planning.labels import LABELS, TitledTable
+from slotopt.experiments.planning.labels import LABELS, TitledTable, less_or_more
 from slotopt.experiments.planning.records import BatchingRecord, JudgementRecord
 from slotopt.problems.batching.forming import Waves
 from slotopt.problems.batching.policies.fcfs import FirstComeFirstServed
@@ -52,11 +52,6 @@ def _less(before: float, after: float) -> float:
     return 100 * (1 - after / before) if before else 0.0
 
 
-def _less_or_more(before: float, after: float) -> str:
-    percent = _less(before, after)
-    return f"{abs(percent):.1f}% {'less' if percent >= 0 else 'more'}"
-
-
 def table(judgement: JudgementRecord) -> TitledTable | None:
     """Return the four figures, and what each saves on the first. None if the judgement has none."""
     if (record := judgement.get("batching")) is None:
@@ -80,7 +75,7 @@ def sentence(judgement: JudgementRecord) -> str | None:
     reference = judgement["reference"]
     first = record["fcfs"][reference]
     alone = "with no stock moved" if reference == "today" else "under ABC"
-    change = {name: _less_or_more(first, metres) for name, metres in record["batched"].items()}
+    change = {name: less_or_more(_less(first, metres)) for name, metres in record["batched"].items()}
     words = (
         f"By {record['name']} batching, pickers walk {change[reference]} than first come, first served "
         f"{alone}, and {change['plan']} with the plan as well. "

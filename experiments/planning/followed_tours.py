@@ -55,13 +55,13 @@ class TourFinder:
             return self._formed(layout, first, last)
         lists = self._problem.pick_lists
         slots = layout.known_line_slots(len(self._problem.items), lists)
-        start, sharing = self._orders_by_tour
+        start, order_numbers = self._orders_by_tour
         tours = []
         for tour in np.unique(self._tour_of_order[first : last + 1]).tolist():
             lines = np.arange(lists.start[tour], lists.start[tour + 1])
             lines = lines[slots[lines] != NO_SLOT]
             if len(lines):
-                names = self._orders.names[sharing[start[tour] : start[tour + 1]]]
+                names = self._orders.names[order_numbers[start[tour] : start[tour + 1]]]
                 tours.append(self._walked(names, slots[lines], lists.item[lines]))
         return tours
 
@@ -95,7 +95,8 @@ class TourFinder:
     def _walked(self, orders: Array, slots: Array, items: Array) -> FollowedTour:
         walk = self._problem.router.walk(slots)
         corners = walk.corners[~np.isnan(walk.corners).any(axis=1)].round(2)
-        is_new = np.diff(corners, axis=0, prepend=np.nan).any(axis=1)
+        is_new = np.ones(len(corners), bool)  # a corner may repeat the one before it
+        is_new[1:] = (corners[1:] != corners[:-1]).any(axis=1)
         return {
             "orders": orders.tolist(),
             "slots": slots[walk.order].tolist(),

@@ -37,3 +37,8 @@ class Figure(NamedTuple):
 def term_label(name: str) -> str:
     """Return a cost term's name as words."""
     return name.replace("_", " ")
+
+
+def less_or_more(percent: float) -> str:
+    """Return a saving as "3.0% less", and a loss as "3.0% more"."""
+    return f"{abs(percent):z.1f}% {'less' if percent >= 0 else 'more'}"

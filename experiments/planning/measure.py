@@ -13,10 +13,10 @@ from slotopt.problems.objectives.terms.moving import Moving
 from slotopt.problems.objectives.terms.walking import Walking
 from slotopt.problems.preparation.labour import counts_reserve_picks
 from slotopt.problems.preparation.paying_faces import laid_out_as
-from slotopt.problems.preparation.ranked import RECENT_HALF_LIFE, latest_tours, recency_weights
 from slotopt.problems.preparation.splitting import whole_warehouse
 from slotopt.problems.problem import Problem
 from slotopt.problems.rules.placing import ShortageError, place
+from slotopt.problems.surrogate.recent import recent_tours
 
 _TOURS_FOR_THE_LEVEL = 2_000
 
@@ -87,9 +87,8 @@ class Measure:
     def _before(self) -> tuple[Problem, Plan]:
         """Today's layout as a plan, with its problem. Where faces or SKUs were chosen, that has today's."""
         problem = self.problem
-        whole = whole_warehouse(problem)
         is_chosen = problem.first_layout is not None or counts_reserve_picks(problem)
-        if is_chosen and whole.today is not None:
+        if is_chosen and (whole := whole_warehouse(problem)).today is not None:
             as_it_stands = laid_out_as(whole, whole.today)
             problem = as_it_stands if _has_plans(as_it_stands) else problem
         return problem, problem.units.in_slot_order(plan_before(problem))
@@ -141,9 +140,6 @@ def _without_moving(parts: dict[str, float]) -> dict[str, float]:
 
 def _recent_walking(problem: Problem, plan: Plan) -> float:
     """The walking of the latest tours by the problem's own routing, in the units of the cost."""
-    lists = problem.pick_lists
-    latest = latest_tours(lists, _TOURS_FOR_THE_LEVEL)
-    weight = recency_weights(lists, RECENT_HALF_LIFE)[latest]
-    recent = lists.take(latest)
-    metres = float(tour_metres(problem, plan, recent) @ weight / weight.sum())
-    return metres * problem.looking_ahead(recent, weight / weight.sum()).cost_scale
+    tours, weight = recent_tours(problem, _TOURS_FOR_THE_LEVEL)
+    metres = float(tour_metres(problem, plan, tours) @ weight)
+    return metres * problem.looking_ahead(tours, weight).cost_scale

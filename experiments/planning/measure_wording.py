@@ -20,7 +20,13 @@ def saving_unit(objective: str) -> str:
 
 
 def explanation(has_forecast: bool, forms_tours: bool, lacks_skus: bool) -> str:
-    """Return a few sentences on how coming demand differs from the past orders."""
+    """Return a few sentences on how coming demand differs from the past orders.
+
+    Args:
+        has_forecast: Whether the user gave a forecast.
+        forms_tours: Whether the batching forms other tours for each layout.
+        lacks_skus: Whether some SKUs have no slot today, and are priced as if they had.
+    """
     demand = (
         "your forecast" if has_forecast else "a forecast in which recent orders and rising SKUs count most"
     )

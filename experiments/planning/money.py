@@ -11,8 +11,8 @@ from slotopt.problems.problem import Problem
 def in_money(problem: Problem, judgement: Judgement, moves: int) -> MoneyRecord:
     """Return the wages under the judgement's reference and under the plan, which takes so many ``moves``."""
     settings = problem.settings
-    days, tours = _period(problem)
-    horizon_days = None if days is None else settings.horizon_days
+    days: float | None
+    horizon_days: float | None
     if judgement.hours is not None:
         layouts = judgement.hours["layouts"]
         days = horizon_days = settings.horizon_days
@@ -20,6 +20,8 @@ def in_money(problem: Problem, judgement: Judgement, moves: int) -> MoneyRecord:
         before = sum(layouts[judgement.reference].values())
         after = sum(layouts["plan"].values()) - moving
     else:
+        days, tours = _period(problem)
+        horizon_days = None if days is None else settings.horizon_days
         saving = judgement.labour_saving or judgement.savings[judgement.reference]
         moving = moving_hours(problem, moves)
         before = judgement.hours_a_tour * tours

@@ -34,7 +34,8 @@ def table(values: ResultRecord) -> TitledTable | None:
         hours = values["judgement"].get("hours")
         whose = "" if hours is None else f": the judged plan's {counted(hours['moves']['plan'], 'move')}"
         figures[f"Moving, once{whose}"] = money["moving"]
-        figures[f"Saved {f'over {days:g} days' if days else span}, net of moving"] = net_gain(money, days)
+        horizon = f"over {days:g} days" if days else span
+        figures[f"Saved {horizon}, net of moving"] = net_gain(money, days)
     rows = [[label, f"{wages:z,.0f}"] for label, wages in figures.items()]
     title = f"Wages at {money['wage']:g} an hour, for the work that the layout changes"
     return TitledTable(title, ["", "Wages"], rows)

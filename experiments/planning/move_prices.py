@@ -121,9 +121,8 @@ class StandInPricer:
         saving = self._make([move for move in of_items if move.source != OFF_FLOOR])
         for move in of_items:
             if move.source == OFF_FLOOR:
-                self._move_stand_in(
-                    int(np.argmax(self._stands_in & (self._contents == move.item))), move.target
-                )
+                holds_its_stand_in = self._stands_in & (self._contents == move.item)
+                self._move_stand_in(int(holds_its_stand_in.argmax()), move.target)
         return saving - self._pricer.moving(moves)
 
     def _move_stand_in(self, source: int, target: int) -> None:

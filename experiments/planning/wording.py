@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from slotopt.experiments.planning import batching_gain, hours_wording
-from slotopt.experiments.planning.labels import LABELS, Figure, Table, term_label
+from slotopt.experiments.planning.labels import LABELS, Figure, Table, less_or_more, term_label
 from slotopt.experiments.planning.records import Evaluation, JudgementRecord, PaybackRecord, ResultRecord
 from slotopt.problems.common.errors import counted
 from slotopt.problems.moves.move import MOST_TEMPORARY
@@ -169,11 +169,6 @@ def baselines(judgement: JudgementRecord) -> Table:
     return Table([*header, "The plan saves", "95% interval"], rows)
 
 
-def less_or_more(percent: float) -> str:
-    """Return a saving as "3.0% less", and a loss as "3.0% more"."""
-    return f"{abs(percent):z.1f}% {'less' if percent >= 0 else 'more'}"
-
-
 def as_stated(saving: float, low: float, high: float) -> tuple[float, float]:
     """Return the ends of a saving's interval. A loss is stated as so much more, so its ends turn round."""
     return (low, high) if saving >= 0 else (-high, -low)
@@ -218,13 +213,19 @@ def _restocking_undoes_it(values: ResultRecord) -> bool:
     return judgement["labour_saving"]["low"] <= 0 < judgement["savings"]["today"]["low"]
 
 
-def restocking(values: ResultRecord) -> str | None:
-    """Return a sentence on the change in restocking, if sizes are known and the search did not mind it."""
-    judgement = values["judgement"]
+def saving_with_restocking(judgement: JudgementRecord) -> float | None:
+    """Return the percent saved on today once restocking counts. None unless that changes the saving."""
     if "hours" in judgement or "labour_saving" not in judgement:
         return None
     percent = judgement["labour_saving"]["percent"]
-    if math.isclose(percent, judgement["savings"]["today"]["percent"], abs_tol=1e-6):
+    is_the_same = math.isclose(percent, judgement["savings"]["today"]["percent"], abs_tol=1e-6)
+    return None if is_the_same else percent
+
+
+def restocking(values: ResultRecord) -> str | None:
+    """Return a sentence on the change in restocking, if sizes are known and the search did not mind it."""
+    percent = saving_with_restocking(values["judgement"])
+    if percent is None:
         return None
     sentence = f"With restocking, the plan takes {less_or_more(percent)} labour than today"
     if saved := values["payback"].get("restocking_hours_a_year"):

@@ -87,7 +87,8 @@ def _in_wages(result: ResultRecord) -> list[Card]:
 def _of_the_model(result: ResultRecord) -> list[Card]:
     cost = result["cost"]
     cards = [Card("Cost", f"{cost:,.2f}", "in-sample, by the model")]
-    start = result["trace"][0][2] if result["trace"] else cost
+    costs = (cost for _seconds, _iterations, cost in result["trace"])
+    start = next(costs, cost)
     if start > cost > 0:
         cards.append(Card("Less than the start", f"{1 - cost / start:.1%}", f"which cost {start:,.2f}"))
     return cards

@@ -32,6 +32,7 @@ _STYLE: Any = {
 }
 # In inches. A page shrinks a chart to a phone's width, where the text of a wider one could not be read.
 _WIDTH = 4.8
+_LONGEST_LABEL, _LONGEST_PART, _LONGEST_LINE = 22, 16, 36  # characters that fit that width
 _MARKS = (
     {"marker": "*", "markersize": 15, "color": COLOURS[1]},
     {"marker": "D", "markersize": 8, "color": "k"},
@@ -95,8 +96,9 @@ def lines(
             style = {"color": colour, "marker": marker, "linestyle": dash, "markersize": 4}
             style |= {"drawstyle": "steps-post" if steps else "default", "markevery": 1 + len(x) // 25}
             drawn += axes.plot(x, y, **style)
-        labels = short_labels(series, 22) if len(series) > 1 else []
-        drawn = drawn[: len(labels)]
+        labels = short_labels(series, _LONGEST_LABEL)
+        if len(series) == 1:  # a single line needs no entry in the legend
+            drawn, labels = [], []
         for (label, point), look in zip((marks or {}).items(), _MARKS, strict=False):
             drawn += axes.plot(*point, linestyle="", **look)
             labels.append(label)
@@ -116,11 +118,11 @@ def bars(values: Mapping[str, float], x_label: str, marked: str | None = None, f
     If one is ``marked``, the others are grey. ``form`` formats the numbers.
     """
     with drawing(height=0.8 + 0.36 * len(values)) as figure:
-        axes = labelled_axes(figure, textwrap.fill(x_label, 36), "")
+        axes = labelled_axes(figure, textwrap.fill(x_label, _LONGEST_LINE), "")
         colours = [COLOURS[0] if marked in (None, name) else GREY for name in values]
         drawn = axes.barh(range(len(values)), list(values.values()), color=colours)
         axes.bar_label(drawn, fmt=form, padding=3)
-        axes.set_yticks(range(len(values)), short_labels(values, 22))
+        axes.set_yticks(range(len(values)), short_labels(values, _LONGEST_LABEL))
         axes.invert_yaxis()
         axes.margins(x=0.2)
         return svg(figure)
@@ -133,7 +135,11 @@ def stacked_bars(values: Mapping[str, Mapping[str, float]], x_label: str) -> str
         rows, ends = range(len(values)), np.zeros(len(values))
         parts = list(next(iter(values.values())))
         for part, name, colour, hatch in zip(
-            parts, short_labels(parts, 16), cycle(COLOURS), cycle(("", "//", "..", "xx", "--")), strict=False
+            parts,
+            short_labels(parts, _LONGEST_PART),
+            cycle(COLOURS),
+            cycle(("", "//", "..", "xx", "--")),
+            strict=False,
         ):
             lengths = np.array([each[part] for each in values.values()])
             axes.barh(rows, lengths, left=ends, label=name, color=colour, hatch=hatch, ec="white")

@@ -43,11 +43,13 @@ def results_table(study: SimulationRecord) -> Table:
     if len(results) <= _MOST_COLUMNS:
         return Table(["", *names], [[label, *map(interval_text, each)] for label, each in by_measure.items()])
     # Room is short, so a measure in which no layout differs is left out.
-    shown = {label: list(map(interval_text, each)) for label, each in by_measure.items()}
-    shown = {
-        label: cells for label, cells in shown.items() if len(set(cells)) > 1 or label == "Minutes an order"
-    }
-    return Table(["Layout", *shown], list(map(list, zip(names, *shown.values(), strict=True))))
+    columns = {"Layout": names}
+    for label, figures in by_measure.items():
+        cells = list(map(interval_text, figures))
+        if len(set(cells)) > 1 or label == _LABELS["minutes_per_order"]:
+            columns[label] = cells
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    return Table(list(columns), rows)
 
 
 def conclusion(study: SimulationRecord) -> str:

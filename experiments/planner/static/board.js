@@ -27,8 +27,7 @@ function describe(slot) {
 }
 
 function wasThere(slot) {
-  const other = board.changes?.before[slot] ?? itemIn(slot);
-  return other === itemIn(slot) ? "" : `was ${board.stock.sku(other) || "empty"}`;
+  return board.changes ? board.stock.was(board.changes.before[slot], itemIn(slot)) : "";
 }
 
 onProject((project) => {

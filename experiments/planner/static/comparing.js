@@ -4,7 +4,7 @@ import { heatLegend } from "/shared/colours.js";
 import { $, number } from "/shared/dom.js";
 import { board } from "./board.js";
 import { get } from "./requests.js";
-import { onProject, onView, place, recover, session } from "./session.js";
+import { baseline, onProject, onView, place, recover, session } from "./session.js";
 
 // No scenario has such a key.
 const PICKS = "";
@@ -26,8 +26,7 @@ onView((view) => {
   const others = view.scenarios
     .filter(({ key }) => key !== view.key)
     .map(({ key, name }) => [`Changes from ${name}`, key]);
-  const today = session.project.has_today ? "today" : "the ranking";
-  const choices = [["Picks", PICKS], [`Changes from ${today}`, TODAY], ...others];
+  const choices = [["Picks", PICKS], [`Changes from ${baseline()}`, TODAY], ...others];
   if (JSON.stringify(choices) !== offered) {
     const chosen = $("shown").value;
     offered = JSON.stringify(choices);

@@ -1,6 +1,6 @@
 // The cards above the floor, and the table of the cost's parts.
 import { $, counted, element, number, setText } from "/shared/dom.js";
-import { onPlan, onProject, onView, session } from "./session.js";
+import { baseline, onPlan, onProject, onView, session } from "./session.js";
 
 const sum = (parts) => Object.values(parts).reduce((total, part) => total + part, 0);
 const words = (part) => part.replaceAll("_", " ");
@@ -9,12 +9,12 @@ function percent(now, before) {
   return `${number((100 * (now - before)) / (Math.abs(before) || 1), 1, "exceptZero")}%`;
 }
 
-onProject(({ name, measure, has_today: hasToday }) => {
+onProject(({ name, measure }) => {
   $("title").textContent = name;
   document.title = `${name} · slotopt planner`;
   $("cost-label").textContent = measure.looks_ahead ? `${measure.name}, on coming demand` : measure.name;
-  $("saving-label").textContent =
-    `Against ${hasToday ? "today" : "the ranking"}${measure.today_is_mended ? " with the needed moves made" : ""}`;
+  const mended = measure.today_is_mended ? " with the needed moves made" : "";
+  $("saving-label").textContent = `Against ${baseline()}${mended}`;
   $("past-card").hidden = !measure.looks_ahead;
   $("measure-note").textContent = measure.note;
   $("measure-heading").textContent = measure.looks_ahead ? "Coming demand" : measure.name;
@@ -32,8 +32,7 @@ onPlan((view, before) => {
   $("saving").textContent = percent(view.measure, today);
   $("moves").textContent = [inWages(view.measure - today), moving(view)].filter(Boolean).join("; ");
   $("past").textContent = number(view.cost, 2);
-  $("past-note").textContent =
-    `${percent(view.cost, sum(measure.today_past_parts))} against ${session.project.has_today ? "today" : "the ranking"}`;
+  $("past-note").textContent = `${percent(view.cost, sum(measure.today_past_parts))} against ${baseline()}`;
   showParts(view);
 });
 
@@ -46,16 +45,17 @@ onView((view) => {
 
 function inWages(hours) {
   const { wage } = session.project.measure;
-  return wage === null || Math.abs(hours * wage) < 0.5
-    ? ""
-    : `${number(Math.abs(hours) * wage)} ${hours < 0 ? "less" : "more"} in wages`;
+  const wages = Math.abs(hours * wage);
+  if (wage === null || wages < 0.5) return "";
+  return `${number(wages)} ${hours < 0 ? "less" : "more"} in wages`;
 }
 
 function moving({ key, scenarios, moving: { hours, shifts, reserve } }) {
   const { moves } = scenarios.find((each) => each.key === key);
   if (!moves) return "no moves";
   const ofReserve = reserve ? ` (${number(reserve)} to or from reserve)` : "";
-  return `${counted(moves, "move")}${ofReserve}, ${number(hours, 1)} hours${shifts ? `, about ${counted(shifts, "shift")}` : ""}`;
+  const inShifts = shifts ? `, about ${counted(shifts, "shift")}` : "";
+  return `${counted(moves, "move")}${ofReserve}, ${number(hours, 1)} hours${inShifts}`;
 }
 
 function showParts(view) {

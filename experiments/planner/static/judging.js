@@ -7,8 +7,8 @@ onProject((project) => {
   const own = project.latest_orders
     ? `the latest ${number(project.latest_orders)} orders`
     : "all orders, which are too few to set any aside";
-  $("judge-hint").textContent =
-    `Without a file, it takes ${project.has_later_orders ? `any orders after the last day that was loaded, or else ${own}` : own}.`;
+  const first = project.has_later_orders ? "any orders after the last day that was loaded, or else " : "";
+  $("judge-hint").textContent = `Without a file, it takes ${first}${own}.`;
   $("judge-form").hidden = !project.understood.orders;
   $("judge-form").reset();
   showFiles();

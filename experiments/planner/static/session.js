@@ -29,6 +29,9 @@ export function revision() {
   return { ...place(), revision: session.view.revision };
 }
 
+// What the figures count from, in words.
+export const baseline = () => (session.project.has_today ? "today" : "the ranking");
+
 export function isStillShown({ project, scenario, revision: number }) {
   return project === session.project.id && scenario === session.view?.key && number === session.view.revision;
 }

@@ -129,8 +129,8 @@ export class Explorer {
   // The chosen slot, and in orange the slots of its item, or else of all that Find lists.
   drawRings(pen, map) {
     const item = this.contents[this.chosen] ?? NO_ITEM;
-    const marked =
-      this.chosen === NO_SLOT ? this.matches.slice(0, MATCHES_LISTED) : item === NO_ITEM ? [] : [{ item }];
+    const itsItem = item === NO_ITEM ? [] : [{ item }];
+    const marked = this.chosen === NO_SLOT ? this.matches.slice(0, MATCHES_LISTED) : itsItem;
     for (const match of marked) {
       for (const slot of this.finder.slotsIn(this.page.contents(map), match)) map.ring(pen, slot, ORANGE);
     }

@@ -1,4 +1,6 @@
 // What mice, fingers and keys do on a map: zoom, pan, tap a slot, and drag what is in one.
+import { clamp } from "./dom.js";
+
 const LEAST_DRAG = 5; // pixels, so that an unsteady click is no drag
 const KEY_PAN = 60; // pixels
 export const ZOOM_STEP = 1.6;
@@ -71,7 +73,7 @@ export class Gestures {
   wheel(event) {
     const pixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30;
     if (event.ctrlKey || event.metaKey) {
-      const turned = Math.max(-60, Math.min(60, event.deltaY * pixels));
+      const turned = clamp(event.deltaY * pixels, -60, 60);
       this.map.zoomBy(Math.exp(-turned / 150), this.map.pixelOf(event));
       event.preventDefault();
     } else if (this.map.panBy(-event.deltaX * pixels, -event.deltaY * pixels)) {

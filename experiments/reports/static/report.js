@@ -27,7 +27,7 @@ function describe(slot, contents) {
   return `${data.floor.names[slot]}\n${stock.name(item)}${picks}`;
 }
 
-const wasThere = (slot) => (before[slot] === plan[slot] ? "" : `was ${stock.sku(before[slot]) || "empty"}`);
+const wasThere = (slot) => stock.was(before[slot], plan[slot]);
 
 function whereItGoes(slot) {
   if (slot === NO_SLOT) return "";

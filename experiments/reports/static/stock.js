@@ -33,6 +33,11 @@ export class Stock {
     return this.descriptions[item] ? `${this.skus[item]} (${this.descriptions[item]})` : this.skus[item];
   }
 
+  // A note for a slot that has the item `now`, such as "was empty". It is empty if that is the item `before`.
+  was(before, now) {
+    return before === now ? "" : `was ${this.sku(before) || "empty"}`;
+  }
+
   colour(item) {
     return item === NO_ITEM ? EMPTY : heatColour(this.picks[item], this.topOfScale);
   }

@@ -1,6 +1,6 @@
 // Following a tour: its path with arrows, its numbered stops, and the list of them.
 import { BLUE, INK, ORANGE } from "./colours.js";
-import { counted, element, number } from "./dom.js";
+import { clamp, counted, element, link, number } from "./dom.js";
 import { arrowhead } from "./floor-map.js";
 import { distance } from "./gestures.js";
 
@@ -32,7 +32,7 @@ export class TourView {
         return element(
           "li",
           {},
-          element("button", { type: "button", className: "link", onclick: () => this.goTo(stop) }, words),
+          link(words, () => this.goTo(stop)),
         );
       }),
     );
@@ -42,7 +42,7 @@ export class TourView {
   // Before the first stop comes the whole tour.
   goTo(stop) {
     if (!this.tour?.reached) return;
-    this.current = Math.max(-1, Math.min(stop, this.tour.slots.length - 1));
+    this.current = clamp(stop, -1, this.tour.slots.length - 1);
     [...this.list.children].forEach(
       (line, each) => (line.ariaCurrent = each === this.current ? "step" : null),
     );

@@ -195,12 +195,8 @@ def _items(
 
 def read_contents(problem: Problem, source: Source) -> Array:
     """The item in each slot of an assignment, with any number of faces each. Unknown SKUs are left out."""
-    contents = np.full(problem.size, BLANK)
-    for slot, sku in read_assignment(
-        TableReader.for_plans(problem.settings, problem.read_log), source, problem.floor
-    ).items():
-        contents[problem.floor.index[slot]] = problem.items.index.get(sku, BLANK)
-    return contents
+    reader = TableReader.for_plans(problem.settings, problem.read_log)
+    return problem.known_contents(read_assignment(reader, source, problem.floor))
 
 
 def _read_similarity(reader: TableReader, items: Items, table: Table | None) -> Similarity:
